@@ -1,0 +1,75 @@
+// The code in engine/lanes is compiled once for each instruction set, and chosen at run time.
+// Every set does the same IEEE operations in the same order, so all give the same bits.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <string_view>
+#include <vector>
+
+#include "engine/engine.h"
+#include "engine/random.h"
+#include "model/reactions.h"
+#include "model/routine.h"
+#include "model/scalar_ops.h"
+
+// MinGW does not align the stack for AVX, so Windows takes the plain path.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+#define QSD_HAS_AVX 1
+#else
+#define QSD_HAS_AVX 0
+#endif
+
+namespace qsd {
+
+// What one worker keeps from move to move, and what it found in the last one.
+struct alignas(64) LaneWorkspace {
+  RegisterFile registers;
+  std::vector<double> partial_sums;
+  std::vector<Crossing> crossings;
+  double complete_until = kInfinity;
+  std::uint64_t events = 0;
+};
+
+struct FlatChange {
+  double reaction;
+  double amount;
+  std::size_t offset;  // of the species' register
+};
+
+struct LaneJob {
+  const Reactions& model;
+  const Routine& rates;
+  const Routine* region_key;
+  const std::vector<FlatChange>& changes;
+  const Move& move;
+  Workers& workers;
+};
+
+struct Kernels {
+  std::string_view name;
+  Interpreter interpret;
+  void (*run_reactions)(const LaneJob& job, LaneWorkspace& workspace, std::size_t worker);
+};
+
+Kernels plain_kernels();
+Kernels avx2_kernels();
+Kernels avx512_kernels();
+
+// Those that this processor can run, fastest first.
+inline std::vector<Kernels> usable_kernels() {
+  std::vector<Kernels> usable;
+#if QSD_HAS_AVX
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+    usable.push_back(avx512_kernels());
+  }
+  if (__builtin_cpu_supports("avx2")) usable.push_back(avx2_kernels());
+#endif
+  usable.push_back(plain_kernels());
+  return usable;
+}
+
+}  // namespace qsd

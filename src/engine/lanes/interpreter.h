@@ -1,0 +1,126 @@
+// Runs each instruction over a whole block of lanes, so that decoding it costs little per lane.
+#pragma once
+
+#include "engine/lanes/pack.h"
+
+namespace qsd::QSD_LANE_NAMESPACE {
+
+// Truth values are 1, 0 and NaN, which behaves as R's NA.
+inline Pack unless_nan(Pack a, Pack b, Pack value) {
+  return blend(is_nan(a), a, blend(is_nan(b), b, value));
+}
+
+inline Pack truth(Mask mask) { return blend(mask, broadcast(1), Pack{}); }
+
+inline Pack magnitude(Pack a) { return pack_of(bits_of(a) & 0x7fffffffffffffffU); }
+
+template <Op op>
+inline Pack apply(Pack a, Pack b, Pack c) {
+  const Pack one = broadcast(1);
+  if constexpr (op == Op::add) return a + b;
+  if constexpr (op == Op::subtract) return a - b;
+  if constexpr (op == Op::multiply) return a * b;
+  if constexpr (op == Op::divide) return a / b;
+  if constexpr (op == Op::negate) return -a;
+  if constexpr (op == Op::abs) return magnitude(a);
+  if constexpr (op == Op::sqrt) return square_root(a);
+  if constexpr (op == Op::less) return unless_nan(a, b, truth(a < b));
+  if constexpr (op == Op::less_equal) return unless_nan(a, b, truth(a <= b));
+  if constexpr (op == Op::equal) return unless_nan(a, b, truth(a == b));
+  if constexpr (op == Op::not_equal) return unless_nan(a, b, truth(a != b));
+  if constexpr (op == Op::minimum) return unless_nan(a, b, blend(b < a, b, a));
+  if constexpr (op == Op::maximum) return unless_nan(a, b, blend(b > a, b, a));
+  if constexpr (op == Op::select) return blend(is_nan(a), a, blend(a == 0.0, c, b));
+  if constexpr (op == Op::both) {
+    return blend(a == 0.0, Pack{}, blend(b == 0.0, Pack{}, unless_nan(a, b, one)));
+  }
+  if constexpr (op == Op::either) {
+    return blend(magnitude(a) > 0.0, one, blend(magnitude(b) > 0.0, one, unless_nan(a, b, Pack{})));
+  }
+  return one;
+}
+
+template <Op op>
+inline void by_packs(const Instruction& instruction, double* registers, std::size_t lanes) {
+  double* result = registers + instruction.result;
+  const double* a = registers + instruction.arguments[0];
+  const double* b = registers + instruction.arguments[1];
+  const double* c = registers + instruction.arguments[2];
+  if (lanes == kLanes) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < kLanes; i += kPackLanes) {
+      store(result + i, apply<op>(load(a + i), load(b + i), load(c + i)));
+    }
+    return;
+  }
+  for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+    store(result + i, apply<op>(load(a + i), load(b + i), load(c + i)));
+  }
+}
+
+inline double apply_to_lane(const Instruction& instruction, const Routine& routine, double a,
+                            double b) {
+  switch (instruction.op) {
+    case Op::power:
+      return scalar::power(a, b);
+    case Op::remainder:
+      return scalar::remainder(a, b);
+    case Op::quotient:
+      return scalar::quotient(a, b);
+    case Op::choose:
+      return scalar::choose(a, b);
+    case Op::exp:
+      return std::exp(a);
+    case Op::log:
+      return std::log(a);
+    case Op::floor:
+      return std::floor(a);
+    case Op::ceiling:
+      return std::ceil(a);
+    case Op::element:
+      return scalar::element(routine.tables[instruction.table], a);
+    case Op::interval:
+      return scalar::interval(routine.tables[instruction.table], a);
+    case Op::member:
+      return scalar::member(routine.tables[instruction.table], a);
+    default:
+      return kNaN;
+  }
+}
+
+inline void by_lanes(const Instruction& instruction, const Routine& routine, double* registers,
+                     std::size_t lanes) {
+  double* result = registers + instruction.result;
+  const double* a = registers + instruction.arguments[0];
+  const double* b = registers + instruction.arguments[1];
+  for (std::size_t i = 0; i < lanes; ++i)
+    result[i] = apply_to_lane(instruction, routine, a[i], b[i]);
+}
+
+inline void interpret(const Routine& routine, double* registers, std::size_t lanes) {
+  for (const Instruction& step : routine.instructions) {
+    switch (step.op) {
+      // clang-format off
+      case Op::add: by_packs<Op::add>(step, registers, lanes); break;
+      case Op::subtract: by_packs<Op::subtract>(step, registers, lanes); break;
+      case Op::multiply: by_packs<Op::multiply>(step, registers, lanes); break;
+      case Op::divide: by_packs<Op::divide>(step, registers, lanes); break;
+      case Op::negate: by_packs<Op::negate>(step, registers, lanes); break;
+      case Op::abs: by_packs<Op::abs>(step, registers, lanes); break;
+      case Op::sqrt: by_packs<Op::sqrt>(step, registers, lanes); break;
+      case Op::less: by_packs<Op::less>(step, registers, lanes); break;
+      case Op::less_equal: by_packs<Op::less_equal>(step, registers, lanes); break;
+      case Op::equal: by_packs<Op::equal>(step, registers, lanes); break;
+      case Op::not_equal: by_packs<Op::not_equal>(step, registers, lanes); break;
+      case Op::minimum: by_packs<Op::minimum>(step, registers, lanes); break;
+      case Op::maximum: by_packs<Op::maximum>(step, registers, lanes); break;
+      case Op::select: by_packs<Op::select>(step, registers, lanes); break;
+      case Op::both: by_packs<Op::both>(step, registers, lanes); break;
+      case Op::either: by_packs<Op::either>(step, registers, lanes); break;
+      default: by_lanes(step, routine, registers, lanes);
+        // clang-format on
+    }
+  }
+}
+
+}  // namespace qsd::QSD_LANE_NAMESPACE

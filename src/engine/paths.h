@@ -1,0 +1,109 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "engine/engine.h"
+#include "engine/random.h"
+
+namespace qsd {
+
+// Columns with one row for each path and time, the times of a path together.
+struct PathColumns {
+  std::vector<Count*> states;
+  int* absorbed;
+};
+
+// Simulates unconditioned paths from states drawn from `starts` by their cumulative probabilities.
+class PathSimulator {
+ public:
+  PathSimulator(Engine& engine, std::vector<Count> starts, std::vector<double> cumulative)
+      : engine_(engine),
+        width_(engine.process().width()),
+        starts_(std::move(starts)),
+        cumulative_(std::move(cumulative)),
+        starts_absorbed_(engine.process().absorbed(starts_.data(), cumulative_.size())) {}
+
+  // Returns the number of jumps.
+  std::uint64_t run(std::size_t paths, const std::vector<double>& times, std::uint64_t key,
+                    std::size_t threads, Monitor& monitor, const PathColumns& columns) {
+    // Paths go in batches that fit the cache, so the only large memory is the result.
+    const std::size_t batch = std::max<std::size_t>(1024, kBatchCells / width_);
+    Workers workers(threads, monitor);
+    std::uint64_t events = 0;
+    for (std::size_t first = 0; first < paths; first += batch) {
+      const std::size_t count = std::min(batch, paths - first);
+      const auto fraction = [&](double time) {
+        const double part = time > 0 ? time / times.back() : 0;
+        return (static_cast<double>(first) + part * static_cast<double>(count)) /
+               static_cast<double>(paths);
+      };
+      Random random(child_key(key, first));
+      start(count, random);
+      double now = 0;
+      for (std::size_t k = 0; k < times.size(); now = times[k++]) {
+        monitor.begin_stage(fraction(now), fraction(times[k]));
+        if (times[k] > now) {
+          list_live();
+          events += engine_.advance(
+              {states_.data(), fates_.data(), live_, times[k] - now, random()}, workers);
+        }
+        write(columns, first * times.size() + k, times.size());
+      }
+    }
+    return events;
+  }
+
+ private:
+  static constexpr std::size_t kBatchCells = 1 << 15;
+
+  void start(std::size_t count, Random& random) {
+    states_.resize(count * width_);
+    fates_.resize(count);
+    for (std::size_t path = 0; path < count; ++path) {
+      std::size_t row = 0;
+      if (cumulative_.size() > 1) {
+        const double target = random.uniform() * cumulative_.back();
+        row = static_cast<std::size_t>(
+            std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, target) -
+            cumulative_.begin());
+      }
+      for (std::size_t cell = 0; cell < width_; ++cell)
+        states_[path * width_ + cell] = starts_[row * width_ + cell];
+      fates_[path] = starts_absorbed_[row] != 0 ? Fate::absorbed : Fate::alive;
+    }
+  }
+
+  void list_live() {
+    live_.resize(fates_.size());
+    std::size_t count = 0;
+    for (std::size_t path = 0; path < fates_.size(); ++path) {
+      live_[count] = static_cast<Index>(path);
+      count += fates_[path] == Fate::alive ? 1U : 0U;
+    }
+    live_.resize(count);
+  }
+
+  void write(const PathColumns& columns, std::size_t first_row, std::size_t stride) const {
+    for (std::size_t cell = 0; cell < columns.states.size(); ++cell) {
+      Count* column = columns.states[cell] + first_row;
+      for (std::size_t path = 0; path < fates_.size(); ++path)
+        column[path * stride] = states_[path * width_ + cell];
+    }
+    for (std::size_t path = 0; path < fates_.size(); ++path) {
+      columns.absorbed[first_row + path * stride] = fates_[path] == Fate::absorbed ? 1 : 0;
+    }
+  }
+
+  Engine& engine_;
+  std::size_t width_;
+  std::vector<Count> starts_;
+  std::vector<double> cumulative_;
+  std::vector<std::uint8_t> starts_absorbed_;
+  std::vector<Count> states_;
+  std::vector<Fate> fates_;
+  std::vector<Index> live_;
+};
+
+}  // namespace qsd

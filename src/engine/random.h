@@ -1,0 +1,42 @@
+// SplitMix64 (Steele, Lea and Flood 2014). Its state is one counter, so every particle can have a
+// fresh stream for every move at no cost. A path then depends on nothing but its key: not on the
+// thread, lane or instruction set that ran it, and it can be replayed to an earlier time.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+
+namespace qsd {
+
+constexpr std::uint64_t kStreamIncrement = 0x9e3779b97f4a7c15U;
+constexpr std::uint64_t kFirstMultiplier = 0xbf58476d1ce4e5b9U;
+constexpr std::uint64_t kSecondMultiplier = 0x94d049bb133111ebU;
+
+constexpr std::uint64_t scramble(std::uint64_t bits) {
+  bits = (bits ^ (bits >> 30)) * kFirstMultiplier;
+  bits = (bits ^ (bits >> 27)) * kSecondMultiplier;
+  return bits ^ (bits >> 31);
+}
+
+constexpr std::uint64_t child_key(std::uint64_t key, std::uint64_t child) {
+  return scramble(key + (child + 1) * kStreamIncrement);
+}
+
+class Random {
+ public:
+  using result_type = std::uint64_t;
+
+  explicit Random(std::uint64_t key) : counter_(key) {}
+
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
+  result_type operator()() { return scramble(counter_ += kStreamIncrement); }
+
+  // Never 0 or 1.
+  double uniform() { return (static_cast<double>((*this)() >> 12) + 0.5) * 0x1p-52; }
+
+ private:
+  std::uint64_t counter_;
+};
+
+}  // namespace qsd

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "engine/kernels.h"
+
+namespace qsd {
+
+// Gillespie's direct method, for many particles at once.
+class ReactionEngine final : public Engine {
+ public:
+  ReactionEngine(Reactions model, Kernels kernels)
+      : model_(std::move(model)), kernels_(kernels), rates_(model_.program(), model_.width()) {
+    for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction) {
+      for (const Change& change : model_.jumps()[reaction]) {
+        changes_.push_back({static_cast<double>(reaction), static_cast<double>(change.amount),
+                            change.species * kRegisterStride});
+      }
+    }
+  }
+
+  const Process& process() const override { return model_; }
+
+  bool watch_regions(const Program& key) override {
+    region_key_.emplace(key, rates_.end_register);
+    return true;
+  }
+
+  std::uint64_t advance(const Move& move, Workers& workers) override {
+    workspaces_.resize(workers.size());
+    const Routine* region_key = move.watch != nullptr && region_key_ ? &*region_key_ : nullptr;
+    const LaneJob job{model_, rates_, region_key, changes_, move, workers};
+    workers.run(move.particles.size(), [&](std::size_t worker) {
+      kernels_.run_reactions(job, workspaces_[worker], worker);
+    });
+    std::uint64_t events = 0;
+    for (LaneWorkspace& workspace : workspaces_) {
+      events += std::exchange(workspace.events, 0);
+      if (move.watch != nullptr) hand_over(workspace, *move.watch);
+    }
+    return events;
+  }
+
+ private:
+  static void hand_over(LaneWorkspace& workspace, Watch& watch) {
+    watch.crossings.insert(watch.crossings.end(), workspace.crossings.begin(),
+                           workspace.crossings.end());
+    workspace.crossings.clear();
+    watch.complete_until =
+        std::min(watch.complete_until, std::exchange(workspace.complete_until, kInfinity));
+  }
+
+  Reactions model_;
+  Kernels kernels_;
+  Routine rates_;
+  std::optional<Routine> region_key_;
+  std::vector<FlatChange> changes_;
+  std::vector<LaneWorkspace> workspaces_;
+};
+
+}  // namespace qsd

@@ -1,0 +1,185 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <condition_variable>
+#include <exception>
+#include <functional>
+#include <mutex>
+#include <system_error>
+#include <thread>
+#include <vector>
+
+#include "engine/monitor.h"
+
+namespace qsd {
+
+struct Range {
+  std::size_t first = 0;
+  std::size_t end = 0;
+  bool empty() const { return first == end; }
+};
+
+// Shares a list of items between the main thread, which is worker 0, and helper threads that live
+// as long as this object. Helpers are called only once a job has proved long enough to repay it.
+class Workers {
+ public:
+  using Task = std::function<void(std::size_t worker)>;
+
+  Workers(std::size_t threads, Monitor& monitor)
+      : size_(std::max<std::size_t>(threads, 1)), monitor_(monitor) {}
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
+
+  ~Workers() {
+    {
+      const std::lock_guard lock(mutex_);
+      closing_ = true;
+      ++calls_;
+    }
+    called_.notify_all();
+    for (std::thread& helper : helpers_) helper.join();
+  }
+
+  std::size_t size() const { return size_; }
+
+  // The task must claim() until nothing is left, and call keep_going() every few microseconds.
+  void run(std::size_t items, const Task& task) {
+    items_ = items;
+    claimed_ = 0;
+    started_ = Clock::now();
+    task_ = &task;
+    attempt([&] { task(0); });
+    if (open_) dismiss_helpers();
+    if (cancelled_) std::rethrow_exception(caller_error_ ? caller_error_ : helper_error_);
+  }
+
+  // Ranges shrink towards the end of the list, so that the workers finish together.
+  Range claim() {
+    constexpr std::size_t kLargest = 256;
+    const std::size_t left = items_ - std::min(items_, claimed_.load(std::memory_order_relaxed));
+    if (left == 0) return {};
+    const std::size_t count =
+        size_ == 1 ? kLargest / 4 : std::clamp<std::size_t>(left / (8 * size_), 8, kLargest);
+    const std::size_t first =
+        std::min(items_, claimed_.fetch_add(count, std::memory_order_relaxed));
+    return {first, std::min(items_, first + count)};
+  }
+
+  bool keep_going(std::size_t worker) {
+    if (worker == 0) {
+      const double claimed = fraction_claimed();
+      if (!open_ && size_ > 1 && claimed < 1 && worth_sharing(claimed)) call_helpers();
+      monitor_.poll(claimed);
+    }
+    return !cancelled_.load(std::memory_order_relaxed);
+  }
+
+ private:
+  // About what it costs to wake a sleeping thread, and so also how long one spins before sleeping.
+  static constexpr std::chrono::microseconds kWakeTime{200};
+
+  double fraction_claimed() const {
+    const auto claimed = static_cast<double>(claimed_.load(std::memory_order_relaxed));
+    return std::min(1.0, claimed / static_cast<double>(std::max<std::size_t>(items_, 1)));
+  }
+
+  bool worth_sharing(double claimed) const {
+    return (Clock::now() - started_) * (1 - claimed) > kWakeTime * claimed;
+  }
+
+  template <typename Action>
+  void attempt(const Action& action) {
+    try {
+      action();
+    } catch (...) {
+      caller_error_ = std::current_exception();
+      cancelled_ = true;
+    }
+  }
+
+  template <typename Condition>
+  static void spin_until(const Condition& condition) {
+    const Clock::time_point deadline = Clock::now() + 2 * kWakeTime;
+    while (!condition() && Clock::now() < deadline) std::this_thread::yield();
+  }
+
+  void call_helpers() {
+    {
+      const std::lock_guard lock(mutex_);
+      open_ = true;
+      ++calls_;
+    }
+    called_.notify_all();
+    try {
+      while (helpers_.size() + 1 < size_) {
+        helpers_.emplace_back([this, worker = helpers_.size() + 1] { serve(worker); });
+      }
+    } catch (const std::system_error&) {
+      // The system allows no more threads. Those that exist give the same result.
+      return;
+    }
+  }
+
+  void dismiss_helpers() {
+    const auto idle = [this] { return busy_ == 0; };
+    spin_until(idle);
+    std::unique_lock lock(mutex_);
+    open_ = false;
+    while (!finished_.wait_for(lock, Monitor::kReportEvery, idle)) {
+      lock.unlock();
+      if (!cancelled_) attempt([this] { monitor_.poll(1); });
+      lock.lock();
+    }
+  }
+
+  void serve(std::size_t worker) {
+    for (std::size_t answered = 0;;) {
+      const auto called = [&] { return calls_ != answered; };
+      spin_until(called);
+      std::unique_lock lock(mutex_);
+      called_.wait(lock, called);
+      answered = calls_;
+      if (closing_) return;
+      if (!open_) continue;
+      ++busy_;
+      lock.unlock();
+      std::exception_ptr error;
+      try {
+        (*task_)(worker);
+      } catch (...) {
+        error = std::current_exception();
+      }
+      lock.lock();
+      if (error) {
+        helper_error_ = std::move(error);
+        cancelled_ = true;
+      }
+      --busy_;
+      finished_.notify_one();
+    }
+  }
+
+  std::size_t size_;
+  Monitor& monitor_;
+  std::vector<std::thread> helpers_;
+
+  const Task* task_ = nullptr;
+  std::size_t items_ = 0;
+  Clock::time_point started_;
+  std::atomic<std::size_t> claimed_{0};
+  std::atomic<bool> cancelled_{false};
+  std::exception_ptr caller_error_;
+
+  // Written under the mutex.
+  std::mutex mutex_;
+  std::condition_variable called_;
+  std::condition_variable finished_;
+  std::atomic<std::size_t> calls_{0};
+  std::atomic<std::size_t> busy_{0};
+  bool open_ = false;
+  bool closing_ = false;
+  std::exception_ptr helper_error_;
+};
+
+}  // namespace qsd

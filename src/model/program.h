@@ -1,0 +1,84 @@
+// Expressions as R hands them over: a list of nodes, each after the nodes that it reads.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "model/failure.h"
+
+namespace qsd {
+
+enum class Op : std::uint8_t {
+  input,
+  constant,
+  add,
+  subtract,
+  multiply,
+  divide,
+  power,
+  remainder,
+  quotient,
+  negate,
+  less,
+  less_equal,
+  equal,
+  not_equal,
+  both,
+  either,
+  select,
+  minimum,
+  maximum,
+  abs,
+  sqrt,
+  exp,
+  log,
+  floor,
+  ceiling,
+  choose,
+  element,
+  interval,
+  member
+};
+
+// Saved models hold these names, so a name never changes its meaning.
+inline Op op_named(std::string_view name) {
+  constexpr std::array<std::string_view, 29> kNames = {
+      "input",   "constant", "+",       "-",        "*",     "/",   "^",   "%%",
+      "%/%",     "negate",   "<",       "<=",       "==",    "!=",  "&",   "|",
+      "ifelse",  "pmin",     "pmax",    "abs",      "sqrt",  "exp", "log", "floor",
+      "ceiling", "choose",   "element", "interval", "member"};
+  for (std::size_t i = 0; i < kNames.size(); ++i) {
+    if (kNames[i] == name) return static_cast<Op>(i);
+  }
+  throw std::invalid_argument("unknown operation '" + std::string(name) + "'");
+}
+
+inline bool reads_table(Op op) {
+  return op == Op::element || op == Op::interval || op == Op::member;
+}
+
+struct Node {
+  Op op;
+  std::vector<Index> arguments;
+  double value;  // a constant, an input's column or a table's number
+};
+
+struct Routine;
+
+// Runs a routine on the first `lanes` lanes of a register file.
+using Interpreter = void (*)(const Routine& routine, double* registers, std::size_t lanes);
+
+struct Program {
+  std::size_t inputs = 0;
+  std::vector<Node> nodes;
+  std::vector<std::vector<double>> tables;
+  std::vector<Index> outputs;
+  Interpreter interpreter = nullptr;
+};
+
+}  // namespace qsd

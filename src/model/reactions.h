@@ -1,0 +1,137 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "model/evaluator.h"
+#include "model/process.h"
+
+namespace qsd {
+
+struct Change {
+  Index species;
+  Count amount;
+};
+using Jump = std::vector<Change>;
+
+// A continuous-time process in which each reaction adds a fixed jump to the counts.
+class Reactions final : public Process {
+ public:
+  // The program's outputs are the rates and then, if there is one, the test for absorption.
+  Reactions(Program program, std::vector<Jump> jumps)
+      : program_(std::move(program)), jumps_(std::move(jumps)), rates_(part(0, jumps_.size())) {
+    if (has_absorption_test()) test_.emplace(part(jumps_.size(), 1));
+  }
+
+  const Program& program() const { return program_; }
+  const std::vector<Jump>& jumps() const { return jumps_; }
+  bool has_absorption_test() const { return program_.outputs.size() > jumps_.size(); }
+
+  std::size_t width() const override { return program_.inputs; }
+  bool is_discrete() const override { return false; }
+  std::size_t fan_out() const override { return jumps_.size(); }
+
+  std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
+    const Evaluator& evaluate = test_ ? *test_ : rates_;
+    const std::vector<double> values = evaluate(states, count, width());
+    std::vector<std::uint8_t> flags(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Count* state = states + i * width();
+      const double* row = &values[i * evaluate.outputs()];
+      flags[i] = (test_ ? passes_test(state, *row) : cannot_fire(state, row)) ? 1 : 0;
+    }
+    return flags;
+  }
+
+  Transitions transitions(const Count* states, std::size_t count) const override {
+    const std::vector<double> rates = rates_(states, count, width());
+    Transitions out;
+    out.sources.reserve(rates.size());
+    out.rates.reserve(rates.size());
+    out.targets.resize(rates.size() * width());
+    Count* target = out.targets.data();
+    for (std::size_t i = 0; i < count; ++i) {
+      const Count* state = states + i * width();
+      const double* row = &rates[i * jumps_.size()];
+      check_rates(state, row);
+      for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+        if (row[reaction] == 0) continue;
+        check_jump(state, reaction);
+        std::copy_n(state, width(), target);
+        for (const Change& change : jumps_[reaction]) target[change.species] += change.amount;
+        target += width();
+        out.sources.push_back(static_cast<Index>(i));
+        out.rates.push_back(row[reaction]);
+      }
+    }
+    out.targets.resize(out.rates.size() * width());
+    out.absorbing = absorbed(out.targets.data(), out.rates.size());
+    return out;
+  }
+
+  // The checks below read nothing that changes, so worker threads may call them.
+
+  bool passes_test(const Count* state, double test) const {
+    if (std::isnan(test)) throw Failure("absorbed_undefined").in_state(state, width());
+    return test != 0;
+  }
+
+  // A rate such as S * I / N is 0/0 once everyone is gone. That is no fault where the reaction has
+  // nothing left to take, or the whole state is empty, and no other reaction can fire.
+  bool cannot_fire(const Count* state, const double* rates) const {
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      if (rates[reaction] == 0) continue;
+      if (!std::isnan(rates[reaction])) return false;
+      const bool empty = std::all_of(state, state + width(), [](Count n) { return n == 0; });
+      if (!empty && !overdraws(state, reaction)) return false;
+    }
+    return true;
+  }
+
+  void check_rates(const Count* state, const double* rates) const {
+    double total = 0;
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      total += rates[reaction];
+      if (rates[reaction] >= 0 && total < kInfinity) continue;
+      throw Failure("bad_rate")
+          .of_item(reaction)
+          .with_value(rates[reaction])
+          .in_state(state, width());
+    }
+  }
+
+  void check_jump(const Count* state, std::size_t reaction) const {
+    for (const Change& change : jumps_[reaction]) {
+      const double after = static_cast<double>(state[change.species]) + change.amount;
+      if (after >= 0 && after <= kMaxCount) continue;
+      throw Failure(after < 0 ? "negative_count" : "overflow")
+          .of_item(reaction)
+          .with_value(change.species)
+          .in_state(state, width());
+    }
+  }
+
+ private:
+  bool overdraws(const Count* state, std::size_t reaction) const {
+    return std::any_of(jumps_[reaction].begin(), jumps_[reaction].end(), [&](const Change& change) {
+      return state[change.species] < -change.amount;
+    });
+  }
+
+  Program part(std::size_t first, std::size_t count) const {
+    Program program = program_;
+    const Index* outputs = program_.outputs.data() + first;
+    program.outputs.assign(outputs, outputs + count);
+    return program;
+  }
+
+  Program program_;
+  std::vector<Jump> jumps_;
+  Evaluator rates_;
+  std::optional<Evaluator> test_;
+};
+
+}  // namespace qsd

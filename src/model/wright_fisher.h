@@ -1,0 +1,79 @@
+#pragma once
+
+#include <boost/math/distributions/binomial.hpp>
+#include <boost/random/binomial_distribution.hpp>
+#include <cmath>
+#include <vector>
+
+#include "model/process.h"
+
+namespace qsd {
+
+// The count of type 1 among `size` individuals, each of whom picks a parent by fitness.
+class WrightFisher final : public Process {
+ public:
+  WrightFisher(Count size, double fitness_one, double fitness_two)
+      : size_(size), fitness_one_(fitness_one), fitness_two_(fitness_two) {}
+
+  std::size_t width() const override { return 1; }
+  bool is_discrete() const override { return true; }
+  std::size_t fan_out() const override { return static_cast<std::size_t>(size_) + 1; }
+
+  std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
+    std::vector<std::uint8_t> flags(count);
+    for (std::size_t i = 0; i < count; ++i) flags[i] = is_fixed(states[i]) ? 1 : 0;
+    return flags;
+  }
+
+  Transitions transitions(const Count* states, std::size_t count) const override {
+    Transitions out;
+    for (std::size_t i = 0; i < count; ++i) {
+      const boost::math::binomial_distribution<double> next(size_, share_one(states[i]));
+      const auto add = [&](Count target) {
+        const double probability = pdf(next, target);
+        if (probability == 0) return false;
+        out.sources.push_back(static_cast<Index>(i));
+        out.targets.push_back(target);
+        out.rates.push_back(probability);
+        out.absorbing.push_back(is_fixed(target) ? 1 : 0);
+        return true;
+      };
+      // Outwards from the centre, so that the tails that underflow are never visited.
+      const auto centre = static_cast<Count>(mean(next));
+      for (Count target = centre; target >= 0 && add(target);) --target;
+      for (Count target = centre; target < size_ && add(target + 1);) ++target;
+    }
+    return out;
+  }
+
+  std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
+    std::vector<double> logs(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      const double share = share_one(states[i]);
+      logs[i] = log_add(size_ * std::log(share), size_ * std::log1p(-share));
+    }
+    return logs;
+  }
+
+  // Moves on one generation and says whether that absorbed the state.
+  template <typename Generator>
+  bool step(Count* state, Generator& generator) const {
+    using Binomial = boost::random::binomial_distribution<std::int64_t, double>;
+    *state = static_cast<Count>(Binomial(size_, share_one(*state))(generator));
+    return is_fixed(*state);
+  }
+
+ private:
+  bool is_fixed(Count ones) const { return ones <= 0 || ones >= size_; }
+
+  double share_one(Count ones) const {
+    const double weight = fitness_one_ * ones;
+    return weight / (weight + fitness_two_ * (size_ - ones));
+  }
+
+  Count size_;
+  double fitness_one_;
+  double fitness_two_;
+};
+
+}  // namespace qsd
