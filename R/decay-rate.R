@@ -1,0 +1,74 @@
+#' The decay rate and the time to extinction
+#'
+#' From its quasi-stationary distribution, a process survives to time `t` with probability
+#' `exp(-rate * t)`, in discrete time too. `decay_rate()` estimates that rate. `extinction_time()`
+#' gives the mean time to absorption: `1 / rate`, or `1 / (1 - exp(-rate))` steps in discrete time.
+#'
+#' The `"exit"` estimator averages, over the weighted particles, the rate of jumping straight into
+#' absorption. The `"survival"` estimator measures how fast the particles lose weight after the
+#' burn-in (for [qsd_rejection()], over the second half of the run), and is usually the noisier.
+#'
+#' If the run never came near absorption, the rate is unknown: the result is `NA`, with a warning.
+#'
+#' @inheritParams qsd_mean
+#' @param method A string: `"exit"` or `"survival"`.
+#' @return A data frame with one row: `estimate`, its standard error `se`, the ends `lower` and
+#'   `upper` of a 95% interval formed on the log scale, and `log_estimate`, which holds where the
+#'   estimate is too small or large for a double.
+#' @examples
+#' fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
+#' decay_rate(fit)
+#' decay_rate(fit, "survival")
+#' extinction_time(fit)
+#' @export
+decay_rate <- function(fit, method = c("exit", "survival")) {
+  rate_table(known_log_rate(fit, method))
+}
+
+#' @rdname decay_rate
+#' @export
+extinction_time <- function(fit, method = c("exit", "survival")) {
+  time_table(known_log_rate(fit, method), fit$model)
+}
+
+unknown_rate_text <- "No particle came near enough to absorption, so the decay rate is unknown."
+
+known_log_rate <- function(fit, method) {
+  check_fit(fit)
+  log_rate <- log_decay_rate(fit, check_choice(method, "method", c("exit", "survival")))
+  if (log_rate$mean == -Inf) {
+    warn_qsd(
+      "rate_unknown", unknown_rate_text,
+      "Lay `regions` along the way to absorption, such as `regions_by(~ I)`, and resample often."
+    )
+  }
+  log_rate
+}
+
+# The logarithms of the estimate and of the interval's ends.
+log_bounds <- function(log_rate) {
+  if (log_rate$mean == -Inf) {
+    return(rep(NA_real_, 3))
+  }
+  half <- half_width(log_rate$se, log_rate$df)
+  log_rate$mean + c(0, -half, half)
+}
+
+positive_table <- function(logs, relative_se) {
+  list2DF(list(
+    estimate = exp(logs[1]), se = exp(logs[1] + log(relative_se)),
+    lower = exp(logs[2]), upper = exp(logs[3]), log_estimate = logs[1]
+  ))
+}
+
+rate_table <- function(log_rate) positive_table(log_bounds(log_rate), log_rate$se)
+
+time_table <- function(log_rate, model) {
+  logs <- log_bounds(log_rate)[c(1, 3, 2)]
+  if (model$time == "continuous") {
+    return(positive_table(-logs, log_rate$se))
+  }
+  log_times <- ifelse(logs < log(.Machine$double.eps), -logs, -log(-expm1(-exp(logs))))
+  slope <- exp(logs[1] - exp(logs[1]) + log_times[1])
+  positive_table(as.double(log_times), log_rate$se * slope)
+}

@@ -1,0 +1,111 @@
+# How each method gets estimates and their errors. An average is a list: `mean`, `se` and `df`. A
+# log average is the same for the logarithm of a mean, so that tiny rates do not underflow.
+
+#' @param values A numeric vector with one value for each row of the fit's table.
+#' @return The average of those values under the fitted distribution.
+#' @noRd
+average_over_states <- function(fit, values) UseMethod("average_over_states")
+
+#' @return A numeric vector: the standard error of each probability in the table.
+#' @noRd
+probability_errors <- function(fit) UseMethod("probability_errors")
+
+#' @param method `"exit"` or `"survival"`.
+#' @return The log average of the decay rate.
+#' @noRd
+log_decay_rate <- function(fit, method) UseMethod("log_decay_rate")
+
+# nolint start: object_name, object_length.
+
+#' @export
+average_over_states.qsd_fit_smc <- function(fit, values) {
+  entries <- fit$tally$entries
+  time_average(rowsum(entries$sum * values[entries$row], entries$batch), fit$tally$batches)
+}
+
+#' @export
+probability_errors.qsd_fit_smc <- function(fit) {
+  entries <- fit$tally$entries
+  batches <- length(fit$tally$batches$samples)
+  # The table of states by batches is made dense a block of states at a time.
+  block <- as.integer(max(1, 1e6 %/% batches))
+  errors <- lapply(split(seq_along(entries$row), (entries$row - 1L) %/% block), function(own) {
+    column <- (entries$row[own] - 1L) %% block + 1L
+    sums <- matrix(0, batches, max(column))
+    sums[cbind(entries$batch[own], column)] <- entries$sum[own]
+    time_average(sums, fit$tally$batches)$se
+  })
+  unlist(errors, use.names = FALSE)
+}
+
+#' @export
+log_decay_rate.qsd_fit_smc <- function(fit, method) {
+  trace <- fit$trace
+  kept <- !trace$burn_in
+  logs <- trace$log_exit_rate
+  if (method == "survival") {
+    previous <- ifelse(duplicated(trace$replicate), c(0, trace$time[-length(trace$time)]), 0)
+    logs <- trace$log_loss - log(trace$time - previous)
+    # The first sample's interval lies in the burn-in, and serves only if there is no other.
+    if (any(previous >= fit$settings$burn_in)) kept <- previous >= fit$settings$burn_in
+  }
+  average <- log_average(logs[kept], function(x) series_average(x, trace$replicate[kept]))
+  if (method == "exit") exit_to_decay(average, fit$model) else average
+}
+
+#' @export
+average_over_states.qsd_fit_rejection <- function(fit, values) {
+  independent_average(values, fit$distribution$prob, final_survivors(fit))
+}
+
+#' @export
+probability_errors.qsd_fit_rejection <- function(fit) {
+  prob <- fit$distribution$prob
+  count <- final_survivors(fit)
+  if (count > 1) sqrt(pmax(0, prob * (1 - prob)) / (count - 1)) else NA_real_
+}
+
+#' @export
+log_decay_rate.qsd_fit_rejection <- function(fit, method) {
+  if (method == "exit") {
+    states <- do.call(rbind, unname(fit_states(check_whole_table(fit))))
+    logs <- check_core(core_log_exit_rates(fit$model, states), fit$model)
+    return(exit_to_decay(log_average(logs, function(x) average_over_states(fit, x)), fit$model))
+  }
+  times <- c(0, fit$trace$time)
+  from <- max(which(times <= fit$settings$t_end / 2))
+  before <- c(fit$settings$particles, fit$trace$survivors)[from]
+  after <- final_survivors(fit)
+  fall <- log(before / after)
+  list(mean = log(fall / (fit$settings$t_end - times[from])), se = sqrt(1 / after - 1 / before) / fall, df = Inf)
+}
+
+# nolint end
+
+final_survivors <- function(fit) utils::tail(fit$trace$survivors, 1)
+
+#' @param logs A numeric vector of logarithms.
+#' @param average A function that gives the average of a numeric vector.
+#' @noRd
+log_average <- function(logs, average) {
+  unit <- max(logs)
+  if (unit == -Inf) {
+    return(list(mean = -Inf, se = NA_real_, df = NA_real_))
+  }
+  scaled <- average(exp(logs - unit))
+  list(mean = unit + log(scaled$mean), se = scaled$se / scaled$mean, df = scaled$df)
+}
+
+# In discrete time the exit rate is a probability p for each step, and the decay rate -log(1 - p).
+log_exit_to_log_decay <- function(log_exit, model) {
+  if (model$time == "continuous") {
+    return(log_exit)
+  }
+  ifelse(log_exit < log(.Machine$double.eps), log_exit, log(-log1p(-exp(pmin(log_exit, 0)))))
+}
+
+exit_to_decay <- function(average, model) {
+  log_decay <- log_exit_to_log_decay(average$mean, model)
+  slope <- if (model$time == "continuous") 1 else exp(average$mean - log_decay + exp(log_decay))
+  list(mean = log_decay, se = average$se * slope, df = average$df)
+}

@@ -1,0 +1,106 @@
+# The one place where failures of the C++ core become R errors.
+
+#' @param result What a `core_*()` function returned.
+#' @param model The model that it ran, if any.
+#' @param context A list of what messages may need besides: `observed` names, a `remedy` for the
+#'   death of all particles, or a function `state_text` of a state's cells.
+#' @return `result`, unless it is a failure.
+#' @noRd
+check_core <- function(result, model = NULL, context = list()) {
+  if (!inherits(result, "qsdsmc_core_failure")) {
+    return(result)
+  }
+  if (length(result$state) > 0) {
+    result$at <- if (is.null(model)) context$state_text(result$state) else model_state_text(result$state, model)
+  }
+  text <- failure_messages[[result$cause]](result, model, context)
+  abort_qsd(result$cause, text[1], text[-1])
+}
+
+failed_reaction <- function(failure, model) {
+  reaction_text(model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]])))
+}
+
+# Each gives the message and then any hints.
+failure_messages <- list(
+  bad_rate = function(failure, model, context) {
+    kind <- if (is.na(failure$value)) "not a number" else if (failure$value < 0) "negative" else "too large"
+    c(
+      sprintf(
+        "The rate of %s is %s (%s) in the state %s.",
+        failed_reaction(failure, model), kind, number_text(failure$value), failure$at
+      ),
+      "A rate must be finite and zero or more in every live state. `max(0, ...)` or `ifelse()` can guard it."
+    )
+  },
+  negative_count = function(failure, model, context) {
+    species <- model$columns[failure$value + 1]
+    c(
+      sprintf("In the state %s, %s takes `%s` below zero.", failure$at, failed_reaction(failure, model), species),
+      sprintf("Make its rate zero where `%s` is too low, or cover that state in `absorbed`.", species)
+    )
+  },
+  overflow = function(failure, model, context) {
+    c(
+      sprintf(
+        "In the state %s, %s makes `%s` overflow: counts cannot pass %s.", failure$at,
+        failed_reaction(failure, model), model$columns[failure$value + 1], count_text(.Machine$integer.max)
+      ),
+      "A process that grows without bound has no quasi-stationary distribution. Check the rates."
+    )
+  },
+  absorbed_undefined = function(failure, model, context) {
+    sprintf("`absorbed` is NA in the state %s; it must be TRUE or FALSE.", failure$at)
+  },
+  stuck = function(failure, model, context) {
+    c(
+      sprintf("The state %s is not absorbed but has no way out, so the process can survive for ever.", failure$at),
+      "Cover that state in `absorbed`, or add a way to leave it."
+    )
+  },
+  all_absorbed = function(failure, model, context) {
+    c(
+      sprintf(
+        "Every particle was absorbed between time %s and time %s.",
+        number_text(failure$since, 6), number_text(failure$value, 6)
+      ),
+      context$remedy
+    )
+  },
+  no_region = function(failure, model, context) {
+    c(
+      sprintf("The state %s is in no region.", failure$at),
+      "Regions must cover every live state, and not be NA there. In `regions_when()`, end with `rest = ~ TRUE`."
+    )
+  },
+  too_many_regions = function(failure, model, context) {
+    c(
+      sprintf("There are too few particles for the %s occupied regions.", count_text(failure$value)),
+      "Each needs one, or two under `schedule_depletion()`. Use more particles, or fewer regions by giving `breaks`."
+    )
+  },
+  bad_allocation = function(failure, model, context) {
+    sprintf(
+      "`allocation` is %s in the state %s; it must be finite and zero or more.",
+      number_text(failure$value), failure$at
+    )
+  },
+  bad_observation = function(failure, model, context) {
+    sprintf(
+      "In `observe`, `%s` is %s in the state %s; it must be a finite number.",
+      context$observed[failure$item], number_text(failure$value), failure$at
+    )
+  },
+  instructions = function(failure, model, context) {
+    sprintf(
+      "On this machine the option `qsdsmc.instructions` must be NULL or one of %s.",
+      list_text(dQuote(core_instruction_sets(), FALSE))
+    )
+  },
+  memory = function(failure, model, context) {
+    c("The run ran out of memory.", "Use fewer particles, or `observe` to keep fewer states.")
+  },
+  damaged = function(failure, model, context) {
+    c("The model or a setting is damaged.", "Make it again with its constructor, and do not edit it.")
+  }
+)

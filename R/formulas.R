@@ -1,0 +1,69 @@
+# Users' formulas, held as data.
+
+#' The names in an expression. It goes level by level, because R's own recursive walkers overflow
+#' the stack on input that this refuses.
+#' @param expression A call, name or constant.
+#' @param where A string that says whose expression it is.
+#' @noRd
+expression_names <- function(expression, where) {
+  hint <- sprintf("Simplify %s.", where)
+  level <- list(expression)
+  found <- list()
+  terms <- 0
+  while (length(level) > 0) {
+    terms <- terms + length(level)
+    check_limit(terms, "terms", hint)
+    check_limit(length(found), "depth", hint)
+    found[[length(found) + 1]] <- vapply(level[vapply(level, is.name, NA)], as.character, "")
+    calls <- level[vapply(level, is.call, NA)]
+    level <- unlist(lapply(calls, function(call) as.list(call)[-1]), recursive = FALSE)
+  }
+  setdiff(unlist(found, use.names = FALSE), "")
+}
+
+#' @param names A character vector.
+#' @param env An environment, or `NULL`.
+#' @return A list of the numbers and labels that those names have there.
+#' @noRd
+read_constants <- function(names, env) {
+  if (!is.environment(env)) {
+    return(list())
+  }
+  values <- lapply(rlang::set_names(names), function(name) {
+    tryCatch(
+      get0(name, env, mode = "numeric") %||% get0(name, env, mode = "character"),
+      error = function(error) NULL
+    )
+  })
+  Filter(function(value) is.numeric(value) || is.character(value), values)
+}
+
+#' Takes a one-sided formula's expression and the constants that it refers to. Later changes to its
+#' environment then have no effect, and saving a fit does not save that environment.
+#' @param formula A one-sided formula, or the result of this function.
+#' @param name A string, the argument's name.
+#' @noRd
+freeze_formula <- function(formula, name, example = "~ I > 0") {
+  if (inherits(formula, "qsd_formula")) {
+    return(formula)
+  }
+  if (!rlang::is_formula(formula, lhs = FALSE)) {
+    abort_argument(name, sprintf("a one-sided formula, such as `%s`", example), formula)
+  }
+  freeze_expression(formula[[2]], environment(formula), sprintf("`%s`", name))
+}
+
+freeze_expression <- function(expression, env, where) {
+  constants <- read_constants(expression_names(expression, where), env)
+  structure(
+    list(expression = expression, constants = constants, where = where),
+    class = "qsd_formula"
+  )
+}
+
+formula_text <- function(formula) paste("~", expression_text(formula$expression))
+
+formulas_text <- function(formulas) {
+  names <- vapply(names(formulas), function(name) expression_text(as.name(name)), "")
+  paste(names, "=", vapply(formulas, formula_text, ""))
+}

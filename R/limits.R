@@ -1,0 +1,33 @@
+limits <- list(
+  species = list(most = 5000, what = "species in a model"),
+  reactions = list(most = 20000, what = "reactions in a model"),
+  depth = list(most = 5000, what = "levels of nesting in an expression"),
+  terms = list(most = 1e5, what = "terms in an expression"),
+  particles = list(most = 2e7, what = "particles"),
+  particle_cells = list(most = 2e8, what = "cells in all particles (particles times state size)"),
+  replicates = list(most = 1e5, what = "replicates"),
+  trace_cells = list(most = 1e8, what = "cells in the trace (sampling times, replicates, columns)"),
+  scheduled = list(most = 1e9, what = "scheduled resamplings or checks in a run"),
+  steps = list(most = 1e15, what = "steps in discrete time"),
+  path_cells = list(most = 1e9, what = "cells in simulated paths (rows times columns)"),
+  threads = list(most = 256, what = "threads")
+)
+
+#' @param count A number.
+#' @param limit A string, one of `names(limits)`.
+#' @param hint A string: how to get under the limit.
+#' @noRd
+check_limit <- function(count, limit, hint = NULL) {
+  limit <- limits[[limit]]
+  if (count > limit$most) {
+    abort_qsd("limit", sprintf(
+      "Too many %s: %s, where the limit is %s.",
+      limit$what, count_text(count), count_text(limit$most)
+    ), hint)
+  }
+}
+
+describe_limits <- function() {
+  lines <- vapply(limits, function(limit) paste("*", count_text(limit$most), limit$what), "")
+  paste(lines, collapse = "\n")
+}

@@ -1,0 +1,66 @@
+# What all models have in common.
+
+# Results put these columns beside the state's, and allocations have `.weight`.
+reserved_names <- c("prob", "se", "sim", "time", "absorbed", ".weight")
+
+#' @param kind A string, by which src/process.cpp picks the engine.
+#' @param title A string for printing.
+#' @param time `"continuous"` or `"discrete"`.
+#' @param columns A character vector, the state columns.
+#' @param params A named list of numeric vectors.
+#' @param upper A numeric vector, the highest value that each column can start from.
+#' @param ... What the kind needs besides.
+#' @noRd
+new_model <- function(kind, title, time, columns, params, ..., upper = .Machine$integer.max) {
+  structure(
+    list(
+      format_version = format_version, kind = kind, title = title, time = time, columns = columns,
+      params = params, upper = rep_len(upper, length(columns)), ...
+    ),
+    class = c(paste0("qsd_model_", kind), "qsd_model")
+  )
+}
+
+check_column_names <- function(names, what) {
+  taken <- intersect(names, reserved_names)
+  if (length(taken) > 0) {
+    abort_qsd(
+      "reserved_name", sprintf("%s cannot be called %s.", what, names_text(taken)),
+      sprintf("Results use the names %s. Choose another.", names_text(reserved_names))
+    )
+  }
+  names
+}
+
+check_params <- function(params) {
+  if (!is.null(params) && !is.list(params) && !is.numeric(params)) {
+    abort_argument("params", "a named list of numbers", params)
+  }
+  params <- check_names(as.list(params), "params", "list(beta = 2)")
+  Map(function(value, name) {
+    if (!(is.numeric(value) || is.logical(value)) || length(value) == 0 || anyNA(value)) {
+      abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
+    }
+    as.double(value)
+  }, params, names(params))
+}
+
+#' The lines that say how a kind of model moves.
+#' @noRd
+describe_dynamics <- function(model) UseMethod("describe_dynamics")
+
+#' @export
+format.qsd_model <- function(x, ...) {
+  params <- c(x$params, x$constants[setdiff(names(x$constants), names(x$params))])
+  c(
+    sprintf("<qsd_model> %s, in %s time", x$title, x$time),
+    paste("State:", list_text(x$columns, 20)),
+    describe_dynamics(x),
+    if (length(params) > 0) {
+      paste("Parameters:", list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20))
+    }
+  )
+}
+
+#' @export
+print.qsd_model <- function(x, ...) print_lines(x)

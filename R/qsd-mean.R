@@ -1,0 +1,66 @@
+#' A mean under the fitted distribution
+#'
+#' The mean of any function of the state. The mean of a condition is its probability.
+#'
+#' @section Standard errors:
+#' Successive samples of a run are correlated. Each replicate's samples are gathered in up to 64
+#' batches, and the variance of their mean is read from the slowest cosine components of the batch
+#' series, corrected for the correlation between neighbouring batches. If the replicates differ by
+#' more than that explains, their spread is used instead, as it always is with 10 or more. Intervals
+#' use Student's t distribution.
+#'
+#' One replicate with fewer than four samples gives no standard error, and `se` is `NA`. The
+#' survivors of [qsd_rejection()] are independent, so there the usual formula applies.
+#'
+#' @param fit A `qsd_fit`.
+#' @param formula A one-sided formula of the state columns, or of the observed quantities if the run
+#'   had `observe`. See [model_reactions()] for what it may contain.
+#' @return A data frame with one row: `estimate`, its standard error `se`, and the ends `lower` and
+#'   `upper` of a 95% interval.
+#' @examples
+#' fit <- qsd_smc(model_birth_death(beta = 0.4, gamma = 1), start = 1, seed = 1)
+#' qsd_mean(fit, ~X)
+#' qsd_mean(fit, ~ X >= 3)
+#' @export
+qsd_mean <- function(fit, formula) {
+  check_fit(fit)
+  check_given(missing(formula), "formula", "qsd_mean(fit, ~ I)")
+  formula <- freeze_formula(formula, "formula", "~ I")
+  states <- fit_states(fit)
+  name <- if (is.name(formula$expression)) as.character(formula$expression) else ""
+  if (name %in% names(states) && is.numeric(states[[name]])) {
+    return(column_mean(fit, name))
+  }
+  check_observed(formula, fit)
+  values <- evaluate_formula(formula, fit_states(check_whole_table(fit)), fit$model)
+  bad <- which(!is.finite(values))
+  if (length(bad) > 0) {
+    abort_expression(formula, sprintf("the value is %s in the state %s.", values[bad[1]], state_text(take_rows(states, bad[1]))))
+  }
+  with_interval(average_over_states(fit, values))
+}
+
+# A species that was not kept must not be mistaken for a number of the same name in the workspace.
+check_observed <- function(formula, fit) {
+  kept <- names(fit_states(fit))
+  unkept <- setdiff(intersect(expression_names(formula$expression, formula$where), fit$model$columns), kept)
+  if (length(unkept) > 0) {
+    abort_expression(
+      formula, sprintf("%s was not observed in this run.", names_text(unkept)),
+      sprintf("The run kept %s. Add it to `observe`.", names_text(kept)), "unknown_name"
+    )
+  }
+}
+
+column_mean <- function(fit, name) {
+  if (fit$dropped == 0) {
+    return(with_interval(average_over_states(fit, fit$distribution[[name]])))
+  }
+  kept <- !fit$trace$burn_in
+  with_interval(series_average(fit$trace$means[[name]][kept], fit$trace$replicate[kept]))
+}
+
+with_interval <- function(average) {
+  half <- half_width(average$se, average$df)
+  list2DF(list(estimate = average$mean, se = average$se, lower = average$mean - half, upper = average$mean + half))
+}

@@ -1,0 +1,29 @@
+#' Estimate a conditional distribution by rejection
+#'
+#' Simulates independent paths and keeps those alive at `t_end`. The result is free of resampling
+#' bias, but few paths survive long enough to forget their start. It is the baseline for
+#' [qsd_smc()].
+#'
+#' @param particles A whole number: how many paths.
+#' @param t_end A positive number: the time at which the survivors are taken.
+#' @param sample_every A positive number: the time between the rows of [qsd_trace()]. The default is
+#'   `t_end / 200`, and at least one step in discrete time.
+#' @inheritParams qsd_smc
+#' @inherit qsd_smc return
+#' @examples
+#' qsd_rejection(model_wright_fisher(20), start = 10, particles = 1000, t_end = 20, seed = 1)
+#' @export
+qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sample_every = NULL,
+                          threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
+  check_model(model)
+  check_given(missing(start), "start", "start = c(X = 10)")
+  check_given(missing(t_end), "t_end", "t_end = 10")
+  start <- read_start(start, model)
+  settings <- complete_settings(model, start, list(
+    particles = particles, t_end = check_positive(t_end, "t_end"), burn_in = t_end,
+    sample_every = sample_every, resampler = resample_multinomial(),
+    schedule = new_schedule("none", "none"), replicates = 1
+  ))
+  remedy <- "Use more `particles` or an earlier `t_end`, or use `qsd_smc()`."
+  run_sampler("rejection", model, start, settings, resample_multinomial(), remedy, seed, threads, progress)
+}

@@ -1,0 +1,25 @@
+#' @section Options:
+#' * `qsdsmc.threads`: the default number of threads, 2 if unset.
+#' * `qsdsmc.instructions`: `"avx512"`, `"avx2"` or `"plain"`. If unset, the fastest that the
+#'   processor has. All give identical results.
+#'
+#' @section Conditions:
+#' Errors have class `qsdsmc_error` and warnings `qsdsmc_warning`. Each also has a class for its
+#' cause, such as `qsdsmc_error_all_absorbed` or `qsdsmc_warning_lost_region`.
+#'
+#' @section Limits:
+#' Input past a limit is refused with an error of class `qsdsmc_error_limit`.
+#'
+#' `r describe_limits()`
+#'
+#' @references Griffin, A., Jenkins, P. A., Roberts, G. O. and Spencer, S. E. F. (2017). Simulation
+#'   from quasi-stationary distributions on reducible state spaces. *Advances in Applied
+#'   Probability* 49, 960-980.
+#' @keywords internal
+#' @useDynLib qsdsmc, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom rlang %||% .data
+"_PACKAGE"
+
+# The layout of saved models and fits. A change needs a migration in check_format().
+format_version <- 1L

@@ -1,0 +1,138 @@
+#' Regions
+#'
+#' Regions split the live states into parts that are resampled separately. Each occupied region gets
+#' its quota of particles and keeps its total weight, however small. This stops the particles from
+#' all leaving a part of a reducible state space, and keeps some in the rare states that lead to
+#' absorption.
+#'
+#' `regions_when()` names its regions. A state belongs to the first whose condition is true, and a
+#' live state that matches none is an error. The quota of an empty region goes unused until a
+#' particle arrives.
+#'
+#' `regions_by()` makes a region for each value of an expression, or for each interval between
+#' `breaks`. The occupied regions share the particles equally.
+#'
+#' @param ... Named one-sided formulas: the condition for each region.
+#' @param particles A vector of whole numbers: the quotas, in the order of the regions or by name.
+#'   They replace the total number of particles. `NULL` divides that total equally.
+#' @param by A one-sided formula.
+#' @param breaks A numeric vector of cut points in rising order, or `NULL`. Intervals are closed on
+#'   the right, as in [cut()], and those beyond the first and last break are regions too.
+#' @return A `qsd_regions`, for [qsd_smc()] or [qsd_resample()].
+#' @seealso [schedule_depletion()], which keeps regions from emptying.
+#' @examples
+#' model <- model_pure_death(c(3, 2, 3, 1, 3))
+#' halves <- regions_when(low = ~ X <= 2, high = ~ X > 2, particles = c(50, 50))
+#' qsd_smc(model, start = 5, regions = halves, t_end = 40, seed = 1)
+#'
+#' regions_by(~I, breaks = c(1, 2, 4, 8))
+#' @name regions
+NULL
+
+new_regions <- function(text, ...) {
+  structure(list(text = text, ...), class = c("qsd_regions", "qsd_setting"))
+}
+
+#' @rdname regions
+#' @export
+regions_when <- function(..., particles = NULL) {
+  conditions <- list(...)
+  if (length(conditions) == 0) abort_qsd("argument", "`regions_when()` needs at least one region.")
+  unnamed <- !nzchar(rlang::names2(conditions))
+  names(conditions)[unnamed] <- paste0("region_", which(unnamed))
+  check_names(conditions, "regions_when()", "low = ~ X <= 2")
+  conditions <- Map(freeze_formula, conditions, names(conditions), "~ X <= 2")
+  quotas <- if (!is.null(particles)) check_quotas(particles, names(conditions))
+  arguments <- c(formulas_text(conditions), if (!is.null(quotas)) paste("particles =", vector_text(quotas, Inf)))
+  new_regions(sprintf("regions_when(%s)", toString(arguments)), conditions = conditions, quotas = quotas)
+}
+
+check_quotas <- function(quotas, regions) {
+  if (!is.numeric(quotas) || length(quotas) != length(regions) || !all(is_whole(quotas) & quotas >= 1)) {
+    abort_argument("particles", sprintf("a whole number, 1 or more, for each of the %d regions", length(regions)), quotas)
+  }
+  if (!is.null(names(quotas))) {
+    if (!setequal(names(quotas), regions)) {
+      abort_argument("particles", sprintf("unnamed, or named %s", names_text(regions)), quotas)
+    }
+    quotas <- quotas[regions]
+  }
+  check_limit(sum(quotas), "particles", "Lower the quotas.")
+  as.double(quotas)
+}
+
+#' @rdname regions
+#' @export
+regions_by <- function(by, breaks = NULL) {
+  check_given(missing(by), "by", "regions_by(~ I)")
+  by <- freeze_formula(by, "by", "~ I")
+  text <- formula_text(by)
+  if (!is.null(breaks)) {
+    # The outer intervals always reach to infinity.
+    finite <- if (is.numeric(breaks)) breaks[!is.infinite(breaks)] else breaks
+    breaks <- check_rising(finite, "breaks", "numbers in rising order")
+    text <- paste0(text, ", breaks = ", vector_text(breaks, Inf))
+  }
+  new_regions(sprintf("regions_by(%s)", text), by = by, breaks = breaks)
+}
+
+check_regions <- function(regions) {
+  if (!is.null(regions)) {
+    check_class(regions, "regions", "qsd_regions", "NULL or regions from `regions_when()` or `regions_by()`")
+  }
+  regions
+}
+
+#' @param total A number, the particles to share where the regions have no quotas of their own.
+#' @return A numeric vector: a quota for each named region, or none where regions are not named.
+#' @noRd
+region_quotas <- function(regions, total) {
+  count <- length(regions$conditions)
+  if (!is.null(regions$quotas) || count == 0) {
+    return(as.double(regions$quotas))
+  }
+  if (total < count) {
+    abort_qsd("too_many_regions", sprintf("%d regions cannot share %d particles.", count, total))
+  }
+  total %/% count + (seq_len(count) <= total %% count)
+}
+
+#' The regions as the core takes them: a program for a state's key, and the quotas.
+#' @param scope A new scope.
+#' @noRd
+compile_regions <- function(regions, scope, total) {
+  key <- 1
+  labels <- NULL
+  if (!is.null(regions$conditions)) {
+    tests <- lapply(regions$conditions, translate_number, scope)
+    key <- NaN
+    for (i in rev(seq_along(tests))) key <- scope$builder$node("ifelse", tests[[i]], as.double(i), key)
+  } else if (!is.null(regions$breaks)) {
+    key <- scope$builder$lookup("interval", regions$breaks, translate_number(regions$by, scope))
+  } else if (!is.null(regions)) {
+    key <- translate(regions$by, scope)
+    labels <- levels(key)
+    key <- check_operand(as.vector(key), regions$by)
+  }
+  list(key = scope$builder$finish(list(key)), quotas = region_quotas(regions, total), total = total, labels = labels)
+}
+
+#' @param keys A numeric vector of the core's region keys.
+#' @param labels The labels behind the keys, where the regions are by a column of labels.
+#' @return A character vector.
+#' @noRd
+region_names <- function(keys, regions, labels = NULL) {
+  if (is.null(regions)) {
+    return(rep("all", length(keys)))
+  }
+  labels <- names(regions$conditions) %||% labels
+  if (!is.null(labels)) {
+    return(labels[keys])
+  }
+  if (is.null(regions$breaks)) {
+    distinct <- unique(keys)
+    return(sprintf("%.15g", distinct + 0)[match(keys, distinct)])
+  }
+  ends <- sprintf("%.10g", c(-Inf, regions$breaks, Inf))
+  sprintf("(%s, %s]", ends[-length(ends)], ends[-1])[keys + 1]
+}

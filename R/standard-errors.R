@@ -1,0 +1,86 @@
+# Standard errors of time averages. coda and posterior take one series at a time and give no degrees
+# of freedom; a fit needs an error for each of up to a million states, from short series.
+
+# From this many replicates on, their spread alone is a good estimate, and it assumes nothing.
+enough_replicates <- 10
+
+#' @param sums A numeric matrix with a column for each series, and a row for each batch of
+#'   consecutive samples, which holds their sum.
+#' @param batches A list of two vectors: each batch's `replicate`, in rising order, and its number
+#'   of `samples`.
+#' @return A list of vectors: each series' `mean`, its `se` and the degrees of freedom `df` of that.
+#' @noRd
+time_average <- function(sums, batches) {
+  lengths <- as.vector(rowsum(batches$samples, batches$replicate))
+  replicates <- length(lengths)
+  means <- rowsum(sums, batches$replicate) / lengths
+  mean <- colSums(sums) / sum(lengths)
+  between <- colSums(lengths * sweep(means, 2, mean)^2) / (replicates - 1)
+  variance <- list(value = between, df = rep(replicates - 1, ncol(sums)))
+  if (replicates < enough_replicates && nrow(sums) >= 4 * replicates) {
+    deviations <- sums - batches$samples * means[batches$replicate, , drop = FALSE]
+    variance <- long_run_variance(deviations, batches, lengths)
+    if (replicates > 1) variance <- add_excess(variance, between, replicates - 1)
+  }
+  se <- sqrt(variance$value / sum(lengths))
+  list(mean = unname(mean), se = unname(ifelse(is.nan(se), NA_real_, se)), df = unname(variance$df))
+}
+
+# The variance per sample, as the mean square of the slowest cosine components of the series. The
+# correlation of neighbouring batches says how much even those fall short of frequency zero.
+long_run_variance <- function(deviations, batches, lengths) {
+  replicate <- batches$replicate
+  count <- nrow(deviations) / length(lengths)
+  rho <- neighbour_correlation(deviations, replicate, count)
+  done <- stats::ave(batches$samples, replicate, FUN = cumsum)
+  position <- (done - batches$samples / 2) / lengths[replicate]
+  components <- max(2, min(20, floor(count / 3)))
+  total <- 0
+  for (j in seq_len(components)) {
+    power <- colMeans(2 * rowsum(deviations * cos(pi * j * position), replicate)^2 / lengths)
+    total <- total + power * (1 - 2 * rho * cos(pi * j / count) + rho^2) / (1 - rho)^2
+  }
+  # Samples of a particle system are not negatively correlated; an estimate that says so is noise.
+  independent <- colSums(deviations^2) / sum(lengths) * count / (count - 1)
+  list(
+    value = pmax(total / components, independent),
+    df = length(lengths) * pmax(2, pmin(components, count * (1 - rho) / (1 + rho)))
+  )
+}
+
+neighbour_correlation <- function(deviations, replicate, count) {
+  earlier <- which(diff(replicate) == 0)
+  products <- deviations[earlier, , drop = FALSE] * deviations[earlier + 1, , drop = FALSE]
+  rho <- colSums(products) / colSums(deviations^2)
+  rho[!is.finite(rho)] <- 0
+  # The second term undoes the bias of a short series. The cap keeps a trend from giving infinity.
+  pmin(pmax(rho + (1 + 4 * rho) / count, 0), 0.95)
+}
+
+# Replicates that differ by more than their series explain widen the error (Satterthwaite's rule).
+add_excess <- function(within, between, df_between) {
+  value <- pmax(within$value, between)
+  explained <- ifelse(value > 0, within$value / value, 1)
+  list(value = value, df = 1 / (explained^2 / within$df + (1 - explained)^2 / df_between))
+}
+
+#' @param values A numeric vector with one value for each sample.
+#' @param replicate An integer vector, the replicate of each.
+#' @noRd
+series_average <- function(values, replicate) {
+  most_batches <- 64
+  index <- sequence(tabulate(replicate)) - 1
+  batch <- cumsum(index %% ceiling((max(index) + 1) / most_batches) == 0)
+  time_average(rowsum(values, batch), list(replicate = replicate[!duplicated(batch)], samples = tabulate(batch)))
+}
+
+#' @param values A numeric vector: the distinct values among `count` independent draws.
+#' @param prob A numeric vector: the share of the draws that each had.
+#' @noRd
+independent_average <- function(values, prob, count) {
+  mean <- sum(prob * values)
+  se <- if (count > 1) sqrt(sum(prob * (values - mean)^2) / (count - 1)) else NA_real_
+  list(mean = mean, se = se, df = count - 1)
+}
+
+half_width <- function(se, df) if (is.na(se)) NA_real_ else se * stats::qt(0.975, df)

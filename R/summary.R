@@ -1,0 +1,51 @@
+#' Print or summarise a fit
+#'
+#' `print()` shows the main estimates and the settings. `summary()` adds the spread of each state
+#' column and the most likely states.
+#'
+#' @param x,object A `qsd_fit`.
+#' @param ... Ignored.
+#' @return `summary()` returns a `summary.qsd_fit`: a list with the data frames `decay_rate`,
+#'   `extinction_time`, `columns` and `likeliest`. `print()` returns its argument invisibly.
+#' @examples
+#' fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
+#' fit
+#' summary(fit)
+#' @export
+summary.qsd_fit <- function(object, ...) {
+  fit <- check_fit(object, "object")
+  log_rate <- log_decay_rate(fit, "exit")
+  table <- fit$distribution
+  structure(
+    list(
+      fit = fit,
+      decay_rate = rate_table(log_rate),
+      extinction_time = time_table(log_rate, fit$model),
+      columns = do.call(rbind, lapply(numeric_columns(fit), summarise_column, fit)),
+      likeliest = take_rows(table, utils::head(order(-table$prob), 5))
+    ),
+    class = "summary.qsd_fit"
+  )
+}
+
+numeric_columns <- function(fit) names(Filter(is.numeric, fit_states(fit)))
+
+summarise_column <- function(name, fit) {
+  mean <- column_mean(fit, name)
+  values <- fit$distribution[[name]]
+  prob <- fit$distribution$prob
+  sorted <- order(values)
+  quantiles <- values[sorted][findInterval(c(0.025, 0.5, 0.975), cumsum(prob[sorted])) + 1]
+  spread <- c(sqrt(sum(prob * (values - mean$estimate)^2)), quantiles)
+  if (fit$dropped > 0) spread[] <- NA
+  list2DF(c(list(column = name, mean = mean$estimate, se = mean$se), rlang::set_names(as.list(spread), c("sd", "q2.5", "median", "q97.5"))))
+}
+
+#' @export
+print.summary.qsd_fit <- function(x, ...) {
+  cat(format(x$fit), "", "Distribution of each column:", sep = "\n")
+  print(x$columns, digits = 4, row.names = FALSE)
+  cat("\nMost likely states:\n")
+  print(x$likeliest, digits = 4, row.names = FALSE)
+  invisible(x)
+}

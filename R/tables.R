@@ -1,0 +1,32 @@
+# Helpers for tables held as lists of columns.
+
+take_rows <- function(table, rows) list2DF(lapply(table, `[`, rows))
+
+#' @param tables A list of lists with the same names.
+#' @noRd
+stack_tables <- function(tables) {
+  lapply(rlang::set_names(names(tables[[1]])), function(name) {
+    unlist(lapply(tables, `[[`, name), use.names = FALSE)
+  })
+}
+
+#' @param cells A vector that holds rows one after another.
+#' @param names A character vector, the columns.
+#' @noRd
+split_cells <- function(cells, names) {
+  rows <- matrix(cells, nrow = length(names))
+  rlang::set_names(lapply(seq_along(names), function(column) rows[column, ]), names)
+}
+
+#' @param table A list of columns with no NA.
+#' @return A list: the distinct `rows` in sorted order, and the `id` of each row among them.
+#' @noRd
+distinct_rows <- function(table) {
+  sorted <- do.call(order, c(unname(table), method = "radix"))
+  count <- length(sorted)
+  differs <- lapply(table, function(column) column[sorted[-1]] != column[sorted[-count]])
+  first <- c(TRUE, Reduce(`|`, differs))
+  id <- integer(count)
+  id[sorted] <- cumsum(first)
+  list(rows = take_rows(table, sorted[first]), id = id)
+}

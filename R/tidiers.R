@@ -1,0 +1,50 @@
+#' A fit as a table
+#'
+#' `as.data.frame()` and `tidy()` give the fitted distribution. `glance()` gives one row about the
+#' whole run.
+#'
+#' @param x A `qsd_fit`.
+#' @param row.names,optional,... Ignored.
+#' @return `as.data.frame()` and `tidy()` give a data frame with a row for each state that was
+#'   seen: the state columns or observed quantities, `prob`, and its standard error `se`.
+#'
+#'   `glance()` gives a data frame with one row: `method`, `decay_rate` and its `decay_rate_se`,
+#'   `extinction_time`, the number of `states`, `particles`, `replicates`, `t_end`, `burn_in`,
+#'   `events` (the jumps of all particles in all replicates), `resamplings` (the mean per replicate)
+#'   and `seed`.
+#' @examples
+#' fit <- qsd_smc(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5, seed = 1)
+#' as.data.frame(fit)
+#' glance(fit)
+#' @export
+as.data.frame.qsd_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name.
+  check_fit(x, "x")$distribution
+}
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @rdname as.data.frame.qsd_fit
+#' @export
+tidy.qsd_fit <- function(x, ...) as.data.frame(x)
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @rdname as.data.frame.qsd_fit
+#' @export
+glance.qsd_fit <- function(x, ...) {
+  log_rate <- log_decay_rate(check_fit(x, "x"), "exit")
+  rate <- rate_table(log_rate)
+  sizes <- rlang::set_names(c("particles", "replicates", "t_end", "burn_in"))
+  list2DF(c(
+    list(
+      method = x$method, decay_rate = rate$estimate, decay_rate_se = rate$se,
+      extinction_time = time_table(log_rate, x$model)$estimate, states = nrow(x$distribution)
+    ),
+    lapply(sizes, function(name) x$settings[[name]] %||% NA_real_),
+    list(events = x$events, resamplings = mean(x$resampling_counts %||% 0), seed = x$seed)
+  ))
+}

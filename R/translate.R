@@ -1,0 +1,129 @@
+# Turns an expression into program nodes. Nothing in it is ever evaluated by R.
+
+abort_expression <- function(formula, problem, hint = NULL, cause = "expression") {
+  abort_qsd(cause, sprintf("In %s: %s", formula$where, problem), hint)
+}
+
+#' @param formula A frozen formula.
+#' @param scope A result of `new_scope()`.
+#' @return A node or one number.
+#' @noRd
+translate_number <- function(formula, scope) {
+  check_operand(translate(formula, scope), formula)
+}
+
+# The stack is explicit because a sum of thousands of terms is too deep for recursion in R.
+translate <- function(formula, scope) {
+  tasks <- list(formula$expression)
+  pending <- 1L
+  values <- list()
+  ready <- 0L
+  while (pending > 0L) {
+    task <- tasks[[pending]]
+    pending <- pending - 1L
+    if (inherits(task, "qsd_step")) {
+      operands <- values[ready - task$count + seq_len(task$count)]
+      ready <- ready - task$count + 1L
+      values[[ready]] <- task$finish(operands)
+    } else if (is.call(task) || is_open_definition(task, scope)) {
+      more <- (if (is.call(task)) expand_call else expand_definition)(task, formula, scope)
+      tasks[pending + seq_along(more)] <- more
+      pending <- pending + length(more)
+    } else {
+      ready <- ready + 1L
+      values[[ready]] <- translate_leaf(task, formula, scope)
+    }
+  }
+  values[[1]]
+}
+
+# The tasks that compute some operands and then combine them, the last to be done first.
+new_tasks <- function(operands, finish) {
+  c(list(structure(list(count = length(operands), finish = finish), class = "qsd_step")), rev(operands))
+}
+
+expand_call <- function(call, formula, scope) {
+  name <- if (is.name(call[[1]])) as.character(call[[1]]) else expression_text(call[[1]], 40)
+  entry <- if (is.name(call[[1]])) expression_functions[[name]]
+  if (is.null(entry)) {
+    named <- grep("^[a-z]", names(expression_functions), value = TRUE)
+    abort_expression(formula, sprintf("`%s()` is not an allowed function.", name), c(
+      suggest_name(name, named),
+      sprintf("Use arithmetic, comparisons, `v[X]` or %s.", paste(named, collapse = ", "))
+    ), "unknown_function")
+  }
+  new_tasks(match_operands(call, name, entry, formula), function(operands) {
+    entry$build(operands, formula, scope)
+  })
+}
+
+match_operands <- function(call, name, entry, formula) {
+  operands <- as.list(call)[-1]
+  given <- rlang::names2(operands)
+  named <- nzchar(given) & name != "c"
+  places <- match(given[named], entry$arguments)
+  fits <- length(operands) >= entry$least && length(operands) <= entry$most &&
+    !anyDuplicated(places) && all(places %in% seq_along(operands)) &&
+    !any(vapply(operands, rlang::is_missing, NA))
+  if (!fits) {
+    abort_expression(
+      formula, sprintf("`%s` has the wrong arguments.", expression_text(call, 60)),
+      if (name == "if") "An `if` needs an `else`."
+    )
+  }
+  unname(c(operands[named], operands[!named])[order(c(places, setdiff(seq_along(operands), places)))])
+}
+
+is_open_definition <- function(task, scope) {
+  is.name(task) && as.character(task) %in% names(scope$definitions) &&
+    !as.character(task) %in% scope$columns && !is.numeric(scope$defined[[as.character(task)]])
+}
+
+expand_definition <- function(task, formula, scope) {
+  name <- as.character(task)
+  if (identical(scope$defined[[name]], "begun")) {
+    abort_expression(formula, sprintf("`%s` is defined in terms of itself.", name))
+  }
+  assign(name, "begun", scope$defined)
+  new_tasks(scope$definitions[name], function(operands) {
+    assign(name, check_operand(operands[[1]], formula), scope$defined)
+  })
+}
+
+translate_leaf <- function(leaf, formula, scope) {
+  value <- leaf
+  if (is.name(leaf)) {
+    name <- as.character(leaf)
+    column <- match(name, scope$columns)
+    if (!is.na(column)) {
+      return(structure(scope$read_column(column), levels = scope$levels[[name]]))
+    }
+    if (!is.null(scope$defined[[name]])) {
+      return(scope$defined[[name]])
+    }
+    value <- scope$params[[name]] %||% read_outside_name(name, formula, scope)
+  }
+  if (!is.numeric(value) && !is.logical(value) && !is.character(value)) {
+    abort_expression(formula, sprintf("`%s` is not a number.", expression_text(leaf, 40)))
+  }
+  if (anyNA(value)) {
+    abort_expression(formula, sprintf("`%s` is or holds NA.", expression_text(leaf, 40)))
+  }
+  if (is.character(value)) as.vector(value) else as.double(value)
+}
+
+read_outside_name <- function(name, formula, scope) {
+  # A `t` left over from some loop would silently freeze a seasonal rate.
+  if (name %in% c("t", "time")) {
+    abort_expression(formula, sprintf("an expression cannot depend on time (`%s`).", name), c(
+      "A process whose rates change with time has no quasi-stationary distribution.",
+      "If it is a constant, put it in `params` or give it another name."
+    ), "time_dependent")
+  }
+  known <- c(scope$columns, names(scope$params), names(scope$definitions))
+  formula$constants[[name]] %||% abort_expression(
+    formula, sprintf("`%s` is not a state column, a parameter or a number.", name),
+    c(suggest_name(name, known), sprintf("The known names are %s.", names_text(known))),
+    "unknown_name"
+  )
+}

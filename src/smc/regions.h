@@ -1,0 +1,111 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "model/evaluator.h"
+#include "smc/resamplers/resampler.h"
+
+namespace qsd {
+
+struct Region {
+  double key;
+  Weighted particles;
+};
+
+// The occupied regions in order of key.
+using Partition = std::vector<Region>;
+
+struct Quota {
+  double key;
+  std::size_t particles;
+};
+
+// The position of a key in a list that is in order of key, or the list's size.
+template <typename Keyed>
+std::size_t find_key(const std::vector<Keyed>& list, double key) {
+  const auto found = std::partition_point(list.begin(), list.end(),
+                                          [key](const Keyed& item) { return item.key < key; });
+  return found != list.end() && found->key == key ? static_cast<std::size_t>(found - list.begin())
+                                                  : list.size();
+}
+
+// A split of the state space by a key. Having no regions is having one constant key.
+class Regions {
+ public:
+  // Keys 1, 2, ... have the fixed quotas. Without any, the occupied regions share the total.
+  Regions(Program key, std::vector<std::size_t> fixed_quotas, std::size_t total)
+      : program_(std::move(key)),
+        key_(program_),
+        fixed_quotas_(std::move(fixed_quotas)),
+        total_(total) {}
+
+  const Program& program() const { return program_; }
+
+  // NaN where a state is in no region.
+  std::vector<double> keys(const std::vector<Count>& states, std::size_t width) const {
+    return key_(states.data(), states.size() / width, width);
+  }
+
+  std::vector<double> checked_keys(const Population& population) const {
+    std::vector<double> found = keys(population.states, population.width);
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      if (std::isnan(found[i]))
+        throw Failure("no_region").in_state(population.state(i), population.width);
+    }
+    return found;
+  }
+
+  Partition partition(const Population& population) const {
+    const std::vector<double> found = checked_keys(population);
+    RowIndex<double> seen(1);
+    Partition regions;
+    Index id = 0;
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      if (i == 0 || found[i] != found[i - 1]) id = seen.insert(&found[i]);
+      if (id == regions.size()) regions.push_back({found[i], {}});
+      regions[id].particles.add(static_cast<Index>(i), population.log_weights[i]);
+    }
+    std::sort(regions.begin(), regions.end(),
+              [](const Region& a, const Region& b) { return a.key < b.key; });
+    return regions;
+  }
+
+  std::vector<Quota> quotas(const Partition& regions, std::size_t smallest) const {
+    const std::size_t count = regions.size();
+    if (fixed_quotas_.empty() && count * smallest > total_) {
+      throw Failure("too_many_regions").with_value(static_cast<double>(count));
+    }
+    std::vector<Quota> shares;
+    for (std::size_t i = 0; i < count; ++i) {
+      const double key = regions[i].key;
+      shares.push_back({key, fixed_quotas_.empty()
+                                 ? total_ / count + (i < total_ % count ? 1 : 0)
+                                 : fixed_quotas_.at(static_cast<std::size_t>(key) - 1)});
+    }
+    return shares;
+  }
+
+ private:
+  Program program_;
+  Evaluator key_;
+  std::vector<std::size_t> fixed_quotas_;
+  std::size_t total_;
+};
+
+inline Weighted resample_by_region(const Population& population, const Partition& regions,
+                                   const std::vector<Quota>& quotas, const Resampler& resampler,
+                                   Random& random) {
+  Weighted all;
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    const Weighted part = resampler(population, regions[i].particles, quotas[i].particles, random);
+    all.members.insert(all.members.end(), part.members.begin(), part.members.end());
+    all.log_weights.insert(all.log_weights.end(), part.log_weights.begin(), part.log_weights.end());
+  }
+  return all;
+}
+
+}  // namespace qsd
