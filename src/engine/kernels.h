@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "engine/engine.h"
@@ -34,17 +35,16 @@ struct alignas(64) LaneWorkspace {
   std::uint64_t events = 0;
 };
 
-struct FlatChange {
-  double reaction;
-  double amount;
-  std::size_t offset;  // of the species' register
+struct SpeciesChanges {
+  std::size_t offset;                              // of the species' register
+  std::vector<std::pair<double, double>> amounts;  // by reaction, for those that change it
 };
 
 struct LaneJob {
   const Reactions& model;
   const Routine& rates;
   const Routine* region_key;
-  const std::vector<FlatChange>& changes;
+  const std::vector<SpeciesChanges>& changes;
   const Move& move;
   Workers& workers;
 };

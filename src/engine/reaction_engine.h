@@ -14,10 +14,12 @@ class ReactionEngine final : public Engine {
  public:
   ReactionEngine(Reactions model, Kernels kernels)
       : model_(std::move(model)), kernels_(kernels), rates_(model_.program(), model_.width()) {
+    for (std::size_t species = 0; species < model_.width(); ++species) {
+      changes_.push_back({species * kRegisterStride, {}});
+    }
     for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction) {
       for (const Change& change : model_.jumps()[reaction]) {
-        changes_.push_back({static_cast<double>(reaction), static_cast<double>(change.amount),
-                            change.species * kRegisterStride});
+        changes_[change.species].amounts.emplace_back(reaction, change.amount);
       }
     }
   }
@@ -57,7 +59,7 @@ class ReactionEngine final : public Engine {
   Kernels kernels_;
   Routine rates_;
   std::optional<Routine> region_key_;
-  std::vector<FlatChange> changes_;
+  std::vector<SpeciesChanges> changes_;
   std::vector<LaneWorkspace> workspaces_;
 };
 

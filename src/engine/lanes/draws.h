@@ -15,9 +15,14 @@ inline Pack uniform(Bits counter) {
   return pack_of((bits >> 12) | kBitsOfOne) - (1 - 0x1p-53);
 }
 
-// For positive normal x. Writes x as 2^k m with m within a factor sqrt(2) of 1, and sums the series
-// log(m) = 2 atanh(s) for s = (m - 1) / (m + 1), whose eleventh term is below the rounding error.
-inline Pack logarithm(Pack x) {
+// A positive normal x is 2^k m, with m within a factor sqrt(2) of 1. Then log(x) is
+// k log(2) + 2 atanh(s), for s = (m - 1) / (m + 1).
+struct SplitLog {
+  Pack whole;  // k log(2)
+  Pack ratio;  // s
+};
+
+inline SplitLog split_log(Pack x) {
   constexpr std::uint64_t kBitsOfRootHalf = 0x3fe6a09e667f3bcdU;
   constexpr std::uint64_t kMantissa = 0x000fffffffffffffU;
   constexpr std::uint64_t kBitsOfTwoToThe52 = 0x4330000000000000U;
@@ -25,14 +30,19 @@ inline Pack logarithm(Pack x) {
   const Bits shifted = bits_of(x) + (kBitsOfOne - kBitsOfRootHalf);
   const Pack k = pack_of((shifted >> 52) | kBitsOfTwoToThe52) - (0x1p52 + 1023);
   const Pack m = pack_of((shifted & kMantissa) + kBitsOfRootHalf);
-  const Pack s = (m - 1.0) / (m + 1.0);
+  return {k * kLogTwo, (m - 1.0) / (m + 1.0)};
+}
+
+// The series' eleventh term is below the rounding error.
+inline Pack finish_log(SplitLog split) {
+  const Pack s = split.ratio;
   const Pack z = s * s;
   const Pack z2 = z * z;
   const Pack z4 = z2 * z2;
   const Pack low = (2.0 + z * (2.0 / 3)) + z2 * (2.0 / 5 + z * (2.0 / 7));
   const Pack middle = (2.0 / 9 + z * (2.0 / 11)) + z2 * (2.0 / 13 + z * (2.0 / 15));
   const Pack high = 2.0 / 17 + z * (2.0 / 19);
-  return k * kLogTwo + s * (low + z4 * (middle + z4 * high));
+  return split.whole + s * (low + z4 * (middle + z4 * high));
 }
 
 }  // namespace qsd::QSD_LANE_NAMESPACE

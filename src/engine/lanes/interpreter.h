@@ -12,8 +12,6 @@ inline Pack unless_nan(Pack a, Pack b, Pack value) {
 
 inline Pack truth(Mask mask) { return blend(mask, broadcast(1), Pack{}); }
 
-inline Pack magnitude(Pack a) { return pack_of(bits_of(a) & 0x7fffffffffffffffU); }
-
 template <Op op>
 inline Pack apply(Pack a, Pack b, Pack c) {
   const Pack one = broadcast(1);

@@ -26,12 +26,24 @@ inline Pack pack_of(Bits bits) { return reinterpret_cast<Pack>(bits); }
 inline Pack blend(Mask mask, Pack yes, Pack no) {
 #if QSD_PACK_BYTES == 64
   return mask ? yes : no;
+#elif QSD_PACK_BYTES == 32
+  return _mm256_blendv_pd(no, yes, reinterpret_cast<Pack>(mask));
 #else
   // SSE2 cannot test a 64-bit lane, so the conditional operator would go lane by lane.
   const auto chosen = reinterpret_cast<Bits>(mask);
   return pack_of((chosen & bits_of(yes)) | (~chosen & bits_of(no)));
 #endif
 }
+
+inline Pack add_where(Mask mask, Pack sum, Pack amount) {
+#if QSD_PACK_BYTES == 64
+  return mask ? sum + amount : sum;
+#else
+  return sum + pack_of(reinterpret_cast<Bits>(mask) & bits_of(amount));
+#endif
+}
+
+inline Pack magnitude(Pack x) { return pack_of(bits_of(x) & 0x7fffffffffffffffU); }
 
 inline Mask is_nan(Pack x) { return x != x; }  // NOLINT(misc-redundant-expression)
 

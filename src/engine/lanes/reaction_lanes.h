@@ -1,9 +1,9 @@
 // One worker's share of a move. Each lane holds a particle, and each round makes one jump in every
-// lane with no branch. A lane whose particle has finished takes the next one.
+// lane. A lane whose particle has finished takes the next one.
 #pragma once
 
-#include "engine/lanes/draws.h"
 #include "engine/lanes/interpreter.h"
+#include "engine/lanes/jumps.h"
 
 namespace qsd::QSD_LANE_NAMESPACE {
 
@@ -14,7 +14,7 @@ class ReactionLanes {
     // The key's registers come last, so preparing it first sizes the file once and for all.
     if (job.region_key != nullptr) workspace.registers.prepare(*job.region_key);
     registers_ = workspace.registers.prepare(job.rates);
-    workspace.partial_sums.resize(job.model.jumps().size() * kPackLanes);
+    workspace.partial_sums.resize(job.model.jumps().size() * kGroupLanes);
   }
 
   void run(std::size_t worker) {
@@ -28,14 +28,13 @@ class ReactionLanes {
     for (std::size_t until_poll = poll_every; active_ > 0;) {
       interpret(job_.rates, registers_, active_);
       if (job_.region_key != nullptr) record_crossings();
-      draw();
-      const Outcome outcome = jump();
+      take_step(job_, registers_, workspace_.partial_sums.data(), step_, active_);
       ++round_;
-      for (std::uint64_t left = outcome.faulty; left != 0; left &= left - 1) {
+      for (std::uint64_t left = step_.faulty & active_bits(); left != 0; left &= left - 1) {
         examine(static_cast<std::size_t>(__builtin_ctzll(left)));
       }
       // From the top, so that the lane that fills a gap has been dealt with.
-      for (std::uint64_t left = outcome.finished; left != 0;) {
+      for (std::uint64_t left = ~step_.moved & active_bits(); left != 0;) {
         const auto lane = static_cast<std::size_t>(63 - __builtin_clzll(left));
         left ^= std::uint64_t{1} << lane;
         retire(lane);
@@ -50,96 +49,17 @@ class ReactionLanes {
 
  private:
   static constexpr std::size_t kWorkBetweenPolls = 2048;
-  static constexpr double kNoReaction = -1;
-
-  // A bit for each lane.
-  struct Outcome {
-    std::uint64_t finished;
-    std::uint64_t faulty;
-  };
 
   std::uint64_t active_bits() const { return ~std::uint64_t{0} >> (kLanes - active_); }
   double& count(std::size_t species, std::size_t lane) {
     return registers_[species * kRegisterStride + lane];
   }
 
-  void draw() {
-    for (std::size_t i = 0, end = active_; i < end; i += kPackLanes) {
-      Bits counter;
-      std::memcpy(&counter, &counters_[i], sizeof counter);
-      store(&waits_[i], -logarithm(uniform(counter + kStreamIncrement)));
-      counter += 2 * kStreamIncrement;
-      store(&picks_[i], uniform(counter));
-      std::memcpy(&counters_[i], &counter, sizeof counter);
-    }
-  }
-
-  Outcome jump() {
-    const std::size_t reactions = job_.model.jumps().size();
-    const Index* rates = job_.rates.outputs.data();
-    const bool tested = job_.model.has_absorption_test();
-    const FlatChange* const first_change = job_.changes.data();
-    const FlatChange* const end_change = first_change + job_.changes.size();
-    double* const sums = workspace_.partial_sums.data();
-    double* const registers = registers_;
-    const Pack duration = broadcast(move_.duration);
-    std::uint64_t moved = 0;
-    std::uint64_t faulty = 0;
-    for (std::size_t i = 0, end = active_; i < end; i += kPackLanes) {
-      double* const pack = registers + i;
-      Pack total{};
-      Pack lowest{};
-      for (std::size_t reaction = 0; reaction < reactions; ++reaction) {
-        const Pack rate = load(pack + rates[reaction]);
-        lowest = rate < lowest ? rate : lowest;
-        total += rate;
-        store(sums + reaction * kPackLanes, total);
-      }
-      // From here on a total of NaN marks a fault, and -1 a state that passes the absorption test.
-      total =
-          blend(lowest < 0.0, broadcast(kNaN), blend(total < kInfinity, total, broadcast(kNaN)));
-      if (tested) {
-        const Pack test = load(pack + rates[reactions]);
-        total = blend(test == 0.0, total, blend(is_nan(test), test, broadcast(-1)));
-      }
-      store(&totals_[i], total);
-
-      const Pack clock = load(&clocks_[i]);
-      const Pack next = blend(total > 0.0, clock + load(&waits_[i]) / total, broadcast(kInfinity));
-      const Mask fires = next <= duration;
-      store(&clocks_[i], blend(fires, next, clock));
-
-      const Pack target = load(&picks_[i]) * total;
-      Pack chosen{};
-      for (std::size_t reaction = 0; reaction + 1 < reactions; ++reaction) {
-        chosen += truth(load(sums + reaction * kPackLanes) <= target);
-      }
-      chosen = blend(fires, chosen, broadcast(kNoReaction));
-      store(&chosen_[i], chosen);
-
-      Pack highest{};
-      lowest = Pack{};
-      for (const FlatChange* change = first_change; change != end_change; ++change) {
-        const Pack before = load(pack + change->offset);
-        const Pack after =
-            before + blend(chosen == change->reaction, broadcast(change->amount), Pack{});
-        store(pack + change->offset, after);
-        lowest = after < lowest ? after : lowest;
-        highest = after > highest ? after : highest;
-      }
-      moved |= lane_bits(fires) << i;
-      faulty |=
-          (lane_bits(is_nan(total)) | lane_bits(lowest < 0.0) | lane_bits(highest > kMaxCount))
-          << i;
-    }
-    return {~moved & active_bits(), faulty & active_bits()};
-  }
-
   // Throws the lane's fault, unless it is a harmless 0/0 in a state with no way out.
   void examine(std::size_t lane) {
     const Reactions& model = job_.model;
-    const bool jumped = chosen_[lane] != kNoReaction;
-    const auto reaction = static_cast<std::size_t>(jumped ? chosen_[lane] : 0);
+    const bool jumped = step_.chosen[lane] != kNoReaction;
+    const auto reaction = static_cast<std::size_t>(jumped ? step_.chosen[lane] : 0);
     if (jumped) {
       for (const Change& change : model.jumps()[reaction])
         count(change.species, lane) -= change.amount;
@@ -154,7 +74,7 @@ class ReactionLanes {
                               ? model.passes_test(state.data(), values.back())
                               : model.cannot_fire(state.data(), values.data());
     if (!absorbed) model.check_rates(state.data(), values.data());
-    totals_[lane] = -1;
+    step_.totals[lane] = kAbsorbedTotal;
   }
 
   void record_crossings() {
@@ -172,9 +92,9 @@ class ReactionLanes {
 
   void record(std::size_t lane, double key) {
     if (crossings_left_[lane] > 0) {
-      workspace_.crossings.push_back({clocks_[lane], particles_[lane], keys_[lane], key});
+      workspace_.crossings.push_back({step_.clocks[lane], particles_[lane], keys_[lane], key});
       if (--crossings_left_[lane] == 0) {
-        workspace_.complete_until = std::min(workspace_.complete_until, clocks_[lane]);
+        workspace_.complete_until = std::min(workspace_.complete_until, step_.clocks[lane]);
       }
     }
     keys_[lane] = key;
@@ -189,7 +109,7 @@ class ReactionLanes {
   void retire(std::size_t lane) {
     const Index particle = particles_[lane];
     copy_out(lane, move_.states + particle * width_);
-    const double total = totals_[lane];
+    const double total = step_.totals[lane];
     // Looked up, because a branch on a particle's fate cannot be predicted.
     const std::array<Fate, 3> fates = {
         Fate::absorbed, job_.model.has_absorption_test() ? Fate::stuck : Fate::absorbed,
@@ -200,7 +120,7 @@ class ReactionLanes {
     const std::uint64_t jumps = round_ - first_rounds_[lane] - 1;
     workspace_.events += jumps;
     if (move_.watch == nullptr) return;
-    move_.watch->last_jumps[particle] = clocks_[lane];
+    move_.watch->last_jumps[particle] = step_.clocks[lane];
     move_.watch->jumps[particle] = jumps;
     if (fate == Fate::absorbed) record(lane, kNaN);
   }
@@ -213,9 +133,9 @@ class ReactionLanes {
     for (std::size_t species = 0; species < width_; ++species)
       count(species, lane) = state[species];
     particles_[lane] = particle;
-    clocks_[lane] = 0;
+    step_.clocks[lane] = 0;
     first_rounds_[lane] = round_;
-    counters_[lane] = child_key(move_.key, particle);
+    step_.counters[lane] = child_key(move_.key, particle);
     if (move_.watch != nullptr) {
       keys_[lane] = move_.watch->keys[particle];
       crossings_left_[lane] = move_.watch->most_per_particle;
@@ -228,29 +148,18 @@ class ReactionLanes {
     for (std::size_t species = 0; species < width_; ++species)
       count(species, lane) = count(species, last);
     particles_[lane] = particles_[last];
-    clocks_[lane] = clocks_[last];
-    counters_[lane] = counters_[last];
+    step_.clocks[lane] = step_.clocks[last];
+    step_.counters[lane] = step_.counters[last];
     first_rounds_[lane] = first_rounds_[last];
     keys_[lane] = keys_[last];
     crossings_left_[lane] = crossings_left_[last];
   }
 
-  template <typename Cell>
-  using PerLane = std::array<Cell, kLanes>;
-
-  // What follows a particle from round to round.
-  alignas(64) PerLane<double> clocks_{};
-  PerLane<std::uint64_t> counters_{};
+  Step step_;
   PerLane<std::uint64_t> first_rounds_{};
   PerLane<double> keys_{};
   PerLane<std::size_t> crossings_left_{};
   PerLane<Index> particles_{};
-
-  // What one round works out.
-  PerLane<double> waits_{};
-  PerLane<double> picks_{};
-  PerLane<double> totals_{};
-  PerLane<double> chosen_{};
 
   const LaneJob& job_;
   const Move move_;
