@@ -77,7 +77,10 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
   before <- c(fit$settings$particles, fit$trace$survivors)[from]
   after <- final_survivors(fit)
   fall <- log(before / after)
-  list(mean = log(fall / (fit$settings$t_end - times[from])), se = sqrt(1 / after - 1 / before) / fall, df = Inf)
+  list(
+    mean = log(fall / (fit$settings$t_end - times[from])), se = sqrt(1 / after - 1 / before) / fall,
+    df = Inf
+  )
 }
 
 # nolint end

@@ -11,40 +11,54 @@ check_core <- function(result, model = NULL, context = list()) {
     return(result)
   }
   if (length(result$state) > 0) {
-    result$at <- if (is.null(model)) context$state_text(result$state) else model_state_text(result$state, model)
+    result$at <- if (is.null(model)) {
+      context$state_text(result$state)
+    } else {
+      model_state_text(result$state, model)
+    }
   }
   text <- failure_messages[[result$cause]](result, model, context)
   abort_qsd(result$cause, text[1], text[-1])
 }
 
 failed_reaction <- function(failure, model) {
-  reaction_text(model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]])))
+  reaction_text(
+    model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]]))
+  )
 }
 
 # Each gives the message and then any hints.
 failure_messages <- list(
   bad_rate = function(failure, model, context) {
-    kind <- if (is.na(failure$value)) "not a number" else if (failure$value < 0) "negative" else "too large"
+    kind <- if (isTRUE(failure$value < 0)) "negative" else "too large"
+    if (is.na(failure$value)) kind <- "not a number"
     c(
       sprintf(
         "The rate of %s is %s (%s) in the state %s.",
         failed_reaction(failure, model), kind, number_text(failure$value), failure$at
       ),
-      "A rate must be finite and zero or more in every live state. `max(0, ...)` or `ifelse()` can guard it."
+      "A rate must be finite and zero or more in every live state.",
+      "Guard it with `max(0, ...)` or `ifelse()`."
     )
   },
   negative_count = function(failure, model, context) {
     species <- model$columns[failure$value + 1]
     c(
-      sprintf("In the state %s, %s takes `%s` below zero.", failure$at, failed_reaction(failure, model), species),
-      sprintf("Make its rate zero where `%s` is too low, or cover that state in `absorbed`.", species)
+      sprintf(
+        "In the state %s, %s takes `%s` below zero.", failure$at, failed_reaction(failure, model),
+        species
+      ),
+      sprintf(
+        "Make its rate zero where `%s` is too low, or cover that state in `absorbed`.", species
+      )
     )
   },
   overflow = function(failure, model, context) {
     c(
       sprintf(
         "In the state %s, %s makes `%s` overflow: counts cannot pass %s.", failure$at,
-        failed_reaction(failure, model), model$columns[failure$value + 1], count_text(.Machine$integer.max)
+        failed_reaction(failure, model), model$columns[failure$value + 1],
+        count_text(.Machine$integer.max)
       ),
       "A process that grows without bound has no quasi-stationary distribution. Check the rates."
     )
@@ -54,7 +68,10 @@ failure_messages <- list(
   },
   stuck = function(failure, model, context) {
     c(
-      sprintf("The state %s is not absorbed but has no way out, so the process can survive for ever.", failure$at),
+      sprintf(
+        "The state %s is not absorbed but has no way out, so the process can survive for ever.",
+        failure$at
+      ),
       "Cover that state in `absorbed`, or add a way to leave it."
     )
   },
@@ -70,13 +87,17 @@ failure_messages <- list(
   no_region = function(failure, model, context) {
     c(
       sprintf("The state %s is in no region.", failure$at),
-      "Regions must cover every live state, and not be NA there. In `regions_when()`, end with `rest = ~ TRUE`."
+      "Regions must cover every live state, and not be NA there.",
+      "In `regions_when()`, end with `rest = ~ TRUE`."
     )
   },
   too_many_regions = function(failure, model, context) {
     c(
-      sprintf("There are too few particles for the %s occupied regions.", count_text(failure$value)),
-      "Each needs one, or two under `schedule_depletion()`. Use more particles, or fewer regions by giving `breaks`."
+      sprintf(
+        "There are too few particles for the %s occupied regions.", count_text(failure$value)
+      ),
+      "Each needs one, or two under `schedule_depletion()`.",
+      "Use more particles, or fewer regions by giving `breaks`."
     )
   },
   bad_allocation = function(failure, model, context) {
@@ -101,6 +122,9 @@ failure_messages <- list(
     c("The run ran out of memory.", "Use fewer particles, or `observe` to keep fewer states.")
   },
   damaged = function(failure, model, context) {
-    c("The model or a setting is damaged.", "Make it again with its constructor, and do not edit it.")
+    c(
+      "The model or a setting is damaged.",
+      "Make it again with its constructor, and do not edit it."
+    )
   }
 )

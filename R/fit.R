@@ -5,7 +5,8 @@
 #' @param dropped A number: the mass of the states that the table leaves out.
 #' @param ... What the method keeps besides.
 #' @noRd
-new_fit <- function(method, model, start, settings, distribution, ..., seed = NA_real_, events = 0, dropped = 0) {
+new_fit <- function(method, model, start, settings, distribution, ...,
+                    seed = NA_real_, events = 0, dropped = 0) {
   structure(
     list(
       format_version = format_version, method = method, model = model, start = start,

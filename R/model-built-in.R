@@ -95,7 +95,8 @@ model_sis <- function(size, beta, gamma) {
 #' @export
 model_wright_fisher <- function(size, selection = c(0, 0)) {
   size <- check_count(size, "size", least = 2)
-  if (!is.numeric(selection) || length(selection) != 2 || !all(is.finite(selection * size) & selection > -1)) {
+  is_pair <- is.numeric(selection) && length(selection) == 2
+  if (!is_pair || !all(is.finite(selection * size) & selection > -1)) {
     abort_argument("selection", "two finite numbers above -1", selection)
   }
   new_model(

@@ -19,7 +19,8 @@
 #' * `+ - * / ^ %% %/%`, comparisons, `& | ! && ||` and `%in%`;
 #' * `abs`, `ceiling`, `choose`, `exp`, `floor`, `log`, `max`, `min`, `pmax`, `pmin`, `pow`, `sqrt`;
 #' * `ifelse()` and `if ... else`;
-#' * `v[X]` on a vector of constants, which is NaN outside `1:length(v)`; `c()` and `:` on constants.
+#' * `v[X]` on a vector of constants, which is NaN outside `1:length(v)`;
+#' * `c()` and `:` on constants.
 #'
 #' A name is a species, else a parameter, else a number in the formula's environment (for text, the
 #' caller's), read once when the model is built. Rates cannot depend on time. The formulas of
@@ -79,7 +80,10 @@ assemble_reactions <- function(reactions, params, definitions, absorbed) {
   check_limit(length(species), "species")
   clashes <- intersect(names(definitions), c(species, names(params)))
   if (length(clashes) > 0) {
-    abort_qsd("reaction", sprintf("%s is defined, but is also a species or parameter.", names_text(clashes[1])))
+    abort_qsd(
+      "reaction",
+      sprintf("%s is defined, but is also a species or parameter.", names_text(clashes[1]))
+    )
   }
   changes <- lapply(jumps, function(jump) jump[jump != 0])
   rates <- lapply(reactions, `[[`, "rate")
@@ -116,7 +120,7 @@ check_jump <- function(reaction) {
 
 # The numbers that formulas took from their environments, where they agree, for printing.
 shared_constants <- function(formulas, hidden) {
-  constants <- unlist(lapply(formulas, `[[`, "constants"), recursive = FALSE)
+  constants <- unlist(lapply(unname(formulas), `[[`, "constants"), recursive = FALSE)
   versions <- lapply(split(unname(as.list(constants)), as.character(names(constants))), unique)
   versions <- versions[lengths(versions) == 1 & !names(versions) %in% c(hidden, "t", "time")]
   lapply(versions, `[[`, 1)
@@ -136,7 +140,14 @@ describe_dynamics.qsd_model_reactions <- function(model) { # nolint: object_name
     "Reactions:",
     sprintf("  %s  %s  at rate %s", format(model$labels[shown]), format(jumps), rates),
     if (hidden > 0) sprintf("  and %s more", count_text(hidden)),
-    if (length(definitions) > 0) paste("Where:", list_text(paste(names(definitions), "=", definitions))),
-    paste("Absorbed when:", if (is.null(model$absorbed)) "no reaction can fire" else expression_text(model$absorbed))
+    if (length(definitions) > 0) {
+      paste(
+        "Where:", list_text(paste(names(definitions), "=", definitions))
+      )
+    },
+    paste(
+      "Absorbed when:",
+      if (is.null(model$absorbed)) "no reaction can fire" else expression_text(model$absorbed)
+    )
   )
 }

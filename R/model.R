@@ -37,12 +37,14 @@ check_params <- function(params) {
     abort_argument("params", "a named list of numbers", params)
   }
   params <- check_names(as.list(params), "params", "list(beta = 2)")
-  Map(function(value, name) {
-    if (!(is.numeric(value) || is.logical(value)) || length(value) == 0 || anyNA(value)) {
-      abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
-    }
-    as.double(value)
-  }, params, names(params))
+  Map(check_param, params, names(params))
+}
+
+check_param <- function(value, name) {
+  if (!(is.numeric(value) || is.logical(value)) || length(value) == 0 || anyNA(value)) {
+    abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
+  }
+  as.double(value)
 }
 
 #' The lines that say how a kind of model moves.
@@ -57,7 +59,9 @@ format.qsd_model <- function(x, ...) {
     paste("State:", list_text(x$columns, 20)),
     describe_dynamics(x),
     if (length(params) > 0) {
-      paste("Parameters:", list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20))
+      paste(
+        "Parameters:", list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20)
+      )
     }
   )
 }

@@ -14,20 +14,28 @@ format.qsd_fit <- function(x, ...) {
 
 start_text <- function(fit) {
   count <- length(fit$start$prob)
-  if (count == 1) model_state_text(fit$start$states[, 1], fit$model) else sprintf("a distribution on %s states", count_text(count))
+  if (count == 1) {
+    model_state_text(fit$start$states[, 1], fit$model)
+  } else {
+    sprintf("a distribution on %s states", count_text(count))
+  }
 }
 
 aligned <- function(lines) paste0("  ", format(names(lines)), "  ", lines)
 
 interval_text <- function(table) {
   text <- number_text(table$estimate)
-  if (!is.null(table$log_estimate) && table$estimate %in% c(0, Inf) && is.finite(table$log_estimate)) {
+  if (table$estimate %in% c(0, Inf) && isTRUE(is.finite(table$log_estimate))) {
     return(sprintf("exp(%s)", number_text(table$log_estimate, 7)))
   }
   if (is.na(table$se)) {
     return(paste(text, "(too few samples for an interval)"))
   }
-  if (table$se == 0) text else sprintf("%s (95%% interval %s to %s)", text, number_text(table$lower), number_text(table$upper))
+  if (table$se == 0) {
+    text
+  } else {
+    sprintf("%s (95%% interval %s to %s)", text, number_text(table$lower), number_text(table$upper))
+  }
 }
 
 estimate_lines <- function(fit) {
@@ -53,18 +61,32 @@ describe_method <- function(fit) UseMethod("describe_method")
 describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
   settings <- fit$settings
   values <- c(
-    vapply(settings[c("particles", "replicates", "t_end", "burn_in", "sample_every")], vector_text, ""),
+    vapply(
+      settings[c("particles", "replicates", "t_end", "burn_in", "sample_every")], vector_text, ""
+    ),
     vapply(settings[c("resampler", "regions", "schedule")], function(x) x$text %||% "NULL", ""),
-    if (!is.null(settings$observe)) c(observe = sprintf("list(%s)", toString(formulas_text(settings$observe)))),
+    if (!is.null(settings$observe)) {
+      c(
+        observe = sprintf("list(%s)", toString(formulas_text(settings$observe)))
+      )
+    },
     seed = format(fit$seed, scientific = FALSE)
   )
   c(
     sprintf(
       "Sequential Monte Carlo: %s events, %s resamplings a run, %s states seen",
-      count_text(fit$events), count_text(round(mean(fit$resampling_counts))), count_text(nrow(fit$distribution))
+      count_text(fit$events), count_text(round(mean(fit$resampling_counts))),
+      count_text(nrow(fit$distribution))
     ),
-    paste0("  ", names(values), " = ", values, ifelse(names(values) %in% settings$chosen, "  # chosen", "")),
-    if (nrow(fit$lost_regions) > 0) paste("Lost regions:", names_text(unique(fit$lost_regions$region))),
+    paste0(
+      "  ", names(values), " = ", values,
+      ifelse(names(values) %in% settings$chosen, "  # chosen", "")
+    ),
+    if (nrow(fit$lost_regions) > 0) {
+      paste(
+        "Lost regions:", names_text(unique(fit$lost_regions$region))
+      )
+    },
     if (fit$dropped > 0) table_full_text(fit)
   )
 }
@@ -73,6 +95,7 @@ describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
 describe_method.qsd_fit_rejection <- function(fit) { # nolint: object_name, object_length.
   sprintf(
     "Rejection: %s of %s paths alive at time %s (seed %s)", count_text(final_survivors(fit)),
-    count_text(fit$settings$particles), number_text(fit$settings$t_end), format(fit$seed, scientific = FALSE)
+    count_text(fit$settings$particles), number_text(fit$settings$t_end),
+    format(fit$seed, scientific = FALSE)
   )
 }

@@ -13,7 +13,7 @@ new_builder <- function(inputs) {
     key <- paste(op, paste(arguments, collapse = " "), sprintf("%a", as.double(value)))
     if (is.null(known[[key]])) {
       nodes[[length(nodes) + 1L]] <<- list(op, c(arguments, 0L, 0L, 0L)[1:3], as.double(value))
-      known[[key]] <- length(nodes)
+      assign(key, length(nodes), envir = known)
     }
     known[[key]]
   }

@@ -35,7 +35,12 @@ qsd_mean <- function(fit, formula) {
   values <- evaluate_formula(formula, fit_states(check_whole_table(fit)), fit$model)
   bad <- which(!is.finite(values))
   if (length(bad) > 0) {
-    abort_expression(formula, sprintf("the value is %s in the state %s.", values[bad[1]], state_text(take_rows(states, bad[1]))))
+    abort_expression(
+      formula,
+      sprintf(
+        "the value is %s in the state %s.", values[bad[1]], state_text(take_rows(states, bad[1]))
+      )
+    )
   }
   with_interval(average_over_states(fit, values))
 }
@@ -43,7 +48,9 @@ qsd_mean <- function(fit, formula) {
 # A species that was not kept must not be mistaken for a number of the same name in the workspace.
 check_observed <- function(formula, fit) {
   kept <- names(fit_states(fit))
-  unkept <- setdiff(intersect(expression_names(formula$expression, formula$where), fit$model$columns), kept)
+  unkept <- setdiff(
+    intersect(expression_names(formula$expression, formula$where), fit$model$columns), kept
+  )
   if (length(unkept) > 0) {
     abort_expression(
       formula, sprintf("%s was not observed in this run.", names_text(unkept)),
@@ -62,5 +69,10 @@ column_mean <- function(fit, name) {
 
 with_interval <- function(average) {
   half <- half_width(average$se, average$df)
-  list2DF(list(estimate = average$mean, se = average$se, lower = average$mean - half, upper = average$mean + half))
+  list2DF(
+    list(
+      estimate = average$mean, se = average$se, lower = average$mean - half,
+      upper = average$mean + half
+    )
+  )
 }

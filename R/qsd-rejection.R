@@ -25,5 +25,7 @@ qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sa
     schedule = new_schedule("none", "none"), replicates = 1
   ))
   remedy <- "Use more `particles` or an earlier `t_end`, or use `qsd_smc()`."
-  run_sampler("rejection", model, start, settings, resample_multinomial(), remedy, seed, threads, progress)
+  run_sampler(
+    "rejection", model, start, settings, resample_multinomial(), remedy, seed, threads, progress
+  )
 }

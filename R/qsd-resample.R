@@ -42,9 +42,15 @@ qsd_resample <- function(states, weights, resampler, regions = NULL, size = NULL
     check_seed(seed)
   )
   shown <- if (is.null(dim(states))) 1 else seq_along(table)
-  check_core(drawn, context = list(state_text = function(id) state_text(take_rows(distinct$rows[shown], id))))
+  check_core(
+    drawn,
+    context = list(state_text = function(id) state_text(take_rows(distinct$rows[shown], id)))
+  )
   ancestors <- unname(live[drawn$ancestors])
-  list(states = take_particles(states, ancestors), weights = exp(drawn$log_weights + log(largest)), ancestors = ancestors)
+  list(
+    states = take_particles(states, ancestors), weights = exp(drawn$log_weights + log(largest)),
+    ancestors = ancestors
+  )
 }
 
 particle_table <- function(states) {
@@ -66,19 +72,30 @@ check_weights <- function(weights, count) {
     abort_argument("weights", "finite numbers, none negative or NA", weights)
   }
   if (length(weights) != count) {
-    abort_qsd("argument", sprintf("There are %d `states` but %d `weights`.", count, length(weights)))
+    abort_qsd(
+      "argument", sprintf("There are %d `states` but %d `weights`.", count, length(weights))
+    )
   }
-  if (!any(weights > 0)) abort_qsd("all_absorbed", "All `weights` are zero, so there is nothing to resample.")
+  if (!any(weights > 0)) {
+    abort_qsd("all_absorbed", "All `weights` are zero, so there is nothing to resample.")
+  }
 }
 
 # The core sees only each state's number, and formulas look their columns up by it.
 lookup_scope <- function(rows, with_weight = FALSE) {
   encoded <- encode_columns(rows)
-  scope <- new_scope(c(names(rows), if (with_weight) ".weight"), NULL, encoded$levels, inputs = 1 + with_weight)
+  scope <- new_scope(
+    c(names(rows), if (with_weight) ".weight"), NULL, encoded$levels,
+    inputs = 1 + with_weight
+  )
   builder <- scope$builder
   scope$all_levels_known <- FALSE
   scope$read_column <- function(column) {
-    if (column > ncol(rows)) builder$input(2) else builder$lookup("element", encoded$columns[[column]], builder$input(1))
+    if (column > ncol(rows)) {
+      builder$input(2)
+    } else {
+      builder$lookup("element", encoded$columns[[column]], builder$input(1))
+    }
   }
   scope
 }

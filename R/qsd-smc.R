@@ -87,5 +87,8 @@ qsd_smc <- function(model, start, particles = 1000, t_end = NULL, burn_in = NULL
     "or `schedule_depletion(0.5)`."
   )
   # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
-  run_sampler("smc", model, start, settings, resample_combine_split("proportional"), remedy, seed, threads, progress)
+  run_sampler(
+    "smc", model, start, settings, resample_combine_split("proportional"), remedy, seed, threads,
+    progress
+  )
 }

@@ -19,7 +19,8 @@ parse_formula_reactions <- function(reactions, params) {
       )
     }
     sides <- lapply(
-      as.list(reaction)[-1], freeze_expression, environment(reaction), sprintf("reaction `%s`", label)
+      as.list(reaction)[-1], freeze_expression, environment(reaction),
+      sprintf("reaction `%s`", label)
     )
     sides[[2]]$where <- reaction_text(label, expression_text(reaction))
     list(label = label, jump = parse_jump(sides[[1]], params), rate = sides[[2]])
@@ -30,7 +31,11 @@ parse_formula_reactions <- function(reactions, params) {
 parse_jump <- function(formula, params) {
   jump <- formula$expression
   if (is.name(jump)) jump <- formula$constants[[as.character(jump)]]
-  amounts <- if (rlang::is_call(jump, "c")) as.list(jump)[-1] else if (is.numeric(jump)) as.list(jump)
+  amounts <- if (rlang::is_call(jump, "c")) {
+    as.list(jump)[-1]
+  } else {
+    if (is.numeric(jump)) as.list(jump)
+  }
   if (length(amounts) == 0 || !rlang::is_named(amounts)) {
     abort_expression(
       formula, "the left side must name the species that change.",
@@ -50,12 +55,17 @@ parse_text_reactions <- function(lines, params, env) {
   if (anyNA(lines)) abort_qsd("reaction", sprintf("Reaction `%d` is NA.", which(is.na(lines))[1]))
   defines <- grepl("<-", lines, fixed = TRUE) & !grepl("->", lines, fixed = TRUE)
   if (all(defines)) abort_qsd("reaction", "`reactions` has definitions but no reaction.")
-  reactions <- Map(parse_text_reaction, unname(lines[!defines]), reaction_labels(lines)[!defines], list(env), USE.NAMES = FALSE)
+  reactions <- Map(
+    parse_text_reaction, unname(lines[!defines]), reaction_labels(lines)[!defines], list(env),
+    USE.NAMES = FALSE
+  )
   definitions <- unlist(lapply(unname(lines[defines]), parse_definition, env), recursive = FALSE)
   check_names(definitions, "reactions", "N <- S + I")
 
   # A definition can be used long after this call, so the numbers that it reads become parameters.
-  taken <- c(names(params), names(definitions), unlist(lapply(reactions, function(r) names(r$jump))))
+  taken <- c(
+    names(params), names(definitions), unlist(lapply(reactions, function(r) names(r$jump)))
+  )
   constants <- shared_constants(definitions, taken)
   list(
     reactions = reactions,

@@ -43,13 +43,22 @@ regions_when <- function(..., particles = NULL) {
   check_names(conditions, "regions_when()", "low = ~ X <= 2")
   conditions <- Map(freeze_formula, conditions, names(conditions), "~ X <= 2")
   quotas <- if (!is.null(particles)) check_quotas(particles, names(conditions))
-  arguments <- c(formulas_text(conditions), if (!is.null(quotas)) paste("particles =", vector_text(quotas, Inf)))
-  new_regions(sprintf("regions_when(%s)", toString(arguments)), conditions = conditions, quotas = quotas)
+  arguments <- c(
+    formulas_text(conditions), if (!is.null(quotas)) paste("particles =", vector_text(quotas, Inf))
+  )
+  new_regions(
+    sprintf("regions_when(%s)", toString(arguments)),
+    conditions = conditions, quotas = quotas
+  )
 }
 
 check_quotas <- function(quotas, regions) {
-  if (!is.numeric(quotas) || length(quotas) != length(regions) || !all(is_whole(quotas) & quotas >= 1)) {
-    abort_argument("particles", sprintf("a whole number, 1 or more, for each of the %d regions", length(regions)), quotas)
+  one_each <- is.numeric(quotas) && length(quotas) == length(regions)
+  if (!one_each || !all(is_whole(quotas) & quotas >= 1)) {
+    abort_argument(
+      "particles",
+      sprintf("a whole number, 1 or more, for each of the %d regions", length(regions)), quotas
+    )
   }
   if (!is.null(names(quotas))) {
     if (!setequal(names(quotas), regions)) {
@@ -78,7 +87,9 @@ regions_by <- function(by, breaks = NULL) {
 
 check_regions <- function(regions) {
   if (!is.null(regions)) {
-    check_class(regions, "regions", "qsd_regions", "NULL or regions from `regions_when()` or `regions_by()`")
+    check_class(
+      regions, "regions", "qsd_regions", "NULL or regions from `regions_when()` or `regions_by()`"
+    )
   }
   regions
 }
@@ -106,7 +117,11 @@ compile_regions <- function(regions, scope, total) {
   if (!is.null(regions$conditions)) {
     tests <- lapply(regions$conditions, translate_number, scope)
     key <- NaN
-    for (i in rev(seq_along(tests))) key <- scope$builder$node("ifelse", tests[[i]], as.double(i), key)
+    for (i in rev(seq_along(tests))) {
+      key <- scope$builder$node(
+        "ifelse", tests[[i]], as.double(i), key
+      )
+    }
   } else if (!is.null(regions$breaks)) {
     key <- scope$builder$lookup("interval", regions$breaks, translate_number(regions$by, scope))
   } else if (!is.null(regions)) {
@@ -114,7 +129,10 @@ compile_regions <- function(regions, scope, total) {
     labels <- levels(key)
     key <- check_operand(as.vector(key), regions$by)
   }
-  list(key = scope$builder$finish(list(key)), quotas = region_quotas(regions, total), total = total, labels = labels)
+  list(
+    key = scope$builder$finish(list(key)), quotas = region_quotas(regions, total), total = total,
+    labels = labels
+  )
 }
 
 #' @param keys A numeric vector of the core's region keys.

@@ -45,7 +45,12 @@ new_resampler <- function(kind, text, ...) {
   structure(list(kind = kind, text = text, ...), class = c("qsd_resampler", "qsd_setting"))
 }
 
-new_redraw <- function(method) new_resampler("redraw", sprintf("resample_%s()", method), method = method)
+new_redraw <- function(method) {
+  new_resampler(
+    "redraw", sprintf("resample_%s()", method),
+    method = method
+  )
+}
 
 #' @rdname resamplers
 #' @export
@@ -85,14 +90,18 @@ resample_combine_split <- function(allocation = "uniform") {
 }
 
 check_resampler <- function(resampler) {
-  check_class(resampler, "resampler", "qsd_resampler", "a resampler, such as `resample_systematic()`")
+  check_class(
+    resampler, "resampler", "qsd_resampler", "a resampler, such as `resample_systematic()`"
+  )
 }
 
 #' The resampler as the core takes it.
 #' @param scope A new scope whose last column is `.weight`.
 #' @noRd
 compile_resampler <- function(resampler, scope) {
-  if (!is.null(resampler$allocation)) resampler$score <- compile_formulas(list(resampler$allocation), scope)
+  if (!is.null(resampler$allocation)) {
+    resampler$score <- compile_formulas(list(resampler$allocation), scope)
+  }
   resampler
 }
 

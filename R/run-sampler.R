@@ -1,7 +1,9 @@
 # Runs the replicates in the core.
 
 # These bound a fit's memory. Past them a run goes on, and the user is told what was not kept.
-most_kept <- list(states = 1e6, state_cells = 2e7, states_per_replicate = 1e4, resampling_rows = 2e6)
+most_kept <- list(
+  states = 1e6, state_cells = 2e7, states_per_replicate = 1e4, resampling_rows = 2e6
+)
 
 #' @param method `"smc"` or `"rejection"`.
 #' @param settings A result of `complete_settings()`.
@@ -18,7 +20,10 @@ run_sampler <- function(method, model, start, settings, spread, remedy, seed, th
       function(fraction) report((replicate - 1 + fraction) / settings$replicates)
     }
     if (!is.null(report)) report_part(0)
-    check_core(core_smc(model, plan, replicate, report_part), model, list(observed = plan$columns, remedy = remedy))
+    check_core(
+      core_smc(model, plan, replicate, report_part), model,
+      list(observed = plan$columns, remedy = remedy)
+    )
   })
   fit <- collect_runs(method, model, start, settings, plan, runs)
   warn_lost_regions(fit)
@@ -41,11 +46,15 @@ compile_plan <- function(model, start, settings, spread) {
     starts = start$states, log_probs = log(start$prob),
     spread = compile_resampler(spread, weighted_scope()),
     resampler = compile_resampler(settings$resampler, weighted_scope()),
-    regions = compile_regions(settings$regions, new_scope(model$columns, model), settings$particles),
+    regions = compile_regions(
+      settings$regions, new_scope(model$columns, model), settings$particles
+    ),
     schedule = settings$schedule,
     columns = columns, observed = observed,
     t_end = settings$t_end, sample_times = grid$times, burn_in_samples = grid$in_burn_in,
-    most_rows = min(most_rows, max(most_kept$states_per_replicate, most_rows / settings$replicates)),
+    most_rows = min(
+      most_rows, max(most_kept$states_per_replicate, most_rows / settings$replicates)
+    ),
     most_log_entries = most_kept$resampling_rows / settings$replicates
   )
 }
@@ -56,9 +65,15 @@ warn_lost_regions <- function(fit) {
     return()
   }
   first <- lost[!duplicated(lost$region), ]
-  regions <- list_text(sprintf("`%s` (last occupied at time %s)", first$region, number_text(first$time)))
+  regions <- list_text(
+    sprintf("`%s` (last occupied at time %s)", first$region, number_text(first$time))
+  )
   replicates <- fit$settings$replicates
-  share <- if (replicates > 1) sprintf(" in %d of %d replicates", length(unique(lost$replicate)), replicates) else ""
+  share <- if (replicates > 1) {
+    sprintf(" in %d of %d replicates", length(unique(lost$replicate)), replicates)
+  } else {
+    ""
+  }
   warn_qsd(
     "lost_region",
     sprintf("Lost %s %s%s.", ngettext(nrow(first), "region", "regions"), regions, share),
@@ -73,7 +88,7 @@ observe_hint <- "Use `observe` to tabulate a few quantities in place of whole st
 
 table_full_text <- function(fit) {
   sprintf(
-    "The run visited too many distinct states to keep: the table holds %s of them and leaves out %s%% of the mass.",
+    "Too many distinct states to keep: the table holds %s and leaves out %s%% of the mass.",
     count_text(nrow(fit$distribution)), number_text(100 * fit$dropped, 2)
   )
 }

@@ -38,7 +38,10 @@ NULL
 
 new_schedule <- function(trigger, text, step = Inf, times = numeric(), threshold = 0) {
   structure(
-    list(text = text, trigger = match(trigger, trigger_names, 0L), step = step, times = times, threshold = threshold),
+    list(
+      text = text, trigger = match(trigger, trigger_names, 0L), step = step, times = times,
+      threshold = threshold
+    ),
     class = c("qsd_schedule", "qsd_setting")
   )
 }
@@ -55,7 +58,9 @@ schedule_every <- function(step) {
 #' @export
 schedule_at <- function(times) {
   check_given(missing(times), "times", "schedule_at(c(1, 2, 4))")
-  times <- check_rising(times, "times", "finite positive times in rising order", .Machine$double.xmin)
+  times <- check_rising(
+    times, "times", "finite positive times in rising order", .Machine$double.xmin
+  )
   new_schedule("listed", sprintf("schedule_at(%s)", vector_text(times)), times = times)
 }
 

@@ -29,12 +29,15 @@ complete_times <- function(model, start, given) {
   }
   burn_in <- read("burn_in", check_non_negative)
   sample_every <- read("sample_every", check_positive)
-  t_end <- read("t_end", check_positive) %||% max(default_t_end(model, start), 2 * burn_in, sample_every)
+  t_end <- read("t_end", check_positive) %||% max(
+    default_t_end(model, start), 2 * burn_in, sample_every
+  )
   burn_in <- burn_in %||% if (model$time == "discrete") ceiling(t_end / 2) else t_end / 2
   sample_every <- sample_every %||% usable_step(t_end / 200, model)
   if (burn_in > t_end) {
     abort_qsd("argument", sprintf(
-      "`burn_in` (%s) is past `t_end` (%s), so no sample would be kept.", number_text(burn_in), number_text(t_end)
+      "`burn_in` (%s) is past `t_end` (%s), so no sample would be kept.", number_text(burn_in),
+      number_text(t_end)
     ))
   }
   if (burn_in == 0 && sample_every > t_end) {
@@ -74,7 +77,9 @@ check_observe <- function(observe) {
     return(NULL)
   }
   if (!is.list(observe) || length(observe) == 0) {
-    abort_argument("observe", "a named list of formulas, such as `list(total = ~ I1 + I2)`", observe)
+    abort_argument(
+      "observe", "a named list of formulas, such as `list(total = ~ I1 + I2)`", observe
+    )
   }
   check_names(observe, "observe", "list(total = ~ I1 + I2)")
   check_column_names(names(observe), "An observed quantity")

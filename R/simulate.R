@@ -32,7 +32,10 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   nsim <- check_count(nsim, "nsim")
   times <- check_rising(times, "times", "finite times from zero up, in rising order", least = 0)
   check_steps(times, "times", model)
-  check_limit(nsim * length(times) * (length(model$columns) + 3), "path_cells", "Lower `nsim`, or ask for fewer `times`.")
+  check_limit(
+    nsim * length(times) * (length(model$columns) + 3), "path_cells",
+    "Lower `nsim`, or ask for fewer `times`."
+  )
   start <- read_start(start, model, live = FALSE)
   settings <- list(
     paths = nsim, times = times, columns = length(model$columns), starts = start$states,

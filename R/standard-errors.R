@@ -34,18 +34,17 @@ long_run_variance <- function(deviations, batches, lengths) {
   rho <- neighbour_correlation(deviations, replicate, count)
   done <- stats::ave(batches$samples, replicate, FUN = cumsum)
   position <- (done - batches$samples / 2) / lengths[replicate]
-  components <- max(2, min(20, floor(count / 3)))
+  # A quarter of the effectively independent batches; more would lean too hard on the correction.
+  components <- pmax(min(4, floor(count) - 1), floor(count / 4 * (1 - rho) / (1 + rho)))
   total <- 0
-  for (j in seq_len(components)) {
+  for (j in seq_len(max(components))) {
     power <- colMeans(2 * rowsum(deviations * cos(pi * j * position), replicate)^2 / lengths)
-    total <- total + power * (1 - 2 * rho * cos(pi * j / count) + rho^2) / (1 - rho)^2
+    shortfall <- (1 - 2 * rho * cos(pi * j / count) + rho^2) / (1 - rho)^2
+    total <- total + (j <= components) * power * shortfall
   }
   # Samples of a particle system are not negatively correlated; an estimate that says so is noise.
   independent <- colSums(deviations^2) / sum(lengths) * count / (count - 1)
-  list(
-    value = pmax(total / components, independent),
-    df = length(lengths) * pmax(2, pmin(components, count * (1 - rho) / (1 + rho)))
-  )
+  list(value = pmax(total / components, independent), df = length(lengths) * components)
 }
 
 neighbour_correlation <- function(deviations, replicate, count) {
@@ -71,7 +70,10 @@ series_average <- function(values, replicate) {
   most_batches <- 64
   index <- sequence(tabulate(replicate)) - 1
   batch <- cumsum(index %% ceiling((max(index) + 1) / most_batches) == 0)
-  time_average(rowsum(values, batch), list(replicate = replicate[!duplicated(batch)], samples = tabulate(batch)))
+  time_average(
+    rowsum(values, batch),
+    list(replicate = replicate[!duplicated(batch)], samples = tabulate(batch))
+  )
 }
 
 #' @param values A numeric vector: the distinct values among `count` independent draws.

@@ -8,12 +8,15 @@ read_start <- function(start, model, live = TRUE) {
   prob <- read_start_prob(table)
   # A fit's own table, with its `se` column, is a valid start.
   check_start_names(names(table)[!names(table) %in% c("prob", "se")], model)
-  counts <- Map(read_start_column, table[prob > 0, model$columns, drop = FALSE], model$columns, model$upper)
+  counts <- Map(
+    read_start_column, table[prob > 0, model$columns, drop = FALSE], model$columns, model$upper
+  )
   states <- do.call(rbind, unname(counts))
   absorbed <- if (live) which(check_core(core_absorbed(model, states), model))
   if (length(absorbed) > 0) {
     abort_qsd(
-      "start", sprintf("`start` is already absorbed at %s.", model_state_text(states[, absorbed[1]], model)),
+      "start",
+      sprintf("`start` is already absorbed at %s.", model_state_text(states[, absorbed[1]], model)),
       "Start from a state in which the process is alive."
     )
   }
@@ -23,10 +26,10 @@ read_start <- function(start, model, live = TRUE) {
 
 start_as_row <- function(start, model) {
   if (is.matrix(start) && nrow(start) == 1) start <- rlang::set_names(c(start), colnames(start))
-  if (!(is.atomic(start) || is.list(start)) || length(start) == 0 || any(lengths(start) != 1)) {
+  if (!rlang::is_vector(start) || !identical(unique(lengths(start)), 1L)) {
     abort_argument("start", "one state or a data frame of states", start)
   }
-  if (is.null(names(start)) && length(start) == 1 && length(model$columns) == 1) {
+  if (is.null(names(start)) && max(length(start), length(model$columns)) == 1) {
     names(start) <- model$columns
   }
   if (!rlang::is_named(start)) {
@@ -55,7 +58,9 @@ check_start_names <- function(given, model) {
     ))
   }
   absent <- setdiff(model$columns, given)
-  if (length(absent) > 0) abort_qsd("start", sprintf("`start` has no value for %s.", names_text(absent)))
+  if (length(absent) > 0) {
+    abort_qsd("start", sprintf("`start` has no value for %s.", names_text(absent)))
+  }
   if (anyDuplicated(given)) {
     abort_qsd("start", sprintf("`start` names %s twice.", names_text(given[duplicated(given)][1])))
   }

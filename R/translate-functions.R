@@ -83,7 +83,9 @@ build_element <- function(operands, formula, scope) {
     return(scope$builder$lookup("element", table, position))
   }
   if (!isTRUE(position >= 1 && position < length(table) + 1)) {
-    abort_expression(formula, sprintf("a vector of length %d has no element %s.", length(table), position))
+    abort_expression(
+      formula, sprintf("a vector of length %d has no element %s.", length(table), position)
+    )
   }
   table[position]
 }
@@ -116,7 +118,9 @@ encode_labels <- function(operands, formula, scope) {
 }
 
 equality <- function(op) {
-  new_function(function(operands, ...) apply_op(op, encode_labels(operands, ...), ...), c("e1", "e2"))
+  new_function(
+    function(operands, ...) apply_op(op, encode_labels(operands, ...), ...), c("e1", "e2")
+  )
 }
 
 build_member <- function(operands, formula, scope) {

@@ -39,7 +39,10 @@ translate <- function(formula, scope) {
 
 # The tasks that compute some operands and then combine them, the last to be done first.
 new_tasks <- function(operands, finish) {
-  c(list(structure(list(count = length(operands), finish = finish), class = "qsd_step")), rev(operands))
+  c(
+    list(structure(list(count = length(operands), finish = finish), class = "qsd_step")),
+    rev(operands)
+  )
 }
 
 expand_call <- function(call, formula, scope) {
@@ -71,7 +74,9 @@ match_operands <- function(call, name, entry, formula) {
       if (name == "if") "An `if` needs an `else`."
     )
   }
-  unname(c(operands[named], operands[!named])[order(c(places, setdiff(seq_along(operands), places)))])
+  unname(
+    c(operands[named], operands[!named])[order(c(places, setdiff(seq_along(operands), places)))]
+  )
 }
 
 is_open_definition <- function(task, scope) {

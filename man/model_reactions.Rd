@@ -44,7 +44,8 @@ never run as code, and may use only:
 \item \verb{+ - * / ^ \%\% \%/\%}, comparisons, \verb{& | ! && ||} and \code{\%in\%};
 \item \code{abs}, \code{ceiling}, \code{choose}, \code{exp}, \code{floor}, \code{log}, \code{max}, \code{min}, \code{pmax}, \code{pmin}, \code{pow}, \code{sqrt};
 \item \code{ifelse()} and \verb{if ... else};
-\item \code{v[X]} on a vector of constants, which is NaN outside \code{1:length(v)}; \code{c()} and \code{:} on constants.
+\item \code{v[X]} on a vector of constants, which is NaN outside \code{1:length(v)};
+\item \code{c()} and \code{:} on constants.
 }
 
 A name is a species, else a parameter, else a number in the formula's environment (for text, the

@@ -8,8 +8,9 @@ using Rcpp::Named;
 
 Plan read_plan(const Rcpp::List& plan) {
   const Rcpp::List schedule = plan["schedule"];
+  const Resampler resampler = read_resampler(plan["resampler"]);
   return {read_regions(plan["regions"]),
-          read_resampler(plan["resampler"]),
+          resampler,
           {static_cast<Trigger>(field<int>(schedule, "trigger")), field<double>(schedule, "step"),
            field<std::vector<double>>(schedule, "times"), field<double>(schedule, "threshold")},
           field<std::vector<double>>(plan, "sample_times"),

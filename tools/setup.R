@@ -33,7 +33,10 @@ install_from_debian <- function(packages) {
   system2("apt-get", c("update", "-qq"))
   offered <- system2("apt-cache", c("pkgnames", "r-cran-"), stdout = TRUE)
   builds <- intersect(paste0("r-cran-", tolower(packages)), offered)
-  system2("apt-get", c("install", "-y", "-qq", "--no-install-recommends", builds), env = "DEBIAN_FRONTEND=noninteractive")
+  system2(
+    "apt-get", c("install", "-y", "-qq", "--no-install-recommends", builds),
+    env = "DEBIAN_FRONTEND=noninteractive"
+  )
 }
 
 install_from_cran <- function(packages) {

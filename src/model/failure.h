@@ -20,7 +20,7 @@ constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
 // The facts of a fault in a user's model or settings. R/failures.R words the message.
 struct Failure : std::exception {
-  explicit Failure(const char* cause) : cause(cause) {}
+  explicit Failure(const char* name) : cause(name) {}
 
   Failure&& in_state(const Count* cells, std::size_t width) && {
     state.assign(cells, cells + width);

@@ -43,8 +43,7 @@ class Sampler {
 
   void run(Workers& workers, Monitor& monitor) {
     while (!has_reached(now_, plan_.t_end)) {
-      const double sample_time =
-          samples_ < plan_.sample_times.size() ? plan_.sample_times[samples_] : kInfinity;
+      const double sample_time = time_at(plan_.sample_times, samples_);
       const double schedule_time =
           plan_.schedule.next_time(schedule_times_passed_, last_resampling_);
       const double target = next_stop(std::min({sample_time, schedule_time, plan_.t_end}));

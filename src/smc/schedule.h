@@ -12,7 +12,12 @@ namespace qsd {
 // 3 * 0.1 and 0.3 are one time. The margin is a few thousand rounding errors.
 inline bool has_reached(double now, double time) { return now >= time * (1 - 1e-12); }
 
-// In the order of `trigger_names` in R/fit.R.
+inline double time_at(const std::vector<double>& times, std::size_t position) {
+  if (position < times.size()) return times[position];
+  return kInfinity;
+}
+
+// In the order of `trigger_names` in R/schedules.R.
 enum class Trigger : std::uint8_t { none, step, listed, ess, depletion, t_max };
 
 // When to resample.
@@ -29,7 +34,7 @@ struct Schedule {
 
   // The next time to act, after `passed` such times and a last resampling at `last`.
   double next_time(std::size_t passed, double last) const {
-    if (kind == Trigger::listed) return passed < times.size() ? times[passed] : kInfinity;
+    if (kind == Trigger::listed) return time_at(times, passed);
     return kind == Trigger::depletion ? last + step : static_cast<double>(passed + 1) * step;
   }
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(qsdsmc)
+
+test_check("qsdsmc")

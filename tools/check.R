@@ -1,0 +1,32 @@
+# Builds the tarball and runs R CMD check --as-cran on it. Any error, warning or note fails, except
+# the notes that come from being offline or new. Run from the repository's root:
+#   Rscript tools/check.R [arguments for R CMD check]
+source("tools/setup.R")
+use_packages(c("Imports", "LinkingTo", "Suggests"))
+
+# Debian's BH is an empty shell over the system's Boost, which the check remarks on.
+if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
+
+r_cmd <- function(...) {
+  if (system2(file.path(R.home("bin"), "R"), c("CMD", ...)) != 0) {
+    stop("R CMD ", ..1, " failed.", call. = FALSE)
+  }
+}
+
+root <- getwd()
+folder <- tempfile("check")
+dir.create(folder)
+setwd(folder)
+Sys.setenv(`_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false")
+r_cmd("build", shQuote(root))
+r_cmd(
+  "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("qsdsmc_*.tar.gz")
+)
+
+findings <- tools::check_packages_in_dir_details(logs = "qsdsmc.Rcheck/00check.log")
+lines <- unlist(strsplit(findings$Output[!findings$Status %in% c("OK", "SKIPPED")], "\n"))
+unexpected <- grep("^(Maintainer:|New submission|\\s*$)", lines, invert = TRUE, value = TRUE)
+if (length(unexpected) > 0 || any(findings$Status %in% c("WARNING", "ERROR"))) {
+  print(findings)
+  stop("R CMD check is not clean.", call. = FALSE)
+}

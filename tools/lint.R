@@ -1,0 +1,51 @@
+# Runs lintr and clang-format on all code, and clang-tidy and the compiler's warnings on the C++
+# source. Run from the repository's root: Rscript tools/lint.R
+source("tools/setup.R")
+# lintr looks the package's own functions up in the installed copy.
+install_qsdsmc(others = "lintr")
+
+passes <- function(name, command, arguments) {
+  message("== ", name)
+  system2(command, arguments) == 0
+}
+
+passes_on_each <- function(name, command, files, arguments) {
+  message("== ", name)
+  statuses <- parallel::mclapply(
+    files, function(file) system2(command, c(file, arguments)),
+    mc.cores = 2, mc.preschedule = FALSE
+  )
+  all(unlist(statuses) == 0)
+}
+
+message("== lintr")
+invisible(loadNamespace("lintr"))
+r_files <- list.files(
+  c("R", "tests", "tools", "bench", "vignettes"), "[.](R|Rmd)$",
+  recursive = TRUE, full.names = TRUE
+)
+lints <- parallel::mclapply(setdiff(r_files, "R/RcppExports.R"), lintr::lint, mc.cores = 2)
+for (found in lints[lengths(lints) > 0]) print(found)
+
+cpp_files <- setdiff(
+  list.files("src", "[.](cpp|h)$", recursive = TRUE, full.names = TRUE), "src/RcppExports.cpp"
+)
+sources <- grep("[.]cpp$", cpp_files, value = TRUE)
+headers <- vapply(
+  names(declared_packages("LinkingTo")), function(name) system.file("include", package = name), ""
+)
+flags <- c(
+  "-std=gnu++17", "-Isrc",
+  paste("-isystem", shQuote(c(R.home("include"), headers[nzchar(headers)])))
+)
+warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror")
+
+passed <- c(
+  lintr = all(lengths(lints) == 0),
+  format = passes("clang-format", "clang-format", c("--dry-run", "--Werror", cpp_files)),
+  warnings = passes_on_each(
+    "compiler warnings", "g++", sources, c("-fsyntax-only", flags, warnings)
+  ),
+  tidy = passes_on_each("clang-tidy", "clang-tidy", sources, c("--quiet", "--", flags))
+)
+if (!all(passed)) stop("Failed: ", toString(names(passed)[!passed]), call. = FALSE)

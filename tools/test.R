@@ -1,0 +1,17 @@
+# Installs the package and runs its tests. Run from the repository's root:
+#   Rscript tools/test.R [pattern of test files]
+source("tools/setup.R")
+install_qsdsmc("Suggests")
+
+pattern <- commandArgs(trailingOnly = TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  filter = if (length(pattern) > 0) pattern[1], package = "qsdsmc", load_package = "installed",
+  reporter = "check", stop_on_failure = FALSE
+))
+failed <- results$failed > 0 | results$error | results$warning > 0
+skipped <- results$skipped & !failed
+cat(
+  sprintf("%d passed, %d failed, %d skipped\n", sum(!failed & !skipped), sum(failed), sum(skipped))
+)
+quit(status = as.integer(any(failed)))
