@@ -17,6 +17,14 @@ core_log_exit_rates <- function(model, states) {
     .Call(`_qsdsmc_core_log_exit_rates`, model, states)
 }
 
+core_exact <- function(model, settings) {
+    .Call(`_qsdsmc_core_exact`, model, settings)
+}
+
+core_list_chain <- function(model, settings) {
+    .Call(`_qsdsmc_core_list_chain`, model, settings)
+}
+
 core_instruction_sets <- function() {
     .Call(`_qsdsmc_core_instruction_sets`)
 }

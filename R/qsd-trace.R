@@ -2,7 +2,7 @@
 #'
 #' `qsd_trace()` shows the particles at each sampling time, the burn-in included. Use it to check
 #' that the estimates have stopped drifting by the end of the burn-in. `qsd_resamplings()` shows
-#' each resampling.
+#' each resampling. A fit from [qsd_exact()] has a trace of one row, and no resamplings.
 #'
 #' @inheritParams qsd_mean
 #' @return `qsd_trace()` gives a data frame with a row for each replicate and sampling time:
@@ -28,7 +28,10 @@
 #' tail(qsd_resamplings(fit))
 #' @export
 qsd_trace <- function(fit) {
-  trace <- check_fit(fit)$trace
+  if (check_fit(fit)$method == "exact") {
+    return(exact_trace(fit))
+  }
+  trace <- fit$trace
   log_rate <- log_exit_to_log_decay(trace$log_exit_rate, fit$model)
   list2DF(c(
     trace[c("replicate", "time", "burn_in")],
@@ -42,11 +45,16 @@ qsd_trace <- function(fit) {
 #' @rdname qsd_trace
 #' @export
 qsd_resamplings <- function(fit) {
-  log <- check_fit(fit)$resamplings
-  resampling <- cumsum(c(TRUE, diff(log$number) != 0 | diff(log$replicate) != 0))[seq_len(nrow(log))]
+  if (check_fit(fit)$method == "exact") {
+    return(no_resamplings())
+  }
+  log <- fit$resamplings
+  begins <- c(TRUE, diff(log$number) != 0 | diff(log$replicate) != 0)
+  resampling <- cumsum(begins)[seq_len(nrow(log))]
   if (max(0, resampling) < sum(fit$resampling_counts)) {
     warn_qsd("log_full", sprintf(
-      "Only the first %s of the %s resamplings were kept.", count_text(max(0, resampling)), count_text(sum(fit$resampling_counts))
+      "Only the first %s of the %s resamplings were kept.",
+      count_text(max(0, resampling)), count_text(sum(fit$resampling_counts))
     ))
   }
   named <- length(fit$settings$regions$conditions)
@@ -64,8 +72,9 @@ with_empty_regions <- function(log, resampling, regions) {
   full <- take_rows(log, rep(which(!duplicated(resampling)), each = regions))
   full$key <- rep_len(seq_len(regions), nrow(full))
   empty <- list(before = 0L, after = 0L, log_weight = -Inf, ess = 0)
+  occupied <- (resampling - 1) * regions + log$key
   for (name in names(empty)) {
-    full[[name]] <- replace(rep(empty[[name]], nrow(full)), (resampling - 1) * regions + log$key, log[[name]])
+    full[[name]] <- replace(rep(empty[[name]], nrow(full)), occupied, log[[name]])
   }
   full
 }

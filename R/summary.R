@@ -1,12 +1,17 @@
 #' Print or summarise a fit
 #'
 #' `print()` shows the main estimates and the settings. `summary()` adds the spread of each state
-#' column and the most likely states.
+#' column, the most likely states and, for a limit from [qsd_exact()], the communicating classes.
 #'
 #' @param x,object A `qsd_fit`.
 #' @param ... Ignored.
 #' @return `summary()` returns a `summary.qsd_fit`: a list with the data frames `decay_rate`,
 #'   `extinction_time`, `columns` and `likeliest`. `print()` returns its argument invisibly.
+#'
+#'   For an exact limit it also has `classes`, with a row for each class, upstream ones first: its
+#'   `size`, its own `decay_rate` and `log_decay_rate` (leaving `bounds` counts as leaving it), its
+#'   `period`, whether it is among the `slowest`, its share `prob` of the limit, and one of its
+#'   states in the `example_` columns.
 #' @examples
 #' fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
 #' fit
@@ -22,7 +27,8 @@ summary.qsd_fit <- function(object, ...) {
       decay_rate = rate_table(log_rate),
       extinction_time = time_table(log_rate, fit$model),
       columns = do.call(rbind, lapply(numeric_columns(fit), summarise_column, fit)),
-      likeliest = take_rows(table, utils::head(order(-table$prob), 5))
+      likeliest = take_rows(table, utils::head(order(-table$prob), 5)),
+      classes = fit[["classes"]]
     ),
     class = "summary.qsd_fit"
   )
@@ -38,7 +44,8 @@ summarise_column <- function(name, fit) {
   quantiles <- values[sorted][findInterval(c(0.025, 0.5, 0.975), cumsum(prob[sorted])) + 1]
   spread <- c(sqrt(sum(prob * (values - mean$estimate)^2)), quantiles)
   if (fit$dropped > 0) spread[] <- NA
-  list2DF(c(list(column = name, mean = mean$estimate, se = mean$se), rlang::set_names(as.list(spread), c("sd", "q2.5", "median", "q97.5"))))
+  names(spread) <- c("sd", "q2.5", "median", "q97.5")
+  list2DF(c(list(column = name, mean = mean$estimate, se = mean$se), as.list(spread)))
 }
 
 #' @export
@@ -47,5 +54,6 @@ print.summary.qsd_fit <- function(x, ...) {
   print(x$columns, digits = 4, row.names = FALSE)
   cat("\nMost likely states:\n")
   print(x$likeliest, digits = 4, row.names = FALSE)
+  if (!is.null(x$classes)) print_classes(x$classes)
   invisible(x)
 }

@@ -11,13 +11,15 @@
 #'   `glance()` gives a data frame with one row: `method`, `decay_rate` and its `decay_rate_se`,
 #'   `extinction_time`, the number of `states`, `particles`, `replicates`, `t_end`, `burn_in`,
 #'   `events` (the jumps of all particles in all replicates), `resamplings` (the mean per replicate)
-#'   and `seed`.
+#'   and `seed`. A fit from [qsd_exact()] adds `time`, `survival`, `log_survival`, `hazard`,
+#'   `residual`, `converged` and `edge_mass`.
 #' @examples
 #' fit <- qsd_smc(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5, seed = 1)
 #' as.data.frame(fit)
 #' glance(fit)
 #' @export
-as.data.frame.qsd_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name.
+as.data.frame.qsd_fit <- function(x, row.names = NULL, # nolint: object_name.
+                                  optional = FALSE, ...) {
   check_fit(x, "x")$distribution
 }
 
@@ -45,6 +47,7 @@ glance.qsd_fit <- function(x, ...) {
       extinction_time = time_table(log_rate, x$model)$estimate, states = nrow(x$distribution)
     ),
     lapply(sizes, function(name) x$settings[[name]] %||% NA_real_),
-    list(events = x$events, resamplings = mean(x$resampling_counts %||% 0), seed = x$seed)
+    list(events = x$events, resamplings = mean(x$resampling_counts %||% 0), seed = x$seed),
+    if (x$method == "exact") exact_glance(x)
   ))
 }

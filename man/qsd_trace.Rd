@@ -36,7 +36,7 @@ region; one too small for a double shows as \code{.Machine$double.xmin};
 \description{
 \code{qsd_trace()} shows the particles at each sampling time, the burn-in included. Use it to check
 that the estimates have stopped drifting by the end of the burn-in. \code{qsd_resamplings()} shows
-each resampling.
+each resampling. A fit from \code{\link[=qsd_exact]{qsd_exact()}} has a trace of one row, and no resamplings.
 }
 \examples{
 fit <- qsd_smc(model_pure_death(c(3, 2, 3, 1, 3)),

@@ -1,0 +1,137 @@
+# The exact solver's errors and warnings.
+
+#' As `check_core()`, with the causes that only the exact solver has
+#' @param request A result of `exact_request()`.
+#' @noRd
+check_exact <- function(result, model, request) {
+  if (!inherits(result, "qsdsmc_core_failure") || !result$cause %in% names(exact_messages)) {
+    return(check_core(result, model))
+  }
+  if (length(result$state) > 0) result$at <- model_state_text(result$state, model)
+  text <- exact_messages[[result$cause]](result, request)
+  cause <- switch(result$cause,
+    too_many_to_list = "too_many_states",
+    no_exit = "survives",
+    period_unknown = "periodic",
+    result$cause
+  )
+  abort_qsd(cause, text[1], text[-1])
+}
+
+finite_time_hint <- "Give a finite `time` for the law at that time."
+
+capacity_text <- function(request) {
+  sprintf(
+    "more than %s states (`max_states`) or %s transitions",
+    count_text(request$capacity$states), count_text(request$capacity$moves)
+  )
+}
+
+# Each gives the message and then any hints.
+exact_messages <- list(
+  too_many_states = function(failure, request) {
+    c(
+      sprintf("An exact answer needs %s.", capacity_text(request)),
+      "Use `qsd_smc()`, which lists no states, or set smaller `bounds`, or raise `max_states`.",
+      "A process that can grow without bound, or survive for ever, has no limit to find."
+    )
+  },
+  too_many_to_list = function(failure, request) {
+    c(
+      sprintf("The matrix has %s.", capacity_text(request)),
+      "Truncate it with `bounds`, or raise `max_states`. `qsd_smc()` needs no matrix."
+    )
+  },
+  unsettled = function(failure, request) {
+    c(
+      "The iteration stopped converging before the truncation was large enough.",
+      "Set `bounds`, give a finite `time`, or use `qsd_smc()`. The process may have no limit."
+    )
+  },
+  survives = function(failure, request) {
+    c(
+      sprintf(
+        "The process can survive for ever: it can reach %s, in a class of %s %s with no way out.",
+        failure$at, count_text(failure$value), ngettext(failure$value, "state", "states")
+      ),
+      "Cover those states in `absorbed`, or add a way to leave them.", finite_time_hint
+    )
+  },
+  no_exit = function(failure, request) {
+    c(
+      "Within `bounds`, the longest-lived paths are never absorbed, and may survive for ever.",
+      "Raise `bounds`, or check `absorbed`."
+    )
+  },
+  periodic = function(failure, request) {
+    c(
+      sprintf(
+        "There is no limit from this start: the class of %s is periodic, with period %s.",
+        failure$at, count_text(failure$value)
+      ),
+      finite_time_hint
+    )
+  },
+  period_unknown = function(failure, request) {
+    c(
+      sprintf(
+        "The slowest class is periodic, with period %s, so there may be no limit. To tell needs %s.",
+        count_text(failure$value), capacity_text(request)
+      ),
+      finite_time_hint
+    )
+  },
+  no_survivors = function(failure, request) {
+    when <- if (is.finite(request$time)) {
+      sprintf("by time %s", count_text(request$time))
+    } else {
+      "within a fixed number of steps"
+    }
+    c(
+      sprintf("Every path is absorbed %s, so there is no law given survival.", when),
+      "Give an earlier `time`."
+    )
+  },
+  all_escape = function(failure, request) {
+    c("Every path that survives leaves `bounds`.", "Raise `bounds`, or give an earlier `time`.")
+  },
+  too_long = function(failure, request) {
+    c(
+      sprintf("Time %s is too far off to reach on this chain.", number_text(request$time)),
+      "Use `time = Inf` for the limit, an earlier `time`, or `qsd_smc()`."
+    )
+  },
+  range = function(failure, request) {
+    c(
+      "The model's rates span too wide a range for an accurate answer.",
+      "Give a finite `time`, or use `qsd_smc()`."
+    )
+  },
+  memory = function(failure, request) {
+    c("The calculation ran out of memory.", "Set smaller `bounds`, or use `qsd_smc()`.")
+  }
+)
+
+#' @param escape A number: the flow across the edge, as a share of the flows that decide the answer.
+#' @noRd
+warn_if_inexact <- function(fit, escape) {
+  if (!fit$converged) {
+    warn_qsd(
+      "not_converged",
+      sprintf(
+        "The calculation has not converged: its relative error may be %s.", number_text(fit$error, 2)
+      ),
+      "Parts of the chain may hardly communicate. Compare a finite `time`, or `qsd_smc()`."
+    )
+  }
+  if (max(escape, fit$edge_mass) > 1e-4) {
+    warn_qsd(
+      "truncated",
+      sprintf(
+        "`bounds` cuts off paths that may change the answer. The mass at the edge is %s.",
+        number_text(fit$edge_mass, 2)
+      ),
+      "Raise `bounds`, or leave it out to have it chosen."
+    )
+  }
+}

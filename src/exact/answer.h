@@ -1,0 +1,105 @@
+// The answer on one truncation, and how much the truncation can matter to it.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "exact/explore.h"
+#include "exact/finite_time.h"
+
+namespace qsd::exact {
+
+struct Answer {
+  Space space;
+  Vector law;
+  Decay decay;  // by absorption alone, never by the edge
+  double log_survival = kNaN;
+  double residual = kNaN;
+  double error = 0;
+  // For each column, the flow across its bound as a share of the flows that decide the answer.
+  std::vector<double> escape;
+  std::optional<Limit> limit;
+};
+
+// A trickle across the edge can outweigh the answer if the paths that take it are long-lived. So
+// flows are weighted by exp(rate * t), as the limit's coefficients are, and compared at each order.
+inline void measure_escape(Answer& answer, const Limit& limit) {
+  Vector masses(limit.top_order + std::size_t{1});
+  for (std::size_t i = 0; i < limit.weights.size(); ++i) {
+    masses[limit.order_of(i)] += limit.weights[i];
+  }
+  const Decay& slowest = limit.spectrum.slowest;
+  for (const Crossing& crossing : answer.space.crossings) {
+    const Index order = limit.order_of(crossing.state);
+    const Wide scale = order == 0 ? masses[1] : masses[order] * slowest.lost;
+    const Wide flow = limit.weights[crossing.state] * Wide(crossing.rate);
+    if (!scale.is_zero()) answer.escape[crossing.column] += (flow / scale).value();
+  }
+}
+
+inline void measure_escape(Answer& answer, double escaped, double time) {
+  const std::vector<Crossing>& crossings = answer.space.crossings;
+  const Wide scale = answer.decay.lost + Wide(time > 0 ? 1 / std::max(time, 1e-300) : 1);
+  Vector flows(answer.escape.size());
+  for (const Crossing& crossing : crossings) {
+    flows[crossing.column] += answer.law[crossing.state] * Wide(crossing.rate);
+  }
+  for (const Crossing& crossing : crossings) {
+    answer.escape[crossing.column] = std::max(escaped, (flows[crossing.column] / scale).value());
+  }
+}
+
+inline Answer solve_on(Space space, double time, Effort effort, Monitor& monitor) {
+  Answer answer{std::move(space), {}, {}, kNaN, kNaN, 0, {}, {}};
+  const Chain& chain = answer.space.chain;
+  answer.escape.resize(answer.space.bounds.size());
+  const auto set_law = [&](Vector law) {
+    const Wide kept = sum_over(law.size(), [&](std::size_t i) {
+      return law[i] * Wide(chain.stay[i] + chain.moves.total(i) + chain.edge[i]);
+    });
+    answer.decay = {chain.discrete, dot(law, chain.exit), kept};
+    answer.law = std::move(law);
+  };
+  if (time < kInfinity) {
+    Snapshot snapshot = FiniteTime(chain, effort, monitor).at(time);
+    set_law(std::move(snapshot.law));
+    answer.log_survival = snapshot.log_survival;
+    answer.error = snapshot.error;
+    measure_escape(answer, snapshot.escaped, time);
+    return answer;
+  }
+  const Limit& limit = answer.limit.emplace(chain, effort, monitor);
+  set_law(limit.law());
+  answer.residual = residual(chain, answer.law, limit.spectrum.slowest);
+  answer.error = std::max(limit.error, answer.residual);
+  measure_escape(answer, limit);
+  return answer;
+}
+
+// The mass of the states next to the edge. In discrete time every state may be able to leap it, so
+// one that is not on a bound counts by its chance of doing so.
+inline double edge_mass(const Answer& answer) {
+  const Space& space = answer.space;
+  std::vector<double> shares = space.chain.edge;
+  for (const Crossing& crossing : space.crossings) {
+    const Count value = space.states.row(crossing.state)[crossing.column];
+    if (!space.chain.discrete || value == space.bounds[crossing.column]) shares[crossing.state] = 1;
+  }
+  return sum_over(shares.size(), [&](std::size_t i) { return answer.law[i].value() * shares[i]; });
+}
+
+// The largest of the changes in total mass and, in relative terms, in the rate and log survival.
+inline double distance(const Answer& smaller, const Answer& larger) {
+  double moved = 0;
+  for (std::size_t i = 0; i < larger.law.size(); ++i) {
+    const Index old = smaller.space.states.find(larger.space.states.row(i));
+    const double before = old == RowIndex<Count>::kAbsent ? 0 : smaller.law[old].value();
+    moved += std::abs(larger.law[i].value() - before);
+  }
+  moved = std::max(moved, larger.decay.relative_gap_to(smaller.decay));
+  if (larger.limit) return moved;
+  const double shift = std::abs(larger.log_survival - smaller.log_survival);
+  return std::max(moved, shift / std::max(1.0, -larger.log_survival));
+}
+
+}  // namespace qsd::exact

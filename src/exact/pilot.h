@@ -1,0 +1,54 @@
+// A short simulation that sizes the first truncation. It spares solving boxes that miss the bulk
+// of the process, and finds at once a process that runs away. No result rests on its draws.
+#pragma once
+
+#include <random>
+#include <vector>
+
+#include "exact/explore.h"
+
+namespace qsd::exact {
+
+// The highest value of each of the first `columns` cells on paths that run until `time`.
+inline Bounds pilot_extent(const Process& process, const Start& start, std::size_t columns,
+                           double time, Monitor& monitor) {
+  constexpr std::size_t kSteps = 100000;
+  constexpr std::size_t kListedCells = 20000000;
+  const std::size_t width = process.width();
+  Bounds extent(columns);
+  const auto visit = [&](const Count* cells) {
+    for (std::size_t i = 0; i < columns; ++i) extent[i] = std::max(extent[i], cells[i]);
+  };
+  for (std::size_t i = 0; i < start.probs.size(); ++i) visit(&start.cells[i * width]);
+
+  std::mt19937_64 generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): must repeat exactly
+  const auto uniform = [&] { return (static_cast<double>(generator() >> 12) + 0.5) * 0x1p-52; };
+  std::vector<Count> state;
+  double now = kInfinity;
+  for (std::size_t step = 0, listed = 0; step < kSteps && listed < kListedCells; ++step) {
+    monitor.poll();
+    if (now >= time) {
+      const Count* cells = &start.cells[generator() % start.probs.size() * width];
+      state.assign(cells, cells + width);
+      now = 0;
+    }
+    const Transitions out = process.transitions(state.data(), 1);
+    listed += out.targets.size() * (process.is_discrete() ? 10 : 1);
+    const double total = std::accumulate(out.rates.begin(), out.rates.end(), 0.0);
+    now += process.is_discrete() ? 1 : -std::log(uniform()) / total;
+    std::size_t chosen = 0;
+    for (double left = uniform() * total; chosen + 1 < out.rates.size(); ++chosen) {
+      left -= out.rates[chosen];
+      if (left < 0) break;
+    }
+    if (out.rates.empty() || out.absorbing[chosen] != 0 || now > time) {
+      now = kInfinity;
+      continue;
+    }
+    std::copy_n(&out.targets[chosen * width], width, state.begin());
+    visit(state.data());
+  }
+  return extent;
+}
+
+}  // namespace qsd::exact
