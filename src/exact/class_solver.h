@@ -37,7 +37,7 @@ class ClassSolver {
       if (mode.error < kTolerance || !plan(effort_.most_work)) return mode;
     }
     Resolvent resolvent(block_, reversed_, *plan_, monitor_);
-    return InverseIteration::solve(block_, resolvent);
+    return InverseIteration::solve(block_, resolvent, needs_right);
   }
 
   // Solves x (A - decay I) = inflow. The class decays faster than that by `gap`.

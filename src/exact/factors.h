@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "exact/dense.h"
-#include "exact/plan.h"
+#include "exact/rectangle.h"
 
 namespace qsd::exact {
 
@@ -121,38 +121,54 @@ class Factors {
     if (rest > 0) add_product(left_.data(), right_.data(), {rest, width, rest + 1}, cells_.data());
   }
 
-  Vector solve(const Vector& b, const std::vector<Number>& forward,
-               const std::vector<Number>& backward, bool left) const {
-    const Wide lower(1 / kLift);
+  Vector solve(const Vector& b, const std::vector<Number>& first,
+               const std::vector<Number>& second, bool left) const {
     Vector x(b.size());
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = b[plan_.states[i]] * unit_;
+    solve_forward(x, Rectangle<Number>(first), left);
+    solve_backward(x, Rectangle<Number>(second), left);
+    Vector by_state(x.size());
+    for (std::size_t i = 0; i < x.size(); ++i) by_state[plan_.states[i]] = x[i];
+    return by_state;
+  }
+
+  void solve_forward(Vector& x, Rectangle<Number> factor, bool left) const {
+    const Wide lower(1 / kLift);
+    Vector pushed;
     for (const Front& front : plan_.fronts) {
       const Index* members = plan_.members_of(front);
-      std::size_t entry = front.first_entry;
-      for (std::size_t k = 0; k < front.pivots; entry += front.size - ++k) {
+      pushed.resize(front.pivots);
+      for (std::size_t k = 0; k < front.pivots; ++k) {
         Wide& own = x[members[k]];
-        if (own.is_zero()) continue;
-        const Wide pushed = own * (left ? lower : inverse_pivots_[members[k]]);
+        pushed[k] = own * (left ? lower : inverse_pivots_[members[k]]);
         own *= inverse_pivots_[members[k]] * lower;
-        for (std::size_t j = k + 1; j < front.size; ++j) {
-          x[members[j]] += pushed * Wide(forward[entry + j - k - 1]);
+        const Number* entries = factor.row(front, k);
+        for (std::size_t j = k + 1; j < front.pivots; ++j) {
+          x[members[j]] += pushed[k] * Wide(entries[j - k - 1]);
         }
       }
+      const Vector& received = factor.push(front, pushed);
+      for (std::size_t j = 0; j < received.size(); ++j) x[members[front.pivots + j]] += received[j];
     }
-    std::size_t entry = plan_.entries;
+  }
+
+  void solve_backward(Vector& x, Rectangle<Number> factor, bool left) const {
+    const Wide lower(1 / kLift);
+    Vector later;
     for (auto front = plan_.fronts.rbegin(); front != plan_.fronts.rend(); ++front) {
       const Index* members = plan_.members_of(*front);
+      later.resize(front->size - front->pivots);
+      for (std::size_t j = 0; j < later.size(); ++j) later[j] = x[members[front->pivots + j]];
+      const Vector& received = factor.pull(*front, later);
       for (std::size_t k = front->pivots; k-- > 0;) {
-        Wide pulled;
-        for (std::size_t j = front->size; --j > k;) {
-          pulled += x[members[j]] * Wide(backward[--entry]);
+        Wide pulled = received[k];
+        const Number* entries = factor.row(*front, k);
+        for (std::size_t j = k + 1; j < front->pivots; ++j) {
+          pulled += x[members[j]] * Wide(entries[j - k - 1]);
         }
         x[members[k]] += pulled * (left ? inverse_pivots_[members[k]] : lower);
       }
     }
-    Vector by_state(x.size());
-    for (std::size_t i = 0; i < x.size(); ++i) by_state[plan_.states[i]] = x[i];
-    return by_state;
   }
 
   const Plan& plan_;

@@ -18,16 +18,16 @@ struct Mode {
 
 class InverseIteration {
  public:
-  static Mode solve(const Block& block, Resolvent& resolvent) {
+  static Mode solve(const Block& block, Resolvent& resolvent, bool needs_right) {
     InverseIteration first(block.leak, resolvent);
-    Mode mode = first.run();
+    Mode mode = first.run(needs_right);
     if (first.unshifted_share_ > kNearlySingular || mode.error > kNoise) return mode;
     // Two parts of the class may decay at nearly one rate and hardly communicate. Rounding then
     // decides between them, which shows as a large response to a small change in the leaks.
     std::mt19937_64 generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): must repeat exactly
     Vector nudged = block.leak;
     for (Wide& leak : nudged) leak *= Wide(1 + static_cast<double>(generator()) * 0x1p-64 * kNudge);
-    const double response = first.change(mode.left, InverseIteration(nudged, resolvent).run().left);
+    const double response = first.change(mode.left, InverseIteration(nudged, resolvent).run(true).left);
     mode.error = std::max(mode.error, response > 0.1 ? 1 : response * kRounding / kNudge);
     return mode;
   }
@@ -48,33 +48,67 @@ class InverseIteration {
     steps_left_ = std::clamp(5e8 / entries, 200.0, 20000.0);
   }
 
-  Mode run() {
-    const double right_error = converge([&] { return step_right(); });
+  Mode run(bool needs_right) {
     Vector left = first_left();
-    const double left_error = converge([&] {
+    const auto step_left = [&] {
       const Vector before = std::exchange(left, normalised(resolvent_.solve_left(left)));
       return change(before, left);
-    });
+    };
+    if (!needs_right) {
+      const double error = converge(step_left, false);
+      if (error < kNoise) return {std::move(left), std::move(right_), error};
+    }
+    start_right(left);
+    const double right_error = converge([&] { return step_right(); }, true);
+    if (!shift_.is_zero()) left = first_left();
+    const double left_error = converge(step_left, true);
     return {std::move(left), std::move(right_), std::max(left_error, right_error)};
   }
 
-  // Repeats a step, which returns the change that it made, and returns the last change.
+  // Repeats a step, which returns the change that it made, and returns the error that is left.
+  // Where progress is slow it shifts, or else gives up.
   template <typename Step>
-  double converge(const Step& step) {
+  double converge(const Step& step, bool may_shift) {
     double last = kInfinity;
-    for (bool shifted = false;; --steps_left_) {
+    bool shifted = false;
+    for (int unshifted = 1;; --steps_left_, ++unshifted) {
       const double now = step();
       const double fall = std::min(1.0, now / last);
-      if (now < kTarget || (now < kNoise && fall > 0.5 && shifted)) return now;
+      const bool at_rounding = now < kNoise && fall > 0.5 && (shifted || now < 10 * kTarget);
+      if (now < kTarget || at_rounding) return now;
       if (steps_left_ <= 0) return std::max(now, std::min(1.0, now / (1 - fall)));
       last = now;
-      if (now * std::pow(fall, patience_) > kTarget) {
-        shift();
-        shifted = true;
-        last = kInfinity;
-      }
+      if (unshifted < patience_ / 4 || now * std::pow(fall, patience_) <= kTarget) continue;
+      if (!may_shift) return 1;
+      shift();
+      shifted = true;
+      last = kInfinity;
+      unshifted = 0;
     }
   }
+
+  // The time spent at the likeliest state has nearly the shape of the right eigenvector.
+  void start_right(const Vector& left) {
+    Vector peak(left.size());
+    peak[peak_of(left)] = Wide(1);
+    right_ = normalised(resolvent_.solve_right(peak));
+    for (Wide& entry : right_) entry += floor();
+  }
+
+  std::size_t peak_of(const Vector& left) const {
+    std::size_t best = 0;
+    Wide highest;
+    for (std::size_t i = 0; i < left.size(); ++i) {
+      const Wide height = left[i] * right_[i];
+      if (!(highest < height)) continue;
+      best = i;
+      highest = height;
+    }
+    return best;
+  }
+
+  // Entries under this may have been lost.
+  Wide floor() const { return resolvent_.drops_tiny_flows() ? Wide(1e-200) * Wide(1e-135) : Wide(); }
 
   double step_right() {
     const Vector before = std::exchange(right_, normalised(resolvent_.solve_right(right_)));
@@ -102,10 +136,7 @@ class InverseIteration {
     std::size_t peak = left.size();
     for (int round = 0; round < 4; ++round) {
       left = normalised(resolvent_.solve_left(left));
-      std::size_t best = 0;
-      for (std::size_t i = 1; i < left.size(); ++i) {
-        if (left[best] * right_[best] < left[i] * right_[i]) best = i;
-      }
+      const std::size_t best = peak_of(left);
       if (std::exchange(peak, best) == best) break;
       left.assign(left.size(), Wide());
       left[peak] = Wide(1);
@@ -114,10 +145,10 @@ class InverseIteration {
   }
 
   double change(const Vector& before, const Vector& after) const {
-    const Wide floor = resolvent_.drops_tiny_flows() ? Wide(1e-200) * Wide(1e-200) : Wide();
+    const Wide least = floor();
     double largest = 0;
     for (std::size_t i = 0; i < before.size(); ++i) {
-      largest = std::max(largest, relative_gap(before[i] + floor, after[i] + floor));
+      largest = std::max(largest, relative_gap(before[i] + least, after[i] + least));
     }
     return largest;
   }

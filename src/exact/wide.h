@@ -14,8 +14,8 @@ namespace qsd::exact {
 class Wide {
  public:
   Wide() = default;
-  explicit Wide(double value) : Wide(value, 0) {
-    for (int pass = 0; pass < 3 && !in_range() && !is_zero(); ++pass) normalise();
+  explicit Wide(double value) : digits_(value), units_(0) {
+    for (int pass = 0; pass < 4 && !in_range(); ++pass) normalise();
   }
 
   static Wide from_log(double log_value) {
@@ -29,7 +29,11 @@ class Wide {
   double log() const { return std::log(digits_) + static_cast<double>(units_) * kLogUnit; }
   double value() const {
     if (units_ == 0) return digits_;
-    return std::ldexp(digits_, 256 * static_cast<int>(std::clamp<std::int64_t>(units_, -6, 6)));
+    if (units_ < -4) return 0;
+    double result = digits_;
+    for (std::int64_t left = units_; left < 0; ++left) result /= kUnit;
+    for (std::int64_t left = std::min<std::int64_t>(units_, 5); left > 0; --left) result *= kUnit;
+    return result;
   }
   // Repeated squaring would overflow the exponent without this.
   Wide flushed() const { return units_ < kZeroUnits / 4 ? Wide() : *this; }
