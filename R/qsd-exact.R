@@ -25,7 +25,7 @@
 #'
 #' A space of up to 250,000 states is solved whole, and so is one of up to `max_states` if the model
 #' or `bounds` limits every column. Otherwise the columns with no bound are given one, which grows
-#' until the distribution (in total) and the rate change by under 1e-9, and the flow across the edge
+#' until the distribution (in total) and the rate change by under 1e-8, and the flow across the edge
 #' is under 1e-9 of the flow into absorption. The tiny probabilities next to the edge are not
 #' accurate in relative terms, and what lies beyond so rare a crossing is not seen.
 #'

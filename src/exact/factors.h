@@ -121,8 +121,8 @@ class Factors {
     if (rest > 0) add_product(left_.data(), right_.data(), {rest, width, rest + 1}, cells_.data());
   }
 
-  Vector solve(const Vector& b, const std::vector<Number>& first,
-               const std::vector<Number>& second, bool left) const {
+  Vector solve(const Vector& b, const std::vector<Number>& first, const std::vector<Number>& second,
+               bool left) const {
     Vector x(b.size());
     for (std::size_t i = 0; i < x.size(); ++i) x[i] = b[plan_.states[i]] * unit_;
     solve_forward(x, Rectangle<Number>(first), left);

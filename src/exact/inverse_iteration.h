@@ -27,7 +27,8 @@ class InverseIteration {
     std::mt19937_64 generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): must repeat exactly
     Vector nudged = block.leak;
     for (Wide& leak : nudged) leak *= Wide(1 + static_cast<double>(generator()) * 0x1p-64 * kNudge);
-    const double response = first.change(mode.left, InverseIteration(nudged, resolvent).run(true).left);
+    const double response =
+        first.change(mode.left, InverseIteration(nudged, resolvent).run(true).left);
     mode.error = std::max(mode.error, response > 0.1 ? 1 : response * kRounding / kNudge);
     return mode;
   }
@@ -108,7 +109,9 @@ class InverseIteration {
   }
 
   // Entries under this may have been lost.
-  Wide floor() const { return resolvent_.drops_tiny_flows() ? Wide(1e-200) * Wide(1e-135) : Wide(); }
+  Wide floor() const {
+    return resolvent_.drops_tiny_flows() ? Wide(1e-200) * Wide(1e-135) : Wide();
+  }
 
   double step_right() {
     const Vector before = std::exchange(right_, normalised(resolvent_.solve_right(right_)));

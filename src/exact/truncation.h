@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "exact/answer.h"
+#include "exact/growth.h"
 #include "exact/periodic.h"
 #include "exact/pilot.h"
 
@@ -40,12 +41,13 @@ class Truncation {
   }
 
  private:
-  static constexpr double kSettled = 1e-9;
-  static constexpr double kHeavyEscape = 0.01;
+  // The change measures the error of the smaller of two boxes. The larger is the one returned.
+  static constexpr double kSettled = 1e-8;
+  static constexpr std::size_t kCostlyStates = 10000;
 
   // Far out in an infinite space a count or a rate can overflow, which only shows its size.
   static bool is_overflow(const Failure& failure) {
-    return std::string_view(failure.cause) == "overflow" || failure.value > kMaxCount;
+    return std::string_view(failure.cause) == "overflow" || failure.value > 1e300;
   }
 
   template <typename Body>
@@ -62,9 +64,11 @@ class Truncation {
 
   std::optional<Space> try_explore(const Bounds& bounds, Capacity capacity) const {
     try {
+      const bool is_probe = capacity.states < request_.capacity.states;
+      if (!is_probe && outnumbers(process_, request_.start, bounds, capacity, monitor_)) return {};
       return explore(process_, request_.start, bounds, capacity, monitor_);
     } catch (const Failure& failure) {
-      if (!is_overflow(failure) || capacity.states == request_.capacity.states) throw;
+      if (!is_overflow(failure)) throw;
       return std::nullopt;
     }
   }
@@ -73,9 +77,10 @@ class Truncation {
   std::optional<Answer> solve_space(Space space, bool can_grow) const {
     const bool has_edge = !space.crossings.empty();
     std::optional<Answer> answer;
+    const RowIndex<Count> states = space.states;
     try {
-      naming_state(space.states, [&] {
-        answer.emplace(solve_on(space, request_.time, request_.effort, monitor_));
+      naming_state(states, [&] {
+        answer.emplace(solve_on(std::move(space), request_.time, request_.effort, monitor_));
       });
     } catch (const Refusal& refusal) {
       const std::string_view cause = refusal.cause;
@@ -86,10 +91,6 @@ class Truncation {
   }
 
   bool is_free(std::size_t column) const { return request_.bounds[column] == kUnbounded; }
-
-  static Count widened(Count bound, double factor) {
-    return static_cast<Count>(std::min(kMaxCount - 1, std::max(8.0, bound * factor + 4)));
-  }
 
   Bounds first_bounds() const {
     Bounds bounds = request_.bounds;
@@ -109,50 +110,49 @@ class Truncation {
     return bounds;
   }
 
-  // The escape across each bound that may grow, or -1 for the others.
-  std::vector<double> pressures(const Space& space, const std::vector<double>& escape) const {
-    std::vector<double> out(escape.size(), -1);
+  Box box_of(const Space& space, const std::vector<double>& escape) const {
+    Box box{space.bounds, std::vector<double>(escape.size(), -1)};
     for (const Crossing& crossing : space.crossings) {
-      if (is_free(crossing.column)) out[crossing.column] = escape[crossing.column];
+      if (is_free(crossing.column)) box.escape[crossing.column] = escape[crossing.column];
     }
-    return out;
+    return box;
   }
 
-  static Bounds grown(Bounds bounds, const std::vector<double>& pressure, double most_factor) {
-    const double highest = *std::max_element(pressure.begin(), pressure.end());
-    const auto edges =
-        std::count_if(pressure.begin(), pressure.end(), [](double x) { return x >= 0; });
-    for (std::size_t i = 0; i < bounds.size(); ++i) {
-      if (pressure[i] < 0 || (pressure[i] <= kSettled && highest > kSettled)) continue;
-      const double factor = pressure[i] <= kSettled ? 1.2 : edges > 1 ? 1.5 : 3;
-      bounds[i] = widened(bounds[i], std::min(factor, most_factor));
+  // A large box is not worth solving if the last one leaked and the process still heads out.
+  bool is_hopeless(const Space& space, const Box& before) const {
+    if (request_.time < kInfinity || space.chain.size() < 2 * kCostlyStates) return false;
+    for (std::size_t i = 0; i < before.escape.size(); ++i) {
+      if (before.escape[i] > kHeavyEscape && drifts_out(space, i)) return true;
     }
-    return bounds;
+    return false;
   }
 
   Answer grow() const {
+    const std::size_t columns = request_.bounds.size();
     std::optional<Space> space = try_explore(first_bounds(), request_.capacity);
     std::optional<Answer> last;
+    Box before{request_.bounds, std::vector<double>(columns, -1)};
     while (space) {
-      const Bounds bounds = space->bounds;
-      std::vector<double> pressure = pressures(*space, std::vector<double>(bounds.size(), 1));
-      const bool can_grow = *std::max_element(pressure.begin(), pressure.end()) >= 0;
-      std::optional<Answer> answer = solve_space(*std::move(space), can_grow);
-      if (!can_grow) return *std::move(answer);
-      if (answer) pressure = pressures(answer->space, answer->escape);
-      const double highest = *std::max_element(pressure.begin(), pressure.end());
-      if (answer && answer->error > kTolerance) {
-        if (highest > kSettled) throw Refusal("unsettled");
-        return *std::move(answer);
-      }
-      if (answer && last && highest <= kSettled && distance(*last, *answer) <= kSettled) {
-        return *std::move(answer);
+      Box box = box_of(*space, std::vector<double>(columns, 1));
+      if (box.pressure() < 0) return *solve_space(*std::move(space), false);
+      std::optional<Answer> answer;
+      if (!is_hopeless(*space, before)) answer = solve_space(*std::move(space), true);
+      space.reset();
+      if (answer) {
+        box = box_of(answer->space, answer->escape);
+        const bool tight = box.pressure() <= kNegligibleEscape;
+        const bool failed = answer->error > kTolerance;
+        if (tight && (failed || (last && distance(*last, *answer) <= kSettled))) {
+          return *std::move(answer);
+        }
+        if (failed && answer->law.size() > kCostlyStates) throw Refusal("unsettled");
       }
       last = std::move(answer);
-      space = try_explore(grown(bounds, pressure, kInfinity), request_.capacity);
-      if (!space && highest < kHeavyEscape) {
-        space = try_explore(grown(bounds, pressure, 1.1), request_.capacity);
+      space = try_explore(grown(box, before, kInfinity), request_.capacity);
+      if (!space && box.pressure() < kHeavyEscape) {
+        space = try_explore(grown(box, before, 1.1), request_.capacity);
       }
+      before = std::move(box);
     }
     throw Refusal("too_many_states");
   }

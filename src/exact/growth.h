@@ -1,0 +1,96 @@
+// How far to move the bounds of a truncation.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "exact/explore.h"
+
+namespace qsd::exact {
+
+constexpr double kNegligibleEscape = 1e-9;
+constexpr double kHeavyEscape = 0.01;
+
+// Some bounds, and the escape across each: negative where it is fixed or nothing crosses it.
+struct Box {
+  double pressure() const { return *std::max_element(escape.begin(), escape.end()); }
+
+  Bounds bounds;
+  std::vector<double> escape;
+};
+
+inline Count widened(Count bound, double factor) {
+  return static_cast<Count>(std::min(kMaxCount - 1, std::max(8.0, bound * factor + 4)));
+}
+
+// Where the escape has fallen since the box before, it is taken to go on falling geometrically.
+inline Bounds grown(const Box& box, const Box& before, double most_factor) {
+  constexpr double kLeastFactor = 1.1;
+  const auto edges =
+      std::count_if(box.escape.begin(), box.escape.end(), [](double x) { return x >= 0; });
+  Bounds bounds = box.bounds;
+  for (std::size_t i = 0; i < bounds.size(); ++i) {
+    const double escape = box.escape[i];
+    const bool negligible = escape <= kNegligibleEscape;
+    if (escape < 0 || (negligible && box.pressure() > kNegligibleEscape)) continue;
+    double factor = negligible ? 1 : edges > 1 ? 1.5 : 3;
+    if (!negligible && before.escape[i] > escape && before.bounds[i] < bounds[i]) {
+      const double slope = std::log(before.escape[i] / escape) / (bounds[i] - before.bounds[i]);
+      factor = std::min(factor, 1 + std::log(100 * escape / kNegligibleEscape) / slope / bounds[i]);
+    }
+    bounds[i] = widened(bounds[i], std::clamp(factor, kLeastFactor, most_factor));
+  }
+  return bounds;
+}
+
+// Whether the mean change in a column is upward at every state that can cross its bound.
+inline bool drifts_out(const Space& space, std::size_t column) {
+  const auto value = [&](Index state) -> double { return space.states.row(state)[column]; };
+  bool crossed = false;
+  for (const Crossing& crossing : space.crossings) {
+    if (crossing.column != column) continue;
+    const double here = value(crossing.state);
+    double drift = crossing.rate * (space.bounds[column] + 1.0 - here) -
+                   space.chain.exit[crossing.state].value() * here;
+    space.chain.moves.each(crossing.state,
+                           [&](Index to, double rate) { drift += rate * (value(to) - here); });
+    if (drift < 0) return false;
+    crossed = true;
+  }
+  return crossed;
+}
+
+// Whether more than `most` states are within the bounds. Going depth first meets new states
+// fastest, and no move is kept, so this is much quicker than explore() at saying yes.
+inline bool outnumbers(const Process& process, const Start& start, const Bounds& bounds,
+                       Capacity most, Monitor& monitor) {
+  double volume = 1;
+  for (const Count bound : bounds) volume *= bound + 1.0;
+  const std::size_t width = process.width();
+  if (volume <= most.states && width == bounds.size()) return false;
+  RowIndex<Count> seen(width);
+  std::vector<Count> waiting;
+  const auto meet = [&](const Count* cells) {
+    if (!std::equal(bounds.begin(), bounds.end(), cells, std::greater_equal<>())) return;
+    const std::size_t known = seen.size();
+    if (seen.insert(cells) == known) waiting.insert(waiting.end(), cells, cells + width);
+  };
+  for (std::size_t i = 0; i < start.probs.size(); ++i) meet(&start.cells[i * width]);
+  double moves = 0;
+  while (!waiting.empty() && moves <= most.moves) {
+    if (static_cast<double>(seen.size()) > most.states) return true;
+    const std::size_t count = std::min(process.batch_size(), waiting.size() / width);
+    const std::size_t first = waiting.size() - count * width;
+    const Transitions out = process.transitions(&waiting[first], count);
+    waiting.resize(first);
+    for (std::size_t k = 0; k < out.rates.size(); ++k) {
+      if (out.absorbing[k] == 0) meet(&out.targets[k * width]);
+    }
+    moves += static_cast<double>(out.rates.size());
+    monitor.poll();
+  }
+  return false;
+}
+
+}  // namespace qsd::exact
