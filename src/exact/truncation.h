@@ -1,0 +1,165 @@
+// Chooses the states to solve on: all of them if they are few, else a box that grows until the
+// answer stops changing.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "exact/answer.h"
+#include "exact/growth.h"
+#include "exact/periodic.h"
+#include "exact/pilot.h"
+
+namespace qsd::exact {
+
+struct Request {
+  Start start;
+  Bounds bounds;  // kUnbounded where the user gave none
+  double time;
+  Capacity capacity;
+  Capacity whole;  // a space within this is solved with no further truncation
+  Effort effort;
+};
+
+class Truncation {
+ public:
+  Truncation(const Process& process, const Request& request, Monitor& monitor)
+      : process_(process), request_(request), monitor_(monitor) {}
+
+  Answer solve() {
+    std::optional<Space> whole = try_explore(request_.bounds, request_.whole);
+    Answer answer = whole ? *solve_space(*std::move(whole), false) : grow();
+    if (answer.limit) {
+      if (answer.decay.lost.is_zero()) throw Refusal("no_exit");
+      naming_state(answer.space.states, [&] {
+        check_settles(answer.space.chain, *answer.limit, request_.capacity, request_.effort,
+                      monitor_);
+      });
+    }
+    return answer;
+  }
+
+ private:
+  // The change measures the error of the smaller of two boxes. The larger is the one returned.
+  static constexpr double kSettled = 1e-8;
+  static constexpr std::size_t kCostlyStates = 10000;
+
+  // Far out in an infinite space a count or a rate can overflow, which only shows its size.
+  static bool is_overflow(const Failure& failure) {
+    return std::string_view(failure.cause) == "overflow" || failure.value > 1e300;
+  }
+
+  template <typename Body>
+  void naming_state(const RowIndex<Count>& states, const Body& body) const {
+    try {
+      body();
+    } catch (const Refusal& refusal) {
+      if (refusal.state == kNone) throw;
+      throw Failure(refusal.cause)
+          .with_value(refusal.value)
+          .in_state(states.row(refusal.state), process_.width());
+    }
+  }
+
+  std::optional<Space> try_explore(const Bounds& bounds, Capacity capacity) const {
+    try {
+      const bool is_probe = capacity.states < request_.capacity.states;
+      if (!is_probe && outnumbers(process_, request_.start, bounds, capacity, monitor_)) return {};
+      return explore(process_, request_.start, bounds, capacity, monitor_);
+    } catch (const Failure& failure) {
+      if (!is_overflow(failure)) throw;
+      return std::nullopt;
+    }
+  }
+
+  // Gives nothing if every path leaves a box that can still grow.
+  std::optional<Answer> solve_space(Space space, bool can_grow) const {
+    const bool has_edge = !space.crossings.empty();
+    std::optional<Answer> answer;
+    const RowIndex<Count> states = space.states;
+    try {
+      naming_state(states, [&] {
+        answer.emplace(solve_on(std::move(space), request_.time, request_.effort, monitor_));
+      });
+    } catch (const Refusal& refusal) {
+      const std::string_view cause = refusal.cause;
+      if (!has_edge || (cause != "no_survivors" && cause != "all_escape")) throw;
+      if (!can_grow) throw Refusal("all_escape");
+    }
+    return answer;
+  }
+
+  bool is_free(std::size_t column) const { return request_.bounds[column] == kUnbounded; }
+
+  Bounds first_bounds() const {
+    Bounds bounds = request_.bounds;
+    if (std::find(bounds.begin(), bounds.end(), kUnbounded) == bounds.end()) {
+      throw Refusal("too_many_states");
+    }
+    try {
+      const Bounds extent =
+          pilot_extent(process_, request_.start, bounds.size(), request_.time, monitor_);
+      for (std::size_t i = 0; i < bounds.size(); ++i) {
+        if (is_free(i)) bounds[i] = widened(extent[i], 1.25);
+      }
+    } catch (const Failure& failure) {
+      if (!is_overflow(failure)) throw;
+      throw Refusal("too_many_states");
+    }
+    return bounds;
+  }
+
+  Box box_of(const Space& space, const std::vector<double>& escape) const {
+    Box box{space.bounds, std::vector<double>(escape.size(), -1)};
+    for (const Crossing& crossing : space.crossings) {
+      if (is_free(crossing.column)) box.escape[crossing.column] = escape[crossing.column];
+    }
+    return box;
+  }
+
+  // A large box is not worth solving if the last one leaked and the process still heads out.
+  bool is_hopeless(const Space& space, const Box& before) const {
+    if (request_.time < kInfinity || space.chain.size() < 2 * kCostlyStates) return false;
+    for (std::size_t i = 0; i < before.escape.size(); ++i) {
+      if (before.escape[i] > kHeavyEscape && drifts_out(space, i)) return true;
+    }
+    return false;
+  }
+
+  Answer grow() const {
+    const std::size_t columns = request_.bounds.size();
+    std::optional<Space> space = try_explore(first_bounds(), request_.capacity);
+    std::optional<Answer> last;
+    Box before{request_.bounds, std::vector<double>(columns, -1)};
+    while (space) {
+      Box box = box_of(*space, std::vector<double>(columns, 1));
+      if (box.pressure() < 0) return *solve_space(*std::move(space), false);
+      std::optional<Answer> answer;
+      if (!is_hopeless(*space, before)) answer = solve_space(*std::move(space), true);
+      space.reset();
+      if (answer) {
+        box = box_of(answer->space, answer->escape);
+        const bool tight = box.pressure() <= kNegligibleEscape;
+        const bool failed = answer->error > kTolerance;
+        if (tight && (failed || (last && distance(*last, *answer) <= kSettled))) {
+          return *std::move(answer);
+        }
+        if (failed && answer->law.size() > kCostlyStates) throw Refusal("unsettled");
+      }
+      last = std::move(answer);
+      space = try_explore(grown(box, before, kInfinity), request_.capacity);
+      if (!space && box.pressure() < kHeavyEscape) {
+        space = try_explore(grown(box, before, 1.1), request_.capacity);
+      }
+      before = std::move(box);
+    }
+    throw Refusal("too_many_states");
+  }
+
+  const Process& process_;
+  const Request& request_;
+  Monitor& monitor_;
+};
+
+}  // namespace qsd::exact
