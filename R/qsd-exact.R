@@ -24,10 +24,15 @@
 #' class `qsdsmc_warning_truncated`.
 #'
 #' A space of up to 250,000 states is solved whole, and so is one of up to `max_states` if the model
-#' or `bounds` limits every column. Otherwise the columns with no bound are given one, which grows
-#' until the distribution (in total) and the rate change by under 1e-8, and the flow across the edge
-#' is under 1e-9 of the flow into absorption. The tiny probabilities next to the edge are not
+#' or `bounds` limits every column, unless reaching a finite `time` would then be slow. Otherwise
+#' the columns with no bound are given one. It grows until the distribution (in total) and the rate
+#' change by under 1e-8 and the flow across the edge is under 1e-9 of the flow into absorption, or,
+#' for the limit, until that share is under 1e-13. The tiny probabilities next to the edge are not
 #' accurate in relative terms, and what lies beyond so rare a crossing is not seen.
+#'
+#' The work to reach a finite time grows as the number of transitions times the fastest rate times
+#' `time`. A chain of up to some hundreds of states, or one that soon settles to its limit, can
+#' reach far later times. A time out of reach is an error of class `qsdsmc_error_too_long`.
 #'
 #' @inheritParams qsd_smc
 #' @param time A number, zero or more: the time at which to take the law, or `Inf` for the limit.
@@ -92,7 +97,7 @@ solve_exactly <- function(model, start, request) {
     hazard = exp(answer$log_exit),
     classes = if (!finite) class_table(answer$classes, states)
   )
-  warn_if_inexact(fit, sum(answer$escape))
+  warn_if_inexact(fit, sum(answer$escape, answer$escaped))
   fit
 }
 

@@ -63,10 +63,15 @@ the decay rate counts absorption only. If the paths left out could matter, there
 class \code{qsdsmc_warning_truncated}.
 
 A space of up to 250,000 states is solved whole, and so is one of up to \code{max_states} if the model
-or \code{bounds} limits every column. Otherwise the columns with no bound are given one, which grows
-until the distribution (in total) and the rate change by under 1e-9, and the flow across the edge
-is under 1e-9 of the flow into absorption. The tiny probabilities next to the edge are not
+or \code{bounds} limits every column, unless reaching a finite \code{time} would then be slow. Otherwise
+the columns with no bound are given one. It grows until the distribution (in total) and the rate
+change by under 1e-8 and the flow across the edge is under 1e-9 of the flow into absorption, or,
+for the limit, until that share is under 1e-13. The tiny probabilities next to the edge are not
 accurate in relative terms, and what lies beyond so rare a crossing is not seen.
+
+The work to reach a finite time grows as the number of transitions times the fastest rate times
+\code{time}. A chain of up to some hundreds of states, or one that soon settles to its limit, can
+reach far later times. A time out of reach is an error of class \code{qsdsmc_error_too_long}.
 }
 
 \examples{

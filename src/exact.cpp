@@ -82,7 +82,7 @@ SEXP describe_answer(const exact::Answer& answer) {
       Named("error") = answer.error, Named("converged") = answer.error <= exact::kTolerance,
       Named("bounds") = space.bounds, Named("truncated") = truncated,
       Named("edge_mass") = exact::edge_mass(answer), Named("escape") = answer.escape,
-      Named("classes") = classes);
+      Named("escaped") = answer.escaped, Named("classes") = classes);
 }
 
 SEXP describe_space(const exact::Space& space) {

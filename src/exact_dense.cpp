@@ -6,7 +6,7 @@
 void qsd::exact::add_product(const double* left, const double* right, Shape shape, double* out) {
   // Armadillo holds matrices by column, so each view is a transpose.
   const auto view = [](const double* cells, std::size_t rows, std::size_t columns) {
-    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): a view needs a writable pointer
+    // A view needs a writable pointer, even to read.
     return arma::mat(const_cast<double*>(cells), static_cast<arma::uword>(columns),
                      static_cast<arma::uword>(rows), false, true);
   };

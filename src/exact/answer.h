@@ -18,6 +18,7 @@ struct Answer {
   double error = 0;
   // For each column, the flow across its bound as a share of the flows that decide the answer.
   std::vector<double> escape;
+  double escaped = 0;  // the chance of crossing any bound before a finite time
   std::optional<Limit> limit;
 };
 
@@ -37,20 +38,17 @@ inline void measure_escape(Answer& answer, const Limit& limit) {
   }
 }
 
-inline void measure_escape(Answer& answer, double escaped, double time) {
-  const std::vector<Crossing>& crossings = answer.space.crossings;
-  const Wide scale = answer.decay.lost + Wide(time > 0 ? 1 / std::max(time, 1e-300) : 1);
-  Vector flows(answer.escape.size());
-  for (const Crossing& crossing : crossings) {
-    flows[crossing.column] += answer.law[crossing.state] * Wide(crossing.rate);
-  }
-  for (const Crossing& crossing : crossings) {
-    answer.escape[crossing.column] = std::max(escaped, (flows[crossing.column] / scale).value());
+inline void measure_escape(Answer& answer, double time) {
+  if (time == 0) return;
+  const Wide scale = answer.decay.lost + Wide(1) / Wide(time);
+  for (const Crossing& crossing : answer.space.crossings) {
+    const Wide flow = answer.law[crossing.state] * Wide(crossing.rate);
+    answer.escape[crossing.column] += (flow / scale).value();
   }
 }
 
 inline Answer solve_on(Space space, double time, Effort effort, Monitor& monitor) {
-  Answer answer{std::move(space), {}, {}, kNaN, kNaN, 0, {}, {}};
+  Answer answer{std::move(space), {}, {}, kNaN, kNaN, 0, {}, 0, {}};
   const Chain& chain = answer.space.chain;
   answer.escape.resize(answer.space.bounds.size());
   const auto set_law = [&](Vector law) {
@@ -65,7 +63,8 @@ inline Answer solve_on(Space space, double time, Effort effort, Monitor& monitor
     set_law(std::move(snapshot.law));
     answer.log_survival = snapshot.log_survival;
     answer.error = snapshot.error;
-    measure_escape(answer, snapshot.escaped, time);
+    answer.escaped = snapshot.escaped;
+    measure_escape(answer, time);
     return answer;
   }
   const Limit& limit = answer.limit.emplace(chain, effort, monitor);

@@ -29,7 +29,7 @@ class FiniteTime {
     const double squaring = squaring_work(chain_, stepper_, ticks);
     const double cheapest = std::min(stepping, squaring);
     if (cheapest > kQuickWork) {
-      const double budget = std::min(cheapest / 2, kMostWork / 4);
+      const double budget = std::min(cheapest / 2, kMostWork / 10);
       if (auto settled = settle_early(ticks, budget)) return *std::move(settled);
     }
     if (cheapest > kMostWork) throw Refusal("too_long");

@@ -24,7 +24,7 @@ class InverseIteration {
     if (first.unshifted_share_ > kNearlySingular || mode.error > kNoise) return mode;
     // Two parts of the class may decay at nearly one rate and hardly communicate. Rounding then
     // decides between them, which shows as a large response to a small change in the leaks.
-    std::mt19937_64 generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): must repeat exactly
+    std::mt19937_64 generator;  // unseeded, so that results repeat
     Vector nudged = block.leak;
     for (Wide& leak : nudged) leak *= Wide(1 + static_cast<double>(generator()) * 0x1p-64 * kNudge);
     const double response =
@@ -144,6 +144,8 @@ class InverseIteration {
       left.assign(left.size(), Wide());
       left[peak] = Wide(1);
     }
+    // A slower part of the class must not go unseen because the way there underflowed.
+    for (Wide& entry : left) entry += floor();
     return left;
   }
 

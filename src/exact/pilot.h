@@ -21,7 +21,7 @@ inline Bounds pilot_extent(const Process& process, const Start& start, std::size
   };
   for (std::size_t i = 0; i < start.probs.size(); ++i) visit(&start.cells[i * width]);
 
-  std::mt19937_64 generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): must repeat exactly
+  std::mt19937_64 generator;  // unseeded, so that results repeat
   const auto uniform = [&] { return (static_cast<double>(generator() >> 12) + 0.5) * 0x1p-52; };
   std::vector<Count> state;
   double now = kInfinity;

@@ -47,7 +47,7 @@ class Sweeps {
     if (error < kReturned) {
       // Mass can pass between two parts of a class too slowly for any sweep to show it. Then a
       // disturbed solution does not come back.
-      std::mt19937_64 generator;  // NOLINT(cert-msc32-c,cert-msc51-cpp): must repeat exactly
+      std::mt19937_64 generator;  // unseeded, so that results repeat
       Numbers disturbed = x;
       for (Number& mass : disturbed)
         mass *= Number(0.5 + static_cast<double>(generator()) * 0x1p-64);

@@ -28,7 +28,8 @@ class Truncation {
       : process_(process), request_(request), monitor_(monitor) {}
 
   Answer solve() {
-    std::optional<Space> whole = try_explore(request_.bounds, request_.whole);
+    std::optional<Space> whole = try_whole();
+    if (whole && is_slow_to_step(whole->chain)) whole.reset();
     Answer answer = whole ? *solve_space(*std::move(whole), false) : grow();
     if (answer.limit) {
       if (answer.decay.lost.is_zero()) throw Refusal("no_exit");
@@ -45,9 +46,11 @@ class Truncation {
   static constexpr double kSettled = 1e-8;
   static constexpr std::size_t kCostlyStates = 10000;
 
-  // Far out in an infinite space a count or a rate can overflow, which only shows its size.
+  // A flow across the edge this small needs no larger box to confirm that it changes nothing.
+  static constexpr double kVanishingEscape = 1e-13;
+
   static bool is_overflow(const Failure& failure) {
-    return std::string_view(failure.cause) == "overflow" || failure.value > 1e300;
+    return std::string_view(failure.cause) == "overflow";
   }
 
   template <typename Body>
@@ -64,13 +67,32 @@ class Truncation {
 
   std::optional<Space> try_explore(const Bounds& bounds, Capacity capacity) const {
     try {
-      const bool is_probe = capacity.states < request_.capacity.states;
-      if (!is_probe && outnumbers(process_, request_.start, bounds, capacity, monitor_)) return {};
+      const bool is_large = capacity.states >= request_.capacity.states;
+      if (is_large && outnumbers(process_, request_.start, bounds, capacity, monitor_)) return {};
       return explore(process_, request_.start, bounds, capacity, monitor_);
     } catch (const Failure& failure) {
       if (!is_overflow(failure)) throw;
       return std::nullopt;
     }
+  }
+
+  // Far out in an infinite space a rate can overflow. That is a fault only if a box reaches it.
+  std::optional<Space> try_whole() const {
+    try {
+      return try_explore(request_.bounds, request_.whole);
+    } catch (const Failure& failure) {
+      if (!has_free_column() || failure.value < 0) throw;
+      return std::nullopt;
+    }
+  }
+
+  // The states that a finite time can reach may be far fewer, and slower, than the whole space.
+  bool is_slow_to_step(const Chain& chain) const {
+    if (request_.time == kInfinity || !has_free_column() || chain.size() < kCostlyStates / 2) {
+      return false;
+    }
+    const Stepper stepper(chain, monitor_);
+    return request_.time * stepper.tick_rate() * stepper.work_per_tick() > 1e9;
   }
 
   // Gives nothing if every path leaves a box that can still grow.
@@ -92,11 +114,13 @@ class Truncation {
 
   bool is_free(std::size_t column) const { return request_.bounds[column] == kUnbounded; }
 
+  bool has_free_column() const {
+    return std::count(request_.bounds.begin(), request_.bounds.end(), kUnbounded) > 0;
+  }
+
   Bounds first_bounds() const {
     Bounds bounds = request_.bounds;
-    if (std::find(bounds.begin(), bounds.end(), kUnbounded) == bounds.end()) {
-      throw Refusal("too_many_states");
-    }
+    if (!has_free_column()) throw Refusal("too_many_states");
     try {
       const Bounds extent =
           pilot_extent(process_, request_.start, bounds.size(), request_.time, monitor_);
@@ -116,6 +140,17 @@ class Truncation {
       if (is_free(crossing.column)) box.escape[crossing.column] = escape[crossing.column];
     }
     return box;
+  }
+
+  Box box_of(const Answer& answer) const {
+    const std::vector<Crossing>& crossings = answer.space.crossings;
+    std::vector<double> escape = answer.escape;
+    // Earlier crossings are not told apart by column, and no growth stops those of a fixed bound.
+    const auto can_grow = [&](const Crossing& crossing) { return is_free(crossing.column); };
+    if (std::all_of(crossings.begin(), crossings.end(), can_grow)) {
+      for (double& share : escape) share = std::max(share, answer.escaped);
+    }
+    return box_of(answer.space, escape);
   }
 
   // A large box is not worth solving if the last one leaked and the process still heads out.
@@ -139,12 +174,12 @@ class Truncation {
       if (!is_hopeless(*space, before)) answer = solve_space(*std::move(space), true);
       space.reset();
       if (answer) {
-        box = box_of(answer->space, answer->escape);
+        box = box_of(*answer);
         const bool tight = box.pressure() <= kNegligibleEscape;
         const bool failed = answer->error > kTolerance;
-        if (tight && (failed || (last && distance(*last, *answer) <= kSettled))) {
-          return *std::move(answer);
-        }
+        const bool sealed = answer->limit && box.pressure() <= kVanishingEscape;
+        const bool settled = last && (sealed || distance(*last, *answer) <= kSettled);
+        if (tight && (failed || settled)) return *std::move(answer);
         if (failed && answer->law.size() > kCostlyStates) throw Refusal("unsettled");
       }
       last = std::move(answer);

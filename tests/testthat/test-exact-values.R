@@ -89,7 +89,7 @@ test_that("SIR with demography is right with no bounds", {
   fit <- qsd_exact(exact_sir(200), c(S = 199, I = 1))
   expect_digits(rate_of(fit), "3.944079e-03")
   expect_digits(mean_of(fit, ~S), "70.250899")
-  expect_digits(mean_of(fit, ~I), "21.569767")
+  expect_digits(mean_of(fit, ~I), "21.5697665")
 })
 
 test_that("the ring of four patches is right", {
