@@ -85,7 +85,9 @@ class Stepper {
       weight *= Wide(fall);
       tick(term);
       if (fall < 1 && k % 8 == 0) {
-        complete = !(negligible(mass.alive) < sum(term.alive) * weight / Wide(1 - fall));
+        const Wide rest = weight / Wide(1 - fall);
+        complete =
+            rest < total_weight * Wide(1e-16) && !(negligible(mass.alive) < sum(term.alive) * rest);
       }
     }
     const Mass unscaled = std::exchange(mass, {Vector(stay_.size()), {}, {}});
