@@ -1,6 +1,6 @@
 # Messages are built with sprintf() and never interpolated, so users' text stays text.
 
-#' @param cause A string, the last part of the condition's class.
+#' @param cause A character vector, the last parts of the condition's classes.
 #' @param message A string: what is wrong.
 #' @param hint A character vector: what to do.
 #' @noRd

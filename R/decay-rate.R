@@ -8,6 +8,9 @@
 #' absorption. The `"survival"` estimator measures how fast the particles lose weight after the
 #' burn-in (for [qsd_rejection()], over the second half of the run), and is usually the noisier.
 #'
+#' Where exit rates cannot be computed, as for [model_function()] and a [model_discrete()] with very
+#' many outcomes, `"exit"` gives the survival estimate, and `print()` says so.
+#'
 #' If the run never came near absorption, the rate is unknown: the result is `NA`, with a warning.
 #'
 #' @inheritParams qsd_mean
@@ -31,23 +34,26 @@ extinction_time <- function(fit, method = c("exit", "survival")) {
   time_table(known_log_rate(fit, method), fit$model)
 }
 
-unknown_rate_text <- "No particle came near enough to absorption, so the decay rate is unknown."
+warn_rate_unknown <- function() {
+  warn_qsd("rate_unknown", "No particle came near absorption, so the decay rate is unknown.", c(
+    "If extinction is rare, lay `regions` along the way to it, such as `regions_by(~ I)`.",
+    "Otherwise the model may never be absorbed: check `absorbed` and the rates."
+  ))
+}
+
+# An exact rate of zero has no error, and is known.
+is_unknown <- function(log_rate) log_rate$mean == -Inf && is.na(log_rate$se)
 
 known_log_rate <- function(fit, method) {
   check_fit(fit)
   log_rate <- log_decay_rate(fit, check_choice(method, "method", c("exit", "survival")))
-  if (log_rate$mean == -Inf) {
-    warn_qsd(
-      "rate_unknown", unknown_rate_text,
-      "Lay `regions` along the way to absorption, such as `regions_by(~ I)`, and resample often."
-    )
-  }
+  if (is_unknown(log_rate)) warn_rate_unknown()
   log_rate
 }
 
 # The logarithms of the estimate and of the interval's ends.
 log_bounds <- function(log_rate) {
-  if (log_rate$mean == -Inf) {
+  if (is_unknown(log_rate)) {
     return(rep(NA_real_, 3))
   }
   half <- half_width(log_rate$se, log_rate$df)
@@ -56,7 +62,7 @@ log_bounds <- function(log_rate) {
 
 positive_table <- function(logs, relative_se) {
   list2DF(list(
-    estimate = exp(logs[1]), se = exp(logs[1] + log(relative_se)),
+    estimate = exp(logs[1]), se = if (isTRUE(relative_se == 0)) 0 else exp(logs[1] + log(relative_se)),
     lower = exp(logs[2]), upper = exp(logs[3]), log_estimate = logs[1]
   ))
 }

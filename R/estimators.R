@@ -29,23 +29,25 @@ probability_errors.qsd_fit_smc <- function(fit) {
   batches <- length(fit$tally$batches$samples)
   # The table of states by batches is made dense a block of states at a time.
   block <- as.integer(max(1, 1e6 %/% batches))
-  errors <- lapply(split(seq_along(entries$row), (entries$row - 1L) %/% block), function(own) {
-    column <- (entries$row[own] - 1L) %% block + 1L
-    sums <- matrix(0, batches, max(column))
-    sums[cbind(entries$batch[own], column)] <- entries$sum[own]
-    time_average(sums, fit$tally$batches)$se
-  })
-  unlist(errors, use.names = FALSE)
+  errors <- numeric(nrow(fit$distribution))
+  for (own in split(seq_along(entries$row), (entries$row - 1L) %/% block)) {
+    rows <- unique(entries$row[own])
+    sums <- matrix(0, batches, length(rows))
+    sums[cbind(entries$batch[own], match(entries$row[own], rows))] <- entries$sum[own]
+    errors[rows] <- time_average(sums, fit$tally$batches)$se
+  }
+  errors
 }
 
 #' @export
 log_decay_rate.qsd_fit_smc <- function(fit, method) {
+  if (lacks_exit_rates(fit)) method <- "survival"
   trace <- fit$trace
   kept <- !trace$burn_in
   logs <- trace$log_exit_rate
   if (method == "survival") {
-    previous <- ifelse(duplicated(trace$replicate), c(0, trace$time[-length(trace$time)]), 0)
-    logs <- trace$log_loss - log(trace$time - previous)
+    previous <- previous_times(trace)
+    logs <- log_survival_rates(trace)
     # The first sample's interval lies in the burn-in, and serves only if there is no other.
     if (any(previous >= fit$settings$burn_in)) kept <- previous >= fit$settings$burn_in
   }
@@ -67,9 +69,12 @@ probability_errors.qsd_fit_rejection <- function(fit) {
 
 #' @export
 log_decay_rate.qsd_fit_rejection <- function(fit, method) {
-  if (method == "exit") {
-    states <- do.call(rbind, unname(fit_states(check_whole_table(fit))))
-    logs <- check_core(core_log_exit_rates(fit$model, states), fit$model)
+  if (method == "exit" && !lacks_exit_rates(fit)) {
+    states <- fit_states(check_whole_table(fit))
+    cells <- do.call(rbind, unname(encode_states(states, fit$model)))
+    # Exit rates read no hidden cell.
+    cells <- rbind(cells, matrix(0L, nrow(fit$start$states) - nrow(cells), ncol(cells)))
+    logs <- check_core(core_log_exit_rates(fit$model, cells), fit$model)
     return(exit_to_decay(log_average(logs, function(x) average_over_states(fit, x)), fit$model))
   }
   times <- c(0, fit$trace$time)
@@ -84,6 +89,14 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
 }
 
 # nolint end
+
+lacks_exit_rates <- function(fit) anyNA(fit$trace$log_exit_rate)
+
+previous_times <- function(trace) {
+  ifelse(duplicated(trace$replicate), c(0, trace$time[-length(trace$time)]), 0)
+}
+
+log_survival_rates <- function(trace) trace$log_loss - log(trace$time - previous_times(trace))
 
 final_survivors <- function(fit) utils::tail(fit$trace$survivors, 1)
 

@@ -22,11 +22,12 @@
 qsd_matrix <- function(model, start, bounds = NULL, max_states = 3e6) {
   check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
+  model <- bind_start(model, start)
   start <- read_start(start, model)
   request <- exact_request(model, start, bounds, max_states)
   chain <- check_exact(core_list_chain(model, request), model, request)
   states <- exact_state_table(chain$cells, model, nrow(start$states))
-  sorted <- do.call(order, c(unname(states), method = "radix"))
+  sorted <- do.call(order, c(unname(encode_states(states, model)), method = "radix"))
   row <- order(sorted)
   stays <- which(chain$diagonal != 0)
   matrix <- Matrix::sparseMatrix(
@@ -34,7 +35,7 @@ qsd_matrix <- function(model, start, bounds = NULL, max_states = 3e6) {
     x = c(chain$rates, chain$diagonal[stays]), dims = rep(length(row), 2)
   )
   c(
-    list(matrix = matrix, states = take_rows(states, sorted)),
+    list(matrix = matrix, states = take_rows(c(states, node_columns(model$nodes, chain$cells)), sorted)),
     lapply(chain[c("exit", "edge", "start")], `[`, sorted),
     list(time = model$time)
   )

@@ -22,7 +22,8 @@ exact_request <- function(model, start, bounds, max_states, time = Inf) {
     states = min(max_states, floor(exact_limits$most_cells / nrow(start$states))),
     moves = max(exact_limits$least_moves, exact_limits$moves_per_state * max_states)
   )
-  finite <- all(pmin(bounds, model$upper) < .Machine$integer.max)
+  finite <- model$kind %in% c("matrix", "network") ||
+    all(pmin(bounds, model$upper) < .Machine$integer.max)
   list(
     starts = start$states, probs = start$prob, bounds = bounds, time = time, capacity = capacity,
     whole = if (finite) capacity else Map(min, capacity, exact_limits$probe),
@@ -38,6 +39,7 @@ read_bounds <- function(bounds, model, start) {
   if (is.null(bounds)) {
     return(all)
   }
+  if (model$kind == "matrix") abort_argument("bounds", "NULL for a model from a matrix", bounds)
   if (is.list(bounds) && all(lengths(bounds) == 1)) bounds <- unlist(bounds)
   if (!is.numeric(bounds) || anyNA(bounds) || any(bounds < 0 | bounds != round(bounds))) {
     abort_argument("bounds", "whole numbers, zero or more, such as `c(I = 45, R = 70)`", bounds)
@@ -74,5 +76,5 @@ check_bound_names <- function(bounds, model) {
 #' @noRd
 exact_state_table <- function(cells, model, width) {
   dim(cells) <- c(width, length(cells) / width)
-  list2DF(lapply(rlang::set_names(seq_along(model$columns), model$columns), function(i) cells[i, ]))
+  list2DF(decode_states(lapply(seq_along(model$columns), function(i) cells[i, ]), model))
 }

@@ -18,14 +18,25 @@ check_core <- function(result, model = NULL, context = list()) {
     }
   }
   text <- failure_messages[[result$cause]](result, model, context)
-  abort_qsd(result$cause, text[1], text[-1])
+  abort_qsd(c(result$cause, wider_causes[[result$cause]]), text[1], text[-1])
 }
+
+wider_causes <- list(explosion = "overflow", update_overflow = "overflow")
 
 failed_reaction <- function(failure, model) {
   reaction_text(
     model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]]))
   )
 }
+
+failed_update <- function(failure, model, problem) {
+  sprintf(
+    "From the state %s, the update of `%s` gives %s, %s.",
+    failure$at, model$columns[failure$item], number_text(failure$value), problem
+  )
+}
+
+unbounded_hint <- "A process that grows without bound has no quasi-stationary distribution."
 
 # Each gives the message and then any hints.
 failure_messages <- list(
@@ -60,8 +71,40 @@ failure_messages <- list(
         failed_reaction(failure, model), model$columns[failure$value + 1],
         count_text(.Machine$integer.max)
       ),
-      "A process that grows without bound has no quasi-stationary distribution. Check the rates."
+      unbounded_hint
     )
+  },
+  explosion = function(failure, model, context) {
+    c(
+      sprintf(
+        "The process explodes: from the state %s, `%s` is on course to overflow in about %s time units.",
+        failure$at, model$columns[failure$item], number_text(failure$value, 2)
+      ),
+      unbounded_hint
+    )
+  },
+  update_overflow = function(failure, model, context) {
+    c(failed_update(failure, model, "which overflows a count"), unbounded_hint)
+  },
+  bad_update = function(failure, model, context) {
+    c(
+      failed_update(failure, model, "but a state must be a whole number, zero or more"),
+      if (is.na(failure$value)) "Check for 0/0, and for a draw with a parameter out of range."
+    )
+  },
+  never_absorbed = function(failure, model, context) {
+    c(
+      sprintf("The process is never absorbed from the state %s, so it can survive for ever.", failure$at),
+      "Check the rates and which states are absorbing."
+    )
+  },
+  no_transitions = function(failure, model, context) {
+    reason <- switch(model$kind,
+      "function" = "`model_function()` hides them",
+      network = "the network has more than 256 nodes",
+      "one state has too many"
+    )
+    c(sprintf("The model's transitions cannot be listed: %s.", reason), "Use `qsd_smc()`.")
   },
   absorbed_undefined = function(failure, model, context) {
     sprintf("`absorbed` is NA in the state %s; it must be TRUE or FALSE.", failure$at)

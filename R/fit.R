@@ -21,17 +21,17 @@ fit_states <- function(fit) fit$distribution[setdiff(names(fit$distribution), c(
 
 collect_runs <- function(method, model, start, settings, plan, runs) {
   part <- function(name) lapply(runs, `[[`, name)
-  tally <- collect_tally(part("tally"), plan$columns)
+  tally <- collect_tally(runs, plan$columns)
   states <- tally$states
-  if (is.null(settings$observe)) states[] <- lapply(states, as.integer)
+  if (is.null(settings$observe)) states <- decode_observed(states, model)
   samples <- sum(tally$batches$samples)
   states$prob <- as.vector(rowsum(tally$entries$sum, tally$entries$row)) / samples
   lost <- stack_replicates(part("lost"))
   fit <- new_fit(
     method, model, start, settings, states,
-    seed = plan$seed, events = sum(unlist(part("events"))), dropped = tally$dropped / samples,
+    seed = plan$seed, events = sum(unlist(part("events"))), dropped = sum(unlist(part("dropped"))) / samples,
     tally = tally[c("batches", "entries")],
-    trace = collect_trace(part("trace"), plan),
+    trace = collect_trace(part("trace"), plan, model, settings),
     resamplings = stack_replicates(part("log")),
     resampling_counts = unlist(part("resamplings")),
     region_labels = plan$regions$labels,
@@ -42,6 +42,7 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
     ))
   )
   fit$distribution$se <- probability_errors(fit)
+  if (!is.null(model$nodes)) fit$nodes <- collect_nodes(fit, part("sites"))
   fit
 }
 
@@ -50,33 +51,38 @@ stack_replicates <- function(tables) {
   list2DF(c(list(replicate = rep(seq_along(tables), rows)), stack_tables(tables)))
 }
 
-# Renumbers each replicate's rows to one sorted table of states.
-collect_tally <- function(tallies, columns) {
+stack_tallies <- function(tallies) {
   all <- stack_tables(tallies)
-  sizes <- function(name) vapply(tallies, function(tally) length(tally[[name]]), 0L)
-  distinct <- distinct_rows(split_cells(all$cells, columns))
-  rows_before <- cumsum(c(0, sizes("cells") / length(columns)))[seq_along(tallies)]
+  batches <- vapply(tallies, function(tally) length(tally$samples), 0L)
   list(
-    states = distinct$rows,
-    batches = list(replicate = rep(seq_along(tallies), sizes("samples")), samples = all$samples),
-    entries = list(
-      batch = rep(seq_along(all$entries), all$entries),
-      row = distinct$id[all$row + rep(rows_before, sizes("row"))],
-      sum = all$sum
-    ),
-    dropped = sum(all$dropped)
+    batches = list(replicate = rep(seq_along(tallies), batches), samples = all$samples),
+    entries = list(batch = rep(seq_along(all$entries), all$entries), row = all$row, sum = all$sum)
   )
 }
 
-collect_trace <- function(traces, plan) {
+# Renumbers each replicate's rows to one sorted table of states.
+collect_tally <- function(runs, columns) {
+  tally <- stack_tallies(lapply(runs, `[[`, "tally"))
+  cells <- lapply(runs, `[[`, "cells")
+  distinct <- distinct_rows(split_cells(unlist(cells), columns))
+  rows_before <- cumsum(c(0, lengths(cells) / length(columns)))
+  replicate <- tally$batches$replicate[tally$entries$batch]
+  tally$entries$row <- distinct$id[tally$entries$row + rows_before[replicate]]
+  c(tally, list(states = distinct$rows))
+}
+
+collect_trace <- function(traces, plan, model, settings) {
   all <- stack_tables(traces)
+  # One estimator must serve the whole run.
+  if (anyNA(all$log_exit_rate)) all$log_exit_rate[] <- NA
+  is_code <- is.null(settings$observe) && !is.null(model$states) && is.null(label_numbers(model$states))
   times <- plan$sample_times
   c(
     list(
       replicate = rep(seq_along(traces), each = length(times)),
       time = rep(times, length(traces)),
       burn_in = rep(seq_along(times) <= plan$burn_in_samples, length(traces)),
-      means = split_cells(all$means, plan$columns)
+      means = if (is_code) list() else split_cells(all$means, plan$columns)
     ),
     all[c("log_exit_rate", "log_loss", "survivors", "ess")]
   )

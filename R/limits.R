@@ -1,6 +1,10 @@
 limits <- list(
   species = list(most = 5000, what = "species in a model"),
   reactions = list(most = 20000, what = "reactions in a model"),
+  updates = list(most = 2000, what = "updates or draws in a discrete model"),
+  matrix_states = list(most = 2e7, what = "states in a matrix"),
+  nodes = list(most = 1e6, what = "nodes in a network"),
+  node_cells = list(most = 1e7, what = "node probabilities (nodes times replicates)"),
   depth = list(most = 5000, what = "levels of nesting in an expression"),
   terms = list(most = 1e5, what = "terms in an expression"),
   particles = list(most = 2e7, what = "particles"),

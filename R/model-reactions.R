@@ -31,6 +31,11 @@
 #' such as `0/0` counts as zero if no other reaction can fire and either all counts are zero or its
 #' reaction has nothing left to remove.
 #'
+#' @section Explosions:
+#' Once a count passes 10,000, its mean drift is traced ahead from time to time. If that overflows
+#' the count within the run, or grows without bound at a cost of over 2e9 events (1e12 for
+#' `simulate()`), the run stops with an error rather than counting its way there.
+#'
 #' @param reactions A list of two-sided formulas or a character vector. Names label the reactions
 #'   in messages.
 #' @param params A named list of numbers or numeric vectors.
@@ -134,12 +139,11 @@ describe_dynamics.qsd_model_reactions <- function(model) { # nolint: object_name
     list_text(sprintf("%s %+d", model$columns[model$jumps$species[own]], model$jumps$amount[own]))
   }, "")
   rates <- vapply(model$rates[shown], expression_text, "")
-  hidden <- length(model$labels) - length(shown)
+  lines <- sprintf("  %s  %s  at rate %s", format(model$labels[shown]), format(jumps), rates)
   definitions <- vapply(model$definitions, expression_text, "")
   c(
     "Reactions:",
-    sprintf("  %s  %s  at rate %s", format(model$labels[shown]), format(jumps), rates),
-    if (hidden > 0) sprintf("  and %s more", count_text(hidden)),
+    first_lines(lines, length(model$labels)),
     if (length(definitions) > 0) {
       paste(
         "Where:", list_text(paste(names(definitions), "=", definitions))

@@ -56,7 +56,7 @@ format.qsd_model <- function(x, ...) {
   params <- c(x$params, x$constants[setdiff(names(x$constants), names(x$params))])
   c(
     sprintf("<qsd_model> %s, in %s time", x$title, x$time),
-    paste("State:", list_text(x$columns, 20)),
+    paste("State:", if (length(x$columns) > 0) list_text(x$columns, 20) else "as in `start`"),
     describe_dynamics(x),
     if (length(params) > 0) {
       paste(

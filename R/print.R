@@ -40,7 +40,7 @@ interval_text <- function(table) {
 
 estimate_lines <- function(fit) {
   log_rate <- log_decay_rate(fit, "exit")
-  rates <- if (log_rate$mean == -Inf) {
+  rates <- if (is_unknown(log_rate)) {
     c("Decay rate" = "unknown: no particle came near enough to absorption")
   } else {
     c(
@@ -87,6 +87,7 @@ describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
         "Lost regions:", names_text(unique(fit$lost_regions$region))
       )
     },
+    if (lacks_exit_rates(fit)) "Exit rates are unknown, so the decay rate is from survival.",
     if (fit$dropped > 0) table_full_text(fit)
   )
 }

@@ -50,7 +50,7 @@ new_builder <- function(inputs) {
 #' @param model A model whose parameters and definitions are visible, or `NULL`.
 #' @param levels A named list with the labels of the columns that hold codes.
 #' @noRd
-new_scope <- function(columns, model = NULL, levels = model$levels, inputs = length(columns)) {
+new_scope <- function(columns, model = NULL, levels = NULL, inputs = length(columns)) {
   builder <- new_builder(inputs)
   list(
     builder = builder,
@@ -70,24 +70,11 @@ compile_formulas <- function(formulas, scope) {
   scope$builder$finish(lapply(formulas, translate_number, scope))
 }
 
-#' @param data A data frame of numbers and labels.
-#' @return A list: its columns as doubles, and the `levels` behind the codes among them.
-#' @noRd
-encode_columns <- function(data) {
-  labelled <- !vapply(data, function(column) is.numeric(column) || is.logical(column), NA)
-  factors <- lapply(data[labelled], as.factor)
-  columns <- as.list(data)
-  columns[labelled] <- factors
-  list(columns = lapply(columns, as.double), levels = lapply(factors, levels))
-}
-
 #' @param formula A frozen formula.
-#' @param data A data frame of states.
+#' @param columns A list of numeric vectors, the inputs of `scope`.
 #' @return A numeric vector with the formula's value in each row.
 #' @noRd
-evaluate_formula <- function(formula, data, model = NULL) {
-  encoded <- encode_columns(data)
-  scope <- new_scope(names(data), model, encoded$levels)
+evaluate_formula <- function(formula, columns, scope = new_scope(names(columns))) {
   program <- compile_formulas(list(formula), scope)
-  check_core(core_evaluate(program, do.call(rbind, unname(encoded$columns))))
+  check_core(core_evaluate(program, do.call(rbind, lapply(unname(columns), as.double))))
 }

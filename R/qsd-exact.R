@@ -67,6 +67,7 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6)
   check_given(missing(start), "start", "start = c(X = 10)")
   if (!is_number(time) || time < 0) abort_argument("time", "a number, zero or more, or Inf", time)
   check_steps(time, "time", model)
+  model <- bind_start(model, start)
   start <- read_start(start, model)
   solve_exactly(model, start, exact_request(model, start, bounds, max_states, as.double(time)))
 }
@@ -76,8 +77,8 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6)
 solve_exactly <- function(model, start, request) {
   answer <- check_exact(core_exact(model, request), model, request)
   states <- exact_state_table(answer$cells, model, nrow(start$states))
-  distinct <- distinct_rows(states)
-  distribution <- distinct$rows
+  distinct <- distinct_rows(encode_states(states, model))
+  distribution <- list2DF(decode_states(distinct$rows, model))
   distribution$prob <- sum_by_row(answer$prob, distinct$id)
   distribution$se <- 0
   finite <- is.finite(request$time)
@@ -97,6 +98,7 @@ solve_exactly <- function(model, start, request) {
     hazard = exp(answer$log_exit),
     classes = if (!finite) class_table(answer$classes, states)
   )
+  if (!is.null(model$nodes)) fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
   warn_if_inexact(fit, sum(answer$escape, answer$escaped))
   fit
 }

@@ -32,7 +32,7 @@ qsd_mean <- function(fit, formula) {
     return(column_mean(fit, name))
   }
   check_observed(formula, fit)
-  values <- evaluate_formula(formula, fit_states(check_whole_table(fit)), fit$model)
+  values <- evaluate_on_fit(formula, check_whole_table(fit))
   bad <- which(!is.finite(values))
   if (length(bad) > 0) {
     abort_expression(
@@ -43,6 +43,14 @@ qsd_mean <- function(fit, formula) {
     )
   }
   with_interval(average_over_states(fit, values))
+}
+
+evaluate_on_fit <- function(formula, fit) {
+  states <- fit_states(fit)
+  if (is.null(fit$settings$observe)) {
+    return(evaluate_formula(formula, encode_states(states, fit$model), model_scope(fit$model)))
+  }
+  evaluate_formula(formula, states, new_scope(names(states), fit$model))
 }
 
 # A species that was not kept must not be mistaken for a number of the same name in the workspace.

@@ -18,6 +18,7 @@ qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sa
   check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(t_end), "t_end", "t_end = 10")
+  model <- bind_start(model, start)
   start <- read_start(start, model)
   settings <- complete_settings(model, start, list(
     particles = particles, t_end = check_positive(t_end, "t_end"), burn_in = t_end,

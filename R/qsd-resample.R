@@ -81,6 +81,17 @@ check_weights <- function(weights, count) {
   }
 }
 
+#' @param data A data frame of numbers and labels.
+#' @return A list: its columns as doubles, and the `levels` behind the codes among them.
+#' @noRd
+encode_columns <- function(data) {
+  labelled <- !vapply(data, function(column) is.numeric(column) || is.logical(column), NA)
+  factors <- lapply(data[labelled], as.factor)
+  columns <- as.list(data)
+  columns[labelled] <- factors
+  list(columns = lapply(columns, as.double), levels = lapply(factors, levels))
+}
+
 # The core sees only each state's number, and formulas look their columns up by it.
 lookup_scope <- function(rows, with_weight = FALSE) {
   encoded <- encode_columns(rows)

@@ -10,7 +10,8 @@
 #' `print()` shows the choice.
 #'
 #' * `t_end` is 100 times the time between jumps per individual at the start, that is, the total
-#'   count divided by the total jump rate. In discrete time it is at most 10,000 steps. It is raised
+#'   count divided by the total jump rate. In discrete time it is at most 10,000 steps, and for
+#'   [model_function()] it is 100. It is raised
 #'   to twice a given `burn_in` and to a given `sample_every`.
 #' * `burn_in` is half of `t_end`, and `sample_every` is `t_end / 200`.
 #' * `resampler` is [resample_systematic()].
@@ -34,9 +35,11 @@
 #' replicates; see [qsd_mean()]. They do not cover the bias from a finite number of particles, which
 #' falls as `1 / particles`, or from a finite burn-in.
 #'
-#' @param model A `qsd_model`, from [model_reactions()] or one of the [built_in_models].
+#' @param model A `qsd_model`, from [model_reactions()], [model_discrete()], [model_matrix()],
+#'   [model_network()] or [model_function()], or one of the [built_in_models].
 #' @param start One state, as a named vector such as `c(I = 1, R = 0)` or a bare value where the
-#'   state has one column. Or a data frame of states with a `prob` column, which is scaled to sum
+#'   state has one column (for [model_network()], the infected nodes).
+#'   Or a data frame of states with a `prob` column, which is scaled to sum
 #'   to 1.
 #' @param particles A whole number: how many particles. Quotas in `regions` replace it.
 #' @param t_end A positive number: the length of the run.
@@ -76,6 +79,7 @@ qsd_smc <- function(model, start, particles = 1000, t_end = NULL, burn_in = NULL
                     threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
   check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
+  model <- bind_start(model, start)
   start <- read_start(start, model)
   settings <- complete_settings(model, start, list(
     particles = particles, t_end = t_end, burn_in = burn_in, sample_every = sample_every,

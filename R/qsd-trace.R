@@ -8,7 +8,7 @@
 #' @return `qsd_trace()` gives a data frame with a row for each replicate and sampling time:
 #'   * `replicate`, `time`, and `burn_in`, which is `TRUE` where the sample is not averaged;
 #'   * `mean_X` for each state column or observed quantity `X`;
-#'   * `decay_rate` and `log_decay_rate`, by the exit estimator;
+#'   * `decay_rate` and `log_decay_rate`, by the exit estimator where there is one;
 #'   * `survivors` and `ess`: the number of live particles and their effective sample size;
 #'   * `log_survival`: the estimated log probability of surviving from the start.
 #'
@@ -33,6 +33,7 @@ qsd_trace <- function(fit) {
   }
   trace <- fit$trace
   log_rate <- log_exit_to_log_decay(trace$log_exit_rate, fit$model)
+  if (lacks_exit_rates(fit)) log_rate <- log_survival_rates(trace)
   list2DF(c(
     trace[c("replicate", "time", "burn_in")],
     rlang::set_names(trace$means, sprintf("mean_%s", names(trace$means))),

@@ -27,13 +27,14 @@ run_sampler <- function(method, model, start, settings, spread, remedy, seed, th
   })
   fit <- collect_runs(method, model, start, settings, plan, runs)
   warn_lost_regions(fit)
+  if (method == "smc" && is_unknown(log_decay_rate(fit, "exit"))) warn_rate_unknown()
   if (fit$dropped > 0) warn_qsd("table_full", table_full_text(fit), observe_hint)
   fit
 }
 
 compile_plan <- function(model, start, settings, spread) {
-  weighted_scope <- function() new_scope(c(model$columns, ".weight"), model)
-  scope <- new_scope(model$columns, model)
+  weighted_scope <- function() model_scope(model, ".weight")
+  scope <- model_scope(model)
   columns <- names(settings$observe) %||% model$columns
   observed <- if (is.null(settings$observe)) {
     scope$builder$finish(lapply(seq_along(columns), scope$read_column))
@@ -47,7 +48,7 @@ compile_plan <- function(model, start, settings, spread) {
     spread = compile_resampler(spread, weighted_scope()),
     resampler = compile_resampler(settings$resampler, weighted_scope()),
     regions = compile_regions(
-      settings$regions, new_scope(model$columns, model), settings$particles
+      settings$regions, model_scope(model), settings$particles
     ),
     schedule = settings$schedule,
     columns = columns, observed = observed,
@@ -55,8 +56,16 @@ compile_plan <- function(model, start, settings, spread) {
     most_rows = min(
       most_rows, max(most_kept$states_per_replicate, most_rows / settings$replicates)
     ),
-    most_log_entries = most_kept$resampling_rows / settings$replicates
+    most_log_entries = most_kept$resampling_rows / settings$replicates,
+    most_batches = most_batches(model, settings),
+    presume_lost = !is.null(settings$regions$conditions) && model$kind != "network"
   )
+}
+
+most_batches <- function(model, settings) {
+  node_cells <- length(model$nodes) * settings$replicates
+  check_limit(node_cells, "node_cells", "Use fewer `replicates`.")
+  if (settings$replicates >= enough_replicates) 2 else if (node_cells > 1e5) 16 else 64
 }
 
 warn_lost_regions <- function(fit) {

@@ -54,12 +54,13 @@ start_jump_rate <- function(model, start) {
   }
   rates <- check_core(core_jump_rates(model, start$states), model)
   # The sampler names a start with no way out; any rate will do to get there.
-  if (any(rates > 0)) sum(start$prob * rates) else 1
+  if (isTRUE(any(rates > 0))) sum(start$prob * rates) else 1
 }
 
 default_t_end <- function(model, start) {
   counts <- start$states[seq_along(model$columns), , drop = FALSE]
-  individuals <- max(1, sum(start$prob * colSums(counts)))
+  is_count <- !model$kind %in% c("matrix", "function")
+  individuals <- max(1, if (is_count) sum(start$prob * colSums(counts)))
   t_end <- signif(100 * individuals / start_jump_rate(model, start), 2)
   if (model$time == "discrete") min(t_end, 1e4) else t_end
 }

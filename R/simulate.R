@@ -32,11 +32,12 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   nsim <- check_count(nsim, "nsim")
   times <- check_rising(times, "times", "finite times from zero up, in rising order", least = 0)
   check_steps(times, "times", model)
+  model <- bind_start(model, start)
+  start <- read_start(start, model, live = FALSE)
   check_limit(
     nsim * length(times) * (length(model$columns) + 3), "path_cells",
     "Lower `nsim`, or ask for fewer `times`."
   )
-  start <- read_start(start, model, live = FALSE)
   settings <- list(
     paths = nsim, times = times, columns = length(model$columns), starts = start$states,
     cumulative = cumsum(start$prob), threads = check_count(threads, "threads", limit = "threads"),
@@ -46,7 +47,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   paths <- check_core(core_simulate(model, settings, report), model)
   columns <- c(
     list(sim = rep.int(seq_len(nsim), rep.int(length(times), nsim)), time = rep.int(times, nsim)),
-    rlang::set_names(paths$states, model$columns),
+    decode_states(paths$states, model),
     list(absorbed = paths$absorbed)
   )
   result <- list2DF(columns)

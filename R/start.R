@@ -1,27 +1,57 @@
+#' Fixes the state columns of a model whose state depends on `start`.
+#' @noRd
+bind_start <- function(model, start) UseMethod("bind_start")
+
+#' @export
+bind_start.qsd_model <- function(model, start) model # nolint: object_name.
+
+# NULL for a bare value.
+start_names <- function(start) {
+  names <- if (is.matrix(start)) colnames(start) else names(start)
+  if (is.data.frame(start)) names <- names[!names %in% c("prob", "se")]
+  if (length(names) > 0 && all(nzchar(names))) names
+}
+
 #' Reads the `start` argument
 #' @param start One state or a data frame of states with a `prob` column.
+#' @param model A result of `bind_start()`.
 #' @param live A flag: must every state be live?
 #' @return A list: `states`, an integer matrix with a state in each column, and their `prob`.
 #' @noRd
 read_start <- function(start, model, live = TRUE) {
-  table <- if (is.data.frame(start)) start else start_as_row(start, model)
-  prob <- read_start_prob(table)
-  # A fit's own table, with its `se` column, is a valid start.
-  check_start_names(names(table)[!names(table) %in% c("prob", "se")], model)
-  counts <- Map(
-    read_start_column, table[prob > 0, model$columns, drop = FALSE], model$columns, model$upper
-  )
-  states <- do.call(rbind, unname(counts))
-  absorbed <- if (live) which(check_core(core_absorbed(model, states), model))
+  start <- start_distribution(model, start)
+  absorbed <- if (live) which(check_core(core_absorbed(model, start$states), model))
   if (length(absorbed) > 0) {
     abort_qsd(
       "start",
-      sprintf("`start` is already absorbed at %s.", model_state_text(states[, absorbed[1]], model)),
+      sprintf("`start` is already absorbed at %s.", model_state_text(start$states[, absorbed[1]], model)),
       "Start from a state in which the process is alive."
     )
   }
+  start
+}
+
+start_distribution <- function(model, start) UseMethod("start_distribution")
+
+#' @export
+start_distribution.qsd_model <- function(model, start) { # nolint: object_name.
+  table <- if (is.data.frame(start)) as.data.frame(start) else start_as_row(start, model)
+  prob <- read_start_prob(table)
+  # A fit's own table, with its `se` column, is a valid start.
+  check_start_names(names(table)[!names(table) %in% c("prob", "se")], model)
+  states <- start_cells(model, table[prob > 0, model$columns, drop = FALSE])
   prob <- prob[prob > 0] / max(prob)
   list(states = states, prob = prob / sum(prob))
+}
+
+#' @param table A data frame with the model's columns.
+#' @return An integer matrix with a state in each column.
+#' @noRd
+start_cells <- function(model, table) UseMethod("start_cells")
+
+#' @export
+start_cells.qsd_model <- function(model, table) { # nolint: object_name.
+  do.call(rbind, unname(Map(read_start_column, table, model$columns, model$lower %||% 0, model$upper)))
 }
 
 start_as_row <- function(start, model) {
@@ -66,19 +96,13 @@ check_start_names <- function(given, model) {
   }
 }
 
-read_start_column <- function(values, name, upper) {
-  usable <- if (is.numeric(values)) is_whole(values) & values >= 0 & values <= upper else FALSE
+read_start_column <- function(values, name, lower, upper) {
+  usable <- if (is.numeric(values)) is_whole(values) & values >= lower & values <= upper else FALSE
   if (!all(usable)) {
     abort_qsd("start", sprintf(
-      "In `start`, `%s` must be a whole number from 0 to %s, not %s.",
-      name, count_text(upper), value_text(values[!usable][1])
+      "In `start`, `%s` must be a whole number from %s to %s, not %s.",
+      name, count_text(lower), count_text(upper), value_text(values[!usable][1])
     ))
   }
   as.integer(values)
-}
-
-#' @param cells An integer vector: one state as the core holds it.
-#' @noRd
-model_state_text <- function(cells, model) {
-  state_text(rlang::set_names(cells[seq_along(model$columns)], model$columns))
 }

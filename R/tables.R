@@ -30,3 +30,9 @@ distinct_rows <- function(table) {
   id[sorted] <- cumsum(first)
   list(rows = take_rows(table, sorted[first]), id = id)
 }
+
+#' The sums of `values` in the groups `1:size`.
+#' @noRd
+sum_by <- function(values, group, size) {
+  replace(numeric(size), unique(group), rowsum(values, group, reorder = FALSE))
+}

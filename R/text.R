@@ -22,6 +22,10 @@ list_text <- function(items, most = 10) {
   paste(items, collapse = ", ")
 }
 
+first_lines <- function(lines, total = length(lines), most = 20) {
+  c(utils::head(lines, most), if (total > most) sprintf("  and %s more", count_text(total - most)))
+}
+
 names_text <- function(names) list_text(sprintf("`%s`", names))
 
 vector_text <- function(x, most = 10) {

@@ -103,7 +103,7 @@ encode_labels <- function(operands, formula, scope) {
   is_text <- vapply(operands, is.character, NA)
   labels <- if (sum(is_text) == 1) levels(operands[!is_text][[1]])
   if (is.null(labels)) {
-    return(operands)
+    return(lapply(operands, function(x) if (is.character(x)) label_numbers(x) %||% x else x))
   }
   text <- operands[is_text][[1]]
   unknown <- setdiff(text, labels)

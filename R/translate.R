@@ -47,9 +47,13 @@ new_tasks <- function(operands, finish) {
 
 expand_call <- function(call, formula, scope) {
   name <- if (is.name(call[[1]])) as.character(call[[1]]) else expression_text(call[[1]], 40)
+  if (is.name(call[[1]]) && name %in% names(draw_functions)) {
+    return(expand_draw(call, name, formula, scope))
+  }
   entry <- if (is.name(call[[1]])) expression_functions[[name]]
   if (is.null(entry)) {
     named <- grep("^[a-z]", names(expression_functions), value = TRUE)
+    if (!is.null(scope$draw)) named <- c(named, names(draw_functions))
     abort_expression(formula, sprintf("`%s()` is not an allowed function.", name), c(
       suggest_name(name, named),
       sprintf("Use arithmetic, comparisons, `v[X]` or %s.", paste(named, collapse = ", "))
@@ -99,12 +103,13 @@ translate_leaf <- function(leaf, formula, scope) {
   value <- leaf
   if (is.name(leaf)) {
     name <- as.character(leaf)
+    # An update's new value hides the column.
+    if (!is.null(scope$defined[[name]])) {
+      return(scope$defined[[name]])
+    }
     column <- match(name, scope$columns)
     if (!is.na(column)) {
       return(structure(scope$read_column(column), levels = scope$levels[[name]]))
-    }
-    if (!is.null(scope$defined[[name]])) {
-      return(scope$defined[[name]])
     }
     value <- scope$params[[name]] %||% read_outside_name(name, formula, scope)
   }

@@ -29,6 +29,9 @@ The \code{"exit"} estimator averages, over the weighted particles, the rate of j
 absorption. The \code{"survival"} estimator measures how fast the particles lose weight after the
 burn-in (for \code{\link[=qsd_rejection]{qsd_rejection()}}, over the second half of the run), and is usually the noisier.
 
+Where exit rates cannot be computed, as for \code{\link[=model_function]{model_function()}} and a \code{\link[=model_discrete]{model_discrete()}} with very
+many outcomes, \code{"exit"} gives the survival estimate, and \code{print()} says so.
+
 If the run never came near absorption, the rate is unknown: the result is \code{NA}, with a warning.
 }
 \examples{

@@ -58,6 +58,13 @@ such as \code{0/0} counts as zero if no other reaction can fire and either all c
 reaction has nothing left to remove.
 }
 
+\section{Explosions}{
+
+Once a count passes 10,000, its mean drift is traced ahead from time to time. If that overflows
+the count within the run, or grows without bound at a cost of over 2e9 events (1e12 for
+\code{simulate()}), the run stops with an error rather than counting its way there.
+}
+
 \examples{
 model_reactions(
   list(

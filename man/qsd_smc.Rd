@@ -22,10 +22,12 @@ qsd_smc(
 )
 }
 \arguments{
-\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}} or one of the \link{built_in_models}.}
+\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_matrix]{model_matrix()}},
+\code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column. Or a data frame of states with a \code{prob} column, which is scaled to sum
+state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
+Or a data frame of states with a \code{prob} column, which is scaled to sum
 to 1.}
 
 \item{particles}{A whole number: how many particles. Quotas in \code{regions} replace it.}
@@ -71,7 +73,8 @@ A setting that is given is obeyed exactly. One left \code{NULL} is chosen by the
 \code{print()} shows the choice.
 \itemize{
 \item \code{t_end} is 100 times the time between jumps per individual at the start, that is, the total
-count divided by the total jump rate. In discrete time it is at most 10,000 steps. It is raised
+count divided by the total jump rate. In discrete time it is at most 10,000 steps, and for
+\code{\link[=model_function]{model_function()}} it is 100. It is raised
 to twice a given \code{burn_in} and to a given \code{sample_every}.
 \item \code{burn_in} is half of \code{t_end}, and \code{sample_every} is \code{t_end / 200}.
 \item \code{resampler} is \code{\link[=resample_systematic]{resample_systematic()}}.

@@ -17,7 +17,7 @@ qsd_resamplings(fit)
 \itemize{
 \item \code{replicate}, \code{time}, and \code{burn_in}, which is \code{TRUE} where the sample is not averaged;
 \item \code{mean_X} for each state column or observed quantity \code{X};
-\item \code{decay_rate} and \code{log_decay_rate}, by the exit estimator;
+\item \code{decay_rate} and \code{log_decay_rate}, by the exit estimator where there is one;
 \item \code{survivors} and \code{ess}: the number of live particles and their effective sample size;
 \item \code{log_survival}: the estimated log probability of surviving from the start.
 }

@@ -29,6 +29,10 @@ Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \itemize{
 \item 5,000 species in a model
 \item 20,000 reactions in a model
+\item 2,000 updates or draws in a discrete model
+\item 20,000,000 states in a matrix
+\item 1,000,000 nodes in a network
+\item 10,000,000 node probabilities (nodes times replicates)
 \item 5,000 levels of nesting in an expression
 \item 100,000 terms in an expression
 \item 20,000,000 particles

@@ -27,7 +27,8 @@
 seed gives identical results on any number of threads.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column. Or a data frame of states with a \code{prob} column, which is scaled to sum
+state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
+Or a data frame of states with a \code{prob} column, which is scaled to sum
 to 1.}
 
 \item{times}{A numeric vector of times in rising order, zero or more, at which to report the

@@ -1,5 +1,4 @@
 // Answers questions about given states.
-#include <numeric>
 
 #include "adapter/bridge.h"
 #include "model/evaluator.h"
@@ -48,9 +47,7 @@ SEXP core_jump_rates(const Rcpp::List& model, const Rcpp::IntegerMatrix& states)
              [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
                std::vector<double> totals(count);
                for (std::size_t i = 0; i < count; ++i) {
-                 const std::vector<double> rates =
-                     process.transitions(cells + i * process.width(), 1).rates;
-                 totals[i] = std::accumulate(rates.begin(), rates.end(), 0.0);
+                 totals[i] = process.jump_rate(cells + i * process.width());
                }
                return totals;
              });

@@ -1,20 +1,12 @@
-// Builds the core's models from R's lists. A list may have been edited by hand, so every index in
-// it is checked.
+// The register of model kinds, and the reader of programs.
 #include <string>
 #include <string_view>
 
-#include "adapter/bridge.h"
-#include "engine/reaction_engine.h"
-#include "engine/step_engine.h"
-#include "model/wright_fisher.h"
+#include "adapter/function_engine.h"
+#include "adapter/models.h"
 
 namespace qsd::adapter {
 namespace {
-
-Index checked_index(double position, std::size_t count) {
-  if (!(position >= 1 && position <= static_cast<double>(count))) throw std::out_of_range("index");
-  return static_cast<Index>(position) - 1;
-}
 
 Kernels chosen_kernels() {
   const std::vector<Kernels> usable = usable_kernels();
@@ -26,29 +18,6 @@ Kernels chosen_kernels() {
     }
   }
   throw Failure("instructions");
-}
-
-std::unique_ptr<Engine> make_reactions(const Rcpp::List& model) {
-  Program program = read_program(model["program"]);
-  const Rcpp::List changes = model["jumps"];
-  const auto reaction = field<std::vector<double>>(changes, "reaction");
-  const auto species = field<std::vector<double>>(changes, "species");
-  const auto amount = field<std::vector<Count>>(changes, "amount");
-  std::vector<Jump> jumps(field<std::vector<std::string>>(model, "labels").size());
-  if (jumps.empty() || jumps.size() > program.outputs.size()) throw std::out_of_range("reactions");
-  for (std::size_t i = 0; i < reaction.size(); ++i) {
-    jumps[checked_index(reaction[i], jumps.size())].push_back(
-        {checked_index(species.at(i), program.inputs), amount.at(i)});
-  }
-  return std::make_unique<ReactionEngine>(Reactions(std::move(program), std::move(jumps)),
-                                          chosen_kernels());
-}
-
-std::unique_ptr<Engine> make_wright_fisher(const Rcpp::List& model) {
-  const Rcpp::List params = model["params"];
-  const auto selection = field<std::vector<double>>(params, "selection");
-  return std::make_unique<StepEngine<WrightFisher>>(
-      WrightFisher(field<Count>(params, "size"), 1 + selection.at(0), 1 + selection.at(1)));
 }
 
 }  // namespace
@@ -78,7 +47,11 @@ Program read_program(const Rcpp::List& program) {
 
 std::unique_ptr<Engine> make_engine(const Rcpp::List& model) {
   const auto kind = field<std::string>(model, "kind");
-  if (kind == "reactions") return make_reactions(model);
+  if (kind == "reactions") return make_reactions(model, chosen_kernels());
+  if (kind == "discrete") return make_updates(model);
+  if (kind == "matrix") return make_matrix(model);
+  if (kind == "network") return make_network(model);
+  if (kind == "function") return std::make_unique<FunctionEngine>(model);
   if (kind == "wright_fisher") return make_wright_fisher(model);
   throw std::invalid_argument("unknown kind of model");
 }

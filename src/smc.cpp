@@ -45,9 +45,8 @@ Rcpp::List write(Tally& tally) {
       sums.push_back(sum);
     }
   }
-  return Rcpp::List::create(Named("cells") = tally.rows().cells(), Named("samples") = samples,
-                            Named("entries") = entries, Named("row") = one_based(rows),
-                            Named("sum") = sums, Named("dropped") = tally.dropped());
+  return Rcpp::List::create(Named("samples") = samples, Named("entries") = entries,
+                            Named("row") = one_based(rows), Named("sum") = sums);
 }
 
 Rcpp::List write(const std::vector<LostRegion>& regions) {
@@ -65,8 +64,10 @@ Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& settings, in
   const auto engine = make_engine(model);
   const std::size_t width = engine->process().width();
   const Plan plan = read_plan(settings);
-  Recorder recorder(read_program(settings["observed"]), field<std::size_t>(settings, "most_rows"),
-                    field<std::size_t>(settings, "most_log_entries"));
+  Recorder recorder(
+      engine->process(), read_program(settings["observed"]),
+      {field<std::size_t>(settings, "most_rows"), field<std::size_t>(settings, "most_log_entries"),
+       field<std::size_t>(settings, "most_batches")});
   Sampler sampler(*engine, plan, recorder,
                   {width, read_states(settings["starts"], width),
                    field<std::vector<double>>(settings, "log_probs")},
@@ -78,12 +79,14 @@ Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& settings, in
     Workers workers(field<std::size_t>(settings, "threads"), monitor);
     sampler.run(workers, monitor);
   }
-  const std::vector<LostRegion> lost = sampler.lost_regions();
-  return Rcpp::List::create(Named("trace") = write(recorder.trace),
-                            Named("tally") = write(recorder.tally),
-                            Named("log") = write(recorder.log), Named("lost") = write(lost),
-                            Named("resamplings") = static_cast<double>(recorder.resamplings),
-                            Named("events") = static_cast<double>(sampler.events()));
+  if (!recorder.saw_absorption) sampler.check_absorption_is_possible();
+  const std::vector<LostRegion> lost = sampler.lost_regions(field<bool>(settings, "presume_lost"));
+  return Rcpp::List::create(
+      Named("trace") = write(recorder.trace), Named("tally") = write(recorder.tally),
+      Named("cells") = recorder.rows.cells(), Named("dropped") = recorder.dropped,
+      Named("sites") = write(recorder.site_tally), Named("log") = write(recorder.log),
+      Named("lost") = write(lost), Named("resamplings") = static_cast<double>(recorder.resamplings),
+      Named("events") = static_cast<double>(sampler.events()));
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/watch.h"
 #include "engine/workers.h"
 #include "model/process.h"
 #include "model/program.h"
@@ -15,23 +16,10 @@ enum class Fate : std::uint8_t {
   stuck  // not absorbed, and with no way out
 };
 
-// A particle went from one region to another. A region is known by its key; NaN is none.
-struct Crossing {
-  double time;
-  Index particle;
-  double from;
-  double to;
-};
-
-// Asks a move to record when particles change region. Times count from the start of the move.
-struct Watch {
-  const double* keys = nullptr;  // each particle's region at the start
-  std::size_t most_per_particle = 0;
-
-  std::vector<Crossing> crossings;   // each particle's in order
-  std::vector<double> last_jumps;    // by particle
-  std::vector<std::uint64_t> jumps;  // by particle
-  double complete_until = kInfinity;
+// What lies beyond a move, so that an engine can refuse a run that will explode.
+struct Outlook {
+  double time_left = 0;  // from the start of the move
+  double most_events = kInfinity;
 };
 
 struct Move {
@@ -40,6 +28,7 @@ struct Move {
   const std::vector<Index>& particles;  // the ones to move, all live
   double duration;
   std::uint64_t key;  // the same key gives the same paths, whatever the duration
+  Outlook outlook;
   Watch* watch = nullptr;
 };
 

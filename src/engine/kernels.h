@@ -15,6 +15,7 @@
 #include "engine/random.h"
 #include "model/reactions.h"
 #include "model/routine.h"
+#include "model/runaway.h"
 #include "model/scalar_ops.h"
 
 // MinGW does not align the stack for AVX, so Windows takes the plain path.
@@ -26,13 +27,12 @@
 
 namespace qsd {
 
-// What one worker keeps from move to move, and what it found in the last one.
-struct alignas(64) LaneWorkspace {
+// What one worker keeps from move to move.
+struct LaneWorkspace {
+  WorkerLog log;
   RegisterFile registers;
   std::vector<double> partial_sums;
-  std::vector<Crossing> crossings;
-  double complete_until = kInfinity;
-  std::uint64_t events = 0;
+  std::uint64_t polls = 0;
 };
 
 struct SpeciesChanges {
@@ -42,6 +42,7 @@ struct SpeciesChanges {
 
 struct LaneJob {
   const Reactions& model;
+  const RunawayCheck& check_runaway;
   const Routine& rates;
   const Routine* region_key;
   const std::vector<SpeciesChanges>& changes;

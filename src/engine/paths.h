@@ -46,8 +46,13 @@ class PathSimulator {
         monitor.begin_stage(fraction(now), fraction(times[k]));
         if (times[k] > now) {
           list_live();
-          events += engine_.advance(
-              {states_.data(), fates_.data(), live_, times[k] - now, random()}, workers);
+          events += engine_.advance({states_.data(),
+                                     fates_.data(),
+                                     live_,
+                                     times[k] - now,
+                                     random(),
+                                     {times.back() - now, kMostGrowingEvents}},
+                                    workers);
         }
         write(columns, first * times.size() + k, times.size());
       }
@@ -57,6 +62,8 @@ class PathSimulator {
 
  private:
   static constexpr std::size_t kBatchCells = 1 << 15;
+  // For a batch of paths that grow without bound: about an hour's work.
+  static constexpr double kMostGrowingEvents = 1e12;
 
   void start(std::size_t count, Random& random) {
     states_.resize(count * width_);

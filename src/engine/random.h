@@ -3,6 +3,7 @@
 // thread, lane or instruction set that ran it, and it can be replayed to an earlier time.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <limits>
 
@@ -34,6 +35,11 @@ class Random {
 
   // Never 0 or 1.
   double uniform() { return (static_cast<double>((*this)() >> 12) + 0.5) * 0x1p-52; }
+
+  // One of 0, ..., count - 1.
+  std::size_t below(std::size_t count) {
+    return static_cast<std::size_t>(uniform() * static_cast<double>(count));
+  }
 
  private:
   std::uint64_t counter_;

@@ -34,28 +34,18 @@ class ReactionEngine final : public Engine {
   std::uint64_t advance(const Move& move, Workers& workers) override {
     workspaces_.resize(workers.size());
     const Routine* region_key = move.watch != nullptr && region_key_ ? &*region_key_ : nullptr;
-    const LaneJob job{model_, rates_, region_key, changes_, move, workers};
+    const LaneJob job{model_, check_runaway_, rates_, region_key, changes_, move, workers};
     workers.run(move.particles.size(), [&](std::size_t worker) {
       kernels_.run_reactions(job, workspaces_[worker], worker);
     });
     std::uint64_t events = 0;
-    for (LaneWorkspace& workspace : workspaces_) {
-      events += std::exchange(workspace.events, 0);
-      if (move.watch != nullptr) hand_over(workspace, *move.watch);
-    }
+    for (LaneWorkspace& workspace : workspaces_) events += workspace.log.hand_over(move.watch);
     return events;
   }
 
  private:
-  static void hand_over(LaneWorkspace& workspace, Watch& watch) {
-    watch.crossings.insert(watch.crossings.end(), workspace.crossings.begin(),
-                           workspace.crossings.end());
-    workspace.crossings.clear();
-    watch.complete_until =
-        std::min(watch.complete_until, std::exchange(workspace.complete_until, kInfinity));
-  }
-
   Reactions model_;
+  RunawayCheck check_runaway_{model_};
   Kernels kernels_;
   Routine rates_;
   std::optional<Routine> region_key_;

@@ -20,25 +20,39 @@ class Evaluator {
   // The outputs, row by row. The inputs are the first cells of each row of `width` cells.
   template <typename Cell>
   std::vector<double> operator()(const Cell* rows, std::size_t count, std::size_t width) const {
-    double* registers = file_.prepare(routine_);
     const std::size_t columns = outputs();
     std::vector<double> values(count * columns);
     for (std::size_t first = 0; first < count; first += kLanes) {
       const std::size_t lanes = std::min(kLanes, count - first);
-      for (std::size_t input = 0; input < inputs_; ++input) {
-        for (std::size_t lane = 0; lane < lanes; ++lane) {
-          registers[input * kRegisterStride + lane] = rows[(first + lane) * width + input];
-        }
-      }
-      interpreter_(routine_, registers, lanes);
+      load(rows + first * width, lanes, width);
+      run(lanes);
       for (std::size_t column = 0; column < columns; ++column) {
-        const double* output = registers + routine_.outputs[column];
-        for (std::size_t lane = 0; lane < lanes; ++lane) {
-          values[(first + lane) * columns + column] = output[lane];
-        }
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+          values[(first + lane) * columns + column] = output(column, lane);
       }
     }
     return values;
+  }
+
+  // The steps of that, for one block of up to kLanes rows.
+  template <typename Cell>
+  void load(const Cell* rows, std::size_t lanes, std::size_t width) const {
+    registers_ = file_.prepare(routine_);
+    for (std::size_t input = 0; input < inputs_; ++input) {
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        registers_[input * kRegisterStride + lane] = rows[lane * width + input];
+    }
+  }
+
+  void shift(std::size_t input, double amount) const {
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      registers_[input * kRegisterStride + lane] += amount;
+  }
+
+  void run(std::size_t lanes) const { interpreter_(routine_, registers_, lanes); }
+
+  double output(std::size_t column, std::size_t lane) const {
+    return registers_[routine_.outputs[column] + lane];
   }
 
  private:
@@ -46,6 +60,7 @@ class Evaluator {
   std::size_t inputs_;
   Interpreter interpreter_;
   mutable RegisterFile file_;
+  mutable double* registers_ = nullptr;
 };
 
 }  // namespace qsd

@@ -1,8 +1,9 @@
-// Sums of numbers held as logarithms, which stay accurate far below the smallest double.
+// Sums, and sums of numbers held as logarithms, which stay accurate far below the smallest double.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "model/failure.h"
@@ -10,6 +11,10 @@
 namespace qsd {
 
 constexpr double kLogZero = -kInfinity;
+
+inline double sum_of(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
 
 inline double log_add(double a, double b) {
   const double high = std::max(a, b);

@@ -12,6 +12,13 @@ namespace qsd {
 
 // Ways out of a list of states, ordered by source. Two may share a source and a target.
 struct Transitions {
+  void add(std::size_t source, const Count* target, std::size_t width, double rate, bool absorbs) {
+    sources.push_back(static_cast<Index>(source));
+    targets.insert(targets.end(), target, target + width);
+    rates.push_back(rate);
+    absorbing.push_back(absorbs ? 1 : 0);
+  }
+
   std::vector<Index> sources;  // positions in the list
   std::vector<Count> targets;  // one state each
   std::vector<double> rates;   // positive; probabilities in discrete time, staying put included
@@ -28,22 +35,24 @@ class Process {
   // The most transitions that one state can have.
   virtual std::size_t fan_out() const = 0;
   virtual std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const = 0;
-  // The states must be live.
+  // The states must be live. Throws the failure "no_transitions" if they cannot be listed.
   virtual Transitions transitions(const Count* states, std::size_t count) const = 0;
 
-  // The rate, or in discrete time the probability, of going straight into absorption.
-  virtual std::vector<double> log_exit_rates(const Count* states, std::size_t count) const {
-    std::vector<double> logs(count, kLogZero);
-    const std::size_t batch = batch_size();
-    for (std::size_t first = 0; first < count; first += batch) {
-      const Transitions out = transitions(states + first * width(), std::min(batch, count - first));
-      for (std::size_t i = 0; i < out.rates.size(); ++i) {
-        if (out.absorbing[i] == 0) continue;
-        double& total = logs[first + out.sources[i]];
-        total = log_add(total, std::log(out.rates[i]));
-      }
-    }
-    return logs;
+  // The rate, or in discrete time the probability, of going straight into absorption; NaN if it is
+  // unknown.
+  virtual std::vector<double> log_exit_rates(const Count* states, std::size_t count) const = 0;
+
+  // The total rate of leaving a live state; NaN if it is unknown.
+  virtual double jump_rate(const Count* state) const { return sum_of(transitions(state, 1).rates); }
+
+  // A state may also say which of some sites, such as a network's nodes, are occupied.
+  virtual std::size_t sites() const { return 0; }
+  virtual std::vector<Index> occupied_sites(const Count* /*state*/) const { return {}; }
+
+  // Reads the value of the user's `absorbed` expression. Any thread may call this.
+  bool passes_test(const Count* state, double test) const {
+    if (std::isnan(test)) throw Failure("absorbed_undefined").in_state(state, width());
+    return test != 0;
   }
 
   // How many states to give transitions() at once for its result to stay in the cache.

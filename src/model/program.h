@@ -74,6 +74,14 @@ struct Routine;
 using Interpreter = void (*)(const Routine& routine, double* registers, std::size_t lanes);
 
 struct Program {
+  // The same program with only some of its outputs.
+  Program part(std::size_t first, std::size_t count) const {
+    if (first + count > outputs.size()) throw std::out_of_range("too few outputs");
+    Program program = *this;
+    program.outputs.assign(outputs.data() + first, outputs.data() + first + count);
+    return program;
+  }
+
   std::size_t inputs = 0;
   std::vector<Node> nodes;
   std::vector<std::vector<double>> tables;

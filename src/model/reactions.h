@@ -22,8 +22,10 @@ class Reactions final : public Process {
  public:
   // The program's outputs are the rates and then, if there is one, the test for absorption.
   Reactions(Program program, std::vector<Jump> jumps)
-      : program_(std::move(program)), jumps_(std::move(jumps)), rates_(part(0, jumps_.size())) {
-    if (has_absorption_test()) test_.emplace(part(jumps_.size(), 1));
+      : program_(std::move(program)),
+        jumps_(std::move(jumps)),
+        rates_(program_.part(0, jumps_.size())) {
+    if (has_absorption_test()) test_.emplace(program_.part(jumps_.size(), 1));
   }
 
   const Program& program() const { return program_; }
@@ -47,6 +49,8 @@ class Reactions final : public Process {
   }
 
   Transitions transitions(const Count* states, std::size_t count) const override {
+    constexpr std::size_t kMostCellsPerState = 1 << 22;
+    if (fan_out() * width() > kMostCellsPerState) throw Failure("no_transitions");
     const std::vector<double> rates = rates_(states, count, width());
     Transitions out;
     out.sources.reserve(rates.size());
@@ -72,12 +76,39 @@ class Reactions final : public Process {
     return out;
   }
 
-  // The checks below read nothing that changes, so worker threads may call them.
-
-  bool passes_test(const Count* state, double test) const {
-    if (std::isnan(test)) throw Failure("absorbed_undefined").in_state(state, width());
-    return test != 0;
+  double jump_rate(const Count* state) const override {
+    const std::vector<double> rates = rates_(state, 1, width());
+    check_rates(state, rates.data());
+    return sum_of(rates);
   }
+
+  // Tries each reaction on a block of states in place, so no target is ever written out.
+  std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
+    const Evaluator& judge = test_ ? *test_ : rates_;
+    std::vector<double> exits(count);
+    for (std::size_t first = 0; first < count; first += kLanes) {
+      const std::size_t lanes = std::min(kLanes, count - first);
+      const Count* block = states + first * width();
+      const std::vector<double> rates = rates_(block, lanes, width());
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        check_rates(block + lane * width(), &rates[lane * jumps_.size()]);
+      judge.load(block, lanes, width());
+      for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+        for (const Change& change : jumps_[reaction]) judge.shift(change.species, change.amount);
+        judge.run(lanes);
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+          const double rate = rates[lane * jumps_.size() + reaction];
+          if (rate > 0 && absorbs(judge, lane, block + lane * width(), reaction))
+            exits[first + lane] += rate;
+        }
+        for (const Change& change : jumps_[reaction]) judge.shift(change.species, -change.amount);
+      }
+    }
+    for (double& exit : exits) exit = std::log(exit);
+    return exits;
+  }
+
+  // The checks below read nothing that changes, so worker threads may call them.
 
   // A rate such as S * I / N is 0/0 once everyone is gone. That is no fault where the reaction has
   // nothing left to take, or the whole state is empty, and no other reaction can fire.
@@ -115,17 +146,26 @@ class Reactions final : public Process {
   }
 
  private:
+  // `judge` has been run on the state after the reaction.
+  bool absorbs(const Evaluator& judge, std::size_t lane, const Count* state,
+               std::size_t reaction) const {
+    check_jump(state, reaction);
+    for (std::size_t i = 0; i < judge.outputs(); ++i) {
+      const double value = judge.output(i, lane);
+      if (test_ ? value == 0 : value > 0) return false;
+    }
+    std::vector<double> values(judge.outputs());
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = judge.output(i, lane);
+    std::vector<Count> target(state, state + width());
+    for (const Change& change : jumps_[reaction]) target[change.species] += change.amount;
+    return test_ ? passes_test(target.data(), values[0])
+                 : cannot_fire(target.data(), values.data());
+  }
+
   bool overdraws(const Count* state, std::size_t reaction) const {
     return std::any_of(jumps_[reaction].begin(), jumps_[reaction].end(), [&](const Change& change) {
       return state[change.species] < -change.amount;
     });
-  }
-
-  Program part(std::size_t first, std::size_t count) const {
-    Program program = program_;
-    const Index* outputs = program_.outputs.data() + first;
-    program.outputs.assign(outputs, outputs + count);
-    return program;
   }
 
   Program program_;

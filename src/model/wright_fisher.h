@@ -32,10 +32,7 @@ class WrightFisher final : public Process {
       const auto add = [&](Count target) {
         const double probability = pdf(next, target);
         if (probability == 0) return false;
-        out.sources.push_back(static_cast<Index>(i));
-        out.targets.push_back(target);
-        out.rates.push_back(probability);
-        out.absorbing.push_back(is_fixed(target) ? 1 : 0);
+        out.add(i, &target, 1, probability, is_fixed(target));
         return true;
       };
       // Outwards from the centre, so that the tails that underflow are never visited.

@@ -92,7 +92,8 @@ class DepletionMover {
       std::copy_n(&origins_[particle * width], width, move.states + particle * width);
     }
     return {stop,
-            events + engine.advance({move.states, move.fates, late_, stop, move.key}, workers)};
+            events + engine.advance({move.states, move.fates, late_, stop, move.key, move.outlook},
+                                    workers)};
   }
 
  private:
@@ -112,6 +113,9 @@ class Lookahead {
   double duration(double waited) const {
     return std::max({1.1 * usual_wait_ - waited, usual_wait_ / 4, waited / 2});
   }
+
+  // For an engine that cannot stop within a move, and so must be looked at often.
+  double short_duration(double waited) const { return std::max(usual_wait_, waited) / 8; }
 
   void learn(double wait) {
     usual_wait_ = learnt_ ? 0.75 * usual_wait_ + 0.25 * wait : wait;

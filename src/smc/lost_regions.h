@@ -8,87 +8,13 @@
 
 #include "model/process.h"
 #include "smc/regions.h"
+#include "smc/search.h"
 
 namespace qsd {
 
 struct LostRegion {
   double key;
   double last_seen;
-};
-
-// A breadth-first search from the particles, on a budget.
-class Search {
- public:
-  Search(const Population& population, const Process& process)
-      : process_(process), width_(population.width), reached_(width_), reach_(width_) {
-    for (std::size_t i = 0; i < population.size(); ++i) {
-      reached_.insert(population.state(i));
-      for (std::size_t cell = 0; cell < width_; ++cell) {
-        reach_[cell].low = std::min(reach_[cell].low, population.state(i)[cell]);
-        reach_[cell].high = std::max(reach_[cell].high, population.state(i)[cell]);
-      }
-    }
-  }
-
-  bool is_over() const { return is_complete() || work_ > kMostCells; }
-
-  // Returns the states that are new.
-  std::vector<Count> widen() {
-    const std::size_t known = reached_.size();
-    const std::size_t count = std::min(known - searched_, process_.batch_size());
-    const std::vector<Count> sources(reached_.row(searched_), reached_.row(searched_ + count));
-    Transitions out;
-    try {
-      out = process_.transitions(sources.data(), count);
-    } catch (const Failure&) {
-      // A fault in a state that no particle visited must not cost the user a finished run.
-      work_ = kMostCells + 1;
-      return {};
-    }
-    for (std::size_t i = 0; i < out.rates.size(); ++i) {
-      if (out.absorbing[i] == 0)
-        follow(&sources[out.sources[i] * width_], &out.targets[i * width_]);
-    }
-    searched_ += count;
-    work_ += out.targets.size();
-    return {reached_.row(known), reached_.row(reached_.size())};
-  }
-
-  // For a state that was not found. A search that was cut short rules it out only if some count
-  // would have to move in a direction that it was never seen to take.
-  bool rules_out(const std::vector<Count>& state) const {
-    if (is_complete()) return true;
-    for (std::size_t cell = 0; searched_ > 0 && cell < width_; ++cell) {
-      if (state[cell] < reach_[cell].low || state[cell] > reach_[cell].high) return true;
-    }
-    return false;
-  }
-
- private:
-  static constexpr std::size_t kMostCells = 1 << 18;
-  static constexpr auto kHighest = static_cast<Count>(kMaxCount);
-
-  struct Reach {
-    Count low = kHighest;
-    Count high = -kHighest;
-  };
-
-  bool is_complete() const { return searched_ == reached_.size(); }
-
-  void follow(const Count* source, const Count* target) {
-    reached_.insert(target);
-    for (std::size_t cell = 0; cell < width_; ++cell) {
-      if (target[cell] < source[cell]) reach_[cell].low = -kHighest;
-      if (target[cell] > source[cell]) reach_[cell].high = kHighest;
-    }
-  }
-
-  const Process& process_;
-  std::size_t width_;
-  RowIndex<Count> reached_;
-  std::vector<Reach> reach_;
-  std::size_t searched_ = 0;
-  std::size_t work_ = 0;
 };
 
 class RegionHistory {
@@ -102,9 +28,10 @@ class RegionHistory {
     }
   }
 
-  // Searches outwards from the particles for the regions that once held some.
+  // Searches outwards from the particles for the regions that once held some. Where the
+  // model's transitions cannot be listed, `presume_lost` decides.
   std::vector<LostRegion> lost(const Population& population, const Regions& regions,
-                               const Process& process) const {
+                               const Process& process, bool presume_lost) const {
     std::map<double, Sighting> missing = sightings_;
     Search search(population, process);
     for (std::vector<Count> states = population.states;; states = search.widen()) {
@@ -115,7 +42,8 @@ class RegionHistory {
     }
     std::vector<LostRegion> found;
     for (const auto& [key, sighting] : missing) {
-      if (search.rules_out(sighting.state)) found.push_back({key, sighting.time});
+      if (search.is_blind() ? presume_lost : search.rules_out(sighting.state))
+        found.push_back({key, sighting.time});
     }
     return found;
   }

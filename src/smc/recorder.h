@@ -32,42 +32,55 @@ struct ResamplingLog {
   std::vector<double> ess;
 };
 
+// Bounds on what a run keeps.
+struct Capacity {
+  std::size_t rows;
+  std::size_t log_entries;
+  std::size_t batches;
+};
+
 class Recorder {
  public:
-  Recorder(const Program& observed, std::size_t most_rows, std::size_t most_log_entries)
-      : tally(observed.outputs.size(), most_rows),
+  Recorder(const Process& process, const Program& observed, Capacity capacity)
+      : rows(observed.outputs.size()),
+        tally(capacity.batches),
+        site_tally(capacity.batches),
+        process_(process),
         observe_(observed),
-        most_log_entries_(most_log_entries) {}
+        capacity_(capacity) {}
 
   void note_loss(double log_loss) { log_loss_ = log_add(log_loss_, log_loss); }
 
-  void sample(const Population& population, const Process& process, bool keep) {
+  void sample(const Population& population, Monitor& monitor, bool keep) {
     const Weighted distinct = population.combine(population.everyone());
-    const std::vector<Count> states = population.states_of(distinct.members);
-    const Scaled weights(distinct.log_weights);
+    const Population states{population.width, population.states_of(distinct.members),
+                            distinct.log_weights};
+    const Scaled weights(states.log_weights);
     const std::size_t columns = observe_.outputs();
-    const std::vector<double> rows = observe_(states.data(), distinct.size(), population.width);
+    const std::vector<double> values = observe_(states.states.data(), states.size(), states.width);
     std::vector<double> means(columns);
-    for (std::size_t i = 0; i < distinct.size(); ++i) {
+    for (std::size_t i = 0; i < states.size(); ++i) {
       const double share = weights.values[i] / weights.sum;
       for (std::size_t column = 0; column < columns; ++column) {
-        const double value = rows[i * columns + column];
+        const double value = values[i * columns + column];
         if (!std::isfinite(value)) {
           throw Failure("bad_observation")
               .of_item(column)
               .with_value(value)
-              .in_state(&states[i * population.width], population.width);
+              .in_state(states.state(i), states.width);
         }
         means[column] += share * value;
       }
-      if (keep) tally.add(&rows[i * columns], share);
+      if (keep && share > 0) count(states.state(i), &values[i * columns], share);
     }
-    if (keep) tally.end_sample();
-
-    std::vector<double> log_flux = process.log_exit_rates(states.data(), distinct.size());
-    for (std::size_t i = 0; i < distinct.size(); ++i) log_flux[i] += distinct.log_weights[i];
+    const double log_exit_rate = log_exit_flux(states, monitor) - weights.log_sum();
+    if (keep) {
+      tally.end_sample();
+      site_tally.end_sample();
+      saw_absorption = saw_absorption || log_exit_rate > kLogZero || log_loss_ > kLogZero;
+    }
     trace.means.insert(trace.means.end(), means.begin(), means.end());
-    trace.log_exit_rate.push_back(log_sum(log_flux) - weights.log_sum());
+    trace.log_exit_rate.push_back(log_exit_rate);
     trace.log_loss.push_back(std::exchange(log_loss_, kLogZero));
     trace.survivors.push_back(static_cast<int>(population.size()));
     trace.ess.push_back(effective_size(Scaled(population.log_weights)));
@@ -76,7 +89,7 @@ class Recorder {
   void note_resampling(double time, Trigger trigger, const Partition& regions,
                        const std::vector<Quota>& quotas) {
     ++resamplings;
-    if (log.time.size() >= most_log_entries_) return;
+    if (log.time.size() >= capacity_.log_entries) return;
     for (std::size_t i = 0; i < regions.size(); ++i) {
       const Scaled weights(regions[i].particles.log_weights);
       log.number.push_back(static_cast<int>(resamplings));
@@ -91,13 +104,42 @@ class Recorder {
   }
 
   Trace trace;
+  RowIndex<double> rows;  // the observed values that `tally` counts
   Tally tally;
+  Tally site_tally;
+  double dropped = 0;  // the weight that found `rows` full
+  bool saw_absorption = false;
   ResamplingLog log;
   std::size_t resamplings = 0;
 
  private:
+  void count(const Count* state, const double* row, double share) {
+    const Index id = rows.size() < capacity_.rows ? rows.insert(row) : rows.find(row);
+    if (id == RowIndex<double>::kAbsent) {
+      dropped += share;
+    } else {
+      tally.add(id, share);
+    }
+    for (const Index site : process_.occupied_sites(state)) site_tally.add(site, share);
+  }
+
+  double log_exit_flux(const Population& states, Monitor& monitor) const {
+    std::vector<double> logs = states.log_weights;
+    for (std::size_t first = 0; first < states.size(); first += kLanes) {
+      const std::vector<double> rates =
+          process_.log_exit_rates(states.state(first), std::min(kLanes, states.size() - first));
+      for (std::size_t i = 0; i < rates.size(); ++i) {
+        if (std::isnan(rates[i])) return kNaN;
+        logs[first + i] += rates[i];
+      }
+      monitor.poll(1);
+    }
+    return log_sum(logs);
+  }
+
+  const Process& process_;
   Evaluator observe_;
-  std::size_t most_log_entries_;
+  Capacity capacity_;
   double log_loss_ = kLogZero;
 };
 

@@ -50,22 +50,32 @@ class Sampler {
       monitor.begin_stage(now_ / plan_.t_end, target / plan_.t_end);
       move_towards(target, workers);
       if (has_reached(now_, sample_time)) {
-        recorder_.sample(population_, engine_.process(), samples_++ >= plan_.burn_in_samples);
+        recorder_.sample(population_, monitor, samples_++ >= plan_.burn_in_samples);
       }
       resample_if_due(has_reached(now_, schedule_time));
     }
   }
 
-  std::vector<LostRegion> lost_regions() const {
-    return history_.lost(population_, plan_.regions, engine_.process());
+  std::vector<LostRegion> lost_regions(bool presume_lost) const {
+    return history_.lost(population_, plan_.regions, engine_.process(), presume_lost);
+  }
+
+  void check_absorption_is_possible() const {
+    if (Search(population_, engine_.process()).is_trapped()) {
+      throw Failure("never_absorbed").in_state(population_.state(0), population_.width);
+    }
   }
 
  private:
+  // A process that grows without bound has no limit to find, so it gets only seconds of work.
+  static constexpr double kMostGrowingEvents = 2e9;
+
   // Counts are watched within a move where the engine can do that, and between short moves if not.
   double next_stop(double latest) const {
     if (!plan_.schedule.watches_counts()) return latest;
-    const double ahead =
-        engine_.process().is_discrete() ? 1 : lookahead_.duration(now_ - last_resampling_);
+    const double waited = now_ - last_resampling_;
+    double ahead = stops_exactly_ ? lookahead_.duration(waited) : lookahead_.short_duration(waited);
+    if (engine_.process().is_discrete()) ahead = 1;
     return std::min(latest, std::max(now_ + ahead, std::nextafter(now_, kInfinity)));
   }
 
@@ -73,7 +83,12 @@ class Sampler {
     fates_.resize(population_.size());
     everyone_.resize(population_.size());
     std::iota(everyone_.begin(), everyone_.end(), Index{0});
-    const Move move{population_.states.data(), fates_.data(), everyone_, target - now_, random_()};
+    const Move move{population_.states.data(),
+                    fates_.data(),
+                    everyone_,
+                    target - now_,
+                    random_(),
+                    {plan_.t_end - now_, kMostGrowingEvents}};
     const Elapsed elapsed = stops_exactly_ ? mover_.advance(engine_, workers, move, keys_, slack_)
                                            : Elapsed{move.duration, engine_.advance(move, workers)};
     events_ += elapsed.events;
@@ -106,7 +121,9 @@ class Sampler {
     if (trigger == Trigger::none) return;
     const Partition regions = plan_.regions.partition(population_);
     if (trigger == Trigger::ess && !plan_.schedule.is_uneven(regions, quotas_)) return;
-    lookahead_.learn(now_ - last_resampling_);
+    // A wait that ended without a depletion says only that the next look can come later.
+const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
+lookahead_.learn((now_ - last_resampling_) * (is_full_wait ? 1 : 8));
     resample(regions, plan_.resampler);
     recorder_.note_resampling(now_, trigger, regions, quotas_);
   }

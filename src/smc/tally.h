@@ -1,15 +1,14 @@
 #pragma once
 
-#include <algorithm>
 #include <utility>
 #include <vector>
 
-#include "model/row_index.h"
+#include "model/failure.h"
 
 namespace qsd {
 
-// Adds up the weight of each observed row over consecutive batches of samples. Keeping batches
-// apart lets any mean get a standard error later; merging them in pairs bounds the memory.
+// Adds up weights by number over consecutive batches of samples. Keeping batches apart lets any
+// mean get a standard error later; merging them in pairs bounds the memory.
 class Tally {
  public:
   struct Batch {
@@ -17,27 +16,20 @@ class Tally {
     std::vector<std::pair<Index, double>> sums;
   };
 
-  Tally(std::size_t width, std::size_t most_rows) : rows_(width), most_rows_(most_rows) {}
+  // `most_batches` must be even.
+  explicit Tally(std::size_t most_batches) : most_batches_(most_batches) {}
 
-  const RowIndex<double>& rows() const { return rows_; }
-  // The weight that found the table full.
-  double dropped() const { return dropped_; }
-
-  void add(const double* row, double weight) {
-    if (weight == 0) return;
-    const Index id = rows_.size() < most_rows_ ? rows_.insert(row) : rows_.find(row);
-    if (id == RowIndex<double>::kAbsent) {
-      dropped_ += weight;
-      return;
-    }
-    if (id == open_sums_.size()) open_sums_.push_back(0);
-    accumulate(id, weight);
+  // The weight must be positive.
+  void add(Index id, double weight) {
+    if (id >= open_sums_.size()) open_sums_.resize(id + std::size_t{1});
+    if (open_sums_[id] == 0) open_ids_.push_back(id);
+    open_sums_[id] += weight;
   }
 
   void end_sample() {
     if (++open_samples_ < batch_samples_) return;
     batches_.push_back(close_batch());
-    if (batches_.size() == kMostBatches) merge_pairs();
+    if (batches_.size() == most_batches_) merge_pairs();
   }
 
   std::vector<Batch> finish() {
@@ -46,40 +38,31 @@ class Tally {
   }
 
  private:
-  static constexpr std::size_t kMostBatches = 64;
-
-  void accumulate(Index id, double weight) {
-    if (open_sums_[id] == 0) open_rows_.push_back(id);
-    open_sums_[id] += weight;
-  }
-
   Batch close_batch() {
     Batch batch{std::exchange(open_samples_, 0), {}};
-    batch.sums.reserve(open_rows_.size());
-    for (const Index id : open_rows_) batch.sums.emplace_back(id, std::exchange(open_sums_[id], 0));
-    open_rows_.clear();
+    batch.sums.reserve(open_ids_.size());
+    for (const Index id : open_ids_) batch.sums.emplace_back(id, std::exchange(open_sums_[id], 0));
+    open_ids_.clear();
     return batch;
   }
 
   void merge_pairs() {
-    for (std::size_t i = 0; i < kMostBatches; ++i) {
+    for (std::size_t i = 0; i < most_batches_; ++i) {
       const Batch half = std::move(batches_[i]);
-      for (const auto& [id, sum] : half.sums) accumulate(id, sum);
+      for (const auto& [id, sum] : half.sums) add(id, sum);
       open_samples_ += half.samples;
       if (i % 2 == 1) batches_[i / 2] = close_batch();
     }
-    batches_.resize(kMostBatches / 2);
+    batches_.resize(most_batches_ / 2);
     batch_samples_ *= 2;
   }
 
-  RowIndex<double> rows_;
-  std::size_t most_rows_;
-  double dropped_ = 0;
+  std::size_t most_batches_;
   std::vector<Batch> batches_;
   std::size_t batch_samples_ = 1;
   std::size_t open_samples_ = 0;
   std::vector<double> open_sums_;
-  std::vector<Index> open_rows_;
+  std::vector<Index> open_ids_;
 };
 
 }  // namespace qsd

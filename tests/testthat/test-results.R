@@ -42,7 +42,10 @@ test_that("a rate too small for a double comes through its logarithm", {
 })
 
 test_that("a rate that was never seen is unknown, not zero", {
-  fit <- qsd_smc(model_sis(200, 2, 1), 100, 50, t_end = 5, seed = 1)
+  expect_warning(
+    fit <- qsd_smc(model_sis(200, 2, 1), 100, 50, t_end = 5, regions = NULL, seed = 1),
+    class = "qsdsmc_warning_rate_unknown"
+  )
   expect_warning(rate <- decay_rate(fit), "regions", class = "qsdsmc_warning_rate_unknown")
   expect_true(is.na(rate$estimate))
   expect_output(print(fit), "unknown")

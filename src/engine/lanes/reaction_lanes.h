@@ -42,6 +42,7 @@ class ReactionLanes {
       }
       if (--until_poll == 0) {
         if (!job_.workers.keep_going(worker)) return;
+        if (worker == 0) check_runaway();
         until_poll = poll_every;
       }
     }
@@ -81,23 +82,30 @@ class ReactionLanes {
     interpret(*job_.region_key, registers_, active_);
     const double* keys = registers_ + job_.region_key->outputs[0];
     std::uint64_t crossed = 0;
-    for (std::size_t i = 0; i < active_; i += kPackLanes) {
-      crossed |= lane_bits(load(keys + i) != load(&keys_[i])) << i;
+    for (std::size_t lane = 0; lane < active_; ++lane) {
+      crossed |= static_cast<std::uint64_t>(keys[lane] != followers_[lane].key) << lane;
     }
-    for (crossed &= active_bits(); crossed != 0; crossed &= crossed - 1) {
+    for (; crossed != 0; crossed &= crossed - 1) {
       const auto lane = static_cast<std::size_t>(__builtin_ctzll(crossed));
       record(lane, keys[lane]);
     }
   }
 
   void record(std::size_t lane, double key) {
-    if (crossings_left_[lane] > 0) {
-      workspace_.crossings.push_back({step_.clocks[lane], particles_[lane], keys_[lane], key});
-      if (--crossings_left_[lane] == 0) {
-        workspace_.complete_until = std::min(workspace_.complete_until, step_.clocks[lane]);
-      }
-    }
-    keys_[lane] = key;
+    workspace_.log.record(particles_[lane], step_.clocks[lane], followers_[lane], key);
+  }
+
+  // Looks at the busiest lane, at intervals that grow with the work done.
+  void check_runaway() {
+    const std::uint64_t polls = ++workspace_.polls;
+    const std::uint64_t interval = std::uint64_t{1} << std::max(6, 61 - __builtin_clzll(polls));
+    if (polls % interval != 0 || active_ == 0) return;
+    const double* totals = step_.totals.data();
+    const auto lane = static_cast<std::size_t>(std::max_element(totals, totals + active_) - totals);
+    std::vector<Count> state(width_);
+    copy_out(lane, state.data());
+    job_.check_runaway(state, move_.outlook.time_left - step_.clocks[lane],
+                       move_.outlook.most_events / static_cast<double>(move_.particles.size()));
   }
 
   void copy_out(std::size_t lane, Count* state) {
@@ -117,12 +125,9 @@ class ReactionLanes {
     const Fate fate = fates[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
     move_.fates[particle] = fate;
     // Every round but the last was a jump.
-    const std::uint64_t jumps = round_ - first_rounds_[lane] - 1;
-    workspace_.events += jumps;
-    if (move_.watch == nullptr) return;
-    move_.watch->last_jumps[particle] = step_.clocks[lane];
-    move_.watch->jumps[particle] = jumps;
-    if (fate == Fate::absorbed) record(lane, kNaN);
+    workspace_.log.finish(move_.watch, particle, round_ - first_rounds_[lane] - 1,
+                          step_.clocks[lane]);
+    if (move_.watch != nullptr && fate == Fate::absorbed) record(lane, kNaN);
   }
 
   bool refill(std::size_t lane) {
@@ -136,10 +141,7 @@ class ReactionLanes {
     step_.clocks[lane] = 0;
     first_rounds_[lane] = round_;
     step_.counters[lane] = child_key(move_.key, particle);
-    if (move_.watch != nullptr) {
-      keys_[lane] = move_.watch->keys[particle];
-      crossings_left_[lane] = move_.watch->most_per_particle;
-    }
+    if (move_.watch != nullptr) followers_[lane] = move_.watch->follow(particle);
     return true;
   }
 
@@ -151,14 +153,12 @@ class ReactionLanes {
     step_.clocks[lane] = step_.clocks[last];
     step_.counters[lane] = step_.counters[last];
     first_rounds_[lane] = first_rounds_[last];
-    keys_[lane] = keys_[last];
-    crossings_left_[lane] = crossings_left_[last];
+    followers_[lane] = followers_[last];
   }
 
   Step step_;
   PerLane<std::uint64_t> first_rounds_{};
-  PerLane<double> keys_{};
-  PerLane<std::size_t> crossings_left_{};
+  PerLane<Follower> followers_{};
   PerLane<Index> particles_{};
 
   const LaneJob& job_;

@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
 #include <vector>
 
 #include "engine/random.h"
-#include "model/failure.h"
+#include "model/log_scale.h"
 
 namespace qsd {
 
@@ -18,7 +18,7 @@ using Draw = std::vector<Index> (*)(const std::vector<double>& weights, std::siz
 // Finds the positions that rising points in (0, 1) fall on, given as point(0), point(1), ...
 template <typename Point>
 std::vector<Index> locate(const std::vector<double>& weights, std::size_t count, Point point) {
-  const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double total = sum_of(weights);
   // Rounding must not carry a point on to a weight of zero at the end.
   std::size_t last = weights.size() - 1;
   while (last > 0 && weights[last] == 0) --last;
@@ -61,8 +61,7 @@ inline std::vector<Index> draw_residual(const std::vector<double>& weights, std:
                                         Random& random) {
   // A share that rounding has left a hair under a whole number is that number.
   constexpr double kRounding = 1 + 1e-12;
-  const double scale =
-      static_cast<double>(count) / std::accumulate(weights.begin(), weights.end(), 0.0);
+  const double scale = static_cast<double>(count) / sum_of(weights);
   std::vector<Index> positions;
   std::vector<double> remainders(weights.size());
   for (std::size_t i = 0; i < weights.size(); ++i) {

@@ -1,0 +1,156 @@
+#' A model from any simulator written in R
+#'
+#' Wraps a function that moves particles forward in time, for a process that the other constructors
+#' cannot describe. The state columns are the names in `start`, and hold whole numbers.
+#'
+#' `step` must move each row independently, by a law that does not depend on time or on the past. In
+#' continuous time, a particle that is absorbed within `dt` must come back in an absorbing state. In
+#' discrete time `dt` is always 1. Absorbed particles are not passed in again. Use R's random
+#' numbers: the run's `seed` fixes them. Errors in either function reach you unchanged.
+#'
+#' @section What falls back:
+#' The package cannot see inside `step`, so:
+#' * [decay_rate()] always uses the survival estimator;
+#' * [schedule_depletion()] in continuous time has no exact stopping time. It looks at the counts
+#'   about eight times between resamplings, so a small region can still be lost;
+#' * any region of [regions_when()] that empties and stays empty is reported as lost;
+#' * the run uses one thread, and `events` counts the moves of particles, not their jumps;
+#' * [qsd_exact()] is not available.
+#'
+#' @param step A function `step(states, dt)`. It gets a numeric matrix with a row for each particle
+#'   and named columns, and returns the states after time `dt` in the same shape.
+#' @param absorbed A one-sided formula of the state, or a function of such a matrix that returns a
+#'   logical vector.
+#' @param time A string: `"continuous"` or `"discrete"`.
+#' @inherit model_reactions return
+#' @examples
+#' # Each individual dies at rate 0.5.
+#' thinning <- model_function(
+#'   step = function(states, dt) {
+#'     states[, "X"] <- rbinom(nrow(states), states[, "X"], exp(-0.5 * dt))
+#'     states
+#'   },
+#'   absorbed = ~ X == 0, time = "continuous"
+#' )
+#' qsd_smc(thinning, start = c(X = 3), t_end = 40, seed = 1)
+#' @export
+model_function <- function(step, absorbed, time) {
+  check_given(missing(step), "step", "function(states, dt) states")
+  check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
+  check_given(missing(time), "time", "time = \"continuous\"")
+  arguments <- if (is.function(step)) names(formals(args(step)))
+  if (length(arguments) < 2 && !"..." %in% arguments) abort_argument("step", "a function of `states` and `dt`", step)
+  if (!is.function(absorbed)) absorbed <- freeze_formula(absorbed, "absorbed", "~ X == 0")
+  new_model(
+    "function", "Model from a function", check_choice(time, "time", c("continuous", "discrete")), character(), list(),
+    step = step, absorbed = absorbed, lower = -.Machine$integer.max
+  )
+}
+
+cells_as_matrix <- function(cells, model) {
+  matrix(as.double(cells), ncol = length(model$columns), byrow = TRUE, dimnames = list(NULL, model$columns))
+}
+
+#' Called by the core.
+#' @param cells An integer vector of states, one after another.
+#' @param seed An integer, from the move's key.
+#' @noRd
+advance_by_function <- function(model, cells, duration, seed) {
+  states <- cells_as_matrix(cells, model)
+  live <- seq_len(nrow(states))
+  dt <- if (model$time == "discrete") 1 else duration
+  events <- 0
+  # withr::local_seed() would cost more than a typical step.
+  saved <- globalenv()$.Random.seed
+  on.exit(restore_generator(saved))
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  while (duration > 0 && length(live) > 0) {
+    before <- states[live, , drop = FALSE]
+    states[live, ] <- after <- check_moved(model$step(before, dt), before)
+    events <- events + length(live)
+    live <- live[!is_absorbed(model, after)]
+    duration <- duration - dt
+  }
+  list(states = as.integer(t(states)), absorbed = replace(rep(TRUE, nrow(states)), live, FALSE), events = events)
+}
+
+restore_generator <- function(saved) {
+  name <- ".Random.seed"
+  if (is.null(saved)) rm(list = name, envir = globalenv()) else rlang::env_poke(globalenv(), name, saved)
+}
+
+# Called by the core.
+absorbed_by_function <- function(model, cells) is_absorbed(model, cells_as_matrix(cells, model))
+
+is_absorbed <- function(model, states) {
+  flags <- if (is.function(model$absorbed)) model$absorbed(states) else check_core(core_evaluate(model$test, t(states))) != 0
+  if (!is.logical(flags) || length(flags) != nrow(states)) {
+    abort_qsd("function_output", sprintf("`absorbed` must return TRUE or FALSE for each of the %d rows, not %s.", nrow(states), value_text(flags)))
+  }
+  if (anyNA(flags)) {
+    at <- model_state_text(states[which(is.na(flags))[1], ], model)
+    abort_qsd("absorbed_undefined", failure_messages$absorbed_undefined(list(at = at)))
+  }
+  as.vector(flags)
+}
+
+check_moved <- function(after, before) {
+  after <- shape_like(after, before)
+  bad <- which(!is_whole(after) | abs(after) > .Machine$integer.max)
+  if (length(bad) > 0) {
+    at <- arrayInd(bad[1], dim(before))
+    from <- state_text(rlang::set_names(before[at[1], ], colnames(before)))
+    too_large <- isTRUE(abs(after[bad[1]]) > .Machine$integer.max)
+    abort_qsd(
+      if (too_large) "overflow" else "function_output",
+      sprintf("From the state %s, `step` made `%s` %s.", from, colnames(before)[at[2]], number_text(after[bad[1]])),
+      if (too_large) unbounded_hint else "States must be whole numbers."
+    )
+  }
+  after
+}
+
+shape_like <- function(after, before) {
+  given <- after
+  if (is.data.frame(after)) after <- as.matrix(after)
+  if (is.numeric(after) && is.null(dim(after)) && ncol(before) == 1) dim(after) <- c(length(after), 1L)
+  if (!is.numeric(after) || !identical(dim(after), dim(before))) {
+    shape <- if (is.matrix(given)) sprintf("a %s one of %d by %d", mode(given), nrow(given), ncol(given)) else value_text(given)
+    abort_qsd("function_output", sprintf("`step` must return a numeric matrix of %d by %d, not %s.", nrow(before), ncol(before), shape))
+  }
+  order_like(after, colnames(before))
+}
+
+order_like <- function(after, columns) {
+  names <- colnames(after)
+  if (setequal(names, columns)) {
+    return(after[, columns, drop = FALSE])
+  }
+  # cbind() names only some columns, so other names are fine if none is in the wrong place.
+  if (any(names %in% columns & names != columns)) {
+    abort_qsd("function_output", sprintf("`step` returned the columns %s, not %s.", names_text(names), names_text(columns)))
+  }
+  after
+}
+
+# nolint start: object_name, object_length.
+
+#' @export
+bind_start.qsd_model_function <- function(model, start) {
+  by_formula <- !is.function(model$absorbed)
+  read <- if (by_formula) setdiff(expression_names(model$absorbed$expression, "`absorbed`"), names(model$absorbed$constants))
+  columns <- start_names(start) %||% if (length(read) == 1) read else "X"
+  model$columns <- check_column_names(unique(columns), "A state column")
+  check_limit(length(columns), "species")
+  model$upper <- rep(.Machine$integer.max, length(model$columns))
+  if (by_formula) model$test <- compile_formulas(list(model$absorbed), new_scope(model$columns))
+  model
+}
+
+#' @export
+describe_dynamics.qsd_model_function <- function(model) {
+  absorbed <- if (is.function(model$absorbed)) "its function says so" else expression_text(model$absorbed$expression)
+  c("Moves by: an R function", paste("Absorbed when:", absorbed))
+}
+
+# nolint end

@@ -1,0 +1,45 @@
+#' Each node's probability of being infected
+#'
+#' For a fit of a [model_network()], the probability that each node is infected, given that the
+#' epidemic has survived.
+#'
+#' @inheritParams qsd_mean
+#' @return A data frame with a row for each node: `node`, `prob` and its standard error `se`.
+#' @examples
+#' star <- data.frame(from = "hub", to = c("a", "b", "c"))
+#' qsd_nodes(qsd_smc(model_network(star, beta = 1, gamma = 1), start = "hub", seed = 1))
+#' @export
+qsd_nodes <- function(fit) {
+  check_fit(fit)$nodes %||% abort_qsd("argument", "`fit` has no nodes: its model is not from `model_network()`.")
+}
+
+#' @param tallies A list with each replicate's tally of infected nodes.
+#' @noRd
+collect_nodes <- function(fit, tallies) {
+  nodes <- fit$model$nodes
+  fit$tally <- stack_tallies(tallies)
+  entries <- fit$tally$entries
+  fit$distribution <- list2DF(list(
+    node = nodes, prob = sum_by(entries$sum, entries$row, length(nodes)) / sum(fit$tally$batches$samples)
+  ))
+  fit$distribution$se <- probability_errors(fit)
+  fit$distribution
+}
+
+#' @param nodes A vector of node labels, or `NULL`.
+#' @param cells An integer vector of a network's states, one after another.
+#' @return A list with a column for each node, `node_` and its label: is it infected?
+#' @noRd
+node_columns <- function(nodes, cells) {
+  width <- 1 + ceiling(length(nodes) / nodes_per_cell)
+  columns <- lapply(seq_along(nodes) - 1, function(node) {
+    cell <- cells[seq(2 + node %/% nodes_per_cell, length(cells), by = width)]
+    bitwAnd(cell, as.integer(2^(node %% nodes_per_cell))) != 0
+  })
+  rlang::set_names(columns, sprintf("node_%s", nodes))
+}
+
+exact_nodes <- function(nodes, cells, prob) {
+  probs <- vapply(node_columns(nodes, cells), function(infected) sum(prob[infected]), 0)
+  list2DF(list(node = nodes, prob = unname(probs), se = numeric(length(nodes))))
+}

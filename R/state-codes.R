@@ -1,0 +1,73 @@
+# The core holds a state as integer cells. For most models the cells are the columns. A model with
+# `states` has one cell, the position of the state among those labels.
+
+#' @param labels A character or numeric vector.
+#' @return The numbers that the labels spell, or `NULL` if some are words.
+#' @noRd
+label_numbers <- function(labels) {
+  if (is.numeric(labels)) {
+    return(as.double(labels))
+  }
+  if (is.na(suppressWarnings(as.double(labels[1])))) {
+    return(NULL)
+  }
+  numbers <- suppressWarnings(as.double(labels))
+  # "01" and "1" are different labels, as in the state of a row of sites.
+  if (all(is.finite(numbers)) && !any(grepl("^0[0-9]", labels)) && !anyDuplicated(numbers)) numbers
+}
+
+#' Finds labels that may have been typed as numbers or as text.
+#' @return An integer vector of positions in `labels`, NA where there is no such label.
+#' @noRd
+match_labels <- function(x, labels) {
+  if (is.factor(x)) x <- as.character(x)
+  if (is.numeric(x) == is.numeric(labels)) {
+    return(match(x, labels, incomparables = NA))
+  }
+  match(suppressWarnings(as.double(x)), suppressWarnings(as.double(labels)), incomparables = NA)
+}
+
+#' @param cells A list with an integer vector for each of a state's first cells.
+#' @return A named list: the model's columns as users see them.
+#' @noRd
+decode_states <- function(cells, model) {
+  columns <- rlang::set_names(cells[seq_along(model$columns)], model$columns)
+  if (!is.null(model$states)) columns[[1]] <- model$states[columns[[1]]]
+  columns
+}
+
+#' @param table A data frame of states as users see them.
+#' @return A list of the cells that expressions read.
+#' @noRd
+encode_states <- function(table, model) {
+  if (is.null(model$states)) as.list(table) else list(match(table[[1]], model$states))
+}
+
+#' @param cells An integer vector: one state as the core holds it.
+#' @noRd
+model_state_text <- function(cells, model) state_text(decode_states(as.list(cells), model))
+
+#' A scope in which expressions see a model's columns, parameters and definitions.
+#' @param more A character vector: the names of inputs that follow the columns.
+#' @noRd
+model_scope <- function(model, more = NULL) {
+  scope <- new_scope(c(model$columns, more), model)
+  numbers <- if (!is.null(model$states)) label_numbers(model$states)
+  builder <- scope$builder
+  if (!is.null(numbers)) {
+    scope$read_column <- function(column) {
+      if (column == 1) builder$lookup("element", numbers, builder$input(1)) else builder$input(column)
+    }
+  } else if (!is.null(model$states)) {
+    scope$levels <- rlang::set_names(list(model$states), model$columns)
+  }
+  scope
+}
+
+#' @param values A list of what `model_scope()` read for each column.
+#' @noRd
+decode_observed <- function(values, model) {
+  numbers <- if (!is.null(model$states)) label_numbers(model$states)
+  if (!is.null(numbers)) values <- list(match(values[[1]], numbers))
+  list2DF(decode_states(lapply(values, as.integer), model))
+}

@@ -1,0 +1,72 @@
+// A model whose moves are made by the user's R function, on the main thread.
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "adapter/bridge.h"
+
+namespace qsd::adapter {
+
+class FunctionEngine final : public Engine, private Process {
+ public:
+  explicit FunctionEngine(const Rcpp::List& model)
+      : model_(model),
+        width_(field<std::vector<std::string>>(model, "columns").size()),
+        discrete_(field<std::string>(model, "time") == "discrete"),
+        advance_(package_function("advance_by_function")),
+        absorbed_(package_function("absorbed_by_function")) {}
+
+  const Process& process() const override { return *this; }
+
+  // The jumps inside the user's function cannot be seen, so a particle's move counts as one event.
+  std::uint64_t advance(const Move& move, Workers& /*workers*/) override {
+    if (move.particles.empty()) return 0;
+    std::vector<Count> cells;
+    for (const Index particle : move.particles) {
+      cells.insert(cells.end(), move.states + particle * width_,
+                   move.states + (particle + 1) * width_);
+    }
+    const Rcpp::List moved =
+        advance_(model_, cells, move.duration, static_cast<int>(move.key >> 33));
+    const Rcpp::IntegerVector states = moved["states"];
+    const Rcpp::LogicalVector absorbed = moved["absorbed"];
+    for (std::size_t i = 0; i < move.particles.size(); ++i) {
+      std::copy_n(states.begin() + i * width_, width_, move.states + move.particles[i] * width_);
+      move.fates[move.particles[i]] = absorbed.begin()[i] != 0 ? Fate::absorbed : Fate::alive;
+    }
+    return field<std::size_t>(moved, "events");
+  }
+
+ private:
+  static Rcpp::Function package_function(const char* name) {
+    return Rcpp::Environment::namespace_env("qsdsmc")[name];
+  }
+
+  std::size_t width() const override { return width_; }
+  bool is_discrete() const override { return discrete_; }
+  std::size_t fan_out() const override { return 1; }
+  double jump_rate(const Count* /*state*/) const override { return kNaN; }
+
+  std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
+    const Rcpp::LogicalVector flags =
+        absorbed_(model_, std::vector<Count>(states, states + count * width_));
+    return {flags.begin(), flags.end()};
+  }
+
+  Transitions transitions(const Count* /*states*/, std::size_t /*count*/) const override {
+    throw Failure("no_transitions");
+  }
+
+  std::vector<double> log_exit_rates(const Count* /*states*/, std::size_t count) const override {
+    return std::vector<double>(count, kNaN);
+  }
+
+  Rcpp::List model_;
+  std::size_t width_;
+  bool discrete_;
+  Rcpp::Function advance_;
+  Rcpp::Function absorbed_;
+};
+
+}  // namespace qsd::adapter

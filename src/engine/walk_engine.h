@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include "engine/engine.h"
+#include "engine/random.h"
+#include "model/evaluator.h"
+
+namespace qsd {
+
+// Runs a continuous-time model one particle at a time. The model's Walker enters a state, gives
+// the rate of attempts to leave it, and makes them. Regions may read only a state's first cell.
+template <typename Model>
+class WalkEngine final : public Engine {
+ public:
+  explicit WalkEngine(Model model) : model_(std::move(model)) {}
+
+  const Process& process() const override { return model_; }
+
+  bool watch_regions(const Program& key) override {
+    std::vector<Count> cells(static_cast<std::size_t>(model_.highest_first_cell()) + 1);
+    std::iota(cells.begin(), cells.end(), 0);
+    keys_ = Evaluator(key)(cells.data(), cells.size(), 1);
+    return true;
+  }
+
+  std::uint64_t advance(const Move& move, Workers& workers) override {
+    logs_.resize(workers.size());
+    workers.run(move.particles.size(), [&](std::size_t worker) {
+      typename Model::Walker walker(model_);
+      std::size_t work = 0;
+      const auto keep_going = [&] {
+        return ++work % kPollEvery != 0 || workers.keep_going(worker);
+      };
+      for (Range range = workers.claim(); !range.empty(); range = workers.claim()) {
+        for (std::size_t i = range.first; i < range.end; ++i) {
+          if (!walk(move, move.particles[i], walker, logs_[worker], keep_going)) return;
+        }
+      }
+    });
+    std::uint64_t events = 0;
+    for (WorkerLog& log : logs_) events += log.hand_over(move.watch);
+    return events;
+  }
+
+ private:
+  static constexpr std::size_t kPollEvery = 512;
+
+  template <typename KeepGoing>
+  bool walk(const Move& move, Index particle, typename Model::Walker& walker, WorkerLog& log,
+            const KeepGoing& keep_going) const {
+    Count* state = move.states + particle * model_.width();
+    Random random(child_key(move.key, particle));
+    Watch* watch = move.watch;
+    Follower follower = watch != nullptr ? watch->follow(particle) : Follower{};
+    Fate fate = Fate::alive;
+    double clock = 0;
+    double last_jump = 0;
+    std::uint64_t jumps = 0;
+    walker.enter(state);
+    while (fate == Fate::alive) {
+      if (!keep_going()) return false;
+      const double rate = walker.rate();
+      if (rate == 0) fate = Fate::stuck;
+      clock -= std::log(random.uniform()) / rate;
+      if (clock > move.duration) break;
+      if (!walker.attempt(random)) continue;
+      ++jumps;
+      last_jump = clock;
+      if (model_.is_absorbed(state)) fate = Fate::absorbed;
+      if (watch == nullptr) continue;
+      double key = kNaN;
+      if (fate == Fate::alive) key = keys_[static_cast<std::size_t>(*state)];
+      if (key != follower.key) log.record(particle, clock, follower, key);
+    }
+    move.fates[particle] = fate;
+    log.finish(watch, particle, jumps, last_jump);
+    return true;
+  }
+
+  Model model_;
+  std::vector<double> keys_;  // by first cell
+  std::vector<WorkerLog> logs_;
+};
+
+}  // namespace qsd

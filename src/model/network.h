@@ -1,0 +1,193 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "model/process.h"
+
+namespace qsd {
+
+// Node i can infect neighbours[starts[i]] up to, but not including, neighbours[starts[i + 1]].
+struct Graph {
+  std::size_t nodes() const { return starts.size() - 1; }
+  std::size_t degree(Index node) const { return starts[node + 1] - starts[node]; }
+
+  std::vector<std::size_t> starts;
+  std::vector<Index> neighbours;
+};
+
+// An SIS epidemic on a graph. A state is the number infected, and then one bit for each node.
+class Network final : public Process {
+ public:
+  // With all 32, one pattern of bits would be R's NA.
+  static constexpr Index kNodesPerCell = 31;
+
+  Network(Graph graph, double beta, double gamma)
+      : graph_(std::move(graph)), beta_(beta), gamma_(gamma), band_of_(graph_.nodes()) {
+    std::vector<int> band_of_scale(64, -1);
+    for (Index node = 0; node < graph_.nodes(); ++node) {
+      const std::size_t degree = graph_.degree(node);
+      int& band =
+          band_of_scale[static_cast<std::size_t>(std::ilogb(static_cast<double>(degree) + 1))];
+      if (band < 0) {
+        band = static_cast<int>(band_degrees_.size());
+        band_degrees_.push_back(0);
+      }
+      band_of_[node] = static_cast<std::uint8_t>(band);
+      band_degrees_[band_of_[node]] = std::max(band_degrees_[band_of_[node]], degree);
+    }
+  }
+
+  std::size_t width() const override { return 2 + (graph_.nodes() - 1) / kNodesPerCell; }
+  bool is_discrete() const override { return false; }
+  std::size_t fan_out() const override { return graph_.nodes(); }
+  std::size_t sites() const override { return graph_.nodes(); }
+
+  std::vector<Index> occupied_sites(const Count* state) const override {
+    std::vector<Index> nodes;
+    for_each_infected(state, [&](Index node) { nodes.push_back(node); });
+    return nodes;
+  }
+
+  std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
+    std::vector<std::uint8_t> flags(count);
+    for (std::size_t i = 0; i < count; ++i) flags[i] = is_absorbed(states + i * width()) ? 1 : 0;
+    return flags;
+  }
+
+  Transitions transitions(const Count* states, std::size_t count) const override {
+    // Each target is a whole state, so the list grows as the square of the graph.
+    constexpr std::size_t kMostNodes = 256;
+    if (graph_.nodes() > kMostNodes) throw Failure("no_transitions");
+    Transitions out;
+    for (std::size_t source = 0; source < count; ++source) {
+      std::vector<Count> state(states + source * width(), states + (source + 1) * width());
+      const std::vector<double> rates = flip_rates(state.data());
+      for (Index node = 0; node < rates.size(); ++node) {
+        if (rates[node] == 0) continue;
+        flip(state.data(), node);
+        out.add(source, state.data(), width(), rates[node], is_absorbed(state.data()));
+        flip(state.data(), node);
+      }
+    }
+    return out;
+  }
+
+  double jump_rate(const Count* state) const override { return sum_of(flip_rates(state)); }
+
+  std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
+    std::vector<double> logs(count, kLogZero);
+    for (std::size_t i = 0; i < count; ++i) {
+      if (states[i * width()] == 1) logs[i] = std::log(gamma_);
+    }
+    return logs;
+  }
+
+  Count highest_first_cell() const { return static_cast<Count>(graph_.nodes()); }
+  static bool is_absorbed(const Count* state) { return *state == 0; }
+
+  // Every infected node tries to recover or to infect along a random edge. Nodes are kept in bands
+  // of degree within a factor of two, and each acts at the rate of its band's highest degree. Tries
+  // that find no edge, or an infected node, do nothing. So no try needs to visit neighbours.
+  class Walker {
+   public:
+    explicit Walker(const Network& network)
+        : network_(network), bands_(network.band_degrees_.size()), sums_(bands_.size()) {}
+
+    void enter(Count* state) {
+      state_ = state;
+      for (std::vector<Index>& band : bands_) band.clear();
+      network_.for_each_infected(
+          state, [&](Index node) { bands_[network_.band_of_[node]].push_back(node); });
+    }
+
+    double rate() {
+      double total = 0;
+      for (std::size_t band = 0; band < bands_.size(); ++band)
+        sums_[band] = total += band_rate(band);
+      return total;
+    }
+
+    // Must follow rate(). Says whether the state changed.
+    template <typename Generator>
+    bool attempt(Generator& generator) {
+      std::size_t band = 0;
+      if (bands_.size() > 1) {
+        const double target = generator.uniform() * sums_.back();
+        while (sums_[band] <= target) ++band;
+      }
+      std::vector<Index>& infected = bands_[band];
+      Index& actor = infected[generator.below(infected.size())];
+      const double action = generator.uniform() * node_rate(band) - network_.gamma_;
+      if (action < 0) {
+        flip(state_, actor);
+        actor = infected.back();
+        infected.pop_back();
+        return true;
+      }
+      const auto edge = static_cast<std::size_t>(action / network_.beta_);
+      const Graph& graph = network_.graph_;
+      if (edge >= graph.degree(actor)) return false;
+      const Index victim = graph.neighbours[graph.starts[actor] + edge];
+      if (is_infected(state_, victim)) return false;
+      flip(state_, victim);
+      bands_[network_.band_of_[victim]].push_back(victim);
+      return true;
+    }
+
+   private:
+    double node_rate(std::size_t band) const {
+      return network_.gamma_ + network_.beta_ * static_cast<double>(network_.band_degrees_[band]);
+    }
+    double band_rate(std::size_t band) const {
+      return static_cast<double>(bands_[band].size()) * node_rate(band);
+    }
+
+    const Network& network_;
+    std::vector<std::vector<Index>> bands_;
+    std::vector<double> sums_;
+    Count* state_ = nullptr;
+  };
+
+ private:
+  static Count bit(Index node) { return Count{1} << (node % kNodesPerCell); }
+  static bool is_infected(const Count* state, Index node) {
+    return (state[1 + node / kNodesPerCell] & bit(node)) != 0;
+  }
+
+  static void flip(Count* state, Index node) {
+    state[0] += is_infected(state, node) ? -1 : 1;
+    state[1 + node / kNodesPerCell] ^= bit(node);
+  }
+
+  template <typename Visit>
+  void for_each_infected(const Count* state, const Visit& visit) const {
+    for (Index cell = 1, seen = 0; seen < static_cast<Index>(state[0]); ++cell) {
+      for (auto bits = static_cast<unsigned>(state[cell]); bits != 0; bits &= bits - 1, ++seen) {
+        visit((cell - 1) * kNodesPerCell + static_cast<Index>(__builtin_ctz(bits)));
+      }
+    }
+  }
+
+  std::vector<double> flip_rates(const Count* state) const {
+    std::vector<double> rates(graph_.nodes());
+    for_each_infected(state, [&](Index node) {
+      rates[node] = gamma_;
+      for (std::size_t i = graph_.starts[node]; i < graph_.starts[node + 1]; ++i) {
+        if (!is_infected(state, graph_.neighbours[i])) rates[graph_.neighbours[i]] += beta_;
+      }
+    });
+    return rates;
+  }
+
+  Graph graph_;
+  double beta_;
+  double gamma_;
+  std::vector<std::uint8_t> band_of_;
+  std::vector<std::size_t> band_degrees_;
+};
+
+}  // namespace qsd

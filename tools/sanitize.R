@@ -1,0 +1,51 @@
+# Runs the tests under AddressSanitizer with UBSan, and the tests that use threads under
+# ThreadSanitizer. Needs Linux and GCC. Run from the repository's root:
+#   Rscript tools/sanitize.R [address | thread]
+source("tools/setup.R")
+use_packages(c("Imports", "LinkingTo", "Suggests"))
+
+sanitizers <- list(
+  address = list(flags = "-fsanitize=address,undefined,float-cast-overflow", runtime = "libasan.so", tests = "."),
+  thread = list(flags = "-fsanitize=thread", runtime = "libtsan.so", tests = "reproducibility|simulate")
+)
+
+# Builds from a copy, so that the objects in src/ stay ordinary ones.
+install_with <- function(flags) {
+  folder <- tempfile("sanitize")
+  copy <- file.path(folder, "source")
+  dir.create(copy, recursive = TRUE)
+  file.copy(c("DESCRIPTION", "NAMESPACE", "R", "src"), copy, recursive = TRUE)
+  makevars <- file.path(folder, "Makevars")
+  writeLines(c(
+    paste("CXX17FLAGS = -g -O1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS", flags),
+    "STRIP_DEBUG_INFO ="
+  ), makevars)
+  arguments <- c("CMD", "INSTALL", "--preclean", "--no-test-load", "-l", folder, copy)
+  stopifnot(system2(file.path(R.home("bin"), "R"), arguments, env = paste0("R_MAKEVARS_USER=", makevars)) == 0)
+  folder
+}
+
+passes_under <- function(sanitizer) {
+  library <- install_with(sanitizer$flags)
+  runtimes <- vapply(c(sanitizer$runtime, "libstdc++.so"), function(name) {
+    system2("g++", paste0("-print-file-name=", name), stdout = TRUE)
+  }, "")
+  script <- tempfile(fileext = ".R")
+  writeLines(sprintf(
+    "testthat::test_dir('tests/testthat', '%s', 'check', package = 'qsdsmc', load_package = 'installed')",
+    sanitizer$tests
+  ), script)
+  # R itself is not instrumented, and keeps memory until it exits. The runtimes need fixed addresses.
+  system2("setarch", c(
+    "-R", "env", shQuote(paste0("LD_PRELOAD=", paste(runtimes, collapse = " "))),
+    "ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1",
+    paste0("R_LIBS=", shQuote(paste(c(library, .libPaths()), collapse = ":"))),
+    file.path(R.home("bin"), "exec", "R"), "--no-echo", "--vanilla", paste0("--file=", script)
+  )) == 0
+}
+
+chosen <- commandArgs(trailingOnly = TRUE)
+if (length(chosen) == 0) chosen <- names(sanitizers)
+passed <- vapply(sanitizers[match.arg(chosen, names(sanitizers), several.ok = TRUE)], passes_under, NA)
+print(passed)
+quit(status = as.integer(!all(passed)))
