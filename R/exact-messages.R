@@ -44,7 +44,7 @@ exact_messages <- list(
   },
   unsettled = function(failure, request) {
     c(
-      "The iteration stopped converging before the truncation was large enough.",
+      "The answer does not settle as the truncation grows, or settles too slowly to reach.",
       "Set `bounds`, give a finite `time`, or use `qsd_smc()`. The process may have no limit."
     )
   },
@@ -59,8 +59,8 @@ exact_messages <- list(
   },
   no_exit = function(failure, request) {
     c(
-      "Within `bounds`, the longest-lived paths are never absorbed, and may survive for ever.",
-      "Raise `bounds`, or check `absorbed`."
+      "The process may survive for ever: its longest-lived paths meet no absorbing state.",
+      "Check `absorbed`. If absorption lies further out, set `bounds` that reach it."
     )
   },
   periodic = function(failure, request) {
@@ -75,7 +75,7 @@ exact_messages <- list(
   period_unknown = function(failure, request) {
     c(
       sprintf(
-        "The slowest class is periodic, with period %s, so there may be no limit. To tell needs %s.",
+        "The slowest class is periodic (period %s), so there may be no limit. To tell needs %s.",
         count_text(failure$value), capacity_text(request)
       ),
       finite_time_hint
@@ -119,7 +119,8 @@ warn_if_inexact <- function(fit, escape) {
     warn_qsd(
       "not_converged",
       sprintf(
-        "The calculation has not converged: its relative error may be %s.", number_text(fit$error, 2)
+        "The calculation has not converged: its relative error may be %s.",
+        number_text(fit$error, 2)
       ),
       "Parts of the chain may hardly communicate. Compare a finite `time`, or `qsd_smc()`."
     )

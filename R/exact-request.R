@@ -38,12 +38,7 @@ read_bounds <- function(bounds, model, start) {
   if (is.null(bounds)) {
     return(all)
   }
-  if (is.list(bounds) && all(lengths(bounds) == 1)) bounds <- unlist(bounds)
-  if (!is.numeric(bounds) || anyNA(bounds) || any(bounds < 0 | bounds != round(bounds))) {
-    abort_argument("bounds", "whole numbers, zero or more, such as `c(I = 45, R = 70)`", bounds)
-  }
-  if (is.null(names(bounds)) && length(bounds) == 1 && length(all) == 1) names(bounds) <- names(all)
-  check_bound_names(bounds, model)
+  bounds <- check_bound_names(check_bound_values(bounds), model)
   all[names(bounds)] <- as.integer(pmin(bounds, .Machine$integer.max))
   outside <- which(colSums(start$states[seq_along(all), , drop = FALSE] > all) > 0)
   if (length(outside) > 0) {
@@ -53,7 +48,18 @@ read_bounds <- function(bounds, model, start) {
   all
 }
 
+check_bound_values <- function(bounds) {
+  if (is.list(bounds) && all(lengths(bounds) == 1)) bounds <- unlist(bounds)
+  if (!is.numeric(bounds) || anyNA(bounds) || any(bounds < 0 | bounds != round(bounds))) {
+    abort_argument("bounds", "whole numbers, zero or more, such as `c(I = 45, R = 70)`", bounds)
+  }
+  bounds
+}
+
 check_bound_names <- function(bounds, model) {
+  if (is.null(names(bounds)) && length(bounds) == 1 && length(model$columns) == 1) {
+    names(bounds) <- model$columns
+  }
   check_names(bounds, "bounds", sprintf("c(%s = 50)", model$columns[1]))
   unknown <- setdiff(names(bounds), model$columns)
   if (length(unknown) > 0) {
@@ -65,6 +71,7 @@ check_bound_names <- function(bounds, model) {
       )
     )
   }
+  bounds
 }
 
 #' The one place where the core's states become a table

@@ -24,16 +24,23 @@ struct Answer {
 
 // A trickle across the edge can outweigh the answer if the paths that take it are long-lived. So
 // flows are weighted by exp(rate * t), as the limit's coefficients are, and compared at each order.
+// They are also weighted by how much longer than usual a path stays in its class from there.
 inline void measure_escape(Answer& answer, const Limit& limit) {
   Vector masses(limit.top_order + std::size_t{1});
   for (std::size_t i = 0; i < limit.weights.size(); ++i) {
     masses[limit.order_of(i)] += limit.weights[i];
   }
   const Decay& slowest = limit.spectrum.slowest;
+  const Spectrum& spectrum = limit.spectrum;
+  Vector usual(spectrum.classes.count());
+  for (std::size_t i = 0; i < limit.weights.size(); ++i) {
+    usual[spectrum.classes.of(i)] += spectrum.left[i] * spectrum.right[i];
+  }
   for (const Crossing& crossing : answer.space.crossings) {
     const Index order = limit.order_of(crossing.state);
     const Wide scale = order == 0 ? masses[1] : masses[order] * slowest.lost;
-    const Wide flow = limit.weights[crossing.state] * Wide(crossing.rate);
+    const Wide stay = spectrum.right[crossing.state] / usual[spectrum.classes.of(crossing.state)];
+    const Wide flow = limit.weights[crossing.state] * Wide(crossing.rate) * std::max(Wide(1), stay);
     if (!scale.is_zero()) answer.escape[crossing.column] += (flow / scale).value();
   }
 }

@@ -44,6 +44,17 @@ inline Bounds grown(const Box& box, const Box& before, double most_factor) {
   return bounds;
 }
 
+// Whether a light escape falls only as a low power of a large bound, as for a queue with constant
+// rates. No box that can be solved is then large enough.
+inline bool falls_as_a_power(const Box& box, const Box& before) {
+  const auto worst = std::max_element(box.escape.begin(), box.escape.end());
+  const auto i = static_cast<std::size_t>(worst - box.escape.begin());
+  if (*worst <= kNegligibleEscape || box.bounds[i] < 200) return false;
+  if (before.escape[i] <= *worst || before.escape[i] >= kHeavyEscape) return false;
+  const double widening = static_cast<double>(box.bounds[i]) / before.bounds[i];
+  return before.escape[i] / *worst < std::pow(widening, 4);
+}
+
 // Whether the mean change in a column is upward at every state that can cross its bound.
 inline bool drifts_out(const Space& space, std::size_t column) {
   const auto value = [&](Index state) -> double { return space.states.row(state)[column]; };

@@ -65,6 +65,10 @@ struct Spectrum {
   double error = 0;
 
  private:
+  static bool has_edge(const Chain& chain) {
+    return std::any_of(chain.edge.begin(), chain.edge.end(), [](double rate) { return rate > 0; });
+  }
+
   void check_open(const Chain& chain, std::size_t c) const {
     bool open = false;
     for (std::size_t i = 0; i < classes.size(c) && !open; ++i) {
@@ -86,7 +90,7 @@ struct Spectrum {
       return 0;
     }
     ClassSolver solver(classes.block(c, chain), effort, monitor);
-    const Mode mode = solver.slowest_mode(classes.count() > 1);
+    const Mode mode = solver.slowest_mode(classes.count() > 1 || has_edge(chain));
     const Block& block = solver.block();
     const Wide kept = sum_over(block.size(), [&](std::size_t i) {
       return mode.left[i] * Wide(chain.stay[classes.member(c, i)] + block.moves.total(i));

@@ -162,18 +162,26 @@ class Truncation {
     return false;
   }
 
+  // Nothing is absorbed, and the edge is already further than any path will go.
+  static bool is_trapped(const Answer& answer) {
+    return answer.limit && answer.decay.lost.is_zero() &&
+           answer.limit->spectrum.slowest.lost < Wide(1e-300);
+  }
+
   Answer grow() const {
     const std::size_t columns = request_.bounds.size();
     std::optional<Space> space = try_explore(first_bounds(), request_.capacity);
     std::optional<Answer> last;
     Box before{request_.bounds, std::vector<double>(columns, -1)};
+    int slow_rounds = 0;
     while (space) {
       Box box = box_of(*space, std::vector<double>(columns, 1));
       if (box.pressure() < 0) return *solve_space(*std::move(space), false);
       std::optional<Answer> answer;
-      if (!is_hopeless(*space, before)) answer = solve_space(*std::move(space), true);
-      space.reset();
+      if (!is_hopeless(*space, before)) answer = solve_space(*std::exchange(space, {}), true);
+      space = std::nullopt;
       if (answer) {
+        if (is_trapped(*answer)) throw Refusal("no_exit");
         box = box_of(*answer);
         const bool tight = box.pressure() <= kNegligibleEscape;
         const bool failed = answer->error > kTolerance;
@@ -182,6 +190,8 @@ class Truncation {
         if (tight && (failed || settled)) return *std::move(answer);
         if (failed && answer->law.size() > kCostlyStates) throw Refusal("unsettled");
       }
+      slow_rounds = falls_as_a_power(box, before) ? slow_rounds + 1 : 0;
+      if (slow_rounds == 3) throw Refusal("unsettled");
       last = std::move(answer);
       space = try_explore(grown(box, before, kInfinity), request_.capacity);
       if (!space && box.pressure() < kHeavyEscape) {

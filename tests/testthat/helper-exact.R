@@ -84,8 +84,8 @@ exact_by_sweeps <- function(model, start) {
 
 # expect_equal() turns to absolute differences for small numbers, and averages over a vector.
 expect_relative <- function(actual, expected, tolerance) {
-  expect_length(actual, length(expected))
-  expect_lt(max(ifelse(actual == expected, 0, abs(actual / expected - 1))), tolerance)
+  testthat::expect_length(actual, length(expected))
+  testthat::expect_lt(max(ifelse(actual == expected, 0, abs(actual / expected - 1))), tolerance)
 }
 
 # `text` is the value as it is quoted, which sets the number of digits.

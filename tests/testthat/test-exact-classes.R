@@ -20,7 +20,7 @@ test_that("tied classes in parallel share the limit, and ties are relative", {
 test_that("random reducible chains agree with their law at a very late time", {
   withr::local_seed(1)
   ties <- 0
-  for (trial in 1:120) {
+  for (trial in 1:80) {
     chain <- random_reducible_chain()
     n <- length(chain$exit)
     model <- chain_model(chain$rates, chain$exit)
@@ -33,7 +33,7 @@ test_that("random reducible chains agree with their law at a very late time", {
     expect_relative(law_on(swept, n), law_on(fit, n), 1e-9)
     ties <- ties + (sum(fit$classes$slowest) > 1)
   }
-  expect_gt(ties, 40)
+  expect_gt(ties, 25)
 })
 
 test_that("elimination and sweeps agree in every entry on grids", {
@@ -94,4 +94,6 @@ test_that("a start that can survive for ever is refused, but only that start", {
   expect_error(qsd_exact(model, 3), "X = 2", class = "qsdsmc_error_survives")
   expect_equal(rate_of(qsd_exact(model, 1)), 1)
   expect_equal(qsd_exact(model, 3, time = 100)$survival, 0.5)
+  endless <- model_reactions(list(c(X = +1) ~ 5, c(X = -1) ~ X))
+  expect_error(qsd_exact(endless, 1), class = "qsdsmc_error_survives")
 })

@@ -1,6 +1,6 @@
 # `step` is a transition matrix among live states. What a row lacks is the chance of absorption.
 solve_steps <- function(step, start, ...) {
-  skip_if_not(exists("model_matrix"), "needs a model made from a matrix")
+  testthat::skip_if_not(exists("model_matrix"), "needs a model made from a matrix")
   model <- get("model_matrix")(step, time = "discrete")
   qsd_exact(model, data.frame(state = seq_along(start), prob = start), ...)
 }

@@ -60,12 +60,23 @@ test_that("the edge makes no class closed or slow", {
 
 test_that("a space that is too large, or a process that runs away, is refused", {
   refused <- function(...) {
-    expect_error(qsd_exact(..., max_states = 5e4), "qsd_smc", class = "qsdsmc_error_too_many_states")
+    expect_error(
+      qsd_exact(..., max_states = 5e4), "qsd_smc",
+      class = "qsdsmc_error_too_many_states"
+    )
   }
   refused(exact_ring(8), ring_start(8, 10))
   refused(model_birth_death(1.5, 1), 1)
   # Every truncation of this one has all its limit on (0, 1).
   refused(model_transient_immunity(1.5, 1, 0.1), c(I = 1, R = 0))
+})
+
+test_that("a tiny mass at the edge is not mistaken for convergence", {
+  # Paths that survive in a queue go far out, so the rate settles only as 1 / bound^2.
+  queue <- model_reactions(list(c(X = +1) ~ 1, c(X = -1) ~ 2), absorbed = ~ X == 0)
+  expect_error(qsd_exact(queue, 1), class = "qsdsmc_error_unsettled")
+  expect_warning(fit <- qsd_exact(queue, 1, bounds = 88), class = "qsdsmc_warning_truncated")
+  expect_lt(fit$edge_mass, 1e-12)
 })
 
 test_that("bad arguments are named", {

@@ -76,7 +76,9 @@ test_that("discrete time agrees with powers of the matrix", {
 
 test_that("the sampler agrees at a finite time and in the limit", {
   # Five standard errors: with nine degrees of freedom or more, a chance of under 1e-3 each.
-  agree <- function(sampled, exact) expect_lt(abs(sampled$estimate - exact$estimate), 5 * sampled$se)
+  agree <- function(sampled, exact) {
+    expect_lt(abs(sampled$estimate - exact$estimate), 5 * sampled$se)
+  }
   model <- model_sis(30, 1.3, 1)
   early <- qsd_exact(model, 2, time = 2)
   limit <- qsd_exact(model, 2)
