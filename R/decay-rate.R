@@ -62,7 +62,8 @@ log_bounds <- function(log_rate) {
 
 positive_table <- function(logs, relative_se) {
   list2DF(list(
-    estimate = exp(logs[1]), se = if (isTRUE(relative_se == 0)) 0 else exp(logs[1] + log(relative_se)),
+    estimate = exp(logs[1]),
+    se = if (isTRUE(relative_se == 0)) 0 else exp(logs[1] + log(relative_se)),
     lower = exp(logs[2]), upper = exp(logs[3]), log_estimate = logs[1]
   ))
 }

@@ -35,7 +35,9 @@ qsd_matrix <- function(model, start, bounds = NULL, max_states = 3e6) {
     x = c(chain$rates, chain$diagonal[stays]), dims = rep(length(row), 2)
   )
   c(
-    list(matrix = matrix, states = take_rows(c(states, node_columns(model$nodes, chain$cells)), sorted)),
+    list(
+      matrix = matrix, states = take_rows(c(states, node_columns(model$nodes, chain$cells)), sorted)
+    ),
     lapply(chain[c("exit", "edge", "start")], `[`, sorted),
     list(time = model$time)
   )

@@ -77,7 +77,7 @@ failure_messages <- list(
   explosion = function(failure, model, context) {
     c(
       sprintf(
-        "The process explodes: from the state %s, `%s` is on course to overflow in about %s time units.",
+        "The process explodes: from the state %s, `%s` is set to overflow in about %s time units.",
         failure$at, model$columns[failure$item], number_text(failure$value, 2)
       ),
       unbounded_hint
@@ -94,7 +94,9 @@ failure_messages <- list(
   },
   never_absorbed = function(failure, model, context) {
     c(
-      sprintf("The process is never absorbed from the state %s, so it can survive for ever.", failure$at),
+      sprintf(
+        "The process is never absorbed from the state %s, so it can survive for ever.", failure$at
+      ),
       "Check the rates and which states are absorbing."
     )
   },

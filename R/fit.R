@@ -29,7 +29,8 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
   lost <- stack_replicates(part("lost"))
   fit <- new_fit(
     method, model, start, settings, states,
-    seed = plan$seed, events = sum(unlist(part("events"))), dropped = sum(unlist(part("dropped"))) / samples,
+    seed = plan$seed, events = sum(unlist(part("events"))),
+    dropped = sum(unlist(part("dropped"))) / samples,
     tally = tally[c("batches", "entries")],
     trace = collect_trace(part("trace"), plan, model, settings),
     resamplings = stack_replicates(part("log")),
@@ -75,7 +76,9 @@ collect_trace <- function(traces, plan, model, settings) {
   all <- stack_tables(traces)
   # One estimator must serve the whole run.
   if (anyNA(all$log_exit_rate)) all$log_exit_rate[] <- NA
-  is_code <- is.null(settings$observe) && !is.null(model$states) && is.null(label_numbers(model$states))
+  is_code <- is.null(settings$observe) && !is.null(model$states) && is.null(
+    label_numbers(model$states)
+  )
   times <- plan$sample_times
   c(
     list(

@@ -13,16 +13,26 @@ balance_entries <- function(entries, reading, absorbing) {
   if (!discrete && all(diagonal == 0, na.rm = TRUE)) diagonal[] <- NA
   moves <- lapply(entries[c("from", "to", "value")], `[`, !own & entries$value != 0)
   sums <- list(
-    out = sum_by(moves$value, moves$from, entries$size), into = sum_by(moves$value, moves$to, entries$size),
-    diagonal = diagonal, target = as.double(discrete), labels = entries$labels %||% seq_len(entries$size)
+    out = sum_by(moves$value, moves$from, entries$size),
+    into = sum_by(moves$value, moves$to, entries$size),
+    diagonal = diagonal, target = as.double(discrete),
+    labels = entries$labels %||% seq_len(entries$size)
   )
   sums$tolerance <- rounding_tolerance(entries)
-  ends <- if (is.null(absorbing)) dead_ends(sums, discrete) else read_absorbing(absorbing, sums$labels)
+  ends <- if (is.null(absorbing)) {
+    dead_ends(sums, discrete)
+  } else {
+    read_absorbing(absorbing, sums$labels)
+  }
   check_signs(entries, sums, ends, discrete)
 
   # Only a full matrix says what a blank diagonal must be.
   blank <- is.na(diagonal)
-  sums$diagonal[blank] <- if (any(ends) || !discrete) pmax(sums$target - sums$out, if (discrete) 0 else -Inf)[blank] else 0
+  sums$diagonal[blank] <- if (any(ends) || !discrete) {
+    pmax(sums$target - sums$out, if (discrete) 0 else -Inf)[blank]
+  } else {
+    0
+  }
   lack <- ifelse(ends, 0, sums$target - sums$diagonal - sums$out)
   lack[abs(lack) <= sums$tolerance$float] <- 0
   check_lack(lack, sums, ends, reading)
@@ -31,7 +41,9 @@ balance_entries <- function(entries, reading, absorbing) {
   if (discrete) moves <- Map(c, moves, list(states, states, sums$diagonal))
   if (!any(ends)) moves <- Map(c, moves, list(states, rep(entries$size + 1L, entries$size), lack))
   moves <- lapply(moves, `[`, moves$value > 0 & !ends[moves$from])
-  if (discrete) moves$value <- moves$value / sum_by(moves$value, moves$from, entries$size)[moves$from]
+  if (discrete) {
+    moves$value <- moves$value / sum_by(moves$value, moves$from, entries$size)[moves$from]
+  }
   c(moves, list(absorbing = c(ends, if (!any(ends)) TRUE)))
 }
 
@@ -44,7 +56,9 @@ read_absorbing <- function(absorbing, labels) {
     return(as.vector(absorbing))
   }
   by_position <- is.numeric(absorbing) && is.null(label_numbers(labels))
-  at <- if (is.atomic(absorbing) && !is.logical(absorbing)) match_labels(absorbing, if (by_position) seq_along(labels) else labels)
+  at <- if (is.atomic(absorbing) && !is.logical(absorbing)) {
+    match_labels(absorbing, if (by_position) seq_along(labels) else labels)
+  }
   if (length(at) == 0 || anyNA(at)) {
     abort_argument("absorbing", sprintf("among the states (%s)", list_text(labels)), absorbing)
   }
@@ -59,11 +73,17 @@ rounding_tolerance <- function(entries) {
   values <- abs(entries$value[given])
   size <- sum_by(values, entries$from[given], entries$size)
   fewest <- function(rounder) {
-    Find(function(digits) all(abs(rounder(values, digits) - values) <= 1e-14 * values), 0:10) %||% Inf
+    Find(
+      function(digits) all(abs(rounder(values, digits) - values) <= 1e-14 * values), 0:10
+    ) %||% Inf
   }
   decimals <- fewest(round)
   digits <- fewest(signif)
-  by_decimals <- if (decimals >= 2) tabulate(entries$from[given], entries$size) * 0.5 * 10^-decimals else 0
+  by_decimals <- if (decimals >= 2) {
+    tabulate(entries$from[given], entries$size) * 0.5 * 10^-decimals
+  } else {
+    0
+  }
   by_digits <- if (digits >= 3) size * 5 * 10^-digits else 0
   # Text files keep 15 digits. Exact small rates can pass for rounded ones, hence the cap.
   float <- 1e-14 * size
@@ -74,7 +94,9 @@ check_signs <- function(entries, sums, ends, discrete) {
   own <- entries$from == entries$to
   read <- !ends[entries$from]
   negative <- which(read & !own & entries$value < 0)
-  if (length(negative) > 0) abort_matrix(paste0(entry_text(entries, negative[1]), ", which is negative."))
+  if (length(negative) > 0) {
+    abort_matrix(paste0(entry_text(entries, negative[1]), ", which is negative."))
+  }
   wrong <- which(read & own & if (discrete) entries$value < 0 else entries$value > 0)
   rows_sum_to_one <- all(abs(sums$out - 1) <= sums$tolerance$rounding) && all(is.na(sums$diagonal))
   if (length(wrong) > 0 || (!discrete && rows_sum_to_one && !any(ends))) {
@@ -82,9 +104,13 @@ check_signs <- function(entries, sums, ends, discrete) {
       sprintf(
         "%s, so the matrix looks like %s.",
         if (length(wrong) > 0) entry_text(entries, wrong[1]) else "Every row sums to 1",
-        if (discrete) "rates where probabilities were promised" else "probabilities where rates were promised"
+        if (discrete) {
+          "rates where probabilities were promised"
+        } else {
+          "probabilities where rates were promised"
+        }
       ),
-      if (discrete) "For rates use `time = \"continuous\"`." else "For probabilities use `time = \"discrete\"`.",
+      sprintf("If so, use `time = \"%s\"`.", if (discrete) "continuous" else "discrete"),
       "matrix_ambiguous"
     )
   }
@@ -99,14 +125,15 @@ check_lack <- function(lack, sums, ends, reading) {
     return()
   }
   if (!any(lack > 0)) {
-    abort_qsd("never_absorbed", "The matrix has no absorbing state and no row falls short, so the chain is never absorbed.", c(
+    abort_qsd("never_absorbed", "The chain is never absorbed: no state absorbs, and no row is short.", c(
       "Name the absorbing states in `absorbing`.",
       if (any(sums$into == 0)) paste("It looks transposed.", transpose_hint(reading$from))
     ))
   }
   if (all(lack < rounding * (1 - 1e-6))) {
     warn_qsd(
-      "matrix_ambiguous", "The rows fall short by no more than rounding could explain, and that is read as absorption.",
+      "matrix_ambiguous",
+      "The rows fall short by no more than rounding could explain, and that is read as absorption.",
       "If it is only rounding, name the absorbing states in `absorbing`."
     )
   }
@@ -118,8 +145,12 @@ abort_unbalanced <- function(state, lack, sums, reading) {
     number_text(sums$target - lack[state], 6), sums$target
   )
   excess_across <- sums$into + sums$diagonal - sums$target
-  if (any(lack < -sums$tolerance$rounding) && all(excess_across <= 2 * max(sums$tolerance$rounding))) {
-    abort_matrix(paste(problem, "The matrix looks transposed."), transpose_hint(reading$from), "matrix_ambiguous")
+  rounding <- sums$tolerance$rounding
+  if (any(lack < -rounding) && all(excess_across <= 2 * max(rounding))) {
+    abort_matrix(
+      paste(problem, "The matrix looks transposed."), transpose_hint(reading$from),
+      "matrix_ambiguous"
+    )
   }
   abort_matrix(problem, if (lack[state] > 0) {
     "The matrix has absorbing states, so it must be whole. Move what is missing to one of them."

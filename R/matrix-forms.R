@@ -30,14 +30,20 @@ read_grid <- function(x, name) {
 
 dense_cells <- function(x) {
   at <- which(x != 0 | is.na(x))
-  list(i = as.integer((at - 1) %% nrow(x) + 1), j = as.integer((at - 1) %/% nrow(x) + 1), x = as.double(x[at]))
+  list(
+    i = as.integer((at - 1) %% nrow(x) + 1), j = as.integer((at - 1) %/% nrow(x) + 1),
+    x = as.double(x[at])
+  )
 }
 
 #' @param from `"rows"` or `"columns"`: which of them the transitions leave.
 #' @noRd
 square_entries <- function(grid, from = "rows") {
   if (min(grid$dim) == 0) abort_matrix("The matrix is empty.")
-  sides <- list(list(at = grid$i, names = grid$row_names, size = grid$dim[1]), list(at = grid$j, names = grid$column_names, size = grid$dim[2]))
+  sides <- list(
+    list(at = grid$i, names = grid$row_names, size = grid$dim[1]),
+    list(at = grid$j, names = grid$column_names, size = grid$dim[2])
+  )
   if (from == "columns") sides <- rev(sides)
   matched <- match_sides(sides[[1]], sides[[2]], from)
   entries <- list(
@@ -56,7 +62,9 @@ match_sides <- function(sources, targets, from) {
   if (is.null(sources$names) || is.null(targets$names)) {
     if (sources$size != targets$size) {
       abort_matrix(
-        sprintf("The matrix must be square, but its sides are %d and %d.", sources$size, targets$size),
+        sprintf(
+          "The matrix must be square, but its sides are %d and %d.", sources$size, targets$size
+        ),
         "Label both its rows and its columns if the absorbing states have only a column."
       )
     }
@@ -65,8 +73,14 @@ match_sides <- function(sources, targets, from) {
   unmatched <- setdiff(sources$names, targets$names)
   if (length(unmatched) > 0) {
     abort_matrix(
-      sprintf("%s is among the %s but not the %s.", names_text(unmatched[1]), from, setdiff(c("rows", "columns"), from)),
-      c(suggest_name(as.character(unmatched[1]), as.character(setdiff(targets$names, sources$names))), if (sources$size > targets$size) transpose_hint(from))
+      sprintf(
+        "%s is among the %s but not the %s.", names_text(unmatched[1]), from,
+        setdiff(c("rows", "columns"), from)
+      ),
+      c(
+        suggest_name(label_text(unmatched[1]), label_text(setdiff(targets$names, sources$names))),
+        if (sources$size > targets$size) transpose_hint(from)
+      )
     )
   }
   labels <- union(sources$names, targets$names)
@@ -79,7 +93,9 @@ transpose_hint <- function(from) {
 }
 
 check_labels <- function(labels) {
-  if (anyNA(labels) || (is.character(labels) && !all(nzchar(labels)))) abort_matrix("A label is empty or NA.")
+  if (anyNA(labels) || (is.character(labels) && !all(nzchar(labels)))) {
+    abort_matrix("A label is empty or NA.")
+  }
   if (anyDuplicated(labels)) {
     abort_matrix(sprintf("The label %s is used twice.", names_text(labels[anyDuplicated(labels)])))
   }
@@ -87,7 +103,10 @@ check_labels <- function(labels) {
 
 entry_text <- function(entries, at) {
   labels <- entries$labels %||% seq_len(entries$size)
-  sprintf("The entry from `%s` to `%s` is %s", labels[entries$from[at]], labels[entries$to[at]], number_text(entries$value[at]))
+  sprintf(
+    "The entry from `%s` to `%s` is %s", labels[entries$from[at]], labels[entries$to[at]],
+    number_text(entries$value[at])
+  )
 }
 
 # Afterwards only the diagonal can be blank.
@@ -96,7 +115,10 @@ check_entry_values <- function(entries, blanks_are_zero) {
   stray <- blank & entries$from != entries$to
   bad <- which(!(blank | is.finite(entries$value)) | (stray & !blanks_are_zero))
   if (length(bad) > 0) {
-    abort_matrix(paste0(entry_text(entries, bad[1]), "."), "Entries must be finite. Use 0 where there is no transition.")
+    abort_matrix(
+      paste0(entry_text(entries, bad[1]), "."),
+      "Entries must be finite. Use 0 where there is no transition."
+    )
   }
   entries[1:3] <- lapply(entries[1:3], `[`, !stray)
   entries
@@ -113,9 +135,13 @@ is_edge_table <- function(x) (is.data.frame(x) || is.matrix(x)) && !anyNA(edge_c
 #' @return A list: the `labels` of the ends, and the positions `from` and `to` among them.
 #' @noRd
 read_ends <- function(table, name) {
-  ends <- lapply(table[1:2], function(column) if (is.numeric(column)) column else trim_cells(column))
+  ends <- lapply(
+    table[1:2], function(column) if (is.numeric(column)) column else trim_cells(column)
+  )
   gaps <- which(is_blank(ends[[1]]) | is_blank(ends[[2]]))
-  if (length(gaps) > 0) abort_matrix(sprintf("Row %s of `%s` has an empty or NA end.", rownames(table)[gaps[1]], name))
+  if (length(gaps) > 0) {
+    abort_matrix(sprintf("Row %s of `%s` has an empty or NA end.", rownames(table)[gaps[1]], name))
+  }
   if (is.numeric(ends[[1]]) && is.numeric(ends[[2]])) {
     labels <- sort(unique(unlist(ends, use.names = FALSE)))
   } else {
@@ -136,9 +162,15 @@ read_transition_table <- function(x, reading) {
   values <- sheet_numbers(x[[column]], column, rownames(x))
   edges <- read_ends(x[ends], "x")
   size <- length(edges$labels)
-  entries <- list(from = edges$from, to = edges$to, value = values, size = size, labels = edges$labels)
+  entries <- list(
+    from = edges$from, to = edges$to, value = values, size = size, labels = edges$labels
+  )
   bad <- which(!is.finite(values) | (values < 0 & edges$from != edges$to))
-  if (length(bad) > 0) abort_matrix(paste0(entry_text(entries, bad[1]), "."), "Entries must be finite, and zero or more.")
+  if (length(bad) > 0) {
+    abort_matrix(
+      paste0(entry_text(entries, bad[1]), "."), "Entries must be finite, and zero or more."
+    )
+  }
 
   pairs <- distinct_rows(entries[c("from", "to")])
   unlisted <- setdiff(seq_len(size), edges$from[edges$from == edges$to])
@@ -159,10 +191,16 @@ value_column <- function(others, time) {
   }
   if (any(is_probability | is_rate) && !any(wanted)) {
     abort_matrix(
-      sprintf("The table has the column %s, but `time` is \"%s\".", names_text(names[is_probability | is_rate][1]), time),
-      "Rates need `time = \"continuous\"`, and probabilities `time = \"discrete\"`.", "matrix_ambiguous"
+      sprintf(
+        "The table has the column %s, but `time` is \"%s\".",
+        names_text(names[is_probability | is_rate][1]), time
+      ),
+      "Rates need `time = \"continuous\"`, and probabilities `time = \"discrete\"`.",
+      "matrix_ambiguous"
     )
   }
-  if (length(names) != 1) abort_matrix("Besides `from` and `to`, the table needs one column called `rate` or `prob`.")
+  if (length(names) != 1) {
+    abort_matrix("Besides `from` and `to`, the table needs one column called `rate` or `prob`.")
+  }
   names
 }

@@ -3,7 +3,11 @@
 trim_cells <- function(cells) trimws(as.character(cells), whitespace = "[\\h\\v]")
 
 is_blank <- function(cells) {
-  if (is.numeric(cells)) is.na(cells) & !is.nan(cells) else is.na(cells) | !nzchar(trim_cells(cells))
+  if (is.numeric(cells)) {
+    is.na(cells) & !is.nan(cells)
+  } else {
+    is.na(cells) | !nzchar(trim_cells(cells))
+  }
 }
 
 drop_blank_rows <- function(sheet) sheet[!Reduce(`&`, lapply(sheet, is_blank)), , drop = FALSE]
@@ -22,8 +26,13 @@ sheet_numbers <- function(cells, column, rows) {
   bad <- which(is.na(numbers) & !is_blank(text) & text != "-")
   if (length(bad) > 0) {
     abort_matrix(
-      sprintf("The cell in row `%s` and column `%s` is \"%s\", which is not a number.", rows[bad[1]], column, shorten(text[bad[1]], 30)),
-      if (grepl("[0-9],[0-9]", text[bad[1]])) "Read decimal commas with `read.csv2()` or `dec = \",\"`."
+      sprintf(
+        "The cell in row `%s` and column `%s` is \"%s\", which is not a number.", rows[bad[1]],
+        column, shorten(text[bad[1]], 30)
+      ),
+      if (grepl("[0-9],[0-9]", text[bad[1]])) {
+        "Read decimal commas with `read.csv2()` or `dec = \",\"`."
+      }
     )
   }
   numbers
@@ -46,16 +55,25 @@ read_sheet <- function(sheet, name) {
   values <- do.call(cbind, unname(Map(sheet_numbers, parts$cells, headers, list(rows))))
   columns <- restore_headers(headers, parts$labels)
   # Stray separators at the ends of lines make empty columns with made-up names.
-  spare <- colSums(!is.na(values)) == 0 & grepl("^(X|X\\.[0-9]+|V[0-9]+|\\.\\.\\.[0-9]+|)$", headers)
-  spare <- spare & if (is.null(columns)) seq_along(headers) > nrow(values) else !columns %in% parts$labels
+  spare <- colSums(!is.na(values)) == 0 & grepl(
+    "^(X|X\\.[0-9]+|V[0-9]+|\\.\\.\\.[0-9]+|)$", headers
+  )
+  spare <- spare & if (is.null(columns)) {
+    seq_along(headers) > nrow(values)
+  } else {
+    !columns %in% parts$labels
+  }
   grid <- read_grid(values[, !spare, drop = FALSE], name)
-  grid[c("row_names", "column_names", "blanks_are_zero")] <- list(parts$labels, columns[!spare], TRUE)
+  grid[c(
+    "row_names", "column_names", "blanks_are_zero"
+  )] <- list(parts$labels, columns[!spare], TRUE)
   grid
 }
 
 # Finds the row labels: in the first column, in the row names, or nowhere.
 split_sheet <- function(sheet) {
-  if (is.character(attr(sheet, "row.names")) && !identical(rownames(sheet), as.character(seq_len(nrow(sheet))))) {
+  is_numbered <- identical(rownames(sheet), as.character(seq_len(nrow(sheet))))
+  if (is.character(attr(sheet, "row.names")) && !is_numbered) {
     return(list(labels = trim_cells(rownames(sheet)), cells = sheet))
   }
   filled <- drop_blank_rows(sheet)
@@ -72,8 +90,12 @@ split_sheet <- function(sheet) {
 }
 
 is_label_column <- function(cells, headers) {
-  is_word <- !is_blank(cells) & is.na(suppressWarnings(as.double(cells))) & grepl("[[:alpha:]]", cells)
-  any(is_word) || (!anyDuplicated(cells) && (length(headers) == length(cells) || !anyNA(match_headers(cells, headers))))
+  is_word <- !is_blank(cells) & is.na(
+    suppressWarnings(as.double(cells))
+  ) & grepl("[[:alpha:]]", cells)
+  any(is_word) || (!anyDuplicated(cells) && (length(headers) == length(cells) || !anyNA(
+    match_headers(cells, headers)
+  )))
 }
 
 # The position of each label among the headers, as typed or as read.csv() altered them.
@@ -94,7 +116,9 @@ header_numbers <- function(headers) {
 #'   the numbering that R makes up.
 #' @noRd
 restore_headers <- function(headers, labels) {
-  numbering <- all(grepl("^V[0-9]+$", headers)) || identical(headers, paste0("X", seq_along(headers)))
+  numbering <- all(grepl("^V[0-9]+$", headers)) || identical(
+    headers, paste0("X", seq_along(headers))
+  )
   at <- if (!is.null(labels)) match_headers(labels, headers)
   if (numbering && all(is.na(at))) {
     return(NULL)
@@ -102,12 +126,20 @@ restore_headers <- function(headers, labels) {
   if (is.null(labels)) {
     return(if (all(grepl("^X[0-9]+$", headers))) header_numbers(headers) else headers)
   }
-  if (anyDuplicated(at, incomparables = NA) && !anyDuplicated(labels)) at <- match_collided(labels, headers, at)
+  if (anyDuplicated(at, incomparables = NA) && !anyDuplicated(labels)) {
+    at <- match_collided(labels, headers, at)
+  }
   columns <- headers
   numbered <- grepl("^X[0-9]", headers) & !is.na(header_numbers(headers))
-  if (!is.null(label_numbers(labels))) columns[numbered] <- label_text(header_numbers(headers[numbered]))
+  if (!is.null(label_numbers(labels))) {
+    columns[numbered] <- label_text(header_numbers(headers[numbered]))
+  }
   columns[at[!is.na(at)]] <- label_text(labels)[!is.na(at)]
-  if (is.numeric(labels) && !anyNA(suppressWarnings(as.double(columns)))) as.double(columns) else columns
+  if (is.numeric(labels) && !anyNA(suppressWarnings(as.double(columns)))) {
+    as.double(columns)
+  } else {
+    columns
+  }
 }
 
 # "I+" and "I-" both become "I.", and only their order can tell them apart.
@@ -117,6 +149,10 @@ match_collided <- function(labels, headers, at) {
   if (!identical(make.names(labels, unique = TRUE), headers[seq_along(labels)])) {
     abort_matrix(sprintf("The headers no longer tell %s apart.", clash), hint, "matrix_ambiguous")
   }
-  warn_qsd("matrix_ambiguous", sprintf("The headers no longer tell %s apart; taking them in the order of the rows.", clash), hint)
+  warn_qsd(
+    "matrix_ambiguous",
+    sprintf("The headers no longer tell %s apart; taking them in the order of the rows.", clash),
+    hint
+  )
   seq_along(labels)
 }

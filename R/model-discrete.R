@@ -44,7 +44,9 @@ model_discrete <- function(updates, params = list(), absorbed) {
   check_given(missing(updates), "updates", "list(X ~ rpois(0.8 * X))")
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
   if (rlang::is_formula(updates)) updates <- list(updates)
-  if (!is.list(updates) || length(updates) == 0) abort_argument("updates", "a list of `name ~ expression` formulas", updates)
+  if (!is.list(updates) || length(updates) == 0) {
+    abort_argument("updates", "a list of `name ~ expression` formulas", updates)
+  }
   check_limit(length(updates), "updates")
   updates <- lapply(unname(updates), parse_update)
   assigned <- unique(vapply(updates, `[[`, "", "name"))
@@ -63,7 +65,9 @@ parse_update <- function(update) {
     abort_argument("updates", "a list of `name ~ expression` formulas", update)
   }
   name <- as.character(update[[2]])
-  formula <- freeze_expression(update[[3]], environment(update), sprintf("the update of `%s`", name))
+  formula <- freeze_expression(
+    update[[3]], environment(update), sprintf("the update of `%s`", name)
+  )
   formula$name <- name
   formula
 }
@@ -74,7 +78,10 @@ assigned_names <- function(model) vapply(model$updates, `[[`, "", "name")
 carried_names <- function(model) {
   assigned <- assigned_names(model)
   reads <- function(formula) expression_names(formula$expression, formula$where)
-  early <- lapply(seq_along(assigned), function(line) setdiff(reads(model$updates[[line]]), assigned[seq_len(line - 1)]))
+  early <- lapply(
+    seq_along(assigned),
+    function(line) setdiff(reads(model$updates[[line]]), assigned[seq_len(line - 1)])
+  )
   intersect(assigned, c(unlist(early), reads(model$absorbed)))
 }
 
@@ -109,7 +116,11 @@ draw_functions <- list(
 #' @noRd
 expand_draw <- function(call, name, formula, scope) {
   if (is.null(scope$draw)) {
-    abort_expression(formula, sprintf("a random draw, `%s()`, can be made only in an update of `model_discrete()`.", name), cause = "unknown_function")
+    abort_expression(
+      formula,
+      sprintf("a random draw, `%s()`, can be made only in an update of `model_discrete()`.", name),
+      cause = "unknown_function"
+    )
   }
   draw <- draw_functions[[name]]
   by_mean <- name == "rnbinom" && "mu" %in% names(call)
@@ -117,9 +128,14 @@ expand_draw <- function(call, name, formula, scope) {
   has_count <- length(call) == length(parameters) + 2 && is_number(call[[2]]) && call[[2]] == 1 &&
     rlang::names2(call)[2] %in% c("", if (name == "rhyper") "nn" else "n")
   if (has_count) call <- call[-2]
-  new_tasks(match_operands(call, name, new_function(NULL, parameters), formula), function(operands) {
+  arguments <- match_operands(call, name, new_function(NULL, parameters), formula)
+  new_tasks(arguments, function(operands) {
     operands <- lapply(operands, check_operand, formula)
-    if (by_mean) operands[[2]] <- apply_op("/", list(operands[[1]], apply_op("+", operands, formula, scope)), formula, scope)
+    if (by_mean) {
+      operands[[2]] <- apply_op(
+        "/", list(operands[[1]], apply_op("+", operands, formula, scope)), formula, scope
+      )
+    }
     scope$draw(draw$family, c(if (name == "rgeom") list(1), operands))
   })
 }
@@ -139,8 +155,13 @@ bind_start.qsd_model_discrete <- function(model, start) {
 
 #' @export
 describe_dynamics.qsd_model_discrete <- function(model) {
-  lines <- vapply(model$updates, function(update) sprintf("  %s %s", update$name, formula_text(update)), "")
-  c("Each step:", first_lines(lines), paste("Absorbed when:", expression_text(model$absorbed$expression)))
+  lines <- vapply(
+    model$updates, function(update) sprintf("  %s %s", update$name, formula_text(update)), ""
+  )
+  c(
+    "Each step:", first_lines(lines),
+    paste("Absorbed when:", expression_text(model$absorbed$expression))
+  )
 }
 
 # nolint end

@@ -39,16 +39,22 @@ model_function <- function(step, absorbed, time) {
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
   check_given(missing(time), "time", "time = \"continuous\"")
   arguments <- if (is.function(step)) names(formals(args(step)))
-  if (length(arguments) < 2 && !"..." %in% arguments) abort_argument("step", "a function of `states` and `dt`", step)
+  if (length(arguments) < 2 && !"..." %in% arguments) {
+    abort_argument("step", "a function of `states` and `dt`", step)
+  }
   if (!is.function(absorbed)) absorbed <- freeze_formula(absorbed, "absorbed", "~ X == 0")
   new_model(
-    "function", "Model from a function", check_choice(time, "time", c("continuous", "discrete")), character(), list(),
+    "function", "Model from a function", check_choice(time, "time", c("continuous", "discrete")),
+    character(), list(),
     step = step, absorbed = absorbed, lower = -.Machine$integer.max
   )
 }
 
 cells_as_matrix <- function(cells, model) {
-  matrix(as.double(cells), ncol = length(model$columns), byrow = TRUE, dimnames = list(NULL, model$columns))
+  matrix(
+    as.double(cells),
+    ncol = length(model$columns), byrow = TRUE, dimnames = list(NULL, model$columns)
+  )
 }
 
 #' Called by the core.
@@ -71,21 +77,38 @@ advance_by_function <- function(model, cells, duration, seed) {
     live <- live[!is_absorbed(model, after)]
     duration <- duration - dt
   }
-  list(states = as.integer(t(states)), absorbed = replace(rep(TRUE, nrow(states)), live, FALSE), events = events)
+  list(
+    states = as.integer(t(states)), absorbed = replace(rep(TRUE, nrow(states)), live, FALSE),
+    events = events
+  )
 }
 
 restore_generator <- function(saved) {
   name <- ".Random.seed"
-  if (is.null(saved)) rm(list = name, envir = globalenv()) else rlang::env_poke(globalenv(), name, saved)
+  if (is.null(saved)) {
+    rm(list = name, envir = globalenv())
+  } else {
+    rlang::env_poke(globalenv(), name, saved)
+  }
 }
 
 # Called by the core.
 absorbed_by_function <- function(model, cells) is_absorbed(model, cells_as_matrix(cells, model))
 
 is_absorbed <- function(model, states) {
-  flags <- if (is.function(model$absorbed)) model$absorbed(states) else check_core(core_evaluate(model$test, t(states))) != 0
+  flags <- if (is.function(model$absorbed)) {
+    model$absorbed(states)
+  } else {
+    check_core(core_evaluate(model$test, t(states))) != 0
+  }
   if (!is.logical(flags) || length(flags) != nrow(states)) {
-    abort_qsd("function_output", sprintf("`absorbed` must return TRUE or FALSE for each of the %d rows, not %s.", nrow(states), value_text(flags)))
+    abort_qsd(
+      "function_output",
+      sprintf(
+        "`absorbed` must return TRUE or FALSE for each of the %d rows, not %s.", nrow(states),
+        value_text(flags)
+      )
+    )
   }
   if (anyNA(flags)) {
     at <- model_state_text(states[which(is.na(flags))[1], ], model)
@@ -103,7 +126,10 @@ check_moved <- function(after, before) {
     too_large <- isTRUE(abs(after[bad[1]]) > .Machine$integer.max)
     abort_qsd(
       if (too_large) "overflow" else "function_output",
-      sprintf("From the state %s, `step` made `%s` %s.", from, colnames(before)[at[2]], number_text(after[bad[1]])),
+      sprintf(
+        "From the state %s, `step` made `%s` %s.", from, colnames(before)[at[2]],
+        number_text(after[bad[1]])
+      ),
       if (too_large) unbounded_hint else "States must be whole numbers."
     )
   }
@@ -113,10 +139,22 @@ check_moved <- function(after, before) {
 shape_like <- function(after, before) {
   given <- after
   if (is.data.frame(after)) after <- as.matrix(after)
-  if (is.numeric(after) && is.null(dim(after)) && ncol(before) == 1) dim(after) <- c(length(after), 1L)
+  if (is.numeric(after) && is.null(dim(after)) && ncol(before) == 1) {
+    dim(after) <- c(length(after), 1L)
+  }
   if (!is.numeric(after) || !identical(dim(after), dim(before))) {
-    shape <- if (is.matrix(given)) sprintf("a %s one of %d by %d", mode(given), nrow(given), ncol(given)) else value_text(given)
-    abort_qsd("function_output", sprintf("`step` must return a numeric matrix of %d by %d, not %s.", nrow(before), ncol(before), shape))
+    shape <- if (is.matrix(given)) {
+      sprintf("a %s one of %d by %d", mode(given), nrow(given), ncol(given))
+    } else {
+      value_text(given)
+    }
+    abort_qsd(
+      "function_output",
+      sprintf(
+        "`step` must return a numeric matrix of %d by %d, not %s.", nrow(before), ncol(before),
+        shape
+      )
+    )
   }
   order_like(after, colnames(before))
 }
@@ -128,7 +166,10 @@ order_like <- function(after, columns) {
   }
   # cbind() names only some columns, so other names are fine if none is in the wrong place.
   if (any(names %in% columns & names != columns)) {
-    abort_qsd("function_output", sprintf("`step` returned the columns %s, not %s.", names_text(names), names_text(columns)))
+    abort_qsd(
+      "function_output",
+      sprintf("`step` returned the columns %s, not %s.", names_text(names), names_text(columns))
+    )
   }
   after
 }
@@ -138,7 +179,11 @@ order_like <- function(after, columns) {
 #' @export
 bind_start.qsd_model_function <- function(model, start) {
   by_formula <- !is.function(model$absorbed)
-  read <- if (by_formula) setdiff(expression_names(model$absorbed$expression, "`absorbed`"), names(model$absorbed$constants))
+  read <- if (by_formula) {
+    setdiff(
+      expression_names(model$absorbed$expression, "`absorbed`"), names(model$absorbed$constants)
+    )
+  }
   columns <- start_names(start) %||% if (length(read) == 1) read else "X"
   model$columns <- check_column_names(unique(columns), "A state column")
   check_limit(length(columns), "species")
@@ -149,7 +194,11 @@ bind_start.qsd_model_function <- function(model, start) {
 
 #' @export
 describe_dynamics.qsd_model_function <- function(model) {
-  absorbed <- if (is.function(model$absorbed)) "its function says so" else expression_text(model$absorbed$expression)
+  absorbed <- if (is.function(model$absorbed)) {
+    "its function says so"
+  } else {
+    expression_text(model$absorbed$expression)
+  }
   c("Moves by: an R function", paste("Absorbed when:", absorbed))
 }
 

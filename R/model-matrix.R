@@ -61,7 +61,11 @@ model_matrix <- function(x, time = c("continuous", "discrete"), absorbing = NULL
     reading <- chain_reading(x, reading[unlist(given)])
     x <- if (reading$time == "discrete") x@transitionMatrix else x@generator
   }
-  entries <- if (is_edge_table(x)) read_transition_table(x, reading) else square_entries(read_grid(x, "x"), reading$from)
+  entries <- if (is_edge_table(x)) {
+    read_transition_table(x, reading)
+  } else {
+    square_entries(read_grid(x, "x"), reading$from)
+  }
   check_limit(entries$size, "matrix_states")
   chain <- balance_entries(entries, reading, absorbing)
   sorted <- order(chain$from, chain$to)
@@ -82,7 +86,9 @@ chain_reading <- function(x, given) {
   )
   for (name in names(given)) {
     if (given[[name]] != reading[[name]]) {
-      abort_argument(name, sprintf("\"%s\" for this %s object", reading[[name]], class(x)[1]), given[[name]])
+      abort_argument(
+        name, sprintf("\"%s\" for this %s object", reading[[name]], class(x)[1]), given[[name]]
+      )
     }
   }
   reading
@@ -97,7 +103,14 @@ describe_dynamics.qsd_model_matrix <- function(model) {
   c(
     sprintf("States: %s", shown(model$states)),
     sprintf("Transitions: %s", count_text(length(model$rates))),
-    paste("Absorbed:", if (length(absorbing) > 0) paste("at", shown(model$states[absorbing])) else "by what the rows lack")
+    paste(
+      "Absorbed:",
+      if (length(absorbing) > 0) {
+        paste("at", shown(model$states[absorbing]))
+      } else {
+        "by what the rows lack"
+      }
+    )
   )
 }
 
@@ -106,8 +119,14 @@ start_cells.qsd_model_matrix <- function(model, table) {
   codes <- match_labels(table$state, model$states)
   if (anyNA(codes)) {
     unknown <- table$state[is.na(codes)][1]
-    abort_qsd("start", sprintf("`start` has the state %s, which the model does not.", value_text(as.vector(unknown))), c(
-      if (is.character(unknown) && !is.na(unknown)) suggest_name(unknown, as.character(model$states)),
+    abort_qsd("start", sprintf(
+      "`start` has the state %s, which the model does not.", value_text(as.vector(unknown))
+    ), c(
+      if (is.character(unknown) && !is.na(unknown)) {
+        suggest_name(
+          unknown, as.character(model$states)
+        )
+      },
       sprintf("Its states are %s.", list_text(model$states))
     ))
   }

@@ -41,8 +41,8 @@ model_network <- function(graph, beta, gamma) {
   )
 }
 
-#' @return A list: the nodes' `labels`, the positions `from` and `to` of each edge's ends, and a flag
-#'   `directed`.
+#' @return A list: the nodes' `labels`, the positions `from` and `to` of each edge's ends, and a
+#'   flag `directed`.
 #' @noRd
 read_graph <- function(graph) {
   if (inherits(graph, "igraph")) {
@@ -57,7 +57,10 @@ read_graph <- function(graph) {
   entries <- square_entries(read_grid(graph, "graph"))
   edges <- entries$from != entries$to
   check_unweighted(entries$value[edges])
-  list(labels = entries$labels %||% seq_len(entries$size), from = entries$from[edges], to = entries$to[edges], directed = TRUE)
+  list(
+    labels = entries$labels %||% seq_len(entries$size), from = entries$from[edges],
+    to = entries$to[edges], directed = TRUE
+  )
 }
 
 # Read as an edge list, the adjacency matrix of two nodes would have the nodes 0 and 1.
@@ -78,7 +81,11 @@ read_igraph <- function(graph) {
 check_unweighted <- function(weights) {
   if (!all(weights %in% 1)) {
     abort_qsd(
-      "graph", sprintf("`graph` has an edge of weight %s, but every edge infects at the one rate `beta`.", weights[!weights %in% 1][1]),
+      "graph",
+      sprintf(
+        "`graph` has an edge of weight %s, but every edge infects at the one rate `beta`.",
+        weights[!weights %in% 1][1]
+      ),
       "Remove the weights. An edge list needs just two columns, or columns `from` and `to`."
     )
   }
@@ -88,13 +95,18 @@ find_start_nodes <- function(start, nodes) {
   if (is.logical(start) && length(start) == length(nodes) && !anyNA(start)) {
     return(which(start))
   }
-  if (!(is.numeric(start) || is.character(start) || is.factor(start)) || "infected" %in% setdiff(names(start), nodes)) {
+  is_count <- "infected" %in% setdiff(names(start), nodes)
+  if (is_count || !mode(start) %in% c("numeric", "character")) {
     abort_argument("start", "a vector of the infected nodes", start)
   }
   at <- if (inherits(start, "igraph.vs")) as.integer(start) else match_labels(start, nodes)
   if (anyNA(at)) {
     abort_qsd(
-      "start", sprintf("`start` has the node %s, which the graph does not.", value_text(as.vector(start[is.na(at)][1]))),
+      "start",
+      sprintf(
+        "`start` has the node %s, which the graph does not.",
+        value_text(as.vector(start[is.na(at)][1]))
+      ),
       sprintf("Its nodes are %s.", list_text(nodes))
     )
   }
@@ -109,7 +121,10 @@ nodes_per_cell <- 31
 #' @export
 start_distribution.qsd_model_network <- function(model, start) {
   infected <- find_start_nodes(start, model$nodes) - 1
-  bits <- sum_by(2^(infected %% nodes_per_cell), infected %/% nodes_per_cell + 1, ceiling(length(model$nodes) / nodes_per_cell))
+  bits <- sum_by(
+    2^(infected %% nodes_per_cell), infected %/% nodes_per_cell + 1,
+    ceiling(length(model$nodes) / nodes_per_cell)
+  )
   list(states = matrix(as.integer(c(length(infected), bits))), prob = 1)
 }
 

@@ -10,7 +10,9 @@
 #' qsd_nodes(qsd_smc(model_network(star, beta = 1, gamma = 1), start = "hub", seed = 1))
 #' @export
 qsd_nodes <- function(fit) {
-  check_fit(fit)$nodes %||% abort_qsd("argument", "`fit` has no nodes: its model is not from `model_network()`.")
+  check_fit(fit)$nodes %||% abort_qsd(
+    "argument", "`fit` has no nodes: its model is not from `model_network()`."
+  )
 }
 
 #' @param tallies A list with each replicate's tally of infected nodes.
@@ -20,7 +22,8 @@ collect_nodes <- function(fit, tallies) {
   fit$tally <- stack_tallies(tallies)
   entries <- fit$tally$entries
   fit$distribution <- list2DF(list(
-    node = nodes, prob = sum_by(entries$sum, entries$row, length(nodes)) / sum(fit$tally$batches$samples)
+    node = nodes,
+    prob = sum_by(entries$sum, entries$row, length(nodes)) / sum(fit$tally$batches$samples)
   ))
   fit$distribution$se <- probability_errors(fit)
   fit$distribution

@@ -24,7 +24,9 @@ read_start <- function(start, model, live = TRUE) {
   if (length(absorbed) > 0) {
     abort_qsd(
       "start",
-      sprintf("`start` is already absorbed at %s.", model_state_text(start$states[, absorbed[1]], model)),
+      sprintf(
+        "`start` is already absorbed at %s.", model_state_text(start$states[, absorbed[1]], model)
+      ),
       "Start from a state in which the process is alive."
     )
   }
@@ -51,7 +53,9 @@ start_cells <- function(model, table) UseMethod("start_cells")
 
 #' @export
 start_cells.qsd_model <- function(model, table) { # nolint: object_name.
-  do.call(rbind, unname(Map(read_start_column, table, model$columns, model$lower %||% 0, model$upper)))
+  do.call(
+    rbind, unname(Map(read_start_column, table, model$columns, model$lower %||% 0, model$upper))
+  )
 }
 
 start_as_row <- function(start, model) {

@@ -56,7 +56,11 @@ model_scope <- function(model, more = NULL) {
   builder <- scope$builder
   if (!is.null(numbers)) {
     scope$read_column <- function(column) {
-      if (column == 1) builder$lookup("element", numbers, builder$input(1)) else builder$input(column)
+      if (column == 1) {
+        builder$lookup("element", numbers, builder$input(1))
+      } else {
+        builder$input(column)
+      }
     }
   } else if (!is.null(model$states)) {
     scope$levels <- rlang::set_names(list(model$states), model$columns)

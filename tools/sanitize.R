@@ -5,8 +5,12 @@ source("tools/setup.R")
 use_packages(c("Imports", "LinkingTo", "Suggests"))
 
 sanitizers <- list(
-  address = list(flags = "-fsanitize=address,undefined,float-cast-overflow", runtime = "libasan.so", tests = "."),
-  thread = list(flags = "-fsanitize=thread", runtime = "libtsan.so", tests = "reproducibility|simulate")
+  address = list(
+    flags = "-fsanitize=address,undefined,float-cast-overflow", runtime = "libasan.so", tests = "."
+  ),
+  thread = list(
+    flags = "-fsanitize=thread", runtime = "libtsan.so", tests = "reproducibility|simulate"
+  )
 )
 
 # Builds from a copy, so that the objects in src/ stay ordinary ones.
@@ -17,11 +21,19 @@ install_with <- function(flags) {
   file.copy(c("DESCRIPTION", "NAMESPACE", "R", "src"), copy, recursive = TRUE)
   makevars <- file.path(folder, "Makevars")
   writeLines(c(
-    paste("CXX17FLAGS = -g -O1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS", flags),
+    paste(
+      "CXX17FLAGS = -g -O1 -fno-omit-frame-pointer -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS",
+      flags
+    ),
     "STRIP_DEBUG_INFO ="
   ), makevars)
   arguments <- c("CMD", "INSTALL", "--preclean", "--no-test-load", "-l", folder, copy)
-  stopifnot(system2(file.path(R.home("bin"), "R"), arguments, env = paste0("R_MAKEVARS_USER=", makevars)) == 0)
+  stopifnot(
+    system2(
+      file.path(R.home("bin"), "R"), arguments,
+      env = paste0("R_MAKEVARS_USER=", makevars)
+    ) == 0
+  )
   folder
 }
 
@@ -32,10 +44,10 @@ passes_under <- function(sanitizer) {
   }, "")
   script <- tempfile(fileext = ".R")
   writeLines(sprintf(
-    "testthat::test_dir('tests/testthat', '%s', 'check', package = 'qsdsmc', load_package = 'installed')",
-    sanitizer$tests
+    "testthat::test_dir('tests/testthat', '%s', 'check', %s)",
+    sanitizer$tests, "package = 'qsdsmc', load_package = 'installed'"
   ), script)
-  # R itself is not instrumented, and keeps memory until it exits. The runtimes need fixed addresses.
+  # R itself is not instrumented, and frees nothing at exit. The runtimes need fixed addresses.
   system2("setarch", c(
     "-R", "env", shQuote(paste0("LD_PRELOAD=", paste(runtimes, collapse = " "))),
     "ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1",
@@ -46,6 +58,8 @@ passes_under <- function(sanitizer) {
 
 chosen <- commandArgs(trailingOnly = TRUE)
 if (length(chosen) == 0) chosen <- names(sanitizers)
-passed <- vapply(sanitizers[match.arg(chosen, names(sanitizers), several.ok = TRUE)], passes_under, NA)
+passed <- vapply(
+  sanitizers[match.arg(chosen, names(sanitizers), several.ok = TRUE)], passes_under, NA
+)
 print(passed)
 quit(status = as.integer(!all(passed)))

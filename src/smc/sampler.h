@@ -122,8 +122,8 @@ class Sampler {
     const Partition regions = plan_.regions.partition(population_);
     if (trigger == Trigger::ess && !plan_.schedule.is_uneven(regions, quotas_)) return;
     // A wait that ended without a depletion says only that the next look can come later.
-const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
-lookahead_.learn((now_ - last_resampling_) * (is_full_wait ? 1 : 8));
+    const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
+    lookahead_.learn((now_ - last_resampling_) * (is_full_wait ? 1 : 8));
     resample(regions, plan_.resampler);
     recorder_.note_resampling(now_, trigger, regions, quotas_);
   }

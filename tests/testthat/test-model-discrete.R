@@ -55,7 +55,10 @@ test_that("three neutral alleles are lost at the known rate, by exit or by its f
   rate <- function(size) -log((1 - 1 / size) * (1 - 2 / size))
   expect_equal(decay_rate(qsd_exact(three_alleles(12), c(A = 4, B = 4)))$estimate, rate(12))
   expect_estimate(decay_rate(sampled(three_alleles(12), c(A = 4, B = 4), 40)), rate(12))
-  large <- qsd_smc(three_alleles(100), c(A = 30, B = 30), 2000, t_end = 1200, burn_in = 200, regions = NULL, seed = 1)
+  large <- qsd_smc(
+    three_alleles(100), c(A = 30, B = 30), 2000,
+    t_end = 1200, burn_in = 200, regions = NULL, seed = 1
+  )
   expect_identical(decay_rate(large), decay_rate(large, "survival"))
   expect_estimate(decay_rate(large), rate(100))
   expect_output(print(large), "from survival")
@@ -90,17 +93,31 @@ test_that("each draw has R's distribution, both drawn and listed", {
 })
 
 test_that("lines run in order, and start decides which names are kept", {
-  model <- model_discrete(list(half ~ A / 2, B ~ A + B, A ~ B + 2 * half, last ~ A), absorbed = ~ A > 20)
+  model <- model_discrete(
+    list(half ~ A / 2, B ~ A + B, A ~ B + 2 * half, last ~ A),
+    absorbed = ~ A > 20
+  )
   paths <- simulate(model, start = c(B = 0, A = 1), times = 1:5)
-  expect_equal(paths[c("B", "A", "absorbed")], data.frame(B = c(1, 3, 8, 21, 21), A = c(2, 5, 13, 34, 34), absorbed = 1:5 > 3))
-  expect_named(simulate(model, start = c(A = 1, B = 0, last = 0), times = 1), c("sim", "time", "B", "A", "last", "absorbed"))
+  expect_equal(
+    paths[c("B", "A", "absorbed")],
+    data.frame(B = c(1, 3, 8, 21, 21), A = c(2, 5, 13, 34, 34), absorbed = 1:5 > 3)
+  )
+  expect_named(
+    simulate(model, start = c(A = 1, B = 0, last = 0), times = 1),
+    c("sim", "time", "B", "A", "last", "absorbed")
+  )
   expect_qsd_error(simulate(model, start = c(A = 1), times = 1), "start", "no value for `B`")
   expect_qsd_error(simulate(model, start = c(A = 1, B = 0, C = 1), times = 1), "start", "`C`")
   expect_output(print(model), "half ~ A/2")
 })
 
 test_that("a faulty update is named, unless it is in a branch that is not taken", {
-  run <- function(update) simulate(model_discrete(update, absorbed = ~ X == 0), 5, seed = 1, start = 3, times = 200)
+  run <- function(update) {
+    simulate(
+      model_discrete(update, absorbed = ~ X == 0), 5,
+      seed = 1, start = 3, times = 200
+    )
+  }
   expect_qsd_error(run(X ~ rbinom(X, 1.5)), "bad_update", "X = 3.*`X` gives NaN.*out of range")
   expect_qsd_error(run(X ~ X / 2), "bad_update", "gives 1.5")
   expect_qsd_error(run(X ~ X - 2), "bad_update", "X = 1.*gives -1")

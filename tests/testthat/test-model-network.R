@@ -3,8 +3,15 @@ ring_edges <- function(size) data.frame(from = seq_len(size), to = c(2:size, 1))
 # The same epidemic with a species for each node.
 as_reactions <- function(adjacency, beta) {
   nodes <- paste0("N", seq_len(nrow(adjacency)))
-  pressure <- apply(adjacency, 2, function(column) paste(c(0, nodes[column == 1]), collapse = " + "))
-  model_reactions(c(sprintf("@ -> %s * (1 - %s) * (%s) -> %2$s", beta, nodes, pressure), sprintf("%1$s -> %1$s -> @", nodes)))
+  pressure <- apply(
+    adjacency, 2, function(column) paste(c(0, nodes[column == 1]), collapse = " + ")
+  )
+  model_reactions(
+    c(
+      sprintf("@ -> %s * (1 - %s) * (%s) -> %2$s", beta, nodes, pressure),
+      sprintf("%1$s -> %1$s -> @", nodes)
+    )
+  )
 }
 
 test_that("the contact process on a ring has its limit", {
@@ -14,7 +21,10 @@ test_that("the contact process on a ring has its limit", {
   expect_equal(decay_rate(exact)$estimate, 0.02207067, tolerance = 3e-7)
   expect_equal(mean, 6.425047, tolerance = 2e-7)
   expect_equal(qsd_mean(exact, ~ infected^2)$estimate / mean^2, 1.154366, tolerance = 5e-7)
-  fit <- qsd_smc(model, 1:12, t_end = 40, replicates = 20, seed = 1, regions = regions_by(~infected, breaks = c(2, 4)))
+  fit <- qsd_smc(
+    model, 1:12,
+    t_end = 40, replicates = 20, seed = 1, regions = regions_by(~infected, breaks = c(2, 4))
+  )
   expect_estimate(decay_rate(fit), 0.02207067)
   expect_estimate(qsd_mean(fit, ~infected), 6.425047)
   expect_estimate(qsd_mean(fit, ~ infected^2), 1.154366 * 6.425047^2)
@@ -24,12 +34,18 @@ test_that("nodes of a directed graph with uneven degrees match the model written
   adjacency <- matrix(0, 9, 9)
   adjacency[1, -1] <- 1
   adjacency[cbind(c(2, 2, 2, 3, 4, 5, 5, 6, 7), c(1, 3, 4, 1, 5, 6, 1, 7, 2))] <- 1
-  twin <- qsd_exact(as_reactions(adjacency, 0.9), stats::setNames(c(1, rep(0, 8)), paste0("N", 1:9)))
+  twin <- qsd_exact(
+    as_reactions(adjacency, 0.9), stats::setNames(c(1, rep(0, 8)), paste0("N", 1:9))
+  )
   table <- as.data.frame(twin)
   truth <- unname(colSums(table[paste0("N", 1:9)] * table$prob))
   model <- model_network(adjacency, 0.9, 1)
   expect_equal(qsd_nodes(qsd_exact(model, 1))$prob, truth)
-  fit <- qsd_smc(model, 1, 2000, t_end = 30, replicates = 20, seed = 1, schedule = schedule_depletion(0.8), observe = list(few = ~ infected < 3))
+  fit <- qsd_smc(
+    model, 1, 2000,
+    t_end = 30, replicates = 20, seed = 1, schedule = schedule_depletion(0.8),
+    observe = list(few = ~ infected < 3)
+  )
   expect_within_error(qsd_nodes(fit)$prob, qsd_nodes(fit)$se, truth)
   expect_estimate(decay_rate(fit), decay_rate(twin)$estimate)
   expect_equal(unique(qsd_resamplings(fit)$before), 1600)
@@ -51,8 +67,13 @@ test_that("every form of a graph gives one model, whatever its nodes are called"
   edges <- data.frame(a = names[c(1, 2, 3, 2, 2)], b = names[c(2, 3, 4, 1, 2)])
   adjacency <- matrix(0, 4, 4, dimnames = list(names, names))
   adjacency[abs(row(adjacency) - col(adjacency)) == 1] <- 1
-  forms <- list(as.matrix(edges), cbind(stats::setNames(edges, c("from", "to")), day = 1), adjacency, adjacency == 1, Matrix::Matrix(adjacency, sparse = TRUE))
-  if (requireNamespace("igraph", quietly = TRUE)) forms <- c(forms, list(igraph::graph_from_data_frame(edges, directed = FALSE)))
+  forms <- list(
+    as.matrix(edges), cbind(stats::setNames(edges, c("from", "to")), day = 1), adjacency,
+    adjacency == 1, Matrix::Matrix(adjacency, sparse = TRUE)
+  )
+  if (requireNamespace("igraph", quietly = TRUE)) {
+    forms <- c(forms, list(igraph::graph_from_data_frame(edges, directed = FALSE)))
+  }
   model <- model_network(edges, 1, 1)
   for (form in forms) expect_identical(model_network(form, 1, 1), model)
   expect_equal(qsd_nodes(qsd_smc(model, "prob", 50, t_end = 2, seed = 1))$node, names)

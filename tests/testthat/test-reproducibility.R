@@ -21,8 +21,15 @@ everything <- function(threads) {
     simulate(awkward_model(), 3001, seed = 7, start = start, times = 1:3, threads = threads),
     smc(schedule_every(0.5)),
     smc(schedule_depletion(0.3)),
-    simulate(model_discrete(X ~ rpois(X) + rhyper(X, 5, 2), absorbed = ~ X == 0), 3001, 7, 9, 1:3 * 10, threads),
-    qsd_smc(model_network(cbind(1:40, c(2:40, 1)), 1.4, 1), 1:9, 3000, t_end = 6, sample_every = 2, regions = regions_by(~ infected > 5), schedule = schedule_depletion(0.5), seed = 7, threads = threads),
+    simulate(
+      model_discrete(X ~ rpois(X) + rhyper(X, 5, 2), absorbed = ~ X == 0), 3001, 7, 9, 1:3 * 10,
+      threads
+    ),
+    qsd_smc(
+      model_network(cbind(1:40, c(2:40, 1)), 1.4, 1), 1:9, 3000,
+      t_end = 6, sample_every = 2, regions = regions_by(~ infected > 5),
+      schedule = schedule_depletion(0.5), seed = 7, threads = threads
+    ),
     qsd_smc(
       model_wright_fisher(50), 25, 3000,
       t_end = 60, sample_every = 20, schedule = schedule_every(20), seed = 7, threads = threads
