@@ -34,12 +34,11 @@ extinction_time <- function(fit, method = c("exit", "survival")) {
   time_table(known_log_rate(fit, method), fit$model)
 }
 
-warn_rate_unknown <- function() {
-  warn_qsd("rate_unknown", "No particle came near absorption, so the decay rate is unknown.", c(
-    "If extinction is rare, lay `regions` along the way to it, such as `regions_by(~ I)`.",
-    "Otherwise the model may never be absorbed: check `absorbed` and the rates."
-  ))
-}
+rate_unknown_text <- c(
+  "No particle came near absorption, so the decay rate is unknown.",
+  "If extinction is rare, it needs `regions` along the way to it, such as `regions_auto()`.",
+  "Otherwise the model may never be absorbed: check `absorbed` and the rates."
+)
 
 # An exact rate of zero has no error, and is known.
 is_unknown <- function(log_rate) log_rate$mean == -Inf && is.na(log_rate$se)
@@ -47,7 +46,7 @@ is_unknown <- function(log_rate) log_rate$mean == -Inf && is.na(log_rate$se)
 known_log_rate <- function(fit, method) {
   check_fit(fit)
   log_rate <- log_decay_rate(fit, check_choice(method, "method", c("exit", "survival")))
-  if (is_unknown(log_rate)) warn_rate_unknown()
+  if (is_unknown(log_rate)) warn_qsd("rate_unknown", rate_unknown_text[1], rate_unknown_text[-1])
   log_rate
 }
 

@@ -163,6 +163,7 @@ failure_messages <- list(
       list_text(dQuote(core_instruction_sets(), FALSE))
     )
   },
+  cap = function(failure, model, context) "The run passed its cap on events.",
   memory = function(failure, model, context) {
     c("The run ran out of memory.", "Use fewer particles, or `observe` to keep fewer states.")
   },

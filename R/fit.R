@@ -26,8 +26,9 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
   if (is.null(settings$observe)) states <- decode_observed(states, model)
   samples <- sum(tally$batches$samples)
   states$prob <- as.vector(rowsum(tally$entries$sum, tally$entries$row)) / samples
-  lost <- stack_replicates(part("lost"))
-  fit <- new_fit(
+  states$se <- NA_real_
+  lost <- stack_replicates(lapply(part("lost"), `[`, c("key", "time")))
+  new_fit(
     method, model, start, settings, states,
     seed = plan$seed, events = sum(unlist(part("events"))),
     dropped = sum(unlist(part("dropped"))) / samples,
@@ -35,6 +36,7 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
     trace = collect_trace(part("trace"), plan, model, settings),
     resamplings = stack_replicates(part("log")),
     resampling_counts = unlist(part("resamplings")),
+    class_trace = runs[[1]]$class_trace, lost_classes = stack_tables(part("lost_classes")),
     region_labels = plan$regions$labels,
     lost_regions = list2DF(list(
       replicate = lost$replicate,
@@ -42,9 +44,6 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
       time = lost$time
     ))
   )
-  fit$distribution$se <- probability_errors(fit)
-  if (!is.null(model$nodes)) fit$nodes <- collect_nodes(fit, part("sites"))
-  fit
 }
 
 stack_replicates <- function(tables) {

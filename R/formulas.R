@@ -54,14 +54,17 @@ freeze_formula <- function(formula, name, example = "~ I > 0") {
 }
 
 freeze_expression <- function(expression, env, where) {
-  constants <- read_constants(expression_names(expression, where), env)
+  new_formula(expression, read_constants(expression_names(expression, where), env), where)
+}
+
+new_formula <- function(expression, constants, where) {
   structure(
     list(expression = expression, constants = constants, where = where),
     class = "qsd_formula"
   )
 }
 
-formula_text <- function(formula) paste("~", expression_text(formula$expression))
+formula_text <- function(formula) paste("~", expression_text(formula$expression, 2000))
 
 formulas_text <- function(formulas) {
   names <- vapply(names(formulas), function(name) expression_text(as.name(name)), "")

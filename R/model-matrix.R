@@ -27,7 +27,8 @@
 #'
 #' The state has one column, `state`, which holds the labels, or `1:n` without any. Formulas can
 #' compare it with labels, as in `~ state %in% c("ill", "carrier")`. If all labels are numbers it
-#' can be used as a number.
+#' can be used as a number. Regions and `observe` can also read `.class`, the number of the state's
+#' communicating class, and `.distance`, the fewest jumps from it to absorption.
 #'
 #' @param x A matrix, data frame, `markovchain` or `ctmc`.
 #' @param time A string: `"continuous"` if the entries are rates, `"discrete"` if probabilities.
@@ -69,7 +70,7 @@ model_matrix <- function(x, time = c("continuous", "discrete"), absorbing = NULL
   check_limit(entries$size, "matrix_states")
   chain <- balance_entries(entries, reading, absorbing)
   sorted <- order(chain$from, chain$to)
-  new_model(
+  model <- new_model(
     "matrix", "Markov chain", reading$time, "state", list(),
     states = entries$labels %||% seq_len(entries$size),
     absorbing = chain$absorbing,
@@ -77,6 +78,10 @@ model_matrix <- function(x, time = c("continuous", "discrete"), absorbing = NULL
     targets = as.integer(chain$to[sorted]),
     rates = chain$value[sorted]
   )
+  model[c("classes", "distances")] <- core_chain_layout(
+    model$row_lengths, model$targets, model$absorbing
+  )
+  model
 }
 
 chain_reading <- function(x, given) {

@@ -79,7 +79,7 @@ describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
       count_text(nrow(fit$distribution))
     ),
     paste0(
-      "  ", names(values), " = ", values,
+      "  ", names(values), " = ", values, ifelse(names(values) == "seed", "", ","),
       ifelse(names(values) %in% settings$chosen, "  # chosen", "")
     ),
     if (nrow(fit$lost_regions) > 0) {
@@ -88,6 +88,7 @@ describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
       )
     },
     if (lacks_exit_rates(fit)) "Exit rates are unknown, so the decay rate is from survival.",
+    vapply(fit$findings, function(finding) paste("Warning:", finding[1]), "", USE.NAMES = FALSE),
     if (fit$dropped > 0) table_full_text(fit)
   )
 }

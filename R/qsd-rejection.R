@@ -20,13 +20,15 @@ qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sa
   check_given(missing(t_end), "t_end", "t_end = 10")
   model <- bind_start(model, start)
   start <- read_start(start, model)
-  settings <- complete_settings(model, start, list(
+  settings <- check_settings(model, start, list(
     particles = particles, t_end = check_positive(t_end, "t_end"), burn_in = t_end,
     sample_every = sample_every, resampler = resample_multinomial(),
     schedule = new_schedule("none", "none"), replicates = 1
   ))
-  remedy <- "Use more `particles` or an earlier `t_end`, or use `qsd_smc()`."
-  run_sampler(
-    "rejection", model, start, settings, resample_multinomial(), remedy, seed, threads, progress
-  )
+  warn_about(run_sampler(model, start, complete_settings(model, settings), list(
+    method = "rejection", spread = resample_multinomial(),
+    remedy = "Use more `particles` or an earlier `t_end`, or use `qsd_smc()`.",
+    threads = check_count(threads, "threads", limit = "threads"), progress = progress,
+    seed = check_seed(seed)
+  )))
 }

@@ -25,7 +25,9 @@
 qsd_resample <- function(states, weights, resampler, regions = NULL, size = NULL, seed = NULL) {
   check_given(missing(resampler), "resampler", "resample_systematic()")
   check_resampler(resampler)
-  check_regions(regions)
+  if (is_auto(check_regions(regions))) {
+    abort_qsd("argument", "`regions_auto()` needs a model.", "Use `regions_when()` or `regions_by()`.")
+  }
   table <- particle_table(states)
   check_weights(weights, nrow(table))
   size <- check_count(size %||% length(weights), "size", limit = "particles")

@@ -5,30 +5,33 @@
 #' particles move by the process itself, absorbed ones are dropped, and the rest are resampled now
 #' and then. The estimate is their average over the sampling times after a burn-in.
 #'
-#' @section Defaults:
-#' A setting that is given is obeyed exactly. One left `NULL` is chosen by these rules, and
-#' `print()` shows the choice.
+#' @section What is chosen for you:
+#' A setting that is given is obeyed exactly. The rest are chosen from the model and from short pilot
+#' runs, and `print()` shows them as arguments. The result always comes from a fresh run with every
+#' setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 #'
-#' * `t_end` is 100 times the time between jumps per individual at the start, that is, the total
-#'   count divided by the total jump rate. In discrete time it is at most 10,000 steps, and for
-#'   [model_function()] it is 100. It is raised
-#'   to twice a given `burn_in` and to a given `sample_every`.
-#' * `burn_in` is half of `t_end`, and `sample_every` is `t_end / 200`.
-#' * `resampler` is [resample_systematic()].
-#' * `schedule` is `schedule_depletion(0.5, t_max = t_end / 100)`. With [regions_by()] it is
-#'   [schedule_every()] two jumps' time at the start, or `t_end / 200` if that is less.
+#' * `regions`: see [regions_auto()]. With these, and no `particles` given, 1000 is raised where
+#'   extinction is very rare, the regions are many, or the precision asks for it.
+#' * `schedule`: with [regions_by()] or automatic regions, [schedule_every()] the time in which a
+#'   particle moves about one region. Otherwise `schedule_depletion(0.5)` with a `t_max`.
+#' * `resampler`: [resample_systematic()].
+#' * `t_end` and `burn_in`: long enough that the drift has gone and the decay rate's relative
+#'   standard error is within `precision`, or else as long as `max_events` allows. With `t_end`
+#'   given, `burn_in` is half of it.
+#' * `sample_every`: `t_end / 200` with `t_end` given, and otherwise every few resamplings.
 #'
-#' These rules do not check that the run is long enough: look at [qsd_trace()] for drift.
+#' @section Warnings:
+#' A sound run is silent. Each of these has the class `qsdsmc_warning_` and its name, and says what
+#' to change. `vignette("diagnostics")` shows them and their limits.
 #'
-#' @section When to use regions:
-#' Without [regions], two things go wrong. On a reducible state space the particles sooner or later
-#' all leave a class of states that they cannot enter again, and the run then converges, with no
-#' sign of it, to the answer for another start. Give such classes regions of their own. And where
-#' extinction is rare no particle comes near it, so the decay rate is unknown. Lay regions along the
-#' way to absorption, as with `regions_by(~ I)`, and resample every few jumps: a step that is too
-#' long can make a tiny rate wrong by orders of magnitude.
-#'
-#' A region that empties and cannot be entered again gives a warning.
+#' * `drift`: the estimates had not settled after the burn-in.
+#' * `concentrated`: a few particles or moments carry the decay rate.
+#' * `rate_unknown`: no particle came near absorption.
+#' * `lost_region`, `lost_class`: the particles left, for good, one of your regions, or a class of
+#'   states that dies out more slowly than the rest.
+#' * `few_particles`: the bias from the number of particles exceeds the standard error.
+#' * `replicates_disagree`: they differ by more than their own noise.
+#' * `cap`: `max_events` was reached before `precision`.
 #'
 #' @section Standard errors:
 #' Standard errors allow for the correlation between sampling times, and use the spread between
@@ -56,6 +59,12 @@
 #'   seed gives identical results on any number of threads.
 #' @param threads A whole number: the most threads to use.
 #' @param progress A flag: show a progress bar on a long run?
+#' @param precision A positive number: the relative standard error of the decay rate to aim for when
+#'   `t_end` is not given.
+#' @param max_events A positive number: the cap on the work of all runs when `t_end` is not given.
+#'   Resampling a particle counts as the number of events that take as long. `NULL` is about a
+#'   minute's work on one core, estimated from the model and never from the clock. The first pilot
+#'   and one run are always made.
 #' @return A `qsd_fit`. See [as.data.frame.qsd_fit()], [qsd_mean()], [decay_rate()], [qsd_trace()],
 #'   [summary.qsd_fit()] and [plot.qsd_fit()].
 #' @inherit qsdsmc-package references
@@ -74,25 +83,24 @@
 #' )
 #' @export
 qsd_smc <- function(model, start, particles = 1000, t_end = NULL, burn_in = NULL,
-                    sample_every = NULL, resampler = NULL, regions = NULL, schedule = NULL,
-                    observe = NULL, replicates = 1, seed = NULL,
-                    threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
+                    sample_every = NULL, resampler = NULL, regions = regions_auto(),
+                    schedule = NULL, observe = NULL, replicates = 1, seed = NULL,
+                    threads = getOption("qsdsmc.threads", 2), progress = interactive(),
+                    precision = 0.05, max_events = NULL) {
   check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
   model <- bind_start(model, start)
   start <- read_start(start, model)
-  settings <- complete_settings(model, start, list(
+  given <- check_settings(model, start, list(
     particles = particles, t_end = t_end, burn_in = burn_in, sample_every = sample_every,
     resampler = resampler, regions = regions, schedule = schedule, observe = observe,
     replicates = replicates
   ))
-  remedy <- paste(
-    "Use more `particles`, or resample sooner: a shorter step in `schedule`,",
-    "or `schedule_depletion(0.5)`."
-  )
-  # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
-  run_sampler(
-    "smc", model, start, settings, resample_combine_split("proportional"), remedy, seed, threads,
-    progress
-  )
+  fit <- run_to_precision(new_job(model, start, given, list(
+    precision = precision, max_events = max_events, seed = seed, threads = threads,
+    progress = progress, particles_are_free = missing(particles)
+  )))
+  # Automatic regions are many, and the loss of a class among them is judged by its decay rate.
+  if (is_auto(regions)) fit$lost_regions <- fit$lost_regions[0, ]
+  warn_about(fit)
 }

@@ -13,7 +13,7 @@
 #'   * `log_survival`: the estimated log probability of surviving from the start.
 #'
 #'   `qsd_resamplings()` gives a data frame with a row for each replicate, resampling and region.
-#'   [regions_by()] has rows for its occupied regions only. A fit keeps the first two million.
+#'   [regions_by()] has rows for its occupied regions only. A fit keeps the first million.
 #'   * `replicate`, `time` and `region`, which is `"all"` without regions;
 #'   * `trigger`: `"step"`, `"listed"`, `"ess"`, `"depletion"` or `"t_max"`;
 #'   * `before` and `after`: the number of particles in the region;

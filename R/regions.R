@@ -12,12 +12,24 @@
 #' `regions_by()` makes a region for each value of an expression, or for each interval between
 #' `breaks`. The occupied regions share the particles equally.
 #'
+#' `regions_auto()`, the default in [qsd_smc()], makes a `regions_by()` from the model and short pilot
+#' runs, and `print()` of the fit shows it:
+#' * Rungs along the way to absorption, read from `absorbed` or found by trying states. They are even
+#'   in the square root of the distance, and more the rarer absorption is. Each of up to four ways
+#'   out has its own.
+#' * A set of rungs for each thing that can be lost for good: a set of species that cannot come back,
+#'   a count that moves only one way, or a communicating class of a matrix. It protects up to four
+#'   such things among up to 50 species, or 20 classes, and cannot look inside a [model_function()].
+#' * A region for each state of a matrix with up to 60.
+#'
 #' @param ... Named one-sided formulas: the condition for each region.
 #' @param particles A vector of whole numbers: the quotas, in the order of the regions or by name.
 #'   They replace the total number of particles. `NULL` divides that total equally.
 #' @param by A one-sided formula.
 #' @param breaks A numeric vector of cut points in rising order, or `NULL`. Intervals are closed on
 #'   the right, as in [cut()], and those beyond the first and last break are regions too.
+#' @param within A one-sided formula, or `NULL`. Each of its values, rounded down, gets its own set
+#'   of intervals.
 #' @return A `qsd_regions`, for [qsd_smc()] or [qsd_resample()].
 #' @seealso [schedule_depletion()], which keeps regions from emptying.
 #' @examples
@@ -72,18 +84,34 @@ check_quotas <- function(quotas, regions) {
 
 #' @rdname regions
 #' @export
-regions_by <- function(by, breaks = NULL) {
+regions_by <- function(by, breaks = NULL, within = NULL) {
   check_given(missing(by), "by", "regions_by(~ I)")
   by <- freeze_formula(by, "by", "~ I")
-  text <- formula_text(by)
+  if (!is.null(within)) {
+    check_given(is.null(breaks), "breaks", "regions_by(~ R, breaks = 1:5, within = ~ I > 0)")
+    within <- freeze_formula(within, "within")
+  }
   if (!is.null(breaks)) {
     # The outer intervals always reach to infinity.
     finite <- if (is.numeric(breaks)) breaks[!is.infinite(breaks)] else breaks
     breaks <- check_rising(finite, "breaks", "numbers in rising order")
-    text <- paste0(text, ", breaks = ", vector_text(breaks, Inf))
   }
-  new_regions(sprintf("regions_by(%s)", text), by = by, breaks = breaks)
+  new_regions_by(by, breaks, within, vector_text(breaks, Inf))
 }
+
+new_regions_by <- function(by, breaks, within, breaks_text) {
+  arguments <- c(
+    formula_text(by), if (!is.null(breaks)) paste("breaks =", breaks_text),
+    if (!is.null(within)) paste("within =", formula_text(within))
+  )
+  new_regions(sprintf("regions_by(%s)", toString(arguments)), by = by, breaks = breaks, within = within)
+}
+
+#' @rdname regions
+#' @export
+regions_auto <- function() new_regions("regions_auto()", auto = TRUE)
+
+is_auto <- function(regions) isTRUE(regions$auto)
 
 check_regions <- function(regions) {
   if (!is.null(regions)) {
@@ -124,6 +152,10 @@ compile_regions <- function(regions, scope, total) {
     }
   } else if (!is.null(regions$breaks)) {
     key <- scope$builder$lookup("interval", regions$breaks, translate_number(regions$by, scope))
+    if (!is.null(regions$within)) {
+      group <- scope$builder$node("floor", translate_number(regions$within, scope))
+      key <- scope$builder$node("+", key, scope$builder$node("*", group, length(regions$breaks) + 1))
+    }
   } else if (!is.null(regions)) {
     key <- translate(regions$by, scope)
     labels <- levels(key)
@@ -151,6 +183,8 @@ region_names <- function(keys, regions, labels = NULL) {
     distinct <- unique(keys)
     return(sprintf("%.15g", distinct + 0)[match(keys, distinct)])
   }
-  ends <- sprintf("%.10g", c(-Inf, regions$breaks, Inf))
-  sprintf("(%s, %s]", ends[-length(ends)], ends[-1])[keys + 1]
+  ends <- sprintf("%.6g", c(-Inf, regions$breaks, Inf))
+  intervals <- sprintf("(%s, %s]", ends[-length(ends)], ends[-1])
+  names <- intervals[keys %% length(intervals) + 1]
+  if (is.null(regions$within)) names else sprintf("%.15g: %s", keys %/% length(intervals), names)
 }

@@ -2,32 +2,52 @@
 
 # These bound a fit's memory. Past them a run goes on, and the user is told what was not kept.
 most_kept <- list(
-  states = 1e6, state_cells = 2e7, states_per_replicate = 1e4, resampling_rows = 2e6
+  states = 1e6, state_cells = 2e7, states_per_replicate = 1e4, resampling_rows = 1e6
 )
 
-#' @param method `"smc"` or `"rejection"`.
+most_states <- function(columns) min(most_kept$states, most_kept$state_cells / columns)
+
 #' @param settings A result of `complete_settings()`.
-#' @param spread A resampler that makes the first particles from the starting states.
-#' @param remedy A string: what to do if every particle is absorbed.
+#' @param run A list: the `method`, `"smc"` or `"rejection"`; a resampler to `spread` the first
+#'   particles over the starting states; the `remedy` if all are absorbed; `seed`, `threads` and
+#'   `progress`. Optionally the number of the `pilot` that this is, the `most_events` to allow, and
+#'   an expression for the `classes` to watch.
 #' @noRd
-run_sampler <- function(method, model, start, settings, spread, remedy, seed, threads, progress) {
-  plan <- compile_plan(model, start, settings, spread)
-  plan$threads <- check_count(threads, "threads", limit = "threads")
-  report <- start_progress(progress, "Sampling")
-  plan$seed <- check_seed(seed)
+run_sampler <- function(model, start, settings, run) {
+  plan <- c(compile_plan(model, start, settings, run$spread), run[c("seed", "threads")])
+  plan$most_events <- (run$most_events %||% Inf) / settings$replicates
+  if (!is.null(run$classes)) {
+    plan$classes <- compile_regions(auto_regions_by(model, run$classes), model_scope(model), 1)
+  }
+  is_pilot <- isTRUE(run$pilot > 0)
+  report <- start_progress(run$progress, if (is_pilot) "Choosing settings" else "Sampling")
   runs <- lapply(seq_len(settings$replicates), function(replicate) {
     report_part <- if (!is.null(report)) {
       function(fraction) report((replicate - 1 + fraction) / settings$replicates)
     }
     if (!is.null(report)) report_part(0)
     check_core(
-      core_smc(model, plan, replicate, report_part), model,
-      list(observed = plan$columns, remedy = remedy)
+      core_smc(model, plan, if (is_pilot) -run$pilot else replicate, report_part), model,
+      list(observed = plan$columns, remedy = run$remedy)
     )
   })
-  fit <- collect_runs(method, model, start, settings, plan, runs)
+  fit <- collect_runs(run$method, model, start, settings, plan, runs)
+  if (is_pilot) {
+    fit$cloud <- list(
+      states = matrix(runs[[1]]$cloud$states, nrow(start$states)),
+      log_weights = runs[[1]]$cloud$log_weights, reached = !is_unknown(log_decay_rate(fit, "exit"))
+    )
+  } else {
+    fit$distribution$se <- probability_errors(fit)
+    if (!is.null(model$nodes)) fit$nodes <- collect_nodes(fit, lapply(runs, `[[`, "sites"))
+  }
+  fit
+}
+
+# Gives each of a fit's troubles as a warning.
+warn_about <- function(fit) {
   warn_lost_regions(fit)
-  if (method == "smc" && is_unknown(log_decay_rate(fit, "exit"))) warn_rate_unknown()
+  for (cause in names(fit$findings)) warn_qsd(cause, fit$findings[[cause]][1], fit$findings[[cause]][-1])
   if (fit$dropped > 0) warn_qsd("table_full", table_full_text(fit), observe_hint)
   fit
 }
@@ -42,7 +62,7 @@ compile_plan <- function(model, start, settings, spread) {
     compile_formulas(settings$observe, scope)
   }
   grid <- sampling_grid(settings, length(columns))
-  most_rows <- min(most_kept$states, most_kept$state_cells / length(columns))
+  most_rows <- most_states(length(columns))
   list(
     starts = start$states, log_probs = log(start$prob),
     spread = compile_resampler(spread, weighted_scope()),

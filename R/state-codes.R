@@ -54,6 +54,12 @@ model_scope <- function(model, more = NULL) {
   scope <- new_scope(c(model$columns, more), model)
   numbers <- if (!is.null(model$states)) label_numbers(model$states)
   builder <- scope$builder
+  if (model$kind == "matrix") {
+    # Delayed, because a table that is not read should not be copied into the program.
+    by_state <- function(table) builder$lookup("element", table, builder$input(1))
+    delayedAssign(".class", by_state(model$classes), assign.env = scope$defined)
+    delayedAssign(".distance", by_state(model$distances), assign.env = scope$defined)
+  }
   if (!is.null(numbers)) {
     scope$read_column <- function(column) {
       if (column == 1) {

@@ -58,7 +58,8 @@ that looks transposed, or like the other kind of time, is an error that says so.
 
 The state has one column, \code{state}, which holds the labels, or \code{1:n} without any. Formulas can
 compare it with labels, as in \code{~ state \%in\% c("ill", "carrier")}. If all labels are numbers it
-can be used as a number.
+can be used as a number. Regions and \code{observe} can also read \code{.class}, the number of the state's
+communicating class, and \code{.distance}, the fewest jumps from it to absorption.
 }
 
 \examples{

@@ -12,13 +12,15 @@ qsd_smc(
   burn_in = NULL,
   sample_every = NULL,
   resampler = NULL,
-  regions = NULL,
+  regions = regions_auto(),
   schedule = NULL,
   observe = NULL,
   replicates = 1,
   seed = NULL,
   threads = getOption("qsdsmc.threads", 2),
-  progress = interactive()
+  progress = interactive(),
+  precision = 0.05,
+  max_events = NULL
 )
 }
 \arguments{
@@ -56,6 +58,14 @@ seed gives identical results on any number of threads.}
 \item{threads}{A whole number: the most threads to use.}
 
 \item{progress}{A flag: show a progress bar on a long run?}
+
+\item{precision}{A positive number: the relative standard error of the decay rate to aim for when
+\code{t_end} is not given.}
+
+\item{max_events}{A positive number: the cap on the work of all runs when \code{t_end} is not given.
+Resampling a particle counts as the number of events that take as long. \code{NULL} is about a
+minute's work on one core, estimated from the model and never from the clock. The first pilot
+and one run are always made.}
 }
 \value{
 A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}}, \code{\link[=qsd_mean]{qsd_mean()}}, \code{\link[=decay_rate]{decay_rate()}}, \code{\link[=qsd_trace]{qsd_trace()}},
@@ -67,34 +77,38 @@ given that it has survived, and the rate at which its chance of survival decays.
 particles move by the process itself, absorbed ones are dropped, and the rest are resampled now
 and then. The estimate is their average over the sampling times after a burn-in.
 }
-\section{Defaults}{
+\section{What is chosen for you}{
 
-A setting that is given is obeyed exactly. One left \code{NULL} is chosen by these rules, and
-\code{print()} shows the choice.
+A setting that is given is obeyed exactly. The rest are chosen from the model and from short pilot
+runs, and \code{print()} shows them as arguments. The result always comes from a fresh run with every
+setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 \itemize{
-\item \code{t_end} is 100 times the time between jumps per individual at the start, that is, the total
-count divided by the total jump rate. In discrete time it is at most 10,000 steps, and for
-\code{\link[=model_function]{model_function()}} it is 100. It is raised
-to twice a given \code{burn_in} and to a given \code{sample_every}.
-\item \code{burn_in} is half of \code{t_end}, and \code{sample_every} is \code{t_end / 200}.
-\item \code{resampler} is \code{\link[=resample_systematic]{resample_systematic()}}.
-\item \code{schedule} is \code{schedule_depletion(0.5, t_max = t_end / 100)}. With \code{\link[=regions_by]{regions_by()}} it is
-\code{\link[=schedule_every]{schedule_every()}} two jumps' time at the start, or \code{t_end / 200} if that is less.
+\item \code{regions}: see \code{\link[=regions_auto]{regions_auto()}}. With these, and no \code{particles} given, 1000 is raised where
+extinction is very rare, the regions are many, or the precision asks for it.
+\item \code{schedule}: with \code{\link[=regions_by]{regions_by()}} or automatic regions, \code{\link[=schedule_every]{schedule_every()}} the time in which a
+particle moves about one region. Otherwise \code{schedule_depletion(0.5)} with a \code{t_max}.
+\item \code{resampler}: \code{\link[=resample_systematic]{resample_systematic()}}.
+\item \code{t_end} and \code{burn_in}: long enough that the drift has gone and the decay rate's relative
+standard error is within \code{precision}, or else as long as \code{max_events} allows. With \code{t_end}
+given, \code{burn_in} is half of it.
+\item \code{sample_every}: \code{t_end / 200} with \code{t_end} given, and otherwise every few resamplings.
+}
 }
 
-These rules do not check that the run is long enough: look at \code{\link[=qsd_trace]{qsd_trace()}} for drift.
+\section{Warnings}{
+
+A sound run is silent. Each of these has the class \code{qsdsmc_warning_} and its name, and says what
+to change. \code{vignette("diagnostics")} shows them and their limits.
+\itemize{
+\item \code{drift}: the estimates had not settled after the burn-in.
+\item \code{concentrated}: a few particles or moments carry the decay rate.
+\item \code{rate_unknown}: no particle came near absorption.
+\item \code{lost_region}, \code{lost_class}: the particles left, for good, one of your regions, or a class of
+states that dies out more slowly than the rest.
+\item \code{few_particles}: the bias from the number of particles exceeds the standard error.
+\item \code{replicates_disagree}: they differ by more than their own noise.
+\item \code{cap}: \code{max_events} was reached before \code{precision}.
 }
-
-\section{When to use regions}{
-
-Without \link{regions}, two things go wrong. On a reducible state space the particles sooner or later
-all leave a class of states that they cannot enter again, and the run then converges, with no
-sign of it, to the answer for another start. Give such classes regions of their own. And where
-extinction is rare no particle comes near it, so the decay rate is unknown. Lay regions along the
-way to absorption, as with \code{regions_by(~ I)}, and resample every few jumps: a step that is too
-long can make a tiny rate wrong by orders of magnitude.
-
-A region that empties and cannot be entered again gives a warning.
 }
 
 \section{Standard errors}{

@@ -23,7 +23,7 @@ qsd_resamplings(fit)
 }
 
 \code{qsd_resamplings()} gives a data frame with a row for each replicate, resampling and region.
-\code{\link[=regions_by]{regions_by()}} has rows for its occupied regions only. A fit keeps the first two million.
+\code{\link[=regions_by]{regions_by()}} has rows for its occupied regions only. A fit keeps the first million.
 \itemize{
 \item \code{replicate}, \code{time} and \code{region}, which is \code{"all"} without regions;
 \item \code{trigger}: \code{"step"}, \code{"listed"}, \code{"ess"}, \code{"depletion"} or \code{"t_max"};

@@ -4,11 +4,14 @@
 \alias{regions}
 \alias{regions_when}
 \alias{regions_by}
+\alias{regions_auto}
 \title{Regions}
 \usage{
 regions_when(..., particles = NULL)
 
-regions_by(by, breaks = NULL)
+regions_by(by, breaks = NULL, within = NULL)
+
+regions_auto()
 }
 \arguments{
 \item{...}{Named one-sided formulas: the condition for each region.}
@@ -20,6 +23,9 @@ They replace the total number of particles. \code{NULL} divides that total equal
 
 \item{breaks}{A numeric vector of cut points in rising order, or \code{NULL}. Intervals are closed on
 the right, as in \code{\link[=cut]{cut()}}, and those beyond the first and last break are regions too.}
+
+\item{within}{A one-sided formula, or \code{NULL}. Each of its values, rounded down, gets its own set
+of intervals.}
 }
 \value{
 A \code{qsd_regions}, for \code{\link[=qsd_smc]{qsd_smc()}} or \code{\link[=qsd_resample]{qsd_resample()}}.
@@ -37,6 +43,18 @@ particle arrives.
 
 \code{regions_by()} makes a region for each value of an expression, or for each interval between
 \code{breaks}. The occupied regions share the particles equally.
+
+\code{regions_auto()}, the default in \code{\link[=qsd_smc]{qsd_smc()}}, makes a \code{regions_by()} from the model and short pilot
+runs, and \code{print()} of the fit shows it:
+\itemize{
+\item Rungs along the way to absorption, read from \code{absorbed} or found by trying states. They are even
+in the square root of the distance, and more the rarer absorption is. Each of up to four ways
+out has its own.
+\item A set of rungs for each thing that can be lost for good: a set of species that cannot come back,
+a count that moves only one way, or a communicating class of a matrix. It protects up to four
+such things among up to 50 species, or 20 classes, and cannot look inside a \code{\link[=model_function]{model_function()}}.
+\item A region for each state of a matrix with up to 60.
+}
 }
 \examples{
 model <- model_pure_death(c(3, 2, 3, 1, 3))

@@ -11,6 +11,18 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_chain_layout
+Rcpp::List core_chain_layout(const std::vector<int>& row_lengths, const std::vector<int>& targets, const std::vector<bool>& absorbing);
+RcppExport SEXP _qsdsmc_core_chain_layout(SEXP row_lengthsSEXP, SEXP targetsSEXP, SEXP absorbingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type row_lengths(row_lengthsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type absorbing(absorbingSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_chain_layout(row_lengths, targets, absorbing));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_evaluate
 SEXP core_evaluate(const Rcpp::List& program, const Rcpp::NumericMatrix& rows);
 RcppExport SEXP _qsdsmc_core_evaluate(SEXP programSEXP, SEXP rowsSEXP) {
@@ -139,6 +151,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_qsdsmc_core_chain_layout", (DL_FUNC) &_qsdsmc_core_chain_layout, 3},
     {"_qsdsmc_core_evaluate", (DL_FUNC) &_qsdsmc_core_evaluate, 2},
     {"_qsdsmc_core_absorbed", (DL_FUNC) &_qsdsmc_core_absorbed, 2},
     {"_qsdsmc_core_jump_rates", (DL_FUNC) &_qsdsmc_core_jump_rates, 2},

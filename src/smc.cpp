@@ -9,13 +9,17 @@ using Rcpp::Named;
 Plan read_plan(const Rcpp::List& plan) {
   const Rcpp::List schedule = plan["schedule"];
   const Resampler resampler = read_resampler(plan["resampler"]);
+  std::optional<Regions> classes;
+  if (plan.containsElementNamed("classes")) classes = read_regions(plan["classes"]);
   return {read_regions(plan["regions"]),
+          classes,
           resampler,
           {static_cast<Trigger>(field<int>(schedule, "trigger")), field<double>(schedule, "step"),
            field<std::vector<double>>(schedule, "times"), field<double>(schedule, "threshold")},
           field<std::vector<double>>(plan, "sample_times"),
           field<std::size_t>(plan, "burn_in_samples"),
-          field<double>(plan, "t_end")};
+          field<double>(plan, "t_end"),
+          field<double>(plan, "most_events")};
 }
 
 Rcpp::List write(const Trace& trace) {
@@ -30,6 +34,16 @@ Rcpp::List write(const ResamplingLog& log) {
                             Named("trigger") = log.trigger, Named("key") = log.key,
                             Named("before") = log.before, Named("after") = log.after,
                             Named("log_weight") = log.log_weight, Named("ess") = log.ess);
+}
+
+Rcpp::List write(const ClassTrace& trace) {
+  return Rcpp::List::create(Named("sample") = trace.sample, Named("key") = trace.key,
+                            Named("log_weight") = trace.log_weight);
+}
+
+Rcpp::List write(const Population& population) {
+  return Rcpp::List::create(Named("states") = population.states,
+                            Named("log_weights") = population.log_weights);
 }
 
 Rcpp::List write(Tally& tally) {
@@ -52,11 +66,13 @@ Rcpp::List write(Tally& tally) {
 Rcpp::List write(const std::vector<LostRegion>& regions) {
   std::vector<double> keys;
   std::vector<double> times;
+  std::vector<Count> states;
   for (const LostRegion& region : regions) {
     keys.push_back(region.key);
     times.push_back(region.last_seen);
+    states.insert(states.end(), region.state.begin(), region.state.end());
   }
-  return Rcpp::List::create(Named("key") = keys, Named("time") = times);
+  return Rcpp::List::create(Named("key") = keys, Named("time") = times, Named("state") = states);
 }
 
 Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& settings, int replicate,
@@ -85,13 +101,17 @@ Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& settings, in
       Named("trace") = write(recorder.trace), Named("tally") = write(recorder.tally),
       Named("cells") = recorder.rows.cells(), Named("dropped") = recorder.dropped,
       Named("sites") = write(recorder.site_tally), Named("log") = write(recorder.log),
-      Named("lost") = write(lost), Named("resamplings") = static_cast<double>(recorder.resamplings),
+      Named("lost") = write(lost), Named("lost_classes") = write(sampler.lost_classes()),
+      Named("class_trace") = write(recorder.class_trace),
+      Named("cloud") = write(replicate < 0 ? sampler.population() : Population{}),
+      Named("resamplings") = static_cast<double>(recorder.resamplings),
       Named("events") = static_cast<double>(sampler.events()));
 }
 
 }  // namespace
 }  // namespace qsd::adapter
 
+// Pilots have negative numbers, and return their particles.
 // [[Rcpp::export(rng = false)]]
 SEXP core_smc(const Rcpp::List& model, const Rcpp::List& settings, int replicate, SEXP progress) {
   return qsd::adapter::guarded(

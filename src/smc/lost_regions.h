@@ -15,6 +15,7 @@ namespace qsd {
 struct LostRegion {
   double key;
   double last_seen;
+  std::vector<Count> state;
 };
 
 class RegionHistory {
@@ -43,7 +44,7 @@ class RegionHistory {
     std::vector<LostRegion> found;
     for (const auto& [key, sighting] : missing) {
       if (search.is_blind() ? presume_lost : search.rules_out(sighting.state))
-        found.push_back({key, sighting.time});
+        found.push_back({key, sighting.time, sighting.state});
     }
     return found;
   }

@@ -32,6 +32,13 @@ struct ResamplingLog {
   std::vector<double> ess;
 };
 
+// One entry for each occupied class at some evenly spaced samples.
+struct ClassTrace {
+  std::vector<int> sample;
+  std::vector<double> key;
+  std::vector<double> log_weight;
+};
+
 // Bounds on what a run keeps.
 struct Capacity {
   std::size_t rows;
@@ -86,6 +93,15 @@ class Recorder {
     trace.ess.push_back(effective_size(Scaled(population.log_weights)));
   }
 
+  void note_classes(const Partition& classes) {
+    const int number = class_trace.sample.empty() ? 1 : class_trace.sample.back() + 1;
+    for (const Region& one : classes) {
+      class_trace.sample.push_back(number);
+      class_trace.key.push_back(one.key);
+      class_trace.log_weight.push_back(log_sum(one.particles.log_weights));
+    }
+  }
+
   void note_resampling(double time, Trigger trigger, const Partition& regions,
                        const std::vector<Quota>& quotas) {
     ++resamplings;
@@ -104,6 +120,7 @@ class Recorder {
   }
 
   Trace trace;
+  ClassTrace class_trace;
   RowIndex<double> rows;  // the observed values that `tally` counts
   Tally tally;
   Tally site_tally;

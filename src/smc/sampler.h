@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <numeric>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -16,11 +17,14 @@ namespace qsd {
 
 struct Plan {
   Regions regions;
+  // Parts of the state space whose weight and loss are noted, but which get no quotas.
+  std::optional<Regions> classes;
   Resampler resampler;
   Schedule schedule;
   std::vector<double> sample_times;
   std::size_t burn_in_samples;
   double t_end;
+  double most_events;
 };
 
 class Sampler {
@@ -36,9 +40,11 @@ class Sampler {
         stops_exactly_(plan.schedule.watches_counts() &&
                        engine.watch_regions(plan.regions.program())),
         lookahead_(std::min(plan.schedule.step, plan.sample_times.front()) / 16) {
+    note_classes();
     resample(plan.regions.partition(population_), spread);
   }
 
+  const Population& population() const { return population_; }
   std::uint64_t events() const { return events_; }
 
   void run(Workers& workers, Monitor& monitor) {
@@ -50,7 +56,7 @@ class Sampler {
       monitor.begin_stage(now_ / plan_.t_end, target / plan_.t_end);
       move_towards(target, workers);
       if (has_reached(now_, sample_time)) {
-        recorder_.sample(population_, monitor, samples_++ >= plan_.burn_in_samples);
+        take_sample(monitor);
       }
       resample_if_due(has_reached(now_, schedule_time));
     }
@@ -58,6 +64,11 @@ class Sampler {
 
   std::vector<LostRegion> lost_regions(bool presume_lost) const {
     return history_.lost(population_, plan_.regions, engine_.process(), presume_lost);
+  }
+
+  std::vector<LostRegion> lost_classes() const {
+    if (!plan_.classes) return {};
+    return class_history_.lost(population_, *plan_.classes, engine_.process(), false);
   }
 
   void check_absorption_is_possible() const {
@@ -92,6 +103,7 @@ class Sampler {
     const Elapsed elapsed = stops_exactly_ ? mover_.advance(engine_, workers, move, keys_, slack_)
                                            : Elapsed{move.duration, engine_.advance(move, workers)};
     events_ += elapsed.events;
+    if (static_cast<double>(events_) > plan_.most_events) throw Failure("cap");
     const double from =
         std::exchange(now_, elapsed.time < move.duration ? now_ + elapsed.time : target);
 
@@ -103,6 +115,24 @@ class Sampler {
     recorder_.note_loss(population_.drop_absorbed(fates_));
     if (population_.size() == 0) throw Failure("all_absorbed").with_value(now_).since(from);
     count_regions();
+  }
+
+  Partition note_classes() {
+    if (!plan_.classes) return {};
+    Partition classes = plan_.classes->partition(population_);
+    class_history_.note(now_, population_, classes);
+    return classes;
+  }
+
+  void take_sample(Monitor& monitor) {
+    constexpr std::size_t kClassSamples = 64;
+    const bool keep = samples_ >= plan_.burn_in_samples;
+    recorder_.sample(population_, monitor, keep);
+    const Partition classes = note_classes();
+    const std::size_t stride =
+        1 + (plan_.sample_times.size() - plan_.burn_in_samples) / kClassSamples;
+    if (keep && (samples_ - plan_.burn_in_samples) % stride == 0) recorder_.note_classes(classes);
+    ++samples_;
   }
 
   void count_regions() {
@@ -119,6 +149,8 @@ class Sampler {
     }
     if (is_depleted(slack_)) trigger = Trigger::depletion;
     if (trigger == Trigger::none) return;
+    // A class can come and go before the first sample.
+    if (samples_ == 0) note_classes();
     const Partition regions = plan_.regions.partition(population_);
     if (trigger == Trigger::ess && !plan_.schedule.is_uneven(regions, quotas_)) return;
     // A wait that ended without a depletion says only that the next look can come later.
@@ -151,6 +183,7 @@ class Sampler {
   std::uint64_t events_ = 0;
   std::vector<Quota> quotas_;
   RegionHistory history_;
+  RegionHistory class_history_;
 
   std::vector<double> keys_;
   std::vector<Slack> slack_;

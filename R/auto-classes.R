@@ -1,0 +1,113 @@
+# Finds what a process can lose for good: species that cannot come back once gone, counts that move
+# only one way, and the communicating classes of a matrix. The model is tried on a few invented
+# states, so this is a guess; a wrong one costs particles but never biases a run.
+
+#' @param ways A result of `ways_out()`.
+#' @return A list: `fine`, an expression that tells such classes apart; `coarse`, a list of the
+#'   expressions to give regions of their own, each with its `range`; and a flag `one_way`, true if
+#'   the distance from absorption can only fall. The first two are `NULL` if there are no classes.
+#' @noRd
+find_classes <- function(model, start, ways) {
+  if (model$kind == "matrix") {
+    count <- max(model$classes)
+    coarse <- if (count > 1 && count <= 20) list(key_part(quote(.class), count + 1))
+    return(list(fine = if (count > 1) quote(.class), coarse = coarse, one_way = count > 20))
+  }
+  if (!model$kind %in% c("reactions", "discrete") || length(model$columns) > 50) {
+    return(list(one_way = FALSE))
+  }
+  highest <- apply(start$states, 1, max)
+  trials <- cbind(highest, pmax(highest, 1), pmax(highest %/% 2, 2), 1)
+  moves <- possible_moves(model, trials)
+  names <- lapply(model$columns, as.name)
+  falling <- which(!moves$up & moves$down & highest > 0)
+  is_distance <- vapply(names[falling], function(name) identical(ways, list(name)), NA)
+  flags <- c(
+    lapply(fragile_sets(model, trials, setdiff(seq_along(names), falling)), function(set) {
+      key_part(call("(", call(">", sum_call(names[set]), 0)), 2)
+    }),
+    lapply(which(moves$up & !moves$down), function(i) key_part(call("(", call(">", names[[i]], as.double(highest[i]))), 2))
+  )
+  counts <- lapply(falling, function(i) key_part(names[[i]], highest[i] + 1))
+  scales <- lapply(names[falling[!is_distance]], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32))
+  list(fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4), one_way = any(is_distance))
+}
+
+key_part <- function(expression, range) list(expression = expression, range = as.double(range))
+
+# One number with the parts as its digits, for as many parts as a double can hold.
+join_keys <- function(parts) {
+  places <- cumprod(c(1, vapply(parts, `[[`, 0, "range")))
+  fitting <- which(places[-1] < 1e15)
+  sum_call(lapply(fitting, function(i) {
+    if (places[i] == 1) parts[[i]]$expression else call("*", places[i], parts[[i]]$expression)
+  }))
+}
+
+#' @param states A numeric matrix with a state in each column.
+#' @return A list of two flags for each species: can it go `up`, and `down`, from any of them?
+#' @noRd
+possible_moves <- function(model, states) {
+  species <- seq_along(model$columns)
+  if (model$kind == "reactions") {
+    rates <- matrix(check_core(core_evaluate(model$program, states)), ncol = ncol(states))
+    fires <- (rowSums(rates > 0, na.rm = TRUE) > 0)[model$jumps$reaction]
+    moved <- function(sign) species %in% model$jumps$species[fires & sign * model$jumps$amount > 0]
+    return(list(up = moved(1), down = moved(-1)))
+  }
+  changes <- do.call(cbind, lapply(seq_len(ncol(states)), function(i) {
+    paths <- tryCatch(
+      trial_paths(model, states[, i, drop = FALSE], 300, 1, seed = 1),
+      qsdsmc_error = function(error) NULL
+    )
+    if (!is.null(paths)) paths$states - states[, i]
+  })) %||% matrix(c(-1, 1), length(species), 2, byrow = TRUE)
+  list(up = rowSums(changes > 0) > 0, down = rowSums(changes < 0) > 0)
+}
+
+# Small sets of species that stay at zero once all are there, while the process lives on.
+fragile_sets <- function(model, trials, candidates) {
+  emptied <- function(set) `[<-`(trials, set, , 0)
+  # The largest part of a set that nothing outside it can refill.
+  closed_part <- function(set) {
+    while (length(set) > 0) {
+      refilled <- possible_moves(model, emptied(set))$up[set]
+      if (!any(refilled)) break
+      set <- set[!refilled]
+    }
+    set
+  }
+  smallest_with <- function(species, set) {
+    for (other in setdiff(set, species)) {
+      part <- if (other %in% set) closed_part(setdiff(set, other))
+      if (species %in% part) set <- part
+    }
+    set
+  }
+  largest <- closed_part(seq_len(nrow(trials)))
+  candidates <- intersect(candidates, largest)
+  sets <- if (length(largest) <= 12) {
+    lapply(candidates, smallest_with, largest)
+  } else {
+    lapply(candidates, closed_part)
+  }
+  is_fragile <- function(set) {
+    length(set) > 0 && any(trials[set, 1] > 0) && !all(absorbed_if_known(model, emptied(set)))
+  }
+  Filter(is_fragile, unique(sets))
+}
+
+#' Plain paths from states drawn evenly from some given ones.
+#' @param states A numeric matrix with a state in each column.
+#' @return A list: `states`, a matrix of the model's columns with a column for each path and time,
+#'   and a flag for each that says whether it is `absorbed`.
+#' @noRd
+trial_paths <- function(model, states, paths, times, seed) {
+  storage.mode(states) <- "integer"
+  settings <- list(
+    paths = paths, times = times, columns = length(model$columns), starts = states,
+    cumulative = seq_len(ncol(states)), threads = 1, seed = seed
+  )
+  result <- check_core(core_simulate(model, settings, NULL), model)
+  list(states = do.call(rbind, result$states), absorbed = result$absorbed)
+}

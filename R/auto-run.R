@@ -1,0 +1,164 @@
+# Chooses the settings that were left out. Pilots settle the regions, the step and the burn-in. The
+# result then comes from a fresh run with everything fixed, so adaptation cannot bias it, and the
+# printed settings and seed reproduce it. A run that falls short is replaced by a longer one.
+
+#' @param job A result of `new_job()`.
+#' @return A fit, with the `findings` of `diagnose()`.
+#' @noRd
+run_to_precision <- function(job) {
+  given <- job$given
+  needs_step <- is.null(given$schedule) && !is.null(given$regions$by)
+  if (!is.null(given$t_end) && !is_auto(given$regions) && !needs_step) {
+    return(diagnosed(run_settings(job, choose_design(job, NULL, given$t_end), given$t_end), job))
+  }
+  pilot <- run_pilots(job)
+  if (!is.null(given$t_end)) {
+    design <- choose_design(job, pilot$cloud, given$t_end)
+    return(diagnosed(run_settings(job, design, given$t_end), job))
+  }
+  extend_runs(job, pilot)
+}
+
+start_cloud <- function(start) list(states = start$states, log_weights = log(start$prob), reached = TRUE)
+
+#' @param cloud Where the last pilot ended, or `NULL`.
+#' @param t_end A number, the length of the run to come.
+#' @return A list: `regions`, `particles`, `schedule` and the `depth` of absorption.
+#' @noRd
+choose_design <- function(job, cloud, t_end, given = job$given) {
+  model <- job$model
+  cloud <- cloud %||% start_cloud(job$start)
+  design <- list(regions = given$regions, particles = given$particles, depth = 0)
+  if (is_auto(given$regions)) {
+    room <- if (job$particles_are_free) job$most_particles else given$particles
+    design[c("regions", "depth")] <- lay_regions(model, job$start, job$survey, cloud, room %/% 8)
+    if (job$particles_are_free) design$particles <- enough_particles(job, design, cloud)
+  }
+  longest <- usable_step(t_end / 40, model)
+  quotas <- if (is.null(design$regions$conditions)) design$particles else region_quotas(design$regions, design$particles)
+  design$schedule <- given$schedule %||% if (is.null(design$regions$by) && all(quotas >= 2)) {
+    schedule_depletion(0.5, t_max = usable_step(signif(t_end / 100, 2), model))
+  } else {
+    schedule_every(fitting_step(model, design$regions, cloud, longest, job$pilot_seed))
+  }
+  design
+}
+
+# The deeper absorption lies, the more particles it takes for no lucky few to carry the rate.
+enough_particles <- function(job, design, cloud) {
+  key <- compile_regions(design$regions, model_scope(job$model), Inf)$key
+  cells <- cloud$states[seq_along(job$model$columns), , drop = FALSE]
+  occupied <- length(unique(check_core(core_evaluate(key, cells))))
+  min(job$most_particles, signif(max(job$given$particles, min(20000, 50 * design$depth), 15 * occupied), 2))
+}
+
+first_length <- function(job) {
+  model <- job$model
+  counts <- abs(job$start$states[seq_along(model$columns), , drop = FALSE])
+  individuals <- max(1, if (model$kind != "matrix") sum(job$start$prob * colSums(counts)))
+  t_end <- 10 * individuals / typical_jump_rate(model, job$start$states)
+  if (model$time == "discrete") min(max(t_end, 40), 200) else signif(t_end, 2)
+}
+
+run_pilots <- function(job) {
+  # A pilot finds its own step, so that a poor given one cannot spoil the regions.
+  given <- replace(job$given, c("schedule", "burn_in", "sample_every"), list(NULL))
+  longest <- given$t_end %||% Inf
+  t_end <- min(first_length(job), longest)
+  pilot <- NULL
+  depth <- -Inf
+  for (round in 1:40) {
+    design <- choose_design(job, pilot$cloud, t_end, given)
+    design$particles <- min(design$particles, 3000)
+    latest <- run_pilot(job, design, t_end, given, round, if (!is.null(pilot)) 0.3 * job$budget$cap - job$budget$spent)
+    if (is.null(latest)) break
+    pilot <- latest
+    is_settled <- abs(design$depth - depth) <= 2 + 0.3 * design$depth && pilot$cloud$reached
+    depth <- design$depth
+    is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
+    if (is_steady && (is_settled || is_hopeless(job, pilot, round))) break
+    if (round > 1 || !is_steady) t_end <- min(longest, t_end * if (is_steady) 1.5 else 2.5)
+    t_end <- usable_step(t_end, job$model)
+  }
+  pilot
+}
+
+# No ladder is left to descend, or the run is of a length that the user fixed.
+is_hopeless <- function(job, pilot, round) {
+  can_descend <- is_auto(job$given$regions) && length(job$survey$ways) > 0
+  if (!is.null(job$given$t_end)) {
+    return(round >= if (can_descend) 4 else 1)
+  }
+  round >= 12 || (!can_descend && job$budget$spent > 0.01 * job$budget$cap)
+}
+
+extend_runs <- function(job, pilot) {
+  given <- job$given
+  span <- pilot$settings$t_end
+  burn_in <- given$burn_in %||% span
+  kept <- span * clamp(0.75 * shortfall(pilot, job) / given$replicates, 2, 8)
+  design <- choose_design(job, pilot$cloud, 2 * span)
+  last <- pilot
+  fit <- NULL
+  repeat {
+    affordable <- (job$budget$cap - job$budget$spent) / work_per_time(last, design, job)
+    if (!is.null(fit) && affordable < 1.3 * fit$settings$t_end) break
+    # Where little is left, the first run is made all the same, but no longer than the pilot.
+    t_end <- min(burn_in + kept, max(affordable, span))
+    t_end <- max(round_time(t_end, job$model), 1.5 * given$burn_in, given$sample_every)
+    burn_in <- given$burn_in %||% round_time(clamp(burn_in, t_end / 10, t_end / 2), job$model)
+    latest <- run_settings(job, design, t_end, burn_in, last, most_work = if (!is.null(fit)) job$budget$cap)
+    if (is.null(latest)) break
+    last <- fit <- diagnosed(latest, job)
+    needs <- further_needs(fit, job)
+    if (all(unlist(needs) == 1)) {
+      return(fit)
+    }
+    burn_in <- given$burn_in %||% if (needs$burn_in > 1) t_end else burn_in
+    kept <- (t_end - fit$settings$burn_in) * max(needs$length, needs$burn_in)
+    # Past ten burn-ins, more particles help as much as more time, and lessen the bias too.
+    more <- if (job$particles_are_free) max(needs$particles, min(8, kept / (10 * burn_in))) else 1
+    particles <- min(job$most_particles, signif(design$particles * more, 2))
+    kept <- max(t_end - fit$settings$burn_in, kept * design$particles / particles)
+    design$particles <- particles
+  }
+  if (shortfall(fit, job) > 1) fit$findings$cap <- cap_finding(fit, job)
+  fit
+}
+
+clamp <- function(x, low, high) min(max(x, low), high)
+
+round_time <- function(time, model) usable_step(signif(time, 3), model)
+
+# How many times more samples the precision asks for.
+shortfall <- function(fit, job) {
+  error <- log_decay_rate(fit, "exit")$se
+  if (is.na(error)) 100 else (error / job$precision)^2
+}
+
+# By what factors the next run should exceed this one; all 1 if it will do.
+further_needs <- function(fit, job) {
+  short <- shortfall(fit, job)
+  can_grow <- job$particles_are_free && fit$settings$particles < job$most_particles
+  if (!is.null(fit$findings$rate_unknown)) {
+    return(list(length = 1, burn_in = 1, particles = 1))
+  }
+  # The margin makes the next run likely to pass, so that passing selects nothing.
+  length <- if (short > 1) clamp(1.7 * short, 2, if (short > 1000) Inf else 30) else 1
+  list(
+    length = max(length, if (!is.null(fit$findings$concentrated)) 3),
+    burn_in = if (is.null(job$given$burn_in) && is_drifting(fit, drift_levels$extend)) 2.5 else 1,
+    particles = if (can_grow && !is.null(fit$findings$few_particles)) 4 else 1
+  )
+}
+
+cap_finding <- function(fit, job) {
+  c(
+    sprintf(
+      "The cap of %s events was reached with the decay rate's relative error at %s%%, not %s%%.",
+      count_text(signif(job$budget$cap, 2)), number_text(100 * log_decay_rate(fit, "exit")$se, 2),
+      number_text(100 * job$precision)
+    ),
+    "Raise `max_events`, or accept a larger `precision`."
+  )
+}

@@ -1,0 +1,103 @@
+# One call of qsd_smc(): what was asked, and the work done on it so far.
+
+# Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
+costs <- list(budget = 6e10, particle_move = 110, cell_move = 2, scalar_op = 15, vector_op = 0.12)
+
+event_cost <- function(model) {
+  ops <- model$program$op
+  scalar <- sum(ops %in% c("^", "exp", "log", "choose", "%%", "%/%"))
+  program <- costs$vector_op * length(ops) + costs$scalar_op * scalar
+  program + switch(model$kind,
+    reactions = 2 + 3 * costs$vector_op * length(model$labels),
+    discrete = 20 + 50 * length(model$families),
+    matrix = 25,
+    "function" = 1000,
+    60
+  )
+}
+
+#' @param given A result of `check_settings()`.
+#' @param control A list of the other arguments of `qsd_smc()`, and a flag `particles_are_free`.
+#' @noRd
+new_job <- function(model, start, given, control) {
+  budget <- new.env(parent = emptyenv())
+  budget$spent <- budget$events <- 0
+  budget$cap <- if (is.null(control$max_events)) {
+    costs$budget / event_cost(model)
+  } else {
+    check_positive(control$max_events, "max_events")
+  }
+  job <- list(
+    model = model, start = start, given = given, budget = budget,
+    precision = check_positive(control$precision, "precision"),
+    particles_are_free = control$particles_are_free && is_auto(given$regions),
+    most_particles = max(given$particles, min(1e5, 2e7 %/% nrow(start$states))),
+    threads = check_count(control$threads, "threads", limit = "threads"),
+    progress = check_flag(control$progress, "progress"),
+    seed = check_seed(control$seed)
+  )
+  c(job, list(survey = survey_model(model, start), pilot_seed = -job$seed))
+}
+
+work_of <- function(fit) {
+  settings <- fit$settings
+  moves <- settings$particles * (sum(fit$resampling_counts) + length(fit$trace$time))
+  move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
+  fit$events + moves * move_cost / event_cost(fit$model)
+}
+
+# What a unit of time would cost under a design, going by an earlier fit.
+work_per_time <- function(fit, design, job) {
+  settings <- fit$settings
+  scale <- design$particles * job$given$replicates / (settings$particles * settings$replicates)
+  faster <- if (is.finite(settings$schedule$step)) max(1, settings$schedule$step / design$schedule$step) else 1
+  scale * (fit$events + (work_of(fit) - fit$events) * faster) / settings$t_end
+}
+
+#' @param design A result of `choose_design()`.
+#' @param last An earlier fit of the model, or `NULL`.
+#' @param most_work A number of events past which to give up and return `NULL`, or `NULL`.
+#' @noRd
+run_settings <- function(job, design, t_end, burn_in = NULL, last = NULL, most_work = NULL,
+                         given = job$given, pilot = 0) {
+  settings <- replace(given, c("regions", "particles", "schedule", "t_end"), list(design$regions, design$particles, design$schedule, t_end))
+  settings$burn_in <- given$burn_in %||% burn_in
+  settings$sample_every <- given$sample_every %||% if (!is.null(last)) dense_sampling(settings, last)
+  settings <- complete_settings(job$model, settings)
+  settings$chosen <- c(job$given$chosen, if (settings$particles != job$given$particles) "particles")
+  remedy <- "Use more `particles`, or resample sooner: a shorter step in `schedule`, or `schedule_depletion(0.5)`."
+  # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
+  run <- list(
+    method = "smc", spread = resample_combine_split("proportional"), remedy = remedy,
+    seed = job$seed, threads = job$threads, progress = job$progress, pilot = pilot,
+    most_events = most_work %||% Inf, classes = job$survey$fine
+  )
+  fit <- tryCatch(run_sampler(job$model, job$start, settings, run), qsdsmc_error_cap = function(error) NULL)
+  job$budget$spent <- job$budget$spent + if (is.null(fit)) most_work else work_of(fit)
+  if (!is.null(fit)) fit$pilot_events <- job$budget$events
+  job$budget$events <- job$budget$events + (fit$events %||% most_work)
+  fit
+}
+
+run_pilot <- function(job, design, t_end, given, round, most_work) {
+  if (isTRUE(most_work <= 0)) {
+    return(NULL)
+  }
+  given$replicates <- 1
+  given$sample_every <- usable_step(t_end / 100, job$model)
+  given$resampler <- if (!is_auto(given$regions)) given$resampler
+  run_settings(job, design, t_end, most_work = most_work, given = given, pilot = round)
+}
+
+# A rare exit flux changes within a few steps, so every few steps is worth a sample, as long as the
+# table of states has room.
+dense_sampling <- function(settings, last) {
+  kept <- settings$t_end - settings$burn_in
+  draws <- sum(!last$trace$burn_in) * last$settings$particles
+  room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
+  most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 4000)
+  step <- settings$schedule$step
+  spacing <- clamp(4 * step, kept / most, kept / min(most, 200))
+  # Samples that fall on resamplings cost no extra stop.
+  usable_step(if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2), last$model)
+}
