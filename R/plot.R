@@ -1,30 +1,152 @@
 #' Plot a fit
 #'
-#' Draws the distribution of each state column as bars.
+#' Draws the fitted distribution, or the course of the run that made it. The result is a ggplot
+#' object, so titles, themes and layers can be added with `+`.
+#'
+#' @section The distribution:
+#' `"distribution"` gives bars for one column, a heat map for two, and the marginal distribution of
+#' each column for more. `"marginals"` gives the marginals for two columns too.
+#'
+#' * The lines on the bars are the 95% intervals of [qsd_mean()], cut off at 0 and 1.
+#' * On a log scale, points take the place of bars, and an interval that reaches zero runs to the
+#'   foot of the panel.
+#' * Compared fits stand side by side, and an exact answer is drawn as open circles. Where no
+#'   estimate reaches, the exact tail is cut off: at a thousandth of its peak, or on a log scale at
+#'   a tenth of the least estimate.
+#' * Values that are too many or too uneven to draw one by one are put in bins, and of more than 40
+#'   labels the likeliest are shown. The axis title or the caption then says so.
+#'
+#' @section The run:
+#' * `"trace"` shows the mean of each column and the decay rate at each sampling time, with the
+#'   burn-in shaded. An exact limit is a dashed line, and an exact answer at one time is a circle.
+#' * `"particles"` shows the number of survivors and their effective sample size.
+#' * `"regions"` shows each region's share of the particles and of the weight, with a tick at each
+#'   resampling. More than seven regions are drawn as a heat map.
+#'
+#' With several replicates, the first two show the mean of all over thin lines for the first 20. A
+#' fit from [qsd_exact()] has no run to show.
 #'
 #' @param x,object A `qsd_fit`.
-#' @param ... Must be empty.
+#' @param type A string: `"distribution"`, `"marginals"`, `"trace"`, `"particles"` or `"regions"`.
+#' @param ... Must be empty. For `plot()`, the arguments of `autoplot()`.
+#' @param compare A `qsd_fit` or a list of up to six, to draw in the same plot. The names of the
+#'   list go in the legend. Not for `"regions"`.
+#' @param columns A character vector: the state columns or observed quantities to draw. `NULL` means
+#'   all of them, up to 24 for marginals and 5 for a trace.
+#' @param log A flag: use a log scale? In a trace it applies to the decay rate.
+#' @param label A string: the name of this fit in the legend. `NULL` names it after its method.
+#' @param replicate A whole number: the one replicate to draw in a plot of the run. `NULL` means all
+#'   of them, or the first for `"regions"`.
 #' @return A ggplot object.
 #' @examples
-#' plot(qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1))
+#' model <- model_sis(size = 20, beta = 1.5, gamma = 1)
+#' fit <- qsd_smc(model, start = 10, particles = 200, seed = 1)
+#' plot(fit, compare = qsd_exact(model, start = 10))
+#' plot(fit, "trace")
+#'
+#' immunity <- qsd_smc(model_transient_immunity(beta = 0.5, gamma = 1, delta = 0.6),
+#'   start = c(I = 1, R = 0), regions = regions_when(over = ~ I == 0, going = ~ I > 0),
+#'   t_end = 40, seed = 1
+#' )
+#' plot(immunity, log = TRUE)
+#' autoplot(immunity, "regions")
 #' @export
-plot.qsd_fit <- function(x, ...) autoplot.qsd_fit(x, ...)
+plot.qsd_fit <- function(x, type = "distribution", ...) {
+  autoplot.qsd_fit(check_fit(x, "x"), type, ...)
+}
 
 #' @rdname plot.qsd_fit
-#' @exportS3Method ggplot2::autoplot
-autoplot.qsd_fit <- function(object, ...) { # nolint: object_name.
+#' @rawNamespace S3method(ggplot2::autoplot, qsd_fit)
+autoplot.qsd_fit <- function(object, type = "distribution", ..., # nolint: object_name.
+                             compare = NULL, columns = NULL, log = FALSE, label = NULL,
+                             replicate = NULL) {
   check_no_dots(...)
-  fit <- check_whole_table(check_fit(object, "object"))
-  states <- fit_states(fit)
-  marginals <- do.call(rbind, lapply(names(states), function(name) {
-    values <- sort(unique(states[[name]]))
-    prob <- rowsum(fit$distribution$prob, match(states[[name]], values))
-    data.frame(column = factor(name, names(states)), value = values, prob = as.vector(prob))
-  }))
-  ggplot2::ggplot(marginals, ggplot2::aes(.data$value, .data$prob)) +
-    ggplot2::geom_col(fill = "#0072B2") +
-    ggplot2::facet_wrap("column", scales = "free", strip.position = "bottom") +
-    ggplot2::labs(x = NULL, y = "Probability given survival") +
-    ggplot2::theme_minimal() +
-    ggplot2::theme(strip.placement = "outside")
+  if (is.list(type)) {
+    abort_argument("type", "a string", type, "Give other fits by name: `compare = other`.")
+  }
+  type <- check_choice(type, "type", names(plot_options))
+  given <- names(Filter(Negate(is.null), list(
+    compare = compare, columns = columns, replicate = replicate
+  )))
+  unused <- setdiff(given, plot_options[[type]])
+  if (length(unused) > 0) {
+    abort_qsd("argument", sprintf("A \"%s\" plot has no use for %s.", type, names_text(unused)))
+  }
+  fits <- named_fits(check_fit(object, "object"), label, compare)
+  check_flag(log, "log")
+  switch(type,
+    distribution = plot_distribution(fits, columns, log, joint = TRUE),
+    marginals = plot_distribution(fits, columns, log, joint = FALSE),
+    trace = plot_trace(fits, columns, log, replicate),
+    particles = plot_particles(fits, log, replicate),
+    regions = plot_regions(object, log, replicate %||% 1)
+  )
+}
+
+# A promise, where an import would load ggplot2 with this package and take most of a second.
+#' @rdname plot.qsd_fit
+#' @name autoplot
+#' @usage NULL
+#' @rawNamespace export(autoplot)
+delayedAssign("autoplot", ggplot2::autoplot)
+
+plot_options <- list(
+  distribution = c("compare", "columns"), marginals = c("compare", "columns"),
+  trace = c("compare", "columns", "replicate"), particles = c("compare", "replicate"),
+  regions = "replicate"
+)
+
+is_exact <- function(fit) inherits(fit, "qsd_fit_exact")
+
+#' @return A list of `fit` and then the fits in `compare`, with distinct names for the legend.
+#' @noRd
+named_fits <- function(fit, label, compare) {
+  if (!is.null(label) && !rlang::is_string(label)) abort_argument("label", "a string", label)
+  if (inherits(compare, "qsd_fit")) compare <- list(compare)
+  if (!is.null(compare) && (!rlang::is_bare_list(compare) || length(compare) >= length(hues))) {
+    abort_argument("compare", sprintf("a fit or a list of up to %d", length(hues) - 1), compare)
+  }
+  fits <- c(list(fit), Map(check_fit, compare, sprintf("compare[[%d]]", seq_along(compare))))
+  names <- c(label %||% "", rlang::names2(compare))
+  names <- ifelse(nzchar(names), names, vapply(fits, method_label, ""))
+  rlang::set_names(fits, make.unique(names, sep = " "))
+}
+
+method_label <- function(fit) {
+  if (is_exact(fit) && is.finite(fit$settings$time)) {
+    return(paste("Exact at time", number_text(fit$settings$time)))
+  }
+  if (fit$method == "smc") "SMC" else sub("^(.)", "\\U\\1", gsub("_", " ", fit$method), perl = TRUE)
+}
+
+#' @param available A function that gives the names of the columns that a fit can show.
+#' @param most A number: how many columns to take when `columns` is `NULL`.
+#' @return A list: the `names` of the columns to draw, and a `note` if some were left out.
+#' @noRd
+choose_columns <- function(fits, columns, available, most) {
+  note <- NULL
+  if (is.null(columns)) {
+    all <- available(fits[[1]])
+    columns <- utils::head(all, most)
+    if (length(all) > most) {
+      note <- sprintf("The first %d of %s columns.", most, count_text(length(all)))
+    }
+  } else if (!is.character(columns) || length(columns) == 0 || anyNA(columns) ||
+    anyDuplicated(columns)) {
+    abort_argument("columns", "the names of distinct columns", columns)
+  }
+  for (name in names(fits)) {
+    known <- available(fits[[name]])
+    absent <- setdiff(columns, known)
+    if (length(absent) > 0) {
+      abort_qsd(
+        "unknown_name", sprintf("The fit \"%s\" has no %s to draw.", name, names_text(absent)),
+        c(
+          suggest_name(absent[1], known),
+          if (length(known) > 0) sprintf("It has %s. Choose with `columns`.", names_text(known))
+        )
+      )
+    }
+  }
+  list(names = columns, note = note)
 }

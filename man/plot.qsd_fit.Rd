@@ -3,23 +3,89 @@
 \name{plot.qsd_fit}
 \alias{plot.qsd_fit}
 \alias{autoplot.qsd_fit}
+\alias{autoplot}
 \title{Plot a fit}
 \usage{
-\method{plot}{qsd_fit}(x, ...)
+\method{plot}{qsd_fit}(x, type = "distribution", ...)
 
-autoplot.qsd_fit(object, ...)
+\method{autoplot}{qsd_fit}(
+  object,
+  type = "distribution",
+  ...,
+  compare = NULL,
+  columns = NULL,
+  log = FALSE,
+  label = NULL,
+  replicate = NULL
+)
 }
 \arguments{
 \item{x, object}{A \code{qsd_fit}.}
 
-\item{...}{Must be empty.}
+\item{type}{A string: \code{"distribution"}, \code{"marginals"}, \code{"trace"}, \code{"particles"} or \code{"regions"}.}
+
+\item{...}{Must be empty. For \code{plot()}, the arguments of \code{autoplot()}.}
+
+\item{compare}{A \code{qsd_fit} or a list of up to six, to draw in the same plot. The names of the
+list go in the legend. Not for \code{"regions"}.}
+
+\item{columns}{A character vector: the state columns or observed quantities to draw. \code{NULL} means
+all of them, up to 24 for marginals and 5 for a trace.}
+
+\item{log}{A flag: use a log scale? In a trace it applies to the decay rate.}
+
+\item{label}{A string: the name of this fit in the legend. \code{NULL} names it after its method.}
+
+\item{replicate}{A whole number: the one replicate to draw in a plot of the run. \code{NULL} means all
+of them, or the first for \code{"regions"}.}
 }
 \value{
 A ggplot object.
 }
 \description{
-Draws the distribution of each state column as bars.
+Draws the fitted distribution, or the course of the run that made it. The result is a ggplot
+object, so titles, themes and layers can be added with \code{+}.
 }
+\section{The distribution}{
+
+\code{"distribution"} gives bars for one column, a heat map for two, and the marginal distribution of
+each column for more. \code{"marginals"} gives the marginals for two columns too.
+\itemize{
+\item The lines on the bars are the 95\% intervals of \code{\link[=qsd_mean]{qsd_mean()}}, cut off at 0 and 1.
+\item On a log scale, points take the place of bars, and an interval that reaches zero runs to the
+foot of the panel.
+\item Compared fits stand side by side, and an exact answer is drawn as open circles. Where no
+estimate reaches, the exact tail is cut off: at a thousandth of its peak, or on a log scale at
+a tenth of the least estimate.
+\item Values that are too many or too uneven to draw one by one are put in bins, and of more than 40
+labels the likeliest are shown. The axis title or the caption then says so.
+}
+}
+
+\section{The run}{
+
+\itemize{
+\item \code{"trace"} shows the mean of each column and the decay rate at each sampling time, with the
+burn-in shaded. An exact limit is a dashed line, and an exact answer at one time is a circle.
+\item \code{"particles"} shows the number of survivors and their effective sample size.
+\item \code{"regions"} shows each region's share of the particles and of the weight, with a tick at each
+resampling. More than seven regions are drawn as a heat map.
+}
+
+With several replicates, the first two show the mean of all over thin lines for the first 20. A
+fit from \code{\link[=qsd_exact]{qsd_exact()}} has no run to show.
+}
+
 \examples{
-plot(qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1))
+model <- model_sis(size = 20, beta = 1.5, gamma = 1)
+fit <- qsd_smc(model, start = 10, particles = 200, seed = 1)
+plot(fit, compare = qsd_exact(model, start = 10))
+plot(fit, "trace")
+
+immunity <- qsd_smc(model_transient_immunity(beta = 0.5, gamma = 1, delta = 0.6),
+  start = c(I = 1, R = 0), regions = regions_when(over = ~ I == 0, going = ~ I > 0),
+  t_end = 40, seed = 1
+)
+plot(immunity, log = TRUE)
+autoplot(immunity, "regions")
 }

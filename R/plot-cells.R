@@ -1,0 +1,172 @@
+# Gathers the states of a fit in the cells that a plot draws: bars, or tiles of a heat map.
+
+most_labels <- 40
+
+#' How one column is cut into cells, the same way for every fit.
+#' @param most A number: the most cells to make of evenly spaced values.
+#' @return A list: `locate`, a function from values to the positions of their cells; the cells'
+#'   `width`; the axis `title`; whether the values are `whole` or `signed`; and for labels, the
+#'   `labels` at positions 1, 2, ... and a `note` if some are left out.
+#' @noRd
+column_axis <- function(name, fits, log, most) {
+  columns <- lapply(fits, function(fit) fit$distribution[[name]])
+  numeric <- vapply(columns, is.numeric, NA)
+  if (!all(numeric)) {
+    return(label_axis(name, fits))
+  }
+  values <- as.double(unlist(columns, use.names = FALSE))
+  states <- list(
+    prob = unlist(lapply(fits, function(fit) fit$distribution$prob), use.names = FALSE),
+    exact = rep(vapply(fits, is_exact, NA), lengths(columns))
+  )
+  in_view <- !states$exact | states$prob >= least_shown(states, log)
+  number_axis(name, sort(unique(values)), diff(range(values[in_view])), most)
+}
+
+# An exact answer's tail can go on for hundreds of orders, and would crowd out the estimates.
+least_shown <- function(table, log) {
+  if (all(table$exact) || !any(table$exact)) {
+    return(0)
+  }
+  prob <- table$prob
+  if (log) min(prob[!table$exact & prob > 0]) / 10 else max(prob[table$exact]) / 1000
+}
+
+#' @param values A numeric vector: the distinct values, in rising order.
+#' @param span A number: the length of the part of the axis that is in view.
+#' @noRd
+number_axis <- function(name, values, span, most) {
+  whole <- all(is_whole(values))
+  # Values that differ only by rounding, as 0.1 + 0.2 and 0.3 do, are one value.
+  rounding <- if (whole) 0 else 1e-12 * max(abs(values))
+  firsts <- values[c(TRUE, diff(values) > rounding)]
+  gap <- if (length(firsts) == 1 || (whole && span < most)) 1 else min(diff(firsts))
+  on_grid <- function(step) {
+    steps <- (firsts - firsts[1]) / step
+    span / step < 1e6 && all(abs(steps - round(steps)) < 1e-4)
+  }
+  axis <- list(title = name, whole = whole, signed = values[1] < 0, width = gap)
+  if (span / gap < if (on_grid(gap)) most else min(most, 200)) {
+    axis$locate <- function(x) firsts[findInterval(x, firsts)]
+    return(axis)
+  }
+  # Every bin holds the same number of grid points, or the bars would show a false ripple.
+  step <- if (on_grid(gap)) gap else if (whole) 1 else 0
+  if (step > 0) {
+    axis$width <- step * max(1, round(round_width(span / step)))
+    origin <- firsts[1] - step / 2
+  } else {
+    axis$width <- round_width(span)
+    origin <- 0
+  }
+  axis$locate <- function(x) origin + (floor((x - origin) / axis$width) + 0.5) * axis$width
+  axis$title <- sprintf("%s (bins of %s)", name, number_text(axis$width))
+  axis
+}
+
+round_width <- function(span) diff(pretty(c(0, span), 80)[1:2])
+
+label_axis <- function(name, fits) {
+  columns <- lapply(fits, function(fit) fit$distribution[[name]])
+  labels <- unique(unlist(lapply(columns, function(column) {
+    as.character(if (is.factor(column)) sort(unique(column)) else unique(column))
+  })))
+  note <- NULL
+  if (length(labels) > most_labels) {
+    masses <- vapply(seq_along(fits), function(i) {
+      cell_sums(fits[[i]]$distribution$prob, match(columns[[i]], labels), length(labels))
+    }, numeric(length(labels)))
+    likeliest <- order(-apply(masses, 1, max))[seq_len(most_labels)]
+    note <- sprintf(
+      "The %d likeliest of %s states, with %s%% of the mass.", most_labels,
+      count_text(length(labels)), number_text(100 * sum(masses[likeliest, 1]), 3)
+    )
+    labels <- labels[likeliest]
+  }
+  list(
+    title = name, whole = TRUE, width = 1, labels = labels, note = note,
+    locate = function(x) match(as.character(x), labels)
+  )
+}
+
+#' @param cell A vector of whole numbers from 1 to `count`: the cell of each of the `values`.
+#' @noRd
+cell_sums <- function(values, cell, count) {
+  replace(numeric(count), unique(cell), rowsum(values, cell, reorder = FALSE))
+}
+
+#' @param cell An integer vector: for each row of the fit's table, a cell from 1 to `count`.
+#' @return A list of vectors: each cell's probability `mean`, its `se` and the `df` of that.
+#' @noRd
+cell_averages <- function(fit, cell, count) UseMethod("cell_averages")
+
+# nolint start: object_name.
+
+#' @export
+cell_averages.qsd_fit <- function(fit, cell, count) {
+  stack_tables(lapply(seq_len(count), function(one) {
+    average_over_states(fit, as.double(cell == one))[c("mean", "se", "df")]
+  }))
+}
+
+# The same numbers as above, from one pass over the tally for each block of cells.
+#' @export
+cell_averages.qsd_fit_smc <- function(fit, cell, count) {
+  entries <- fit$tally$entries
+  batches <- length(fit$tally$batches$samples)
+  block <- as.integer(max(1, 1e6 %/% batches))
+  before <- cell[entries$row] - 1L
+  stack_tables(lapply(split(seq_along(before), before %/% block), function(own) {
+    column <- before[own] %% block
+    place <- entries$batch[own] + batches * column
+    sums <- cell_sums(entries$sum[own], place, batches * (max(column) + 1))
+    time_average(matrix(sums, batches), fit$tally$batches)
+  }))
+}
+
+#' @export
+cell_averages.qsd_fit_exact <- function(fit, cell, count) {
+  list(mean = cell_sums(fit$distribution$prob, cell, count), se = rep(0, count), df = Inf)
+}
+
+# nolint end
+
+#' @return A data frame with a row for each cell: its position `x`, `prob`, `lower` and `upper`.
+#' @noRd
+marginal_cells <- function(fit, name, axis) {
+  position <- axis$locate(fit$distribution[[name]])
+  x <- sort(unique(position), na.last = TRUE)
+  average <- cell_averages(fit, match(position, x), length(x))
+  half <- mapply(half_width, average$se, average$df)
+  cells <- data.frame(
+    x = x, prob = average$mean, lower = pmax(0, average$mean - half),
+    upper = pmin(1, average$mean + half)
+  )
+  cells[!is.na(x), ]
+}
+
+#' @return A data frame with a row for each cell: its position `x` and `y`, and `prob`.
+#' @noRd
+joint_cells <- function(fit, names, axes) {
+  table <- fit$distribution
+  cells <- distinct_rows(
+    list(x = axes[[1]]$locate(table[[names[1]]]), y = axes[[2]]$locate(table[[names[2]]]))
+  )
+  cells$rows$prob <- cell_sums(table$prob, cells$id, nrow(cells$rows))
+  cells$rows
+}
+
+#' @param cells_of A function from a fit to a data frame of its cells.
+#' @return The cells to draw for all fits, with the `fit` of each and whether that is `exact`.
+#' @noRd
+shown_cells <- function(fits, log, cells_of) {
+  cells <- bind_tables(Map(function(fit, name) {
+    own <- cells_of(fit)
+    own$fit <- factor(rep(name, nrow(own)), names(fits))
+    own$exact <- rep(is_exact(fit), nrow(own))
+    own
+  }, fits, names(fits)))
+  place <- distinct_rows(cells[intersect(c("x", "y"), names(cells))])$id
+  in_view <- place %in% place[!cells$exact] | cells$prob >= least_shown(cells, log)
+  cells[in_view & (cells$prob >= .Machine$double.xmin | !log), ]
+}
