@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "exact/answer.h"
+#include "exact/growth.h"
 #include "exact/periodic.h"
 #include "exact/pilot.h"
 
@@ -27,7 +28,8 @@ class Truncation {
       : process_(process), request_(request), monitor_(monitor) {}
 
   Answer solve() {
-    std::optional<Space> whole = try_explore(request_.bounds, request_.whole);
+    std::optional<Space> whole = try_whole();
+    if (whole && is_slow_to_step(whole->chain)) whole.reset();
     Answer answer = whole ? *solve_space(*std::move(whole), false) : grow();
     if (answer.limit) {
       if (answer.decay.lost.is_zero()) throw Refusal("no_exit");
@@ -40,12 +42,15 @@ class Truncation {
   }
 
  private:
-  static constexpr double kSettled = 1e-9;
-  static constexpr double kHeavyEscape = 0.01;
+  // The change measures the error of the smaller of two boxes. The larger is the one returned.
+  static constexpr double kSettled = 1e-8;
+  static constexpr std::size_t kCostlyStates = 10000;
 
-  // Far out in an infinite space a count or a rate can overflow, which only shows its size.
+  // A flow across the edge this small needs no larger box to confirm that it changes nothing.
+  static constexpr double kVanishingEscape = 1e-13;
+
   static bool is_overflow(const Failure& failure) {
-    return std::string_view(failure.cause) == "overflow" || failure.value > kMaxCount;
+    return std::string_view(failure.cause) == "overflow";
   }
 
   template <typename Body>
@@ -62,20 +67,42 @@ class Truncation {
 
   std::optional<Space> try_explore(const Bounds& bounds, Capacity capacity) const {
     try {
+      const bool is_large = capacity.states >= request_.capacity.states;
+      if (is_large && outnumbers(process_, request_.start, bounds, capacity, monitor_)) return {};
       return explore(process_, request_.start, bounds, capacity, monitor_);
     } catch (const Failure& failure) {
-      if (!is_overflow(failure) || capacity.states == request_.capacity.states) throw;
+      if (!is_overflow(failure)) throw;
       return std::nullopt;
     }
+  }
+
+  // Far out in an infinite space a rate can overflow. That is a fault only if a box reaches it.
+  std::optional<Space> try_whole() const {
+    try {
+      return try_explore(request_.bounds, request_.whole);
+    } catch (const Failure& failure) {
+      if (!has_free_column() || failure.value < 0) throw;
+      return std::nullopt;
+    }
+  }
+
+  // The states that a finite time can reach may be far fewer, and slower, than the whole space.
+  bool is_slow_to_step(const Chain& chain) const {
+    if (request_.time == kInfinity || !has_free_column() || chain.size() < kCostlyStates / 2) {
+      return false;
+    }
+    const Stepper stepper(chain, monitor_);
+    return request_.time * stepper.tick_rate() * stepper.work_per_tick() > 1e9;
   }
 
   // Gives nothing if every path leaves a box that can still grow.
   std::optional<Answer> solve_space(Space space, bool can_grow) const {
     const bool has_edge = !space.crossings.empty();
     std::optional<Answer> answer;
+    const RowIndex<Count> states = space.states;
     try {
-      naming_state(space.states, [&] {
-        answer.emplace(solve_on(space, request_.time, request_.effort, monitor_));
+      naming_state(states, [&] {
+        answer.emplace(solve_on(std::move(space), request_.time, request_.effort, monitor_));
       });
     } catch (const Refusal& refusal) {
       const std::string_view cause = refusal.cause;
@@ -87,15 +114,13 @@ class Truncation {
 
   bool is_free(std::size_t column) const { return request_.bounds[column] == kUnbounded; }
 
-  static Count widened(Count bound, double factor) {
-    return static_cast<Count>(std::min(kMaxCount - 1, std::max(8.0, bound * factor + 4)));
+  bool has_free_column() const {
+    return std::count(request_.bounds.begin(), request_.bounds.end(), kUnbounded) > 0;
   }
 
   Bounds first_bounds() const {
     Bounds bounds = request_.bounds;
-    if (std::find(bounds.begin(), bounds.end(), kUnbounded) == bounds.end()) {
-      throw Refusal("too_many_states");
-    }
+    if (!has_free_column()) throw Refusal("too_many_states");
     try {
       const Bounds extent =
           pilot_extent(process_, request_.start, bounds.size(), request_.time, monitor_);
@@ -109,50 +134,60 @@ class Truncation {
     return bounds;
   }
 
-  // The escape across each bound that may grow, or -1 for the others.
-  std::vector<double> pressures(const Space& space, const std::vector<double>& escape) const {
-    std::vector<double> out(escape.size(), -1);
+  Box box_of(const Space& space, const std::vector<double>& escape) const {
+    Box box{space.bounds, std::vector<double>(escape.size(), -1)};
     for (const Crossing& crossing : space.crossings) {
-      if (is_free(crossing.column)) out[crossing.column] = escape[crossing.column];
+      if (is_free(crossing.column)) box.escape[crossing.column] = escape[crossing.column];
     }
-    return out;
+    return box;
   }
 
-  static Bounds grown(Bounds bounds, const std::vector<double>& pressure, double most_factor) {
-    const double highest = *std::max_element(pressure.begin(), pressure.end());
-    const auto edges =
-        std::count_if(pressure.begin(), pressure.end(), [](double x) { return x >= 0; });
-    for (std::size_t i = 0; i < bounds.size(); ++i) {
-      if (pressure[i] < 0 || (pressure[i] <= kSettled && highest > kSettled)) continue;
-      const double factor = pressure[i] <= kSettled ? 1.2 : edges > 1 ? 1.5 : 3;
-      bounds[i] = widened(bounds[i], std::min(factor, most_factor));
+  Box box_of(const Answer& answer) const {
+    const std::vector<Crossing>& crossings = answer.space.crossings;
+    std::vector<double> escape = answer.escape;
+    // Earlier crossings are not told apart by column, and no growth stops those of a fixed bound.
+    const auto can_grow = [&](const Crossing& crossing) { return is_free(crossing.column); };
+    if (std::all_of(crossings.begin(), crossings.end(), can_grow)) {
+      for (double& share : escape) share = std::max(share, answer.escaped);
     }
-    return bounds;
+    return box_of(answer.space, escape);
+  }
+
+  // A large box is not worth solving if the last one leaked and the process still heads out.
+  bool is_hopeless(const Space& space, const Box& before) const {
+    if (request_.time < kInfinity || space.chain.size() < 2 * kCostlyStates) return false;
+    for (std::size_t i = 0; i < before.escape.size(); ++i) {
+      if (before.escape[i] > kHeavyEscape && drifts_out(space, i)) return true;
+    }
+    return false;
   }
 
   Answer grow() const {
+    const std::size_t columns = request_.bounds.size();
     std::optional<Space> space = try_explore(first_bounds(), request_.capacity);
     std::optional<Answer> last;
+    Box before{request_.bounds, std::vector<double>(columns, -1)};
     while (space) {
-      const Bounds bounds = space->bounds;
-      std::vector<double> pressure = pressures(*space, std::vector<double>(bounds.size(), 1));
-      const bool can_grow = *std::max_element(pressure.begin(), pressure.end()) >= 0;
-      std::optional<Answer> answer = solve_space(*std::move(space), can_grow);
-      if (!can_grow) return *std::move(answer);
-      if (answer) pressure = pressures(answer->space, answer->escape);
-      const double highest = *std::max_element(pressure.begin(), pressure.end());
-      if (answer && answer->error > kTolerance) {
-        if (highest > kSettled) throw Refusal("unsettled");
-        return *std::move(answer);
-      }
-      if (answer && last && highest <= kSettled && distance(*last, *answer) <= kSettled) {
-        return *std::move(answer);
+      Box box = box_of(*space, std::vector<double>(columns, 1));
+      if (box.pressure() < 0) return *solve_space(*std::move(space), false);
+      std::optional<Answer> answer;
+      if (!is_hopeless(*space, before)) answer = solve_space(*std::move(space), true);
+      space.reset();
+      if (answer) {
+        box = box_of(*answer);
+        const bool tight = box.pressure() <= kNegligibleEscape;
+        const bool failed = answer->error > kTolerance;
+        const bool sealed = answer->limit && box.pressure() <= kVanishingEscape;
+        const bool settled = last && (sealed || distance(*last, *answer) <= kSettled);
+        if (tight && (failed || settled)) return *std::move(answer);
+        if (failed && answer->law.size() > kCostlyStates) throw Refusal("unsettled");
       }
       last = std::move(answer);
-      space = try_explore(grown(bounds, pressure, kInfinity), request_.capacity);
-      if (!space && highest < kHeavyEscape) {
-        space = try_explore(grown(bounds, pressure, 1.1), request_.capacity);
+      space = try_explore(grown(box, before, kInfinity), request_.capacity);
+      if (!space && box.pressure() < kHeavyEscape) {
+        space = try_explore(grown(box, before, 1.1), request_.capacity);
       }
+      before = std::move(box);
     }
     throw Refusal("too_many_states");
   }
