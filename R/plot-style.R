@@ -84,7 +84,9 @@ whole_breaks <- function(count = 6, least = -Inf) {
   }
 }
 
-plain_labels <- function(breaks) format(breaks, big.mark = ",", scientific = 3, trim = TRUE)
+plain_labels <- function(breaks) {
+  format(breaks, digits = 12, big.mark = ",", scientific = 3, trim = TRUE)
+}
 
 #' @param exponents A numeric vector: the base 10 logarithms of the breaks.
 #' @noRd

@@ -1,12 +1,14 @@
 #' Print or summarise a fit
 #'
-#' `print()` shows the main estimates and the settings. `summary()` adds the spread of each state
-#' column, the most likely states and, for a limit from [qsd_exact()], the communicating classes.
+#' `print()` shows the main estimates and the settings. `summary()` writes a report: paragraphs on
+#' the method, the results and any cautions, then tables of the spread of each state column, the
+#' most likely states and, for a limit from [qsd_exact()], the communicating classes.
 #'
 #' @param x,object A `qsd_fit`.
 #' @param ... Ignored.
 #' @return `summary()` returns a `summary.qsd_fit`: a list with the data frames `decay_rate`,
-#'   `extinction_time`, `columns` and `likeliest`. `print()` returns its argument invisibly.
+#'   `extinction_time`, `columns` and `likeliest`, and `report`, a character vector of the
+#'   paragraphs with no line breaks, for pasting. `print()` returns its argument invisibly.
 #'
 #'   For an exact limit it also has `classes`, with a row for each class, upstream ones first: its
 #'   `size`, its own `decay_rate` and `log_decay_rate` (leaving `bounds` counts as leaving it), its
@@ -21,17 +23,15 @@ summary.qsd_fit <- function(object, ...) {
   fit <- check_fit(object, "object")
   log_rate <- log_decay_rate(fit, "exit")
   table <- fit$distribution
-  structure(
-    list(
-      fit = fit,
-      decay_rate = rate_table(log_rate),
-      extinction_time = time_table(log_rate, fit$model),
-      columns = do.call(rbind, lapply(numeric_columns(fit), summarise_column, fit)),
-      likeliest = take_rows(table, utils::head(order(-table$prob), 5)),
-      classes = fit[["classes"]]
-    ),
-    class = "summary.qsd_fit"
+  summary <- list(
+    fit = fit,
+    decay_rate = rate_table(log_rate),
+    extinction_time = time_table(log_rate, fit$model),
+    columns = do.call(rbind, lapply(numeric_columns(fit), summarise_column, fit)),
+    likeliest = take_rows(table, utils::head(order(-table$prob), 5)),
+    classes = fit[["classes"]]
   )
+  structure(c(summary, list(report = report_paragraphs(summary))), class = "summary.qsd_fit")
 }
 
 numeric_columns <- function(fit) names(Filter(is.numeric, fit_states(fit)))
@@ -41,7 +41,9 @@ summarise_column <- function(name, fit) {
   values <- fit$distribution[[name]]
   prob <- fit$distribution$prob
   sorted <- order(values)
-  quantiles <- values[sorted][findInterval(c(0.025, 0.5, 0.975), cumsum(prob[sorted])) + 1]
+  # The margin keeps rounding from deciding a quantile that falls exactly on a step.
+  levels <- c(0.025, 0.5, 0.975) - 1e-10
+  quantiles <- values[sorted][findInterval(levels, cumsum(prob[sorted])) + 1]
   spread <- c(sqrt(sum(prob * (values - mean$estimate)^2)), quantiles)
   if (fit$dropped > 0) spread[] <- NA
   names(spread) <- c("sd", "q2.5", "median", "q97.5")
@@ -50,10 +52,15 @@ summarise_column <- function(name, fit) {
 
 #' @export
 print.summary.qsd_fit <- function(x, ...) {
-  cat(format(x$fit), "", "Distribution of each column:", sep = "\n")
-  print(x$columns, digits = 4, row.names = FALSE)
-  cat("\nMost likely states:\n")
+  for (paragraph in x$report) cat(strwrap(paragraph), "", sep = "\n")
+  if (!is.null(x$columns)) {
+    cat("Distribution of each column:\n")
+    print(x$columns, digits = 4, row.names = FALSE)
+    cat("\n")
+  }
+  cat("Most likely states:\n")
   print(x$likeliest, digits = 4, row.names = FALSE)
   if (!is.null(x$classes)) print_classes(x$classes)
+  cat("", describe_method(x$fit), sep = "\n")
   invisible(x)
 }

@@ -16,7 +16,8 @@
 }
 \value{
 \code{summary()} returns a \code{summary.qsd_fit}: a list with the data frames \code{decay_rate},
-\code{extinction_time}, \code{columns} and \code{likeliest}. \code{print()} returns its argument invisibly.
+\code{extinction_time}, \code{columns} and \code{likeliest}, and \code{report}, a character vector of the
+paragraphs with no line breaks, for pasting. \code{print()} returns its argument invisibly.
 
 For an exact limit it also has \code{classes}, with a row for each class, upstream ones first: its
 \code{size}, its own \code{decay_rate} and \code{log_decay_rate} (leaving \code{bounds} counts as leaving it), its
@@ -24,8 +25,9 @@ For an exact limit it also has \code{classes}, with a row for each class, upstre
 states in the \code{example_} columns.
 }
 \description{
-\code{print()} shows the main estimates and the settings. \code{summary()} adds the spread of each state
-column, the most likely states and, for a limit from \code{\link[=qsd_exact]{qsd_exact()}}, the communicating classes.
+\code{print()} shows the main estimates and the settings. \code{summary()} writes a report: paragraphs on
+the method, the results and any cautions, then tables of the spread of each state column, the
+most likely states and, for a limit from \code{\link[=qsd_exact]{qsd_exact()}}, the communicating classes.
 }
 \examples{
 fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)

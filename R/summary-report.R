@@ -1,0 +1,199 @@
+# The words of summary(): a paragraph of methods, one of results, and any cautions.
+
+#' @param summary A `summary.qsd_fit`.
+#' @return A character vector of paragraphs.
+#' @noRd
+report_paragraphs <- function(summary) {
+  fit <- summary$fit
+  paragraphs <- list(
+    c(model_sentence(fit), method_sentences(fit)),
+    c(rate_sentence(summary), column_sentences(summary), likeliest_sentence(summary)),
+    caution_sentences(fit)
+  )
+  vapply(Filter(length, paragraphs), paste, "", collapse = " ")
+}
+
+counted <- function(count, noun) {
+  paste(count_text(count), if (count == 1) noun else paste0(noun, "s"))
+}
+
+model_sentence <- function(fit) {
+  model <- fit$model
+  params <- c(model$params, model$constants[setdiff(names(model$constants), names(model$params))])
+  values <- list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20)
+  sprintf(
+    "The process (%s in %s time%s) started from %s.", model$title, model$time,
+    if (length(params) > 0) paste(";", values) else "", start_text(fit)
+  )
+}
+
+#' @return A number: the time at which the fit takes the law, which is `Inf` for the limit.
+#' @noRd
+law_time <- function(fit) {
+  switch(fit$method,
+    exact = fit$settings$time,
+    rejection = fit$settings$t_end,
+    Inf
+  )
+}
+
+target_text <- function(fit) {
+  if (is.finite(law_time(fit))) {
+    sprintf("Its distribution at time %s, given survival,", number_text(law_time(fit), 7))
+  } else {
+    "Its quasi-stationary distribution (the limit from that start, given survival)"
+  }
+}
+
+method_sentences <- function(fit) {
+  how <- switch(fit$method,
+    smc = smc_sentences(fit),
+    exact = exact_sentences(fit),
+    rejection = sprintf(
+      "was estimated by rejection: %s of %s survived.", count_text(final_survivors(fit)),
+      counted(fit$settings$particles, "independent path")
+    ),
+    sprintf("was estimated by the \"%s\" method.", fit$method)
+  )
+  c(target_text(fit), how)
+}
+
+smc_sentences <- function(fit) {
+  settings <- fit$settings
+  several <- settings$replicates > 1
+  c(
+    sprintf(
+      "was estimated by sequential Monte Carlo (Griffin et al. 2017), from %s of %s to time %s.",
+      counted(settings$replicates, if (several) "independent run" else "run"),
+      counted(settings$particles, "particle"), number_text(settings$t_end, 7)
+    ),
+    sprintf(
+      "%s was sampled at intervals of %s %s, which gave %s.",
+      if (several) "Each run" else "The run", number_text(settings$sample_every, 7),
+      if (settings$burn_in > 0) {
+        paste("after a burn-in of", number_text(settings$burn_in, 7))
+      } else {
+        "with no burn-in"
+      },
+      counted(sum(!fit$trace$burn_in) / settings$replicates, "sample")
+    ),
+    resampling_sentence(fit)
+  )
+}
+
+resampling_sentence <- function(fit) {
+  count <- mean(fit$resampling_counts)
+  if (count == 0) {
+    return("The particles were never resampled.")
+  }
+  resampler <- fit$settings$resampler
+  sprintf(
+    "The particles were resampled %s%s, by %s%s.", counted(round(count, 1), "time"),
+    if (fit$settings$replicates > 1) " a run on average" else "",
+    switch(resampler$kind,
+      redraw = paste(resampler$method, "resampling"),
+      refill = paste(resampler$method, "refilling"),
+      combine_split = "combine-split resampling",
+      resampler$text
+    ),
+    if (is.null(fit$settings[["regions"]])) "" else " within regions"
+  )
+}
+
+exact_sentences <- function(fit) {
+  bounds <- fit$settings[["bounds"]]
+  c(
+    sprintf("was computed by linear algebra on %s.", counted(fit$listed, "state")),
+    if (!is.null(bounds)) {
+      sprintf(
+        "The state space was cut off at %s, and the states at that edge have probability %s.",
+        list_text(paste(names(bounds), "=", bounds), 20), number_text(fit$edge_mass, 2)
+      )
+    }
+  )
+}
+
+rate_sentence <- function(summary) {
+  fit <- summary$fit
+  time <- law_time(fit)
+  discrete <- fit$model$time == "discrete"
+  if (is.na(summary$decay_rate$log_estimate)) {
+    return(if (is_exact(fit)) "The rate of absorption is zero then." else unknown_rate_text)
+  }
+  rate <- paste(interval_text(summary$decay_rate), if (discrete) "per step" else "per unit of time")
+  # Before the limit is reached the rate still changes, so its inverse is no extinction time.
+  if (is.finite(time)) {
+    return(sprintf("At time %s, survival decays at a rate of %s.", number_text(time, 7), rate))
+  }
+  sprintf(
+    "The decay rate is %s, and the mean time to extinction from this distribution is %s%s.", rate,
+    interval_text(summary$extinction_time), if (discrete) " steps" else ""
+  )
+}
+
+column_sentences <- function(summary, most = 3) {
+  columns <- summary$columns
+  if (is.null(columns)) {
+    return(NULL)
+  }
+  if (nrow(columns) > most) {
+    ends <- columns[c(which.min(columns$mean), which.max(columns$mean)), ]
+    return(sprintf(
+      "Given survival, the means of the %s range from %s.", counted(nrow(columns), "variable"),
+      paste(sprintf("%s (%s)", number_text(ends$mean), ends$column), collapse = " to ")
+    ))
+  }
+  means <- vapply(columns$column, function(name) interval_text(column_mean(summary$fit, name)), "")
+  spread <- sprintf(
+    ", standard deviation %s and median %s", number_text(columns$sd), number_text(columns$median, 7)
+  )
+  parts <- sprintf("%s has mean %s%s", columns$column, means, ifelse(is.na(columns$sd), "", spread))
+  sprintf("Given survival, %s.", paste(parts, collapse = "; "))
+}
+
+likeliest_sentence <- function(summary) {
+  fit <- summary$fit
+  if (fit$dropped > 0) {
+    return(NULL)
+  }
+  top <- take_rows(summary$likeliest, 1)
+  is_top <- seq_len(nrow(fit$distribution)) == which.max(fit$distribution$prob)
+  prob <- with_interval(average_over_states(fit, as.double(is_top)))
+  prob[c("lower", "upper")] <- list(max(0, prob$lower), min(1, prob$upper))
+  # Among thinly sampled states, the one in the lead is only the luckiest.
+  if (!is_exact(fit) && top$prob < 0.001) {
+    return(sprintf(
+      "None of the %s seen has an estimated probability above 0.001.",
+      counted(nrow(fit$distribution), "state")
+    ))
+  }
+  sprintf(
+    "The highest %sprobability is %s, at %s.", if (is_exact(fit)) "" else "estimated ",
+    interval_text(prob), state_text(top[names(fit_states(fit))])
+  )
+}
+
+caution_sentences <- function(fit) {
+  lost <- fit[["lost_regions"]]
+  c(
+    if (fit$method == "rejection") {
+      "Intervals cover Monte Carlo error only. The distribution may still be far from its limit."
+    } else if (!is_exact(fit)) {
+      "Intervals cover Monte Carlo error, not the bias from finite particles and a finite burn-in."
+    },
+    if (NROW(lost) > 0) {
+      sprintf(
+        "Caution: %s of %s lost a region for good (%s), so the estimate may be that of another %s",
+        count_text(length(unique(lost$replicate))), counted(fit$settings$replicates, "run"),
+        list_text(unique(lost$region)), "start."
+      )
+    },
+    if (fit$dropped > 0) table_full_text(fit),
+    if (isFALSE(fit[["converged"]])) {
+      sprintf(
+        "Caution: the solver did not converge, and the relative error may be %s.",
+        number_text(fit$error, 2)
+      )
+    }
+  )
+}
