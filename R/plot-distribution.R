@@ -135,7 +135,8 @@ cell_scale <- function(scale, axis) {
   if (!is.null(axis$labels)) {
     return(scale(breaks = seq_along(axis$labels), labels = shorten(axis$labels, 24)))
   }
-  breaks <- if (axis$whole) whole_breaks(least = if (axis$signed) -Inf else 0) else ggplot2::waiver()
+  least <- if (axis$signed) -Inf else 0
+  breaks <- if (axis$whole) whole_breaks(least = least) else ggplot2::waiver()
   scale(breaks = breaks, labels = plain_labels, expand = ggplot2::expansion(0.02))
 }
 

@@ -21,9 +21,9 @@ sis_fit <- function(size = 10, ...) {
 }
 
 immunity_fit <- function(...) {
+  regions <- regions_when(over = ~ I == 0, going = ~ I > 0, particles = c(100, 100))
   qsd_smc(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0),
-    t_end = 20, regions = immunity_regions(c(100, 100)), schedule = schedule_every(1), ...,
-    seed = 1
+    t_end = 20, regions = regions, schedule = schedule_every(1), ..., seed = 1
   )
 }
 

@@ -2,7 +2,7 @@ report <- function(fit) paste(summary(fit)$report, collapse = " ")
 
 expect_says <- function(fit, ...) {
   text <- report(fit)
-  for (phrase in c(...)) expect_match(text, phrase, fixed = TRUE)
+  for (phrase in c(...)) testthat::expect_match(text, phrase, fixed = TRUE)
 }
 
 as_interval <- function(table) {
