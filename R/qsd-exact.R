@@ -28,7 +28,8 @@
 #' the columns with no bound are given one. It grows until the distribution (in total) and the rate
 #' change by under 1e-8 and the flow across the edge is under 1e-9 of the flow into absorption, or,
 #' for the limit, until that share is under 1e-13. The tiny probabilities next to the edge are not
-#' accurate in relative terms, and what lies beyond so rare a crossing is not seen.
+#' accurate in relative terms, and what lies beyond so rare a crossing is not seen. An answer that
+#' settles too slowly, as for a queue with constant rates, is an error: `qsdsmc_error_unsettled`.
 #'
 #' The work to reach a finite time grows as the number of transitions times the fastest rate times
 #' `time`. A chain of up to some hundreds of states, or one that soon settles to its limit, can
@@ -67,6 +68,7 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6)
   check_given(missing(start), "start", "start = c(X = 10)")
   if (!is_number(time) || time < 0) abort_argument("time", "a number, zero or more, or Inf", time)
   check_steps(time, "time", model)
+  model <- bind_start(model, start)
   start <- read_start(start, model)
   solve_exactly(model, start, exact_request(model, start, bounds, max_states, as.double(time)))
 }
@@ -76,8 +78,8 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6)
 solve_exactly <- function(model, start, request) {
   answer <- check_exact(core_exact(model, request), model, request)
   states <- exact_state_table(answer$cells, model, nrow(start$states))
-  distinct <- distinct_rows(states)
-  distribution <- distinct$rows
+  distinct <- distinct_rows(encode_states(states, model))
+  distribution <- list2DF(decode_states(distinct$rows, model))
   distribution$prob <- sum_by_row(answer$prob, distinct$id)
   distribution$se <- 0
   finite <- is.finite(request$time)
@@ -97,6 +99,7 @@ solve_exactly <- function(model, start, request) {
     hazard = exp(answer$log_exit),
     classes = if (!finite) class_table(answer$classes, states)
   )
+  if (!is.null(model$nodes)) fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
   warn_if_inexact(fit, sum(answer$escape, answer$escaped))
   fit
 }

@@ -7,10 +7,12 @@
 qsd_exact(model, start, time = Inf, bounds = NULL, max_states = 3e+06)
 }
 \arguments{
-\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}} or one of the \link{built_in_models}.}
+\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_matrix]{model_matrix()}},
+\code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column. Or a data frame of states with a \code{prob} column, which is scaled to sum
+state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
+Or a data frame of states with a \code{prob} column, which is scaled to sum
 to 1.}
 
 \item{time}{A number, zero or more: the time at which to take the law, or \code{Inf} for the limit.}
@@ -67,7 +69,8 @@ or \code{bounds} limits every column, unless reaching a finite \code{time} would
 the columns with no bound are given one. It grows until the distribution (in total) and the rate
 change by under 1e-8 and the flow across the edge is under 1e-9 of the flow into absorption, or,
 for the limit, until that share is under 1e-13. The tiny probabilities next to the edge are not
-accurate in relative terms, and what lies beyond so rare a crossing is not seen.
+accurate in relative terms, and what lies beyond so rare a crossing is not seen. An answer that
+settles too slowly, as for a queue with constant rates, is an error: \code{qsdsmc_error_unsettled}.
 
 The work to reach a finite time grows as the number of transitions times the fastest rate times
 \code{time}. A chain of up to some hundreds of states, or one that soon settles to its limit, can
