@@ -115,13 +115,16 @@ cell_averages.qsd_fit_smc <- function(fit, cell, count) {
   entries <- fit$tally$entries
   batches <- length(fit$tally$batches$samples)
   block <- as.integer(max(1, 1e6 %/% batches))
-  before <- cell[entries$row] - 1L
-  stack_tables(lapply(split(seq_along(before), before %/% block), function(own) {
-    column <- before[own] %% block
-    place <- entries$batch[own] + batches * column
-    sums <- cell_sums(entries$sum[own], place, batches * (max(column) + 1))
-    time_average(matrix(sums, batches), fit$tally$batches)
-  }))
+  entry_cell <- cell[entries$row]
+  result <- list(mean = numeric(count), se = numeric(count), df = rep(Inf, count))
+  for (own in split(seq_along(entry_cell), (entry_cell - 1L) %/% block)) {
+    cells <- unique(entry_cell[own])
+    place <- entries$batch[own] + batches * (match(entry_cell[own], cells) - 1)
+    sums <- cell_sums(entries$sum[own], place, batches * length(cells))
+    average <- time_average(matrix(sums, batches), fit$tally$batches)
+    for (part in names(result)) result[[part]][cells] <- average[[part]]
+  }
+  result
 }
 
 #' @export

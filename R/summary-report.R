@@ -118,7 +118,7 @@ rate_sentence <- function(summary) {
   time <- law_time(fit)
   discrete <- fit$model$time == "discrete"
   if (is.na(summary$decay_rate$log_estimate)) {
-    return(if (is_exact(fit)) "The rate of absorption is zero then." else unknown_rate_text)
+    return("No particle came near enough to absorption, so the decay rate is unknown.")
   }
   rate <- paste(interval_text(summary$decay_rate), if (discrete) "per step" else "per unit of time")
   # Before the limit is reached the rate still changes, so its inverse is no extinction time.

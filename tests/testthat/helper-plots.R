@@ -34,7 +34,11 @@ ring_fit <- function(patches = 20) {
     sprintf("I%d -> I%d -> @", k, k)
   ))
   start <- stats::setNames(rep(3, patches), paste0("I", k))
-  qsd_smc(model, start, 50, t_end = 4, sample_every = 0.2, regions = NULL, seed = 1)
+  far_from_absorption(model, start, 50, t_end = 4, sample_every = 0.2)
+}
+
+far_from_absorption <- function(...) {
+  suppressWarnings(qsd_smc(..., regions = NULL, seed = 1), classes = "qsdsmc_warning_rate_unknown")
 }
 
 # The same fit, with its one column turned into labels.

@@ -73,7 +73,7 @@ test_that("many regions make a heat map in their own order, and many resamplings
 })
 
 test_that("every kind of run draws without a warning", {
-  never_near <- qsd_smc(model_sis(200, 2, 1), 100, 20, t_end = 1, regions = NULL, seed = 1)
+  never_near <- far_from_absorption(model_sis(200, 2, 1), 100, 20, t_end = 1)
   rejection <- qsd_rejection(model_wright_fisher(20), 10, 50, t_end = 5, seed = 1)
   one_sample <- sis_fit(burn_in = 0, sample_every = 20, replicates = 2)
   for (fit in list(never_near, rejection, one_sample, ring_fit(), with_labels(sis_fit()))) {

@@ -20,6 +20,16 @@ test_that("a marginal and its intervals are those of qsd_mean()", {
   }
 })
 
+test_that("a region whose weight has underflowed is still drawn on a log scale", {
+  fit <- qsd_smc(model_pure_death(c(1, 50)), 2, 20,
+    t_end = 200, burn_in = 190, regions = regions_by(~X), schedule = schedule_depletion(0.5),
+    seed = 1
+  )
+  expect_lt(min(plot(fit, "regions", log = TRUE)$data$value), -400)
+  expect_draws(plot(fit, log = TRUE))
+  expect_draws(plot(fit, "regions", log = TRUE))
+})
+
 test_that("two columns give a heat map, and more give marginals", {
   fit <- immunity_fit()
   tiles <- plot(fit)$data

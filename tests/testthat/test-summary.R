@@ -42,7 +42,7 @@ test_that("a law at a finite time claims no limit and no extinction time", {
 })
 
 test_that("the report says what is unknown or in doubt", {
-  far <- qsd_smc(model_sis(200, 2, 1), 100, 20, t_end = 1, regions = NULL, seed = 1)
+  far <- far_from_absorption(model_sis(200, 2, 1), 100, 20, t_end = 1)
   expect_says(far, "decay rate is unknown")
   expect_says(sis_fit(burn_in = 20), "1 sample.", "too few samples")
   expect_warning(
