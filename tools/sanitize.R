@@ -6,7 +6,8 @@ use_packages(c("Imports", "LinkingTo", "Suggests"))
 
 sanitizers <- list(
   address = list(
-    flags = "-fsanitize=address,undefined,float-cast-overflow", runtime = "libasan.so", tests = "."
+    flags = "-fsanitize=address,undefined,float-cast-overflow",
+    runtime = c("libasan.so", "libubsan.so"), tests = "."
   ),
   thread = list(
     flags = "-fsanitize=thread", runtime = "libtsan.so", tests = "reproducibility|simulate"
