@@ -100,6 +100,7 @@ extend_runs <- function(job, pilot) {
   design <- choose_design(job, pilot$cloud, 2 * span)
   last <- pilot
   fit <- NULL
+  drifts_left <- 3
   repeat {
     affordable <- (job$budget$cap - job$budget$spent) / work_per_time(last, design, job)
     if (!is.null(fit) && affordable < 1.3 * fit$settings$t_end) break
@@ -111,6 +112,9 @@ extend_runs <- function(job, pilot) {
     if (is.null(latest)) break
     last <- fit <- diagnosed(latest, job)
     needs <- further_needs(fit, job)
+    # The weights of tied classes wander for ever, and more so the longer the run.
+    if (drifts_left == 0) needs$burn_in <- 1
+    drifts_left <- drifts_left - (needs$burn_in > 1)
     if (all(unlist(needs) == 1)) {
       return(fit)
     }

@@ -53,6 +53,10 @@ estimate_lines <- function(fit) {
   c(rates, rlang::set_names(means, sprintf("Mean of %s", columns)))
 }
 
+finding_lines <- function(fit, label) {
+  vapply(fit$findings, function(finding) paste(label, finding[1]), "", USE.NAMES = FALSE)
+}
+
 #' The lines that say how a fit was made.
 #' @noRd
 describe_method <- function(fit) UseMethod("describe_method")
@@ -88,7 +92,7 @@ describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
       )
     },
     if (lacks_exit_rates(fit)) "Exit rates are unknown, so the decay rate is from survival.",
-    vapply(fit$findings, function(finding) paste("Warning:", finding[1]), "", USE.NAMES = FALSE),
+    finding_lines(fit, "Warning:"),
     if (fit$dropped > 0) table_full_text(fit)
   )
 }

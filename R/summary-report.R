@@ -188,6 +188,7 @@ caution_sentences <- function(fit) {
         list_text(unique(lost$region)), "start."
       )
     },
+    finding_lines(fit, "Caution:"),
     if (fit$dropped > 0) table_full_text(fit),
     if (isFALSE(fit[["converged"]])) {
       sprintf(

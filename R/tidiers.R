@@ -10,7 +10,8 @@
 #'
 #'   `glance()` gives a data frame with one row: `method`, `decay_rate` and its `decay_rate_se`,
 #'   `extinction_time`, the number of `states`, `particles`, `replicates`, `t_end`, `burn_in`,
-#'   `events` (the jumps of all particles in all replicates), `resamplings` (the mean per replicate)
+#'   `events` (the jumps of all particles in all replicates), `pilot_events` (those of the runs
+#'   that chose the settings), `resamplings` (the mean per replicate)
 #'   and `seed`. A fit from [qsd_exact()] adds `time`, `survival`, `log_survival`, `hazard`,
 #'   `residual`, `converged` and `edge_mass`.
 #' @examples
@@ -47,7 +48,7 @@ glance.qsd_fit <- function(x, ...) {
       extinction_time = time_table(log_rate, x$model)$estimate, states = nrow(x$distribution)
     ),
     lapply(sizes, function(name) x$settings[[name]] %||% NA_real_),
-    list(events = x$events, resamplings = mean(x$resampling_counts %||% 0), seed = x$seed),
+    list(events = x$events, pilot_events = x$pilot_events %||% 0, resamplings = mean(x$resampling_counts %||% 0), seed = x$seed),
     if (x$method == "exact") exact_glance(x)
   ))
 }

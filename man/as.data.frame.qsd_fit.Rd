@@ -23,7 +23,8 @@ seen: the state columns or observed quantities, \code{prob}, and its standard er
 
 \code{glance()} gives a data frame with one row: \code{method}, \code{decay_rate} and its \code{decay_rate_se},
 \code{extinction_time}, the number of \code{states}, \code{particles}, \code{replicates}, \code{t_end}, \code{burn_in},
-\code{events} (the jumps of all particles in all replicates), \code{resamplings} (the mean per replicate)
+\code{events} (the jumps of all particles in all replicates), \code{pilot_events} (those of the runs
+that chose the settings), \code{resamplings} (the mean per replicate)
 and \code{seed}. A fit from \code{\link[=qsd_exact]{qsd_exact()}} adds \code{time}, \code{survival}, \code{log_survival}, \code{hazard},
 \code{residual}, \code{converged} and \code{edge_mass}.
 }

@@ -30,3 +30,10 @@ all_resamplers <- function() {
     lapply(list("uniform", "proportional", "sqrt", ~ .weight * X^2), resample_combine_split)
   )
 }
+
+# The sampler with no regions unless asked, for tests of its mechanics. Their runs are often too
+# short or small to trust, on purpose, so the warnings that say so are dropped.
+plain_smc <- function(..., regions = NULL) {
+  doubts <- c("drift", "concentrated", "few_particles", "replicates_disagree", "lost_class")
+  suppressWarnings(qsd_smc(..., regions = regions), classes = paste0("qsdsmc_warning_", doubts))
+}

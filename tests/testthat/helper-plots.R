@@ -17,12 +17,12 @@ axis_breaks <- function(plot, axis = "x", panel = 1) {
 }
 
 sis_fit <- function(size = 10, ...) {
-  qsd_smc(model_sis(size, 2, 1), size / 2, 200, t_end = 20, regions = NULL, ..., seed = 1)
+  plain_smc(model_sis(size, 2, 1), size / 2, 200, t_end = 20, ..., seed = 1)
 }
 
 immunity_fit <- function(...) {
   regions <- regions_when(over = ~ I == 0, going = ~ I > 0, particles = c(100, 100))
-  qsd_smc(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0),
+  plain_smc(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0),
     t_end = 20, regions = regions, schedule = schedule_every(1), ..., seed = 1
   )
 }
@@ -38,7 +38,7 @@ ring_fit <- function(patches = 20) {
 }
 
 far_from_absorption <- function(...) {
-  suppressWarnings(qsd_smc(..., regions = NULL, seed = 1), classes = "qsdsmc_warning_rate_unknown")
+  suppressWarnings(plain_smc(..., seed = 1), classes = "qsdsmc_warning_rate_unknown")
 }
 
 # The same fit, with its one column turned into labels.

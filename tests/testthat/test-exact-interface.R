@@ -14,7 +14,7 @@ test_that("every accessor works on an exact fit", {
     expect_true(all(simulate(fit, 20, seed = 1)$I %in% table$I))
     expect_identical(unserialize(serialize(fit, NULL))$distribution, table)
   }
-  sampled <- qsd_smc(model_sis(10, 1.5, 1), 5, particles = 100, seed = 1)
+  sampled <- plain_smc(model_sis(10, 1.5, 1), 5, particles = 100, seed = 1)
   expect_named(qsd_trace(fit), names(qsd_trace(sampled)))
   expect_named(qsd_resamplings(fit), names(qsd_resamplings(sampled)))
 })

@@ -82,8 +82,8 @@ test_that("the sampler agrees at a finite time and in the limit", {
   model <- model_sis(30, 1.3, 1)
   early <- qsd_exact(model, 2, time = 2)
   limit <- qsd_exact(model, 2)
-  at_two <- qsd_smc(model, 2, t_end = 2, burn_in = 2, replicates = 30, seed = 1)
-  late <- qsd_smc(model, 2, t_end = 80, burn_in = 40, replicates = 20, seed = 1)
+  at_two <- plain_smc(model, 2, t_end = 2, burn_in = 2, replicates = 30, seed = 1)
+  late <- plain_smc(model, 2, t_end = 80, burn_in = 40, replicates = 20, seed = 1)
   for (pair in list(list(at_two, early), list(late, limit))) {
     agree(qsd_mean(pair[[1]], ~I), qsd_mean(pair[[2]], ~I))
     agree(decay_rate(pair[[1]]), decay_rate(pair[[2]]))

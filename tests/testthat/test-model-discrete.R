@@ -12,7 +12,7 @@ moran <- function(size) {
 }
 
 sampled <- function(model, start, t_end = 100, ...) {
-  qsd_smc(model, start, 3000, t_end, replicates = 20, seed = 1, ...)
+  plain_smc(model, start, 3000, t_end, replicates = 20, seed = 1, ...)
 }
 
 test_that("the Galton-Watson process has its limit", {
@@ -55,7 +55,7 @@ test_that("three neutral alleles are lost at the known rate, by exit or by its f
   rate <- function(size) -log((1 - 1 / size) * (1 - 2 / size))
   expect_equal(decay_rate(qsd_exact(three_alleles(12), c(A = 4, B = 4)))$estimate, rate(12))
   expect_estimate(decay_rate(sampled(three_alleles(12), c(A = 4, B = 4), 40)), rate(12))
-  large <- qsd_smc(
+  large <- plain_smc(
     three_alleles(100), c(A = 30, B = 30), 2000,
     t_end = 1200, burn_in = 200, regions = NULL, seed = 1
   )

@@ -22,7 +22,7 @@ test_that("one model written as reactions, as a matrix and as a function gives o
   expect_equal(as.data.frame(qsd_exact(model_matrix(rates), 4))$prob, as.data.frame(truth)$prob)
   stepped <- model_function(sis_step, ~ I == 0, "continuous")
   for (model in list(reactions, model_matrix(rates), stepped)) {
-    fit <- qsd_smc(model, 4, 2000, t_end = 20, sample_every = 1, replicates = 20, seed = 1)
+    fit <- plain_smc(model, 4, 2000, t_end = 20, sample_every = 1, replicates = 20, seed = 1)
     expect_law(fit, as.data.frame(truth)$prob)
     expect_estimate(decay_rate(fit), decay_rate(truth)$estimate)
   }
@@ -30,7 +30,7 @@ test_that("one model written as reactions, as a matrix and as a function gives o
 
 test_that("regions, observe and depletion work on a function, and the exit estimator falls back", {
   model <- model_function(sis_step, function(states) states[, "I"] == 0, "continuous")
-  fit <- qsd_smc(model, c(I = 4),
+  fit <- plain_smc(model, c(I = 4),
     t_end = 100, burn_in = 10, observe = list(share = ~ I / 8), schedule = schedule_depletion(0.6),
     seed = 1,
     regions = regions_when(few = ~ I <= 2, many = ~TRUE, particles = c(500, 500))
@@ -68,7 +68,7 @@ test_that("the seed fixes the function's random numbers and leaves R's generator
 
 test_that("the user's errors arrive intact, and bad output is named", {
   run <- function(step, absorbed = ~ A == 0) {
-    qsd_smc(
+    plain_smc(
       model_function(step, absorbed, "continuous"), c(A = 1, B = 2), 3,
       t_end = 100, regions = NULL, seed = 1
     )

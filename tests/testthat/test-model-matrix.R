@@ -159,8 +159,8 @@ test_that("an ambiguous or faulty matrix is refused with the reason", {
   expect_qsd_error(model_matrix(data.frame(from = c(1, NA), to = 2, rate = 1)), "matrix", "Row 2")
   expect_qsd_error(model_matrix(rates, absorbing = "gone"), "argument", "`absorbing`")
   expect_qsd_error(model_matrix("Q"), "argument", "`x`")
-  expect_qsd_error(qsd_smc(model_matrix(rates), "ill"), "start", "Did you mean `ill\\+`")
-  expect_qsd_error(qsd_smc(model_matrix(rates), "dead"), "start", "already absorbed")
+  expect_qsd_error(plain_smc(model_matrix(rates), "ill"), "start", "Did you mean `ill\\+`")
+  expect_qsd_error(plain_smc(model_matrix(rates), "dead"), "start", "already absorbed")
 })
 
 test_that("the sampler, regions, observe and formulas work on labels in both kinds of time", {
@@ -169,7 +169,7 @@ test_that("the sampler, regions, observe and formulas work on labels in both kin
     model <- model_matrix(x[1:3, 1:3], if (discrete) "discrete" else "continuous")
     truth <- by_eigen(x, discrete)
     run <- function(...) {
-      qsd_smc(
+      plain_smc(
         model, "2nd", 3000,
         t_end = 60, replicates = 20, seed = 1, schedule = schedule_depletion(0.7), ...
       )
@@ -208,14 +208,14 @@ test_that("a sparse matrix with a million states stays sparse", {
   )
   model <- model_matrix(rates)
   expect_lt(as.numeric(utils::object.size(model)), 6e7)
-  fit <- qsd_smc(model, 2, 5000, t_end = 400, burn_in = 20, regions = NULL, seed = 1)
+  fit <- plain_smc(model, 2, 5000, t_end = 400, burn_in = 20, seed = 1)
   expect_estimate(qsd_mean(fit, ~ state - 1), 5 / 3)
 })
 
 test_that("a closed class or a live dead end is named", {
   trap <- data.frame(from = c("a", "a", "b", "c"), to = c("dead", "b", "c", "b"), rate = 1)
-  expect_qsd_error(qsd_smc(model_matrix(trap), "a", seed = 1), "never_absorbed", "state = [bc]")
+  expect_qsd_error(plain_smc(model_matrix(trap), "a", seed = 1), "never_absorbed", "state = [bc]")
   expect_qsd_error(
-    qsd_smc(model_matrix(trap[1:2, ], absorbing = "dead"), "a", seed = 1), "stuck", "state = b"
+    plain_smc(model_matrix(trap[1:2, ], absorbing = "dead"), "a", seed = 1), "stuck", "state = b"
   )
 })

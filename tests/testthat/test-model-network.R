@@ -21,7 +21,7 @@ test_that("the contact process on a ring has its limit", {
   expect_equal(decay_rate(exact)$estimate, 0.02207067, tolerance = 3e-7)
   expect_equal(mean, 6.425047, tolerance = 2e-7)
   expect_equal(qsd_mean(exact, ~ infected^2)$estimate / mean^2, 1.154366, tolerance = 5e-7)
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model, 1:12,
     t_end = 40, replicates = 20, seed = 1, regions = regions_by(~infected, breaks = c(2, 4))
   )
@@ -41,7 +41,7 @@ test_that("nodes of a directed graph with uneven degrees match the model written
   truth <- unname(colSums(table[paste0("N", 1:9)] * table$prob))
   model <- model_network(adjacency, 0.9, 1)
   expect_equal(qsd_nodes(qsd_exact(model, 1))$prob, truth)
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model, 1, 2000,
     t_end = 30, replicates = 20, seed = 1, schedule = schedule_depletion(0.8),
     observe = list(few = ~ infected < 3)
@@ -76,19 +76,19 @@ test_that("every form of a graph gives one model, whatever its nodes are called"
   }
   model <- model_network(edges, 1, 1)
   for (form in forms) expect_identical(model_network(form, 1, 1), model)
-  expect_equal(qsd_nodes(qsd_smc(model, "prob", 50, t_end = 2, seed = 1))$node, names)
+  expect_equal(qsd_nodes(plain_smc(model, "prob", 50, t_end = 2, seed = 1))$node, names)
   expect_equal(simulate(model, start = c(TRUE, FALSE, TRUE, TRUE), times = 0)$infected, 3)
   expect_output(print(model), "Nodes: 4")
 })
 
 test_that("a graph of 100,000 nodes runs, with a bit for each node", {
   model <- model_network(ring_edges(1e5), 1, 1)
-  fit <- qsd_smc(model, c(1, 1e5), 100, t_end = 10, sample_every = 1, regions = NULL, seed = 1)
+  fit <- plain_smc(model, c(1, 1e5), 100, t_end = 10, sample_every = 1, seed = 1)
   expect_lt(length(fit$start$states), 3300)
   expect_equal(sum(qsd_nodes(fit)$prob), qsd_mean(fit, ~infected)$estimate)
   expect_equal(max(qsd_nodes(fit)$prob[100:99900]), 0)
   expect_qsd_error(qsd_exact(model, 1), "no_transitions", "qsd_smc")
-  expect_qsd_error(qsd_smc(model, 1, 1e6), "limit", "state size")
+  expect_qsd_error(plain_smc(model, 1, 1e6), "limit", "state size")
 })
 
 test_that("a bad graph or start is refused with the reason", {
@@ -97,8 +97,8 @@ test_that("a bad graph or start is refused with the reason", {
   expect_qsd_error(model_network(matrix(0.5, 3, 3), 1, 1), "graph", "weight 0.5")
   expect_qsd_error(model_network(data.frame(from = c("a", NA), to = "b"), 1, 1), "matrix", "Row 2")
   expect_qsd_error(model_network(ring_edges(5)[0, ], 1, 1), "graph", "no nodes")
-  expect_qsd_error(qsd_smc(model, 6), "start", "node 6")
-  expect_qsd_error(qsd_smc(model, c(infected = 3)), "argument", "infected nodes")
-  expect_qsd_error(qsd_smc(model, integer()), "start", "already absorbed")
+  expect_qsd_error(plain_smc(model, 6), "start", "node 6")
+  expect_qsd_error(plain_smc(model, c(infected = 3)), "argument", "infected nodes")
+  expect_qsd_error(plain_smc(model, integer()), "start", "already absorbed")
   expect_qsd_error(qsd_nodes(qsd_exact(model_sis(5, 1, 1), 1)), "argument", "no nodes")
 })

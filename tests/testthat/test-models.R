@@ -22,7 +22,7 @@ test_that("a name is a species, else a parameter, else a number read once", {
   outside <- 0
   expect_equal(rate_at_two(model), 2 + 30 + 1000)
   expect_equal(rate_at_two(from_text), 2000)
-  expect_equal(qsd_mean(qsd_smc(from_text, 1, 10, seed = 1), ~N)$estimate, 1000)
+  expect_equal(qsd_mean(plain_smc(from_text, 1, 10, seed = 1), ~N)$estimate, 1000)
   own_values <- lapply(1:2, function(k) c(X = -1) ~ k)
   expect_equal(rate_at_two(model_reactions(own_values)), 3)
 })
@@ -30,7 +30,7 @@ test_that("a name is a species, else a parameter, else a number read once", {
 test_that("awkward species names work, and those of result columns are refused", {
   for (name in c("gamma", "T", "c", "t", "stage 1", "weight")) {
     model <- model_reactions(sprintf("`%1$s` -> 2 * `%1$s` -> @", name))
-    fit <- qsd_smc(model, stats::setNames(1, name), 10, seed = 1)
+    fit <- plain_smc(model, stats::setNames(1, name), 10, seed = 1)
     expect_named(as.data.frame(fit), c(name, "prob", "se"))
     expect_equal(decay_rate(fit)$estimate, 2)
   }
@@ -85,7 +85,7 @@ test_that("a model that was edited by hand cannot crash R", {
 })
 
 test_that("a bad start is refused with its cause", {
-  run <- function(start) qsd_smc(model_transient_immunity(0.5, 1, 0.6), start)
+  run <- function(start) plain_smc(model_transient_immunity(0.5, 1, 0.6), start)
   expect_qsd_error(run(c(I = 0, R = 0)), "start", "already absorbed")
   expect_qsd_error(run(c(I = 1.5, R = 0)), "start", "`I` must be a whole number")
   expect_qsd_error(run(c(I = 1, R = -1)), "start", "`R` must be a whole number")
@@ -94,5 +94,5 @@ test_that("a bad start is refused with its cause", {
   expect_qsd_error(run(c(I = 1)), "start", "no value for `R`")
   expect_qsd_error(run(c(1, 0)), "start", "must name")
   expect_qsd_error(run(data.frame(I = 1:2, R = 0)), "start", "`prob`")
-  expect_qsd_error(qsd_smc(model_sis(10, 2, 1), 11), "start", "from 0 to 10")
+  expect_qsd_error(plain_smc(model_sis(10, 2, 1), 11), "start", "from 0 to 10")
 })

@@ -2,7 +2,7 @@
 # as 1 / particles and its error as 1 / sqrt(particles), so these runs use many particles.
 
 long_run <- function(model, start, ..., particles = 4000, t_end = 60) {
-  qsd_smc(model, start, particles, t_end, ..., replicates = 20, seed = 1)
+  plain_smc(model, start, particles, t_end, ..., replicates = 20, seed = 1)
 }
 
 test_that("the five-state death process has the limit of its start", {
@@ -38,7 +38,7 @@ test_that("the two-state death process keeps its upper state only if that is the
 test_that("resampling after every event has the known bias at small quotas", {
   # Each reference is itself a simulation, good to 0.002.
   for (case in list(c(6, 0.419), c(20, 0.406), c(100, 0.401))) {
-    fit <- qsd_smc(model_pure_death(c(1, 0.4)), 2,
+    fit <- plain_smc(model_pure_death(c(1, 0.4)), 2,
       t_end = 600 / sqrt(case[1]), burn_in = 20, replicates = 60, seed = 1,
       regions = regions_when(one = ~ X == 1, two = ~ X == 2, particles = rep(case[1], 2)),
       resampler = resample_combine_split(), schedule = schedule_depletion(0.999)
@@ -120,7 +120,7 @@ test_that("the depletion schedule resamples as often as the paper reports", {
   )
   for (lambda in rownames(published)) {
     for (t_max in 1:5) {
-      fit <- qsd_smc(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0),
+      fit <- plain_smc(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0),
         t_end = 200, burn_in = 0, sample_every = 10, regions = immunity_regions(c(300, 200)),
         resampler = resample_combine_split("proportional"),
         schedule = schedule_depletion(as.numeric(lambda), t_max), replicates = 10, seed = 1

@@ -59,7 +59,7 @@ test_that("the regions' shares are those of the chosen replicate", {
 })
 
 test_that("many regions make a heat map in their own order, and many resamplings are thinned", {
-  fit <- qsd_smc(model_sis(20, 2, 1), 10, 200,
+  fit <- plain_smc(model_sis(20, 2, 1), 10, 200,
     t_end = 12, regions = regions_by(~I), schedule = schedule_every(0.01), seed = 1
   )
   plot <- plot(fit, "regions")
@@ -83,7 +83,7 @@ test_that("every kind of run draws without a warning", {
   expect_equal(levels(plot(with_labels(sis_fit()), "trace")$data$panel), "Decay rate")
   unreached <- regions_when(all = ~ X <= 5, none = ~ X > 5)
   for (step in c(1, 3)) {
-    fit <- qsd_smc(model_pure_death(five_rates), 5, 400,
+    fit <- plain_smc(model_pure_death(five_rates), 5, 400,
       t_end = 3, regions = unreached, schedule = schedule_every(step), seed = 1
     )
     for (log in c(FALSE, TRUE)) expect_draws(plot(fit, "regions", log = log))
@@ -99,7 +99,7 @@ test_that("a fit with nothing to show says why", {
   }
   expect_qsd_error(plot(fit, "regions"), "plot", "no regions")
   expect_qsd_error(plot(fit, "regions", compare = fit), "argument", "`compare`")
-  still <- qsd_smc(fit$model, 5, 100,
+  still <- plain_smc(fit$model, 5, 100,
     t_end = 1, regions = regions_by(~I), schedule = schedule_at(2), seed = 1
   )
   expect_qsd_error(plot(still, "regions"), "plot", "never resampled")

@@ -21,7 +21,7 @@ test_that("a marginal and its intervals are those of qsd_mean()", {
 })
 
 test_that("a region whose weight has underflowed is still drawn on a log scale", {
-  fit <- qsd_smc(model_pure_death(c(1, 50)), 2, 20,
+  fit <- plain_smc(model_pure_death(c(1, 50)), 2, 20,
     t_end = 200, burn_in = 190, regions = regions_by(~X), schedule = schedule_depletion(0.5),
     seed = 1
   )
@@ -58,7 +58,7 @@ test_that("compared fits stand side by side, under the exact answer", {
 
 test_that("an exact tail is cut off only where no estimate reaches", {
   model <- model_birth_death(0.4, 1)
-  fit <- qsd_smc(model, 1, 200, t_end = 20, regions = NULL, seed = 1)
+  fit <- plain_smc(model, 1, 200, t_end = 20, seed = 1)
   exact <- qsd_exact(model, 1, bounds = c(X = 200))
   circles <- drawn(plot(fit, compare = exact, log = TRUE), "Point", 2)
   expect_true(all(as.data.frame(fit)$X %in% circles$x))
@@ -97,7 +97,7 @@ test_that("labels are drawn in order, and of many only the likeliest", {
 })
 
 test_that("counts get whole breaks, a deep log scale gets deep ones, and titles can be replaced", {
-  one <- qsd_smc(model_pure_death(1), 1, 20, t_end = 5, seed = 1)
+  one <- plain_smc(model_pure_death(1), 1, 20, t_end = 5, seed = 1)
   expect_equal(axis_breaks(plot(one)), 0:2)
   mixed <- sis_fit(observe = list(share = ~ I / 10, high = ~ I > 5))
   expect_equal(axis_breaks(plot(mixed, "marginals"), panel = 2), 0:1)
@@ -111,7 +111,7 @@ test_that("counts get whole breaks, a deep log scale gets deep ones, and titles 
 test_that("every kind of distribution draws without a warning", {
   immunity <- model_transient_immunity(0.5, 1, 0.4)
   fits <- list(
-    qsd_smc(model_pure_death(1), 1, 20, t_end = 5, seed = 1), sis_fit(burn_in = 20),
+    plain_smc(model_pure_death(1), 1, 20, t_end = 5, seed = 1), sis_fit(burn_in = 20),
     qsd_exact(immunity, c(I = 0, R = 1)), immunity_fit(), ring_fit(3),
     qsd_rejection(model_wright_fisher(50), 25, 1, t_end = 1, seed = 1),
     sis_fit(observe = list(`stage 1` = ~ I / 3, value = ~ -sqrt(I), fit = ~1, x = ~I))

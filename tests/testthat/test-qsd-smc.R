@@ -1,5 +1,5 @@
 test_that("samples lie on a grid through the burn-in, and only the later ones are averaged", {
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model_birth_death(0.4, 1), 9, 200,
     t_end = 1.35, burn_in = 0.7, sample_every = 0.3, replicates = 2, seed = 1
   )
@@ -14,7 +14,7 @@ test_that("samples lie on a grid through the burn-in, and only the later ones ar
 })
 
 test_that("batching many samples changes no average", {
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model_birth_death(0.4, 1), 1, 50,
     t_end = 100.1, burn_in = 0, sample_every = 0.1, seed = 1
   )
@@ -28,7 +28,7 @@ test_that("one sample at the end gives the law at that time, from a distribution
     start$prob * t(vapply(start$X, pure_death_law, numeric(5), rates = five_rates, time = 1.5))
   )
   model <- model_pure_death(five_rates)
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model, start,
     t_end = 1.5, burn_in = 0, sample_every = 1.5, replicates = 50, seed = 1
   )
@@ -45,7 +45,7 @@ test_that("one sample at the end gives the law at that time, from a distribution
 
 test_that("a very unlikely starting state is kept, and decides the limit", {
   start <- data.frame(X = c(1, 2), prob = c(1, 1e-12))
-  fit <- qsd_smc(model_pure_death(c(2, 0.5)), start,
+  fit <- plain_smc(model_pure_death(c(2, 0.5)), start,
     t_end = 80, regions = regions_when(one = ~ X == 1, two = ~ X == 2), replicates = 20, seed = 1
   )
   expect_law(fit, c(0.25, 0.75))
@@ -53,7 +53,7 @@ test_that("a very unlikely starting state is kept, and decides the limit", {
 
 test_that("observe tabulates its quantities in place of states", {
   run <- function(...) {
-    qsd_smc(
+    plain_smc(
       model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0), 300,
       t_end = 10, replicates = 3, seed = 1, ...
     )
@@ -74,7 +74,7 @@ test_that("a table of states that fills up warns, and the means and rate still h
     absorbed = ~ X == 0
   )
   expect_warning(
-    fit <- qsd_smc(
+    fit <- plain_smc(
       model, c(A = 0, B = 0, C = 0, X = 1), 600,
       t_end = 0.2, burn_in = 0.1, sample_every = 0.005, replicates = 100, seed = 1
     ),
@@ -88,7 +88,7 @@ test_that("a table of states that fills up warns, and the means and rate still h
 
 test_that("the default run follows the model's time scale", {
   for (scale in c(1e-6, 1e6)) {
-    fit <- qsd_smc(model_birth_death(0.4 * scale, scale), 1, 5000, replicates = 20, seed = 1)
+    fit <- plain_smc(model_birth_death(0.4 * scale, scale), 1, 5000, replicates = 20, seed = 1)
     expect_estimate(decay_rate(fit), 0.6 * scale)
   }
 })
@@ -96,7 +96,7 @@ test_that("the default run follows the model's time scale", {
 test_that("the death of every particle says when, and what to change", {
   model <- model_pure_death(5)
   expect_qsd_error(
-    qsd_smc(model, 1, 5, t_end = 40, sample_every = 10, schedule = schedule_every(10)),
+    plain_smc(model, 1, 5, t_end = 40, sample_every = 10, schedule = schedule_every(10)),
     "all_absorbed", "between time 0 and time 10.*more `particles`.*schedule_depletion"
   )
   expect_qsd_error(qsd_rejection(model, 1, 5, t_end = 40), "all_absorbed", "earlier `t_end`")
@@ -104,13 +104,13 @@ test_that("the death of every particle says when, and what to change", {
 
 test_that("a live state with no way out is named", {
   model <- model_reactions(list(c(X = -1) ~ X - 1), absorbed = ~ X == 0)
-  expect_qsd_error(qsd_smc(model, 3), "stuck", "X = 1")
+  expect_qsd_error(plain_smc(model, 3), "stuck", "X = 1")
   expect_false(simulate(model, start = 3, times = 100)$absorbed)
 })
 
 test_that("bad settings are refused by name", {
-  run <- function(...) qsd_smc(model_birth_death(0.4, 1), 1, ...)
-  expect_qsd_error(qsd_smc("sis", 1), "argument", "`model`")
+  run <- function(...) plain_smc(model_birth_death(0.4, 1), 1, ...)
+  expect_qsd_error(plain_smc("sis", 1), "argument", "`model`")
   expect_qsd_error(run(particles = 0), "argument", "`particles`")
   expect_qsd_error(run(particles = 1e12), "limit", "particles")
   expect_qsd_error(run(t_end = Inf), "argument", "`t_end`")

@@ -1,18 +1,18 @@
 test_that("a region's quota goes unused until a particle arrives, and then is met", {
-  fit <- qsd_smc(model_pure_death(c(1, 1, 1, 0.01, 1)), 5,
+  fit <- plain_smc(model_pure_death(c(1, 1, 1, 0.01, 1)), 5,
     t_end = 5, regions = five_state_halves(c(30, 70)), schedule = schedule_at(c(1e-6, 5)), seed = 1
   )
   expect_equal(qsd_resamplings(fit)[1:2, c("region", "before", "after", "weight")], data.frame(
     region = c("low", "high"), before = c(0, 70), after = c(0, 70), weight = c(0, 1)
   ))
   log <- qsd_resamplings(
-    qsd_smc(model_pure_death(five_rates), 5, regions = five_state_halves(c(30, 70)), seed = 1)
+    plain_smc(model_pure_death(five_rates), 5, regions = five_state_halves(c(30, 70)), seed = 1)
   )
   expect_equal(utils::tail(log$after, 2), c(30, 70))
 })
 
 test_that("the occupied regions of regions_by() share the total", {
-  fit <- qsd_smc(model_birth_death(0.4, 1), 1, 101,
+  fit <- plain_smc(model_birth_death(0.4, 1), 1, 101,
     t_end = 20, regions = regions_by(~X, breaks = c(1, 3, Inf)), schedule = schedule_every(0.5),
     seed = 1
   )
@@ -25,7 +25,7 @@ test_that("the occupied regions of regions_by() share the total", {
 
 test_that("every resampler gives the limit inside regions", {
   for (resampler in all_resamplers()) {
-    fit <- qsd_smc(model_pure_death(five_rates), 5,
+    fit <- plain_smc(model_pure_death(five_rates), 5,
       t_end = 24, resampler = resampler, regions = five_state_halves(c(1000, 1000)),
       schedule = schedule_every(0.5), replicates = 20, seed = 1
     )
@@ -34,7 +34,7 @@ test_that("every resampler gives the limit inside regions", {
 })
 
 test_that("weights far below the smallest double survive a long run", {
-  fit <- qsd_smc(model_pure_death(five_rates), 5, 500,
+  fit <- plain_smc(model_pure_death(five_rates), 5, 500,
     t_end = 2000, regions = regions_by(~X), schedule = schedule_depletion(0.5), seed = 1
   )
   log <- qsd_resamplings(fit)
@@ -48,7 +48,7 @@ test_that("weights far below the smallest double survive a long run", {
 
 test_that("a region that is lost for good is named in a warning", {
   expect_warning(
-    fit <- qsd_smc(model_pure_death(five_rates), 5,
+    fit <- plain_smc(model_pure_death(five_rates), 5,
       t_end = 100, regions = five_state_halves(c(500, 2)), schedule = schedule_every(1), seed = 1
     ),
     "Lost region `high`",
@@ -60,7 +60,7 @@ test_that("a region that is lost for good is named in a warning", {
 test_that("a lost species is noticed although the rest of the space is infinite", {
   model <- model_reactions(c("A -> 3*A -> @", "B -> 0.9*B -> 2*B", "B -> B -> @"))
   expect_warning(
-    qsd_smc(model, c(A = 1, B = 5),
+    plain_smc(model, c(A = 1, B = 5),
       t_end = 20, schedule = schedule_every(2), seed = 1,
       regions = regions_when(both = ~ A > 0, one = ~TRUE, particles = c(50, 500))
     ),
@@ -71,7 +71,7 @@ test_that("a lost species is noticed although the rest of the space is infinite"
 
 test_that("a region that empties but can be entered again is no loss", {
   expect_silent(
-    qsd_smc(
+    plain_smc(
       model_birth_death(0.4, 1), 30, 200,
       regions = regions_by(~X), schedule = schedule_every(1), seed = 1
     )
@@ -89,11 +89,11 @@ test_that("a formula keeps the numbers that it was made with", {
 test_that("bad regions are refused", {
   model <- model_pure_death(five_rates)
   expect_qsd_error(
-    qsd_smc(model, 5, regions = regions_when(high = ~ X > 2)), "no_region", "X = [12]"
+    plain_smc(model, 5, regions = regions_when(high = ~ X > 2)), "no_region", "X = [12]"
   )
-  expect_qsd_error(qsd_smc(model, 5, regions = regions_by(~Y)), "unknown_name", "`Y`")
+  expect_qsd_error(plain_smc(model, 5, regions = regions_by(~Y)), "unknown_name", "`Y`")
   expect_qsd_error(
-    qsd_smc(model, 5, 2, regions = regions_by(~X), schedule = schedule_depletion(0.5)),
+    plain_smc(model, 5, 2, regions = regions_by(~X), schedule = schedule_depletion(0.5)),
     "too_many_regions"
   )
   expect_qsd_error(regions_when(a = ~ X > 1, particles = c(1, 2)), "argument", "`particles`")

@@ -12,7 +12,7 @@ awkward_model <- function() {
 everything <- function(threads) {
   start <- c(S = 40, I = 5)
   smc <- function(schedule) {
-    qsd_smc(awkward_model(), start, 3000,
+    plain_smc(awkward_model(), start, 3000,
       t_end = 4, sample_every = 1, regions = regions_by(~I, breaks = c(3, 8)), schedule = schedule,
       seed = 7, threads = threads
     )
@@ -25,12 +25,12 @@ everything <- function(threads) {
       model_discrete(X ~ rpois(X) + rhyper(X, 5, 2), absorbed = ~ X == 0), 3001, 7, 9, 1:3 * 10,
       threads
     ),
-    qsd_smc(
+    plain_smc(
       model_network(cbind(1:40, c(2:40, 1)), 1.4, 1), 1:9, 3000,
       t_end = 6, sample_every = 2, regions = regions_by(~ infected > 5),
       schedule = schedule_depletion(0.5), seed = 7, threads = threads
     ),
-    qsd_smc(
+    plain_smc(
       model_wright_fisher(50), 25, 3000,
       t_end = 60, sample_every = 20, schedule = schedule_every(20), seed = 7, threads = threads
     )
@@ -54,7 +54,7 @@ test_that("a seed gives identical results with every instruction set", {
 })
 
 test_that("a given seed leaves R's generator alone, and no seed follows set.seed()", {
-  run <- function(seed = NULL) qsd_smc(model_birth_death(0.4, 1), 1, 50, t_end = 5, seed = seed)
+  run <- function(seed = NULL) plain_smc(model_birth_death(0.4, 1), 1, 50, t_end = 5, seed = seed)
   withr::local_seed(1)
   before <- .Random.seed
   simulate(run(seed = 3), 2, seed = 3)
@@ -68,7 +68,7 @@ test_that("a given seed leaves R's generator alone, and no seed follows set.seed
 test_that("a fit is plain data that opens whole after saving", {
   fit <- local({
     large <- numeric(1e6)
-    qsd_smc(
+    plain_smc(
       awkward_model(), c(S = 40, I = 5), 50,
       t_end = 2, regions = regions_by(~ I > 3), observe = list(all = ~ S + I), seed = 1
     )
@@ -94,7 +94,7 @@ test_that("an error while R is polled stops the threads, and the next run works"
 test_that("a progress bar is drawn when asked for", {
   withr::local_options(cli.progress_show_after = 0, cli.progress_clear = FALSE)
   messages <- capture_messages(
-    qsd_smc(model_birth_death(0.4, 1), 1, 50, t_end = 5, progress = TRUE)
+    plain_smc(model_birth_death(0.4, 1), 1, 50, t_end = 5, progress = TRUE)
   )
   expect_match(paste(messages, collapse = ""), "Sampling")
 })

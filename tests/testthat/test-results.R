@@ -1,4 +1,4 @@
-small_fit <- function(...) qsd_smc(model_sis(10, 1.5, 1), 5, 200, t_end = 20, seed = 1, ...)
+small_fit <- function(...) plain_smc(model_sis(10, 1.5, 1), 5, 200, t_end = 20, seed = 1, ...)
 
 test_that("accessors return their documented columns", {
   fit <- small_fit(replicates = 2)
@@ -29,13 +29,13 @@ test_that("the extinction time is the mean life under the decay rate", {
     ignore_attr = TRUE
   )
   # Two individuals fix with probability 1/2 in every generation.
-  coin <- qsd_smc(model_wright_fisher(2), 1, seed = 1)
+  coin <- plain_smc(model_wright_fisher(2), 1, seed = 1)
   expect_equal(decay_rate(coin)$estimate, log(2))
   expect_equal(extinction_time(coin)$estimate, 2)
 })
 
 test_that("a rate too small for a double comes through its logarithm", {
-  fit <- qsd_smc(model_wright_fisher(1e5), 5e4, 10, t_end = 10, seed = 1)
+  fit <- plain_smc(model_wright_fisher(1e5), 5e4, 10, t_end = 10, seed = 1)
   expect_equal(decay_rate(fit)$log_estimate, -1e5 * log(2), tolerance = 0.1)
   expect_equal(extinction_time(fit)$log_estimate, -decay_rate(fit)$log_estimate)
   expect_output(print(fit), "exp\\(-6")
@@ -43,7 +43,7 @@ test_that("a rate too small for a double comes through its logarithm", {
 
 test_that("a rate that was never seen is unknown, not zero", {
   expect_warning(
-    fit <- qsd_smc(model_sis(200, 2, 1), 100, 50, t_end = 5, regions = NULL, seed = 1),
+    fit <- plain_smc(model_sis(200, 2, 1), 100, 50, t_end = 5, seed = 1),
     class = "qsdsmc_warning_rate_unknown"
   )
   expect_warning(rate <- decay_rate(fit), "regions", class = "qsdsmc_warning_rate_unknown")
@@ -59,7 +59,7 @@ test_that("print shows the settings and marks those that were chosen", {
 })
 
 test_that("summary gives the spread of each column", {
-  fit <- qsd_smc(model_birth_death(0.4, 1), 1, 5000, seed = 1)
+  fit <- plain_smc(model_birth_death(0.4, 1), 1, 5000, seed = 1)
   columns <- summary(fit)$columns
   expect_equal(columns$sd, sqrt(0.4) / 0.6, tolerance = 0.05)
   expect_equal(c(columns$q2.5, columns$median), c(1, 1))

@@ -5,11 +5,11 @@ test_that("a model that explodes ends with the cause named", {
     model_reactions(c("@ -> 1e9 -> X", "X -> 1e-3 -> @"), absorbed = ~ X == 0)
   )
   for (model in grows) {
-    expect_qsd_error(qsd_smc(model, 5, t_end = 40, seed = 1), "overflow", "explodes.*`X`")
+    expect_qsd_error(plain_smc(model, 5, t_end = 40, seed = 1), "overflow", "explodes.*`X`")
     expect_qsd_error(simulate(model, 100, seed = 1, start = 5, times = 100), "overflow", "explodes")
   }
   two_types <- model_reactions(c("A -> 2*A -> B", "B -> B -> A + B", "B -> 0.1*B -> @"))
-  expect_qsd_error(qsd_smc(two_types, c(A = 1, B = 0), seed = 1), "explosion")
+  expect_qsd_error(plain_smc(two_types, c(A = 1, B = 0), seed = 1), "explosion")
 })
 
 test_that("growth that stops, or is cut short, is not taken for an explosion", {
@@ -31,13 +31,13 @@ test_that("growth that stops, or is cut short, is not taken for an explosion", {
 
 test_that("a model that is never absorbed is named, or warned of where that cannot be proved", {
   flips <- model_reactions(c("A -> A -> B", "B -> B -> A"))
-  expect_qsd_error(qsd_smc(flips, c(A = 3, B = 0), seed = 1), "never_absorbed")
+  expect_qsd_error(plain_smc(flips, c(A = 3, B = 0), seed = 1), "never_absorbed")
   expect_qsd_error(
-    qsd_smc(model_discrete(X ~ X, absorbed = ~ X == 0), 2, seed = 1), "never_absorbed", "X = 2"
+    plain_smc(model_discrete(X ~ X, absorbed = ~ X == 0), 2, seed = 1), "never_absorbed", "X = 2"
   )
   immigration <- model_reactions(c("@ -> 5 -> X", "X -> X -> @"))
   expect_warning(
-    qsd_smc(immigration, 1, seed = 1), "never be absorbed",
+    plain_smc(immigration, 1, seed = 1), "never be absorbed",
     class = "qsdsmc_warning_rate_unknown"
   )
 })

@@ -1,5 +1,5 @@
 death_run <- function(..., t_end = 10, seed = 1) {
-  qsd_smc(model_pure_death(c(3, 2, 3, 1, 3)), 5, t_end = t_end, seed = seed, ...)
+  plain_smc(model_pure_death(c(3, 2, 3, 1, 3)), 5, t_end = t_end, seed = seed, ...)
 }
 
 test_that("fixed and listed schedules resample at their times", {
@@ -35,7 +35,7 @@ test_that("depletion stops with the fired region exactly at its level", {
 
 test_that("the waits between depletions have the law of an order statistic", {
   # From 10 particles that each die at rate 2, the fall to 4 is a sum of six exponentials.
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model_pure_death(2), 1, 10,
     t_end = 4000, schedule = schedule_depletion(0.4), seed = 1
   )
@@ -87,7 +87,7 @@ test_that("a full record of crossings shortens the move and leaves the law alone
     list(c(A = 1) ~ 1000 * (1 - A), c(A = -1) ~ 1000 * A, c(X = -1) ~ X),
     absorbed = ~ X == 0
   )
-  fit <- qsd_smc(model, c(A = 0, X = 1), 20000,
+  fit <- plain_smc(model, c(A = 0, X = 1), 20000,
     t_end = 0.5, burn_in = 0.5, sample_every = 0.5, regions = regions_by(~A),
     schedule = schedule_depletion(0.1), seed = 1
   )
@@ -102,7 +102,7 @@ test_that("t_max bounds the wait, and is all that acts when lambda is zero", {
 })
 
 test_that("in discrete time depletion acts at the first step that reaches the level", {
-  fit <- qsd_smc(
+  fit <- plain_smc(
     model_wright_fisher(10), 5, 100,
     t_end = 60, sample_every = 1, schedule = schedule_depletion(0.7), seed = 1
   )
@@ -121,6 +121,6 @@ test_that("bad schedules are refused", {
     "2 or more"
   )
   expect_qsd_error(
-    qsd_smc(model_wright_fisher(10), 5, schedule = schedule_every(0.5)), "argument", "whole steps"
+    plain_smc(model_wright_fisher(10), 5, schedule = schedule_every(0.5)), "argument", "whole steps"
   )
 })

@@ -86,7 +86,7 @@ test_that("0/0 is no fault in an absorbed state or a branch that is not taken", 
       absorbed = absorbed
     )
     expect_true(all(simulate(model, 100, seed = 1, start = c(S = 3, I = 2), times = 100)$absorbed))
-    expect_estimate(decay_rate(qsd_smc(model, c(S = 0, I = 1), t_end = 5, seed = 1)), 1)
+    expect_estimate(decay_rate(plain_smc(model, c(S = 0, I = 1), t_end = 5, seed = 1)), 1)
   }
 })
 

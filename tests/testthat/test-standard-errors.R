@@ -22,7 +22,7 @@ test_that("replicates that disagree widen the interval", {
 
 test_that("a run's intervals cover the truth although its samples are strongly correlated", {
   fits <- lapply(1:200, function(seed) {
-    qsd_smc(
+    plain_smc(
       model_pure_death(c(1, 0.4)), 2, 500,
       t_end = 120, burn_in = 20, sample_every = 0.2, seed = seed
     )
@@ -53,9 +53,9 @@ test_that("rejection's errors are those of independent draws", {
 
 test_that("a state's error is that of its indicator, and one sample has none", {
   model <- model_birth_death(0.4, 1)
-  fit <- qsd_smc(model, 1, 200, replicates = 2, seed = 1)
+  fit <- plain_smc(model, 1, 200, replicates = 2, seed = 1)
   expect_equal(as.data.frame(fit)$se[3], qsd_mean(fit, ~ X == 3)$se)
-  single <- qsd_smc(model, 1, t_end = 5, burn_in = 5, seed = 1)
+  single <- plain_smc(model, 1, t_end = 5, burn_in = 5, seed = 1)
   expect_true(all(is.na(c(as.data.frame(single)$se, decay_rate(single)$upper))))
   expect_output(print(single), "too few samples")
 })

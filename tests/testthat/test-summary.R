@@ -46,7 +46,7 @@ test_that("the report says what is unknown or in doubt", {
   expect_says(far, "decay rate is unknown")
   expect_says(sis_fit(burn_in = 20), "1 sample.", "too few samples")
   expect_warning(
-    lost <- qsd_smc(model_pure_death(c(0.01, 5)), 2,
+    lost <- plain_smc(model_pure_death(c(0.01, 5)), 2,
       t_end = 20, regions = regions_when(low = ~ X == 1, high = ~ X == 2),
       schedule = schedule_every(10), seed = 1
     ),

@@ -1,0 +1,45 @@
+# A lost class of states matters if it dies out more slowly than what is left. Plain paths from
+# where it was last seen can show that.
+
+lost_class_finding <- function(fit, job) {
+  lost <- fit$lost_classes
+  log_rate <- log_decay_rate(fit, "exit")
+  if (length(lost$key) == 0 || exp(log_rate$mean) == 0) {
+    return(NULL)
+  }
+  # The low end of the estimate, so that its own noise raises no alarm.
+  rate <- exp(log_rate$mean - 3 * min(0.1, log_rate$se, na.rm = TRUE))
+  states <- matrix(lost$state, ncol = length(lost$key))[, !duplicated(lost$key), drop = FALSE]
+  states <- states[, evenly(ncol(states), 50), drop = FALSE]
+  # A few paths clear most classes; the rest get many.
+  states <- states[, chance_if_as_fast(states, rate, 500 * ncol(states), fit, job) < 0.95, drop = FALSE]
+  slow <- if (ncol(states) > 0) which(chance_if_as_fast(states, rate, 1e5, fit, job) < 1e-4)
+  if (length(slow) > 0) {
+    c(
+      paste(
+        sprintf("The particles lost the class of the state %s,", model_state_text(states[, slow[1]], fit$model)),
+        "which dies out more slowly than the rest, so the estimate is that of another start."
+      ),
+      "Use `regions_auto()`, more `particles` or a shorter step."
+    )
+  }
+}
+
+#' @param states An integer matrix with a state of a different class in each column.
+#' @return For each class, the chance that so many paths would stay in it if it decayed at `rate`.
+#' @noRd
+chance_if_as_fast <- function(states, rate, paths, fit, job) {
+  model <- fit$model
+  settings <- fit$settings
+  end <- usable_step(min(5 / rate, settings$t_end), model)
+  times <- unique(c(0, usable_step(0.4 * end, model), end))
+  path_events <- end * fit$events / (settings$t_end * settings$particles * settings$replicates)
+  trial <- trial_paths(model, states, round(clamp(2e7 / path_events, 200, paths)), times, job$pilot_seed)
+  keys <- evaluate_on_cells(job$survey$fine, cbind(states, trial$states), model)
+  own <- seq_len(ncol(states))
+  class <- matrix(match(keys[-own], keys[own], nomatch = 0) * !trial$absorbed, length(times))
+  staying <- function(row) tabulate(class[1, class[row, ] == class[1, ]], ncol(states))
+  last <- length(times)
+  survival <- exp(-rate * (times[last] - times[last - 1]))
+  stats::pbinom(staying(last) - 1, staying(last - 1), survival, lower.tail = FALSE)
+}
