@@ -77,7 +77,8 @@ ladder <- function(scale, furthest, depth, one_way, most) {
   above <- min(ceiling(2 * log2(4 * max(1, furthest / scale))), most %/% 3)
   below <- max(1, min(round(8 + 1.4 * depth), 600, most - above - 1))
   inner <- bquote((1:.(below) / .(below))^2)
-  call("*", scale, if (above > 0) bquote(c(.(inner), 2^(1:.(above) / 2))) else inner)
+  rungs <- if (above > 0) bquote(c(.(inner), 2^(1:.(above) / 2))) else inner
+  if (scale == 1) rungs else call("*", scale, rungs)
 }
 
 #' @param breaks A call that this file made, kept as such so that it prints briefly.

@@ -95,9 +95,9 @@ dense_sampling <- function(settings, last) {
   kept <- settings$t_end - settings$burn_in
   draws <- sum(!last$trace$burn_in) * last$settings$particles
   room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
-  most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 4000)
+  most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 20000)
   step <- settings$schedule$step
-  spacing <- clamp(4 * step, kept / most, kept / min(most, 200))
+  spacing <- clamp(step * if (last$model$time == "discrete") 1 else 4, kept / most, kept / min(most, 200))
   # Samples that fall on resamplings cost no extra stop.
   usable_step(if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2), last$model)
 }
