@@ -26,11 +26,19 @@ find_classes <- function(model, start, ways) {
     lapply(fragile_sets(model, trials, setdiff(seq_along(names), falling)), function(set) {
       key_part(call("(", call(">", sum_call(names[set]), 0)), 2)
     }),
-    lapply(which(moves$up & !moves$down), function(i) key_part(call("(", call(">", names[[i]], as.double(highest[i]))), 2))
+    lapply(
+      which(moves$up & !moves$down),
+      function(i) key_part(call("(", call(">", names[[i]], as.double(highest[i]))), 2)
+    )
   )
   counts <- lapply(falling, function(i) key_part(names[[i]], highest[i] + 1))
-  scales <- lapply(names[falling[!is_distance]], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32))
-  list(fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4), one_way = any(is_distance))
+  scales <- lapply(
+    names[falling[!is_distance]], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
+  )
+  list(
+    fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4),
+    one_way = any(is_distance)
+  )
 }
 
 key_part <- function(expression, range) list(expression = expression, range = as.double(range))

@@ -12,7 +12,9 @@ ways_out <- function(model, states) {
   # A side such as `X < 0` in `X < 0 | X == 5` is no matter; one that cannot be evaluated is.
   is_usable <- function(way) {
     values <- tryCatch(evaluate_on_cells(way, states, model), qsdsmc_error = function(error) NA)
-    all(is.finite(values)) && any(expression_names(way, "`absorbed`") %in% c(model$columns, names(model$definitions)))
+    all(is.finite(values)) && any(
+      expression_names(way, "`absorbed`") %in% c(model$columns, names(model$definitions))
+    )
   }
   if (length(ways) > 0 && all(vapply(ways, is_usable, NA))) ways else probe_ways(model, states)
 }
@@ -68,8 +70,14 @@ read_comparison <- function(test) {
   }
   operator <- as.character(test[[1]])
   sides <- as.list(test)[-1]
-  if (operator %in% c(">", ">=") || (operator == "==" && identical(sides[[1]], 0))) sides <- rev(sides)
-  gaps <- if (identical(sides[[2]], 0)) chain_terms(sides[[1]], "*") else list(call("-", sides[[1]], sides[[2]]))
+  if (operator %in% c(">", ">=") || (operator == "==" && identical(sides[[1]], 0))) {
+    sides <- rev(sides)
+  }
+  gaps <- if (identical(sides[[2]], 0)) {
+    chain_terms(sides[[1]], "*")
+  } else {
+    list(call("-", sides[[1]], sides[[2]]))
+  }
   lapply(gaps, function(gap) {
     is_count <- all(vapply(chain_terms(gap, "+"), is.name, NA))
     if (is_count) gap else if (operator == "==") call("abs", gap) else call("pmax", gap, 0)

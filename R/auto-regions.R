@@ -31,9 +31,14 @@ lay_regions <- function(model, start, survey, cloud, most_regions) {
     return(list(regions = if (!is.null(within)) auto_regions_by(model, within), depth = depth))
   }
   by <- least_call(ways)
-  classes <- if (is.null(within)) 1 else max(2, length(unique(evaluate_on_cells(within, cloud$states, model))))
+  classes <- if (is.null(within)) {
+    1
+  } else {
+    max(2, length(unique(evaluate_on_cells(within, cloud$states, model))))
+  }
   breaks <- ladder(
-    scale = if (length(ways) > 1) 1 else scales, furthest = max(evaluate_on_cells(by, start$states, model)),
+    scale = if (length(ways) > 1) 1 else scales,
+    furthest = max(evaluate_on_cells(by, start$states, model)),
     depth = depth, one_way = survey$one_way, most = max(2, most_regions %/% classes)
   )
   list(regions = auto_regions_by(model, by, breaks, within), depth = depth)
@@ -129,7 +134,9 @@ typical_jump_rate <- function(model, states) {
   if (model$kind == "function") {
     return(observed_jump_rate(model, states))
   }
-  rate <- mean(check_core(core_jump_rates(model, states[, evenly(ncol(states), 20), drop = FALSE]), model))
+  rate <- mean(
+    check_core(core_jump_rates(model, states[, evenly(ncol(states), 20), drop = FALSE]), model)
+  )
   # The sampler names a state with no way out; any rate will do to get there.
   if (rate > 0) rate else 1
 }
@@ -137,7 +144,9 @@ typical_jump_rate <- function(model, states) {
 observed_jump_rate <- function(model, states) {
   for (time in 4^(-12:12)) {
     cells <- trial_paths(model, states, 100, c(0, time), seed = 1)$states
-    changed <- colSums(cells[, c(TRUE, FALSE), drop = FALSE] != cells[, c(FALSE, TRUE), drop = FALSE]) > 0
+    changed <- colSums(
+      cells[, c(TRUE, FALSE), drop = FALSE] != cells[, c(FALSE, TRUE), drop = FALSE]
+    ) > 0
     if (mean(changed) > 0.3) {
       return(1 / time)
     }

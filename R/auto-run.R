@@ -19,7 +19,11 @@ run_to_precision <- function(job) {
   extend_runs(job, pilot)
 }
 
-start_cloud <- function(start) list(states = start$states, log_weights = log(start$prob), reached = TRUE)
+start_cloud <- function(start) {
+  list(
+    states = start$states, log_weights = log(start$prob), reached = TRUE
+  )
+}
 
 #' @param cloud Where the last pilot ended, or `NULL`.
 #' @param t_end A number, the length of the run to come.
@@ -35,7 +39,11 @@ choose_design <- function(job, cloud, t_end, given = job$given) {
     if (job$particles_are_free) design$particles <- enough_particles(job, design, cloud)
   }
   longest <- usable_step(t_end / 40, model)
-  quotas <- if (is.null(design$regions$conditions)) design$particles else region_quotas(design$regions, design$particles)
+  quotas <- if (is.null(design$regions$conditions)) {
+    design$particles
+  } else {
+    region_quotas(design$regions, design$particles)
+  }
   design$schedule <- given$schedule %||% if (is.null(design$regions$by) && all(quotas >= 2)) {
     schedule_depletion(0.5, t_max = usable_step(signif(t_end / 100, 2), model))
   } else {
@@ -49,7 +57,10 @@ enough_particles <- function(job, design, cloud) {
   key <- compile_regions(design$regions, model_scope(job$model), Inf)$key
   cells <- cloud$states[seq_along(job$model$columns), , drop = FALSE]
   occupied <- length(unique(check_core(core_evaluate(key, cells))))
-  min(job$most_particles, signif(max(job$given$particles, min(20000, 50 * design$depth), 15 * occupied), 2))
+  min(
+    job$most_particles,
+    signif(max(job$given$particles, min(20000, 50 * design$depth), 15 * occupied), 2)
+  )
 }
 
 first_length <- function(job) {
@@ -70,17 +81,20 @@ run_pilots <- function(job) {
   for (round in 1:40) {
     design <- choose_design(job, pilot$cloud, t_end, given)
     design$particles <- min(design$particles, 3000)
-    latest <- run_pilot(job, design, t_end, given, round, if (!is.null(pilot)) 0.3 * job$budget$cap - job$budget$spent)
+    latest <- run_pilot(job, design, t_end, given, round)
     if (is.null(latest)) break
     pilot <- latest
     is_settled <- abs(design$depth - depth) <= 2 + 0.3 * design$depth && pilot$cloud$reached
     depth <- design$depth
     is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
     if (is_steady && (is_settled || is_hopeless(job, pilot, round))) break
-    if (round > 1 || !is_steady) t_end <- min(longest, t_end * if (is_steady) 1.5 else 2.5)
-    t_end <- usable_step(t_end, job$model)
+    t_end <- usable_step(min(longest, t_end * pilot_growth(round, is_steady)), job$model)
   }
   pilot
+}
+
+pilot_growth <- function(round, is_steady) {
+  if (!is_steady) 2.5 else if (round > 1) 1.5 else 1
 }
 
 # No ladder is left to descend, or the run is of a length that the user fixed.
@@ -108,7 +122,10 @@ extend_runs <- function(job, pilot) {
     t_end <- min(burn_in + kept, max(affordable, span))
     t_end <- max(round_time(t_end, job$model), 1.5 * given$burn_in, given$sample_every)
     burn_in <- given$burn_in %||% round_time(clamp(burn_in, t_end / 10, t_end / 2), job$model)
-    latest <- run_settings(job, design, t_end, burn_in, last, most_work = if (!is.null(fit)) job$budget$cap)
+    latest <- run_settings(
+      job, design, t_end, burn_in, last,
+      most_work = if (!is.null(fit)) job$budget$cap
+    )
     if (is.null(latest)) break
     last <- fit <- diagnosed(latest, job)
     needs <- further_needs(fit, job)

@@ -8,6 +8,8 @@ is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
 is_whole <- function(x) is.finite(x) & x == round(x)
 
+is_flag_for_each <- function(x, items) is.logical(x) && length(x) == length(items) && !anyNA(x)
+
 check_positive <- function(x, name, infinite = FALSE) {
   if (!is_number(x) || x <= 0 || (is.infinite(x) && !infinite)) {
     abort_argument(name, if (infinite) "a positive number" else "a finite positive number", x)

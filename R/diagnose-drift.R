@@ -3,7 +3,8 @@
 # A chance below `p` of so large a change, or fewer effective samples than `size`, counts as drift.
 # A run is lengthened on weaker evidence than it takes to warn, so a chosen length is silent.
 drift_levels <- list(
-  pilot = list(p = 0.01, size = 4), extend = list(p = 1e-3, size = 5), warn = list(p = 1e-4, size = 2.5)
+  pilot = list(p = 0.01, size = 4), extend = list(p = 1e-3, size = 5),
+  warn = list(p = 1e-4, size = 2.5)
 )
 
 # A class that is gaining weight will decide the limit, however little it has yet.
@@ -37,7 +38,10 @@ drifts <- function(values, tolerance, level) {
   }
   early <- c(ceiling(count / 10), count %/% 2)
   late <- values[-seq_len(early[2]), , drop = FALSE]
-  changes <- rbind(colMeans(values[seq_len(early[1]), , drop = FALSE]), colMeans(values[seq_len(early[2]), , drop = FALSE])) -
+  changes <- rbind(
+    colMeans(values[seq_len(early[1]), , drop = FALSE]),
+    colMeans(values[seq_len(early[2]), , drop = FALSE])
+  ) -
     rep(colMeans(late), each = 2)
   change <- abs(rowMeans(changes))
   if (ncol(values) >= enough_replicates) {

@@ -11,13 +11,20 @@ lost_class_finding <- function(fit, job) {
   rate <- exp(log_rate$mean - 3 * min(0.1, log_rate$se, na.rm = TRUE))
   states <- matrix(lost$state, ncol = length(lost$key))[, !duplicated(lost$key), drop = FALSE]
   states <- states[, evenly(ncol(states), 50), drop = FALSE]
-  # A few paths clear most classes; the rest get many.
-  states <- states[, chance_if_as_fast(states, rate, 500 * ncol(states), fit, job) < 0.95, drop = FALSE]
-  slow <- if (ncol(states) > 0) which(chance_if_as_fast(states, rate, 1e5, fit, job) < 1e-4)
+  # A few paths settle most classes; the rest get many.
+  chance <- chance_if_as_fast(states, rate, 500 * ncol(states), fit, job)
+  unsure <- chance < 0.95 & min(chance) > 1e-8
+  if (any(unsure)) {
+    chance[unsure] <- chance_if_as_fast(states[, unsure, drop = FALSE], rate, 1e5, fit, job)
+  }
+  slow <- which(chance < 1e-4)
   if (length(slow) > 0) {
     c(
       paste(
-        sprintf("The particles lost the class of the state %s,", model_state_text(states[, slow[1]], fit$model)),
+        sprintf(
+          "The particles lost the class of the state %s,",
+          model_state_text(states[, slow[1]], fit$model)
+        ),
         "which dies out more slowly than the rest, so the estimate is that of another start."
       ),
       "Use `regions_auto()`, more `particles` or a shorter step."
@@ -34,7 +41,9 @@ chance_if_as_fast <- function(states, rate, paths, fit, job) {
   end <- usable_step(min(5 / rate, settings$t_end), model)
   times <- unique(c(0, usable_step(0.4 * end, model), end))
   path_events <- end * fit$events / (settings$t_end * settings$particles * settings$replicates)
-  trial <- trial_paths(model, states, round(clamp(2e7 / path_events, 200, paths)), times, job$pilot_seed)
+  trial <- trial_paths(
+    model, states, round(clamp(2e7 / path_events, 200, paths)), times, job$pilot_seed
+  )
   keys <- evaluate_on_cells(job$survey$fine, cbind(states, trial$states), model)
   own <- seq_len(ncol(states))
   class <- matrix(match(keys[-own], keys[own], nomatch = 0) * !trial$absorbed, length(times))

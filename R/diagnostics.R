@@ -30,15 +30,24 @@ as_series <- function(values, fit) {
 #' @noRd
 trace_series <- function(fit) {
   trace <- fit$trace
-  logs <- as_series(if (lacks_exit_rates(fit)) log_survival_rates(trace) else trace$log_exit_rate, fit)
+  logs <- as_series(
+    if (lacks_exit_rates(fit)) log_survival_rates(trace) else trace$log_exit_rate, fit
+  )
   rates <- if (max(logs) > -Inf) exp(logs - max(logs)) else 0 * exp(logs)
   rates <- rates / max(mean(rates), .Machine$double.xmin)
-  rate <- list(name = "the decay rate", values = rates, even = log(rates + 0.05), tolerance = negligible)
+  rate <- list(
+    name = "the decay rate", values = rates, even = log(rates + 0.05), tolerance = negligible
+  )
   shown <- evenly(length(trace$means), 8)[seq_len(min(8, length(trace$means)))]
   means <- lapply(names(trace$means)[shown], function(name) {
     values <- as_series(trace$means[[name]], fit)
-    size <- max(abs(mean(values)), if (is.null(fit$settings$observe)) 1 else mean(abs(trace$means[[name]])))
-    list(name = sprintf("the mean of `%s`", name), values = values, even = values, tolerance = negligible * size)
+    size <- max(
+      abs(mean(values)), if (is.null(fit$settings$observe)) 1 else mean(abs(trace$means[[name]]))
+    )
+    list(
+      name = sprintf("the mean of `%s`", name), values = values, even = values,
+      tolerance = negligible * size
+    )
   })
   c(list(rate), means)
 }
@@ -49,8 +58,8 @@ concentration_finding <- function(rates) {
   if (carriers < min(12, length(shares) / 3)) {
     c(
       sprintf(
-        "A few particles or moments carry the decay rate (in effect %s of %s stretches of the run), so it may be far too low.",
-        number_text(carriers, 2), count_text(length(shares))
+        "A few particles or moments carry the decay rate (%s), so it may be far too low.",
+        sprintf("in effect %s of %d stretches of the run", number_text(carriers, 2), length(shares))
       ),
       "Use a shorter step in `schedule`, more `particles` or a longer run, or leave those out."
     )
@@ -62,7 +71,8 @@ disagreement_finding <- function(series) {
   if (!is.null(found)) {
     c(
       sprintf("The replicates disagree on %s by more than their own noise explains.", found$name),
-      "They may have settled in different parts of the state space. Use more `particles` and `regions_auto()`."
+      "They may have settled in different parts of the state space.",
+      "Use more `particles` and `regions_auto()`."
     )
   }
 }
@@ -72,7 +82,9 @@ disagree <- function(values, tolerance) {
   if (ncol(values) < 2 || nrow(values) < 2 * fewest_samples) {
     return(FALSE)
   }
-  own <- lapply(seq_len(ncol(values)), function(i) series_average(values[, i], rep(1, nrow(values))))
+  own <- lapply(
+    seq_len(ncol(values)), function(i) series_average(values[, i], rep(1, nrow(values)))
+  )
   own <- stack_tables(own)
   # Short series understate their noise, so a ratio under 6 is never counted.
   ratio <- stats::var(own$mean) / mean(own$se^2)
@@ -89,7 +101,7 @@ bias_finding <- function(fit, series) {
     return(NULL)
   }
   totals <- apply(falls - mean(falls), 2, cumsum)
-  recent <- function(lag) totals[-seq_len(lag), , drop = FALSE] - totals[seq_len(count - lag), , drop = FALSE]
+  recent <- function(lag) diff(totals, lag)
   # The covariance's own noise is about the spread of the falls times the standard error.
   lags <- unique(ceiling(count / 8 / 1.5^(20:0)))
   lag <- Find(function(lag) mean(recent(lag)^2) > 0.2, lags) %||% max(lags)
@@ -100,7 +112,9 @@ bias_finding <- function(fit, series) {
   }, series)
   if (!is.null(found)) {
     c(
-      sprintf("There are too few particles: the bias in %s is larger than its standard error.", found$name),
+      sprintf(
+        "There are too few particles: the bias in %s is larger than its standard error.", found$name
+      ),
       "Raise `particles`. A longer run or more replicates will not remove it."
     )
   }

@@ -50,7 +50,11 @@ work_of <- function(fit) {
 work_per_time <- function(fit, design, job) {
   settings <- fit$settings
   scale <- design$particles * job$given$replicates / (settings$particles * settings$replicates)
-  faster <- if (is.finite(settings$schedule$step)) max(1, settings$schedule$step / design$schedule$step) else 1
+  faster <- if (is.finite(settings$schedule$step)) {
+    max(1, settings$schedule$step / design$schedule$step)
+  } else {
+    1
+  }
   scale * (fit$events + (work_of(fit) - fit$events) * faster) / settings$t_end
 }
 
@@ -60,26 +64,39 @@ work_per_time <- function(fit, design, job) {
 #' @noRd
 run_settings <- function(job, design, t_end, burn_in = NULL, last = NULL, most_work = NULL,
                          given = job$given, pilot = 0) {
-  settings <- replace(given, c("regions", "particles", "schedule", "t_end"), list(design$regions, design$particles, design$schedule, t_end))
+  settings <- replace(
+    given, c("regions", "particles", "schedule", "t_end"),
+    list(design$regions, design$particles, design$schedule, t_end)
+  )
   settings$burn_in <- given$burn_in %||% burn_in
-  settings$sample_every <- given$sample_every %||% if (!is.null(last)) dense_sampling(settings, last)
+  settings$sample_every <- given$sample_every %||% if (!is.null(last)) {
+    dense_sampling(settings, last)
+  }
   settings <- complete_settings(job$model, settings)
   settings$chosen <- c(job$given$chosen, if (settings$particles != job$given$particles) "particles")
-  remedy <- "Use more `particles`, or resample sooner: a shorter step in `schedule`, or `schedule_depletion(0.5)`."
+  remedy <- paste(
+    "Use more `particles`, or resample sooner: a shorter step in `schedule`,",
+    "or `schedule_depletion(0.5)`."
+  )
   # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
   run <- list(
     method = "smc", spread = resample_combine_split("proportional"), remedy = remedy,
     seed = job$seed, threads = job$threads, progress = job$progress, pilot = pilot,
     most_events = most_work %||% Inf, classes = job$survey$fine
   )
-  fit <- tryCatch(run_sampler(job$model, job$start, settings, run), qsdsmc_error_cap = function(error) NULL)
+  fit <- tryCatch(
+    run_sampler(job$model, job$start, settings, run),
+    qsdsmc_error_cap = function(error) NULL
+  )
   job$budget$spent <- job$budget$spent + if (is.null(fit)) most_work else work_of(fit)
   if (!is.null(fit)) fit$pilot_events <- job$budget$events
   job$budget$events <- job$budget$events + (fit$events %||% most_work)
   fit
 }
 
-run_pilot <- function(job, design, t_end, given, round, most_work) {
+run_pilot <- function(job, design, t_end, given, round) {
+  # Most of the budget is kept for the result.
+  most_work <- if (round > 1) 0.3 * job$budget$cap - job$budget$spent
   if (isTRUE(most_work <= 0)) {
     return(NULL)
   }
@@ -97,7 +114,12 @@ dense_sampling <- function(settings, last) {
   room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
   most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 20000)
   step <- settings$schedule$step
-  spacing <- clamp(step * if (last$model$time == "discrete") 1 else 4, kept / most, kept / min(most, 200))
+  spacing <- clamp(
+    step * if (last$model$time == "discrete") 1 else 4, kept / most, kept / min(most, 200)
+  )
   # Samples that fall on resamplings cost no extra stop.
-  usable_step(if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2), last$model)
+  usable_step(
+    if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2),
+    last$model
+  )
 }

@@ -52,7 +52,7 @@ dead_ends <- function(sums, discrete) {
 }
 
 read_absorbing <- function(absorbing, labels) {
-  if (is.logical(absorbing) && length(absorbing) == length(labels) && !anyNA(absorbing)) {
+  if (is_flag_for_each(absorbing, labels)) {
     return(as.vector(absorbing))
   }
   by_position <- is.numeric(absorbing) && is.null(label_numbers(labels))
@@ -125,7 +125,7 @@ check_lack <- function(lack, sums, ends, reading) {
     return()
   }
   if (!any(lack > 0)) {
-    abort_qsd("never_absorbed", "The chain is never absorbed: no state absorbs, and no row is short.", c(
+    abort_qsd("never_absorbed", "The chain is never absorbed: no state or row leads out.", c(
       "Name the absorbing states in `absorbing`.",
       if (any(sums$into == 0)) paste("It looks transposed.", transpose_hint(reading$from))
     ))

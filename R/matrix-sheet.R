@@ -129,6 +129,11 @@ restore_headers <- function(headers, labels) {
   if (anyDuplicated(at, incomparables = NA) && !anyDuplicated(labels)) {
     at <- match_collided(labels, headers, at)
   }
+  relabel_headers(headers, labels, at)
+}
+
+# A header with no row is an absorbing state, and takes the type of the other labels.
+relabel_headers <- function(headers, labels, at) {
   columns <- headers
   numbered <- grepl("^X[0-9]", headers) & !is.na(header_numbers(headers))
   if (!is.null(label_numbers(labels))) {

@@ -92,7 +92,7 @@ check_unweighted <- function(weights) {
 }
 
 find_start_nodes <- function(start, nodes) {
-  if (is.logical(start) && length(start) == length(nodes) && !anyNA(start)) {
+  if (is_flag_for_each(start, nodes)) {
     return(which(start))
   }
   is_count <- "infected" %in% setdiff(names(start), nodes)

@@ -26,7 +26,7 @@ qsd_resample <- function(states, weights, resampler, regions = NULL, size = NULL
   check_given(missing(resampler), "resampler", "resample_systematic()")
   check_resampler(resampler)
   if (is_auto(check_regions(regions))) {
-    abort_qsd("argument", "`regions_auto()` needs a model.", "Use `regions_when()` or `regions_by()`.")
+    abort_qsd("argument", "`regions_auto()` needs a model.", "Use `regions_by()`, say.")
   }
   table <- particle_table(states)
   check_weights(weights, nrow(table))

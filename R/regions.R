@@ -12,12 +12,12 @@
 #' `regions_by()` makes a region for each value of an expression, or for each interval between
 #' `breaks`. The occupied regions share the particles equally.
 #'
-#' `regions_auto()`, the default in [qsd_smc()], makes a `regions_by()` from the model and short pilot
+#' `regions_auto()`, the default in [qsd_smc()], makes a `regions_by()` from the model and pilot
 #' runs, and `print()` of the fit shows it:
-#' * Rungs along the way to absorption, read from `absorbed` or found by trying states. They are even
-#'   in the square root of the distance, and more the rarer absorption is. Each of up to four ways
-#'   out has its own.
-#' * A set of rungs for each thing that can be lost for good: a set of species that cannot come back,
+#' * Rungs along the way to absorption, read from `absorbed` or found by trying states. They are
+#'   even in the square root of the distance, and more the rarer absorption is. Each of up to four
+#'   ways out has its own.
+#' * A set of rungs for each thing that can be lost for good: species that cannot come back,
 #'   a count that moves only one way, or a communicating class of a matrix. It protects up to four
 #'   such things among up to 50 species, or 20 classes, and cannot look inside a [model_function()].
 #' * A region for each state of a matrix with up to 60.
@@ -104,7 +104,10 @@ new_regions_by <- function(by, breaks, within, breaks_text) {
     formula_text(by), if (!is.null(breaks)) paste("breaks =", breaks_text),
     if (!is.null(within)) paste("within =", formula_text(within))
   )
-  new_regions(sprintf("regions_by(%s)", toString(arguments)), by = by, breaks = breaks, within = within)
+  new_regions(
+    sprintf("regions_by(%s)", toString(arguments)),
+    by = by, breaks = breaks, within = within
+  )
 }
 
 #' @rdname regions
@@ -154,7 +157,9 @@ compile_regions <- function(regions, scope, total) {
     key <- scope$builder$lookup("interval", regions$breaks, translate_number(regions$by, scope))
     if (!is.null(regions$within)) {
       group <- scope$builder$node("floor", translate_number(regions$within, scope))
-      key <- scope$builder$node("+", key, scope$builder$node("*", group, length(regions$breaks) + 1))
+      key <- scope$builder$node(
+        "+", key, scope$builder$node("*", group, length(regions$breaks) + 1)
+      )
     }
   } else if (!is.null(regions)) {
     key <- translate(regions$by, scope)

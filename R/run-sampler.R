@@ -47,7 +47,11 @@ run_sampler <- function(model, start, settings, run) {
 # Gives each of a fit's troubles as a warning.
 warn_about <- function(fit) {
   warn_lost_regions(fit)
-  for (cause in names(fit$findings)) warn_qsd(cause, fit$findings[[cause]][1], fit$findings[[cause]][-1])
+  for (cause in names(fit$findings)) {
+    warn_qsd(
+      cause, fit$findings[[cause]][1], fit$findings[[cause]][-1]
+    )
+  }
   if (fit$dropped > 0) warn_qsd("table_full", table_full_text(fit), observe_hint)
   fit
 }

@@ -13,16 +13,21 @@ check_settings <- function(model, start, given) {
   }
   settings <- list(
     particles = particles, t_end = read("t_end", check_positive),
-    burn_in = read("burn_in", check_non_negative), sample_every = read("sample_every", check_positive),
+    burn_in = read("burn_in", check_non_negative),
+    sample_every = read("sample_every", check_positive),
     resampler = if (!is.null(given$resampler)) check_resampler(given$resampler),
     regions = regions, schedule = given$schedule, observe = check_observe(given$observe),
     replicates = check_count(given$replicates, "replicates", limit = "replicates")
   )
   optional <- c("t_end", "burn_in", "sample_every", "resampler", "schedule")
-  settings$chosen <- c(optional[vapply(settings[optional], is.null, NA)], if (is_auto(regions)) "regions")
+  settings$chosen <- c(
+    optional[vapply(settings[optional], is.null, NA)], if (is_auto(regions)) "regions"
+  )
   # What can be refused now is, before any pilot runs.
   if (!is.null(settings$schedule)) check_run_schedule(settings, model)
-  if (!is.null(settings$t_end)) sampling_grid(complete_times(settings, model), length(settings$observe %||% model$columns))
+  if (!is.null(settings$t_end)) {
+    sampling_grid(complete_times(settings, model), length(settings$observe %||% model$columns))
+  }
   settings
 }
 
@@ -42,7 +47,11 @@ complete_settings <- function(model, settings) {
 
 complete_times <- function(settings, model) {
   t_end <- settings$t_end
-  settings$burn_in <- settings$burn_in %||% if (model$time == "discrete") ceiling(t_end / 2) else t_end / 2
+  settings$burn_in <- settings$burn_in %||% if (model$time == "discrete") {
+    ceiling(t_end / 2)
+  } else {
+    t_end / 2
+  }
   settings$sample_every <- settings$sample_every %||% usable_step(t_end / 200, model)
   if (settings$burn_in > t_end) {
     abort_qsd("argument", sprintf(

@@ -48,7 +48,10 @@ glance.qsd_fit <- function(x, ...) {
       extinction_time = time_table(log_rate, x$model)$estimate, states = nrow(x$distribution)
     ),
     lapply(sizes, function(name) x$settings[[name]] %||% NA_real_),
-    list(events = x$events, pilot_events = x$pilot_events %||% 0, resamplings = mean(x$resampling_counts %||% 0), seed = x$seed),
+    list(
+      events = x$events, pilot_events = x$pilot_events %||% 0,
+      resamplings = mean(x$resampling_counts %||% 0), seed = x$seed
+    ),
     if (x$method == "exact") exact_glance(x)
   ))
 }

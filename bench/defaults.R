@@ -6,6 +6,9 @@ install_qsdsmc()
 library(qsdsmc)
 source("bench/reference-models.R")
 
+# lintr does not follow source() or with().
+# nolint start: object_usage.
+
 over <- function(items, run) {
   rows <- parallel::mclapply(items, run, mc.cores = 2)
   stopifnot(all(vapply(rows, is.data.frame, NA)))
@@ -32,7 +35,13 @@ score <- function(case, ...) {
     error = abs(rate$estimate / case$rate - 1), causes = paste(run$causes, collapse = " "),
     events = run$fit$events + run$fit$pilot_events, seconds = run$seconds,
     rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
-    is_off = isTRUE(any(abs(c(rate$estimate - case$rate, mean$estimate - case$mean)) > 4 * c(rate$se, mean$se) + 1e-9 * case$rate))
+    is_off = isTRUE(
+      any(
+        abs(
+          c(rate$estimate - case$rate, mean$estimate - case$mean)
+        ) > 4 * c(rate$se, mean$se) + 1e-9 * case$rate
+      )
+    )
   )
 }
 
@@ -41,8 +50,10 @@ accuracy <- function() {
   for (name in names(reference_models)) {
     runs <- over(1:20, function(seed) score(reference_models[[name]], seed = seed))
     show_row(
-      name, percent(c(stats::median(runs$error), max(runs$error))), sum(runs$causes == ""), causes_text(runs$causes),
-      format(stats::median(runs$events), digits = 1, scientific = TRUE), sprintf("%.1f", stats::median(runs$seconds))
+      name, percent(c(stats::median(runs$error), max(runs$error))), sum(runs$causes == ""),
+      causes_text(runs$causes),
+      format(stats::median(runs$events), digits = 1, scientific = TRUE),
+      sprintf("%.1f", stats::median(runs$seconds))
     )
   }
 }
@@ -51,7 +62,9 @@ coverage <- function() {
   show_row("Model", "Rate", "Mean", "Silent")
   for (name in names(Filter(function(case) !is.null(case$formula), reference_models))) {
     runs <- over(1:200, function(seed) score(reference_models[[name]], seed = seed))
-    show_row(name, percent(colMeans(runs[c("rate_covered", "mean_covered")])), sum(runs$causes == ""))
+    show_row(
+      name, percent(colMeans(runs[c("rate_covered", "mean_covered")])), sum(runs$causes == "")
+    )
   }
 }
 
@@ -59,9 +72,13 @@ coverage <- function() {
 poor <- function() {
   lengths <- c(
     "Pure death, 5 states, from 5" = 60, "Pure death, 30 states" = 150, "Birth-death" = 60,
-    "Wright-Fisher, selection" = 300, "Immunity, delta 0.6" = 150, "SIS, size 100" = 60, "SIS, size 200" = 60
+    "Wright-Fisher, selection" = 300, "Immunity, delta 0.6" = 150, "SIS, size 100" = 60,
+    "SIS, size 200" = 60
   )
-  grid <- expand.grid(step = c(NA, 1, 3), particles = c(20, 100, 1000), burn_in = c(NA, 0), auto = c(TRUE, FALSE), round = 1:5)
+  grid <- expand.grid(
+    step = c(NA, 1, 3), particles = c(20, 100, 1000), burn_in = c(NA, 0), auto = c(TRUE, FALSE),
+    round = 1:5
+  )
   grid <- grid[!(is.na(grid$step) & grid$particles == 1000 & is.na(grid$burn_in) & grid$auto), ]
   show_row("Model", "Runs", "Errors", "Warned", "Silent and right", "Silent and off")
   for (name in names(lengths)) {
@@ -69,17 +86,23 @@ poor <- function() {
       with(grid[i, ], tryCatch(
         score(reference_models[[name]],
           particles = particles, t_end = lengths[[name]], burn_in = if (!is.na(burn_in)) burn_in,
-          schedule = if (!is.na(step)) schedule_every(step), regions = if (auto) regions_auto(), seed = i
+          schedule = if (!is.na(step)) schedule_every(step), regions = if (auto) regions_auto(),
+          seed = i
         )[c("causes", "is_off")],
         qsdsmc_error_all_absorbed = function(error) data.frame(causes = "error", is_off = FALSE)
       ))
     })
     silent <- runs$causes == ""
     failed <- runs$causes == "error"
-    show_row(name, nrow(runs), sum(failed), sum(!silent & !failed), sum(silent & !runs$is_off), sum(silent & runs$is_off))
+    show_row(
+      name, nrow(runs), sum(failed), sum(!silent & !failed), sum(silent & !runs$is_off),
+      sum(silent & runs$is_off)
+    )
   }
 }
 
+# nolint end
+
 tables <- list(accuracy = accuracy, coverage = coverage, poor = poor)
 chosen <- commandArgs(trailingOnly = TRUE)
-for (table in if (length(chosen) > 0) tables[chosen] else tables) table()
+for (show in if (length(chosen) > 0) tables[chosen] else tables) show()

@@ -34,9 +34,13 @@ reference_models <- c(
     "Pure death, 5 states, from 5" = known(five_states, 5, 1, ~X, 20 / 9),
     "Pure death, 5 states, from 3" = known(five_states, 3, 2),
     "Pure death (1, 0.4)" = known(model_pure_death(c(1, 0.4)), 2, 0.4),
-    "Pure death, 30 states" = known(model_pure_death(replace(rep(2, 30), c(8, 18, 28), c(1, 0.9, 0.32))), 30, 0.32),
+    "Pure death, 30 states" = known(
+      model_pure_death(replace(rep(2, 30), c(8, 18, 28), c(1, 0.9, 0.32))), 30, 0.32
+    ),
     "Birth-death" = known(model_birth_death(0.4, 1), 1, 0.6, ~X, 5 / 3),
-    "Wright-Fisher, selection" = known(model_wright_fisher(20, c(0, 0.1)), 10, -log(0.9327970513), ~X, 7.35173534),
+    "Wright-Fisher, selection" = known(
+      model_wright_fisher(20, c(0, 0.1)), 10, -log(0.9327970513), ~X, 7.35173534
+    ),
     "Wright-Fisher, neutral" = known(model_wright_fisher(20), 10, -log(1 - 1 / 20)),
     "Immunity, delta 0.6" = immunity(0.5, 0.6, ~I, 0.12865414),
     "Immunity, delta 0.4" = immunity(0.5, 0.4)
@@ -47,11 +51,22 @@ reference_models <- c(
   ),
   list(
     "Tie in series" = known(model_pure_death(c(2, 1, 3, 1)), 4, 1, slow = TRUE),
-    "Tie in parallel" = known(model_matrix(data.frame(from = c(3, 3, 1, 2), to = c(1, 2, 0, 0), rate = c(1, 3, 0.5, 0.5))), 3, 0.5, slow = TRUE),
+    "Tie in parallel" = known(
+      model_matrix(data.frame(from = c(3, 3, 1, 2), to = c(1, 2, 0, 0), rate = c(1, 3, 0.5, 0.5))),
+      3, 0.5,
+      slow = TRUE
+    ),
     "Galton-Watson" = known(model_discrete(X ~ rpois(0.8 * X), absorbed = ~ X == 0), 1, -log(0.8)),
-    "Ricker" = known(model_discrete(X ~ rpois(X * exp(0.5 * (1 - X / 10))), absorbed = ~ X == 0), 10, 4.771441e-03),
-    "Moran, size 20" = known(model_discrete(X ~ X + rbinom(1, X / 20) - rbinom(1, X / 20), absorbed = ~ X == 0 | X == 20), 10, -log(1 - 2 / 400)),
-    "Contact process, ring of 12" = known(model_network(cbind(1:12, c(2:12, 1)), 3.297848 / 2, 1), 1:12, 0.02207067),
+    "Ricker" = known(
+      model_discrete(X ~ rpois(X * exp(0.5 * (1 - X / 10))), absorbed = ~ X == 0), 10, 4.771441e-03
+    ),
+    "Moran, size 20" = known(
+      model_discrete(X ~ X + rbinom(1, X / 20) - rbinom(1, X / 20), absorbed = ~ X == 0 | X == 20),
+      10, -log(1 - 2 / 400)
+    ),
+    "Contact process, ring of 12" = known(
+      model_network(cbind(1:12, c(2:12, 1)), 3.297848 / 2, 1), 1:12, 0.02207067
+    ),
     "SIR, N 200" = known(sir_model(200), c(S = 70, I = 20), 3.944079e-03),
     "SIS, size 100" = known(model_sis(100, 2, 1), 50, 7.806585881e-09, ~I, 48.93045167),
     "SIS, size 200" = known(model_sis(200, 2, 1), 100, 4.620104916e-17),

@@ -79,7 +79,7 @@ and then. The estimate is their average over the sampling times after a burn-in.
 }
 \section{What is chosen for you}{
 
-A setting that is given is obeyed exactly. The rest are chosen from the model and from short pilot
+A setting that is given is obeyed exactly. The rest are chosen from the model and short pilot
 runs, and \code{print()} shows them as arguments. The result always comes from a fresh run with every
 setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 \itemize{

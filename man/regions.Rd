@@ -44,13 +44,13 @@ particle arrives.
 \code{regions_by()} makes a region for each value of an expression, or for each interval between
 \code{breaks}. The occupied regions share the particles equally.
 
-\code{regions_auto()}, the default in \code{\link[=qsd_smc]{qsd_smc()}}, makes a \code{regions_by()} from the model and short pilot
+\code{regions_auto()}, the default in \code{\link[=qsd_smc]{qsd_smc()}}, makes a \code{regions_by()} from the model and pilot
 runs, and \code{print()} of the fit shows it:
 \itemize{
-\item Rungs along the way to absorption, read from \code{absorbed} or found by trying states. They are even
-in the square root of the distance, and more the rarer absorption is. Each of up to four ways
-out has its own.
-\item A set of rungs for each thing that can be lost for good: a set of species that cannot come back,
+\item Rungs along the way to absorption, read from \code{absorbed} or found by trying states. They are
+even in the square root of the distance, and more the rarer absorption is. Each of up to four
+ways out has its own.
+\item A set of rungs for each thing that can be lost for good: species that cannot come back,
 a count that moves only one way, or a communicating class of a matrix. It protects up to four
 such things among up to 50 species, or 20 classes, and cannot look inside a \code{\link[=model_function]{model_function()}}.
 \item A region for each state of a matrix with up to 60.

@@ -16,11 +16,7 @@ model <- model_reactions(
 )
 print(model)
 
-# Once I is 0 it stays 0, so the states with infection get particles of their own.
-fit <- qsd_smc(model,
-  start = c(I = 1, R = 0), t_end = 200, replicates = 10, seed = 1,
-  regions = regions_when(over = ~ I == 0, going = ~ I > 0, particles = c(4000, 8000))
-)
+fit <- qsd_smc(model, start = c(I = 1, R = 0), precision = 0.005, seed = 1)
 cat("\n")
 print(summary(fit))
 cat("\nIn theory the decay rate is gamma - beta = 0.5, and (I = 0, R = 1) has probability 5/6.\n")

@@ -3,8 +3,8 @@ source("tools/setup.R")
 install_qsdsmc()
 library(qsdsmc)
 
-model <- model_sis(size = 20, beta = 2, gamma = 1)
-fit <- qsd_smc(model, start = 10, seed = 1)
-picture <- plot(fit, compare = qsd_exact(model, start = 10)) +
-  ggplot2::labs(x = "Number infected, of 20")
+model <- model_sis(size = 200, beta = 2, gamma = 1)
+fit <- qsd_smc(model, start = 100, seed = 1)
+picture <- plot(fit, compare = qsd_exact(model, start = 100)) +
+  ggplot2::labs(x = "Number infected, of 200")
 ggplot2::ggsave("man/figures/README-sis.png", picture, width = 7, height = 3.4, dpi = 110)

@@ -1,4 +1,5 @@
-expect_right_by_default <- function(model, start, rate = decay_rate(qsd_exact(model, start))$estimate) {
+expect_right_by_default <- function(model, start, rate = NULL) {
+  if (is.null(rate)) rate <- decay_rate(qsd_exact(model, start))$estimate
   fit <- testthat::expect_silent(qsd_smc(model, start, seed = 1))
   found <- decay_rate(fit)
   testthat::expect_lte(found$se / found$estimate, 0.05)
@@ -20,13 +21,19 @@ test_that("the defaults reach a rare extinction, also from a start far from the 
 
 test_that("the way to absorption is found without an `absorbed` formula", {
   sis <- model_reactions(c("S -> 2*S*I/60 -> I", "I -> I -> S"))
-  expect_match(format(expect_right_by_default(sis, c(S = 30, I = 30))$settings$regions), "regions_by\\(~ I,")
-  rates <- data.frame(from = c(1:79, 1:80), to = c(2:80, 0:79), rate = c(2 * 1:79 * (80 - 1:79) / 80, 1:80))
+  expect_match(
+    format(expect_right_by_default(sis, c(S = 30, I = 30))$settings$regions), "regions_by\\(~ I,"
+  )
+  rates <- data.frame(
+    from = c(1:79, 1:80), to = c(2:80, 0:79), rate = c(2 * 1:79 * (80 - 1:79) / 80, 1:80)
+  )
   expect_right_by_default(model_matrix(rates), 40)
 })
 
 test_that("each of two rare ways out gets its share", {
-  balanced <- list(c(X = 1) ~ X * (60 - X) / 60 * (1.5 - X / 62), c(X = -1) ~ X * (60 - X) / 60 * (0.53 + X / 59))
+  balanced <- list(
+    c(X = 1) ~ X * (60 - X) / 60 * (1.5 - X / 62), c(X = -1) ~ X * (60 - X) / 60 * (0.53 + X / 59)
+  )
   for (absorbed in list(NULL, ~ X == 0 | X == 60, ~ X * (60 - X) == 0)) {
     fit <- expect_right_by_default(model_reactions(balanced, absorbed = absorbed), 30)
     expect_equal(range(as.data.frame(fit)$X), c(1, 59))
@@ -36,7 +43,9 @@ test_that("each of two rare ways out gets its share", {
 test_that("a set of species that cannot come back is protected", {
   model <- model_reactions(c("@ -> 0.3*I -> E", "E -> 2*E -> I", "I -> I -> R", "R -> 0.8*R -> @"))
   fit <- expect_right_by_default(model, c(E = 1, I = 0, R = 0), (3 - sqrt(3.4)) / 2)
-  expect_match(format(fit$settings$regions), "within = ~ \\(I \\+ E > 0\\)|within = ~ \\(E \\+ I > 0\\)")
+  expect_match(
+    format(fit$settings$regions), "within = ~ \\(I \\+ E > 0\\)|within = ~ \\(E \\+ I > 0\\)"
+  )
 })
 
 test_that("a slow class that is rarely entered is waited for", {
@@ -45,10 +54,13 @@ test_that("a slow class that is rarely entered is waited for", {
 })
 
 test_that("the printed choices reproduce the fit", {
-  for (case in list(list(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0)), list(model_wright_fisher(20), 10))) {
+  immunity <- list(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0))
+  for (case in list(immunity, list(model_wright_fisher(20), 10))) {
     fit <- qsd_smc(case[[1]], case[[2]], seed = 1)
     arguments <- grep("^  \\w+ = ", format(fit), value = TRUE)
-    again <- eval(str2lang(paste(c("qsd_smc(case[[1]], case[[2]],", arguments, ")"), collapse = "\n")))
+    again <- eval(
+      str2lang(paste(c("qsd_smc(case[[1]], case[[2]],", arguments, ")"), collapse = "\n"))
+    )
     expect_identical(qsd_trace(again), qsd_trace(fit))
   }
 })
@@ -56,7 +68,10 @@ test_that("the printed choices reproduce the fit", {
 test_that("given settings are obeyed, and the rest chosen alike on any number of threads", {
   run <- function(...) qsd_smc(model_sis(30, 2, 1), 15, seed = 1, ...)
   fit <- run(particles = 700, burn_in = 13, sample_every = 0.5, replicates = 2)
-  expect_equal(fit$settings[c("particles", "burn_in", "sample_every")], list(particles = 700, burn_in = 13, sample_every = 0.5))
+  expect_equal(
+    fit$settings[c("particles", "burn_in", "sample_every")],
+    list(particles = 700, burn_in = 13, sample_every = 0.5)
+  )
   log <- qsd_resamplings(fit)
   expect_equal(unique(c(tapply(log$after, log[c("time", "replicate")], sum))), 700)
   expect_identical(run(threads = 1), run(threads = 2))
@@ -67,7 +82,10 @@ test_that("precision sets the length of the run, and the cap ends it with a warn
   fine <- decay_rate(run(precision = 0.002))
   expect_lte(fine$se / fine$estimate, 0.002)
   expect_estimate(fine, 0.6)
-  expect_warning(capped <- run(precision = 1e-6, max_events = 2e8), "max_events", class = "qsdsmc_warning_cap")
+  expect_warning(
+    capped <- run(precision = 1e-6, max_events = 2e8), "max_events",
+    class = "qsdsmc_warning_cap"
+  )
   expect_lt(glance(capped)$events + glance(capped)$pilot_events, 2e8)
   expect_estimate(decay_rate(capped), 0.6)
   expect_qsd_error(run(precision = 0), "argument", "`precision`")
@@ -84,7 +102,10 @@ test_that("the default intervals cover the truth", {
 })
 
 test_that("models that are never absorbed, or explode, end by default with the cause", {
-  expect_qsd_error(qsd_smc(model_reactions(c("A -> A -> B", "B -> B -> A")), c(A = 3, B = 0), seed = 1), "never_absorbed")
+  expect_qsd_error(
+    qsd_smc(model_reactions(c("A -> A -> B", "B -> B -> A")), c(A = 3, B = 0), seed = 1),
+    "never_absorbed"
+  )
   expect_qsd_error(qsd_smc(model_birth_death(1.5, 1), 5, seed = 1), "explosion")
   for (absorbed in list(NULL, ~ X < 0)) {
     model <- model_reactions(c("@ -> 5 -> X", "X -> X -> @"), absorbed = absorbed)
@@ -94,7 +115,11 @@ test_that("models that are never absorbed, or explode, end by default with the c
 
 test_that("`within` gives each of its values a set of intervals", {
   states <- data.frame(X = c(1, 5, 1, 5), Y = c(0, 0, -1, -1))
-  new <- qsd_resample(states, c(1, 10, 100, 1000), resample_systematic(), regions_by(~X, 2, within = ~Y), 8)
+  new <- qsd_resample(
+    states, c(1, 10, 100, 1000), resample_systematic(), regions_by(~X, 2, within = ~Y), 8
+  )
   expect_equal(tabulate(new$ancestors), rep(2, 4))
-  expect_qsd_error(qsd_resample(1:2, c(1, 1), resample_systematic(), regions_auto()), "argument", "needs a model")
+  expect_qsd_error(
+    qsd_resample(1:2, c(1, 1), resample_systematic(), regions_auto()), "argument", "needs a model"
+  )
 })

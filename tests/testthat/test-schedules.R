@@ -72,7 +72,8 @@ test_that("all particles are taken at the stopping time, as in a plain simulatio
 test_that("depletion loses no region in 1000 seeds with quotas of two", {
   fewest <- vapply(1:1000, function(seed) {
     fit <- death_run(
-      regions = five_state_halves(c(2, 2)), schedule = schedule_depletion(0.1), t_end = 20, burn_in = 0, sample_every = 0.5, seed = seed
+      regions = five_state_halves(c(2, 2)), schedule = schedule_depletion(0.1), t_end = 20,
+      burn_in = 0, sample_every = 0.5, seed = seed
     )
     log <- qsd_resamplings(fit)
     entered <- stats::ave(log$before, log$region, FUN = cumsum) > 0
