@@ -80,7 +80,7 @@ run_pilots <- function(job) {
   depth <- -Inf
   for (round in 1:40) {
     design <- choose_design(job, pilot$cloud, t_end, given)
-    design$particles <- min(design$particles, 3000)
+    design$particles <- clamp(design$particles, 200, 3000)
     latest <- run_pilot(job, design, t_end, given, round)
     if (is.null(latest)) break
     pilot <- latest

@@ -54,7 +54,7 @@ test_that("a rate that was never seen is unknown, not zero", {
 test_that("print shows the settings and marks those that were chosen", {
   text <- format(small_fit(regions = regions_by(~I)))
   expect_true(
-    all(c("  t_end = 20", "  burn_in = 10  # chosen", "  regions = regions_by(~ I)") %in% text)
+    all(c("  t_end = 20,", "  burn_in = 10,  # chosen", "  regions = regions_by(~ I),") %in% text)
   )
 })
 
