@@ -9,7 +9,7 @@ ways_out <- function(model, states) {
   }
   test <- if (inherits(model$absorbed, "qsd_formula")) model$absorbed$expression else model$absorbed
   ways <- if (is.call(test)) read_ways(test)
-  # A side such as `X < 0` in `X < 0 | X == 5` is no matter; one that cannot be evaluated is.
+  # A way must depend on the state, and be finite there.
   is_usable <- function(way) {
     values <- tryCatch(evaluate_on_cells(way, states, model), qsdsmc_error = function(error) NA)
     all(is.finite(values)) && any(
@@ -96,6 +96,12 @@ absorbed_if_known <- function(model, states) {
 # Where the test cannot be read, it is asked: about each count alone, then about a set of counts.
 probe_ways <- function(model, states) {
   columns <- seq_along(model$columns)
+  # A count that happens to start at zero must not be taken for one that does not matter.
+  filled <- pmax(states, 1L)
+  states <- unique(
+    cbind(states, filled[, !absorbed_if_known(model, filled), drop = FALSE]),
+    MARGIN = 2
+  )
   alone <- if (length(columns) <= 10) lapply(columns, probe_column, model, states)
   others <- setdiff(columns, which(lengths(alone) > 0))
   empties <- function(set) all(absorbed_if_known(model, `[<-`(states, set, , 0L)))

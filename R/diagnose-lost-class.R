@@ -17,13 +17,12 @@ lost_class_finding <- function(fit, job) {
   if (any(unsure)) {
     chance[unsure] <- chance_if_as_fast(states[, unsure, drop = FALSE], rate, 1e5, fit, job)
   }
-  slow <- which(chance < 1e-4)
-  if (length(slow) > 0) {
+  if (min(chance) < 1e-4) {
     c(
       paste(
         sprintf(
           "The particles lost the class of the state %s,",
-          model_state_text(states[, slow[1]], fit$model)
+          model_state_text(states[, which.min(chance)], fit$model)
         ),
         "which dies out more slowly than the rest, so the estimate is that of another start."
       ),

@@ -24,6 +24,9 @@ test_that("the way to absorption is found without an `absorbed` formula", {
   expect_match(
     format(expect_right_by_default(sis, c(S = 30, I = 30))$settings$regions), "regions_by\\(~ I,"
   )
+  patches <- model_reactions(c("@ -> .4*B -> A", "@ -> .4*A -> B", "A -> A -> @", "B -> B -> @"))
+  fit <- expect_right_by_default(patches, c(A = 1, B = 0), 0.6)
+  expect_match(format(fit$settings$regions), "regions_by\\(~ A \\+ B,")
   rates <- data.frame(
     from = c(1:79, 1:80), to = c(2:80, 0:79), rate = c(2 * 1:79 * (80 - 1:79) / 80, 1:80)
   )
