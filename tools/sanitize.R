@@ -1,6 +1,6 @@
 # Runs the tests under AddressSanitizer with UBSan, and the tests that use threads under
 # ThreadSanitizer. Needs Linux and GCC. Run from the repository's root:
-#   Rscript tools/sanitize.R [address | thread]
+#   Rscript tools/sanitize.R [address | thread] [pattern of test files]
 source("tools/setup.R")
 use_packages(c("Imports", "LinkingTo", "Suggests"))
 
@@ -19,7 +19,7 @@ install_with <- function(flags) {
   folder <- tempfile("sanitize")
   copy <- file.path(folder, "source")
   dir.create(copy, recursive = TRUE)
-  file.copy(c("DESCRIPTION", "NAMESPACE", "R", "src"), copy, recursive = TRUE)
+  file.copy(c("DESCRIPTION", "NAMESPACE", "R", "src", "inst"), copy, recursive = TRUE)
   makevars <- file.path(folder, "Makevars")
   writeLines(c(
     paste(
@@ -57,10 +57,9 @@ passes_under <- function(sanitizer) {
   )) == 0
 }
 
-chosen <- commandArgs(trailingOnly = TRUE)
-if (length(chosen) == 0) chosen <- names(sanitizers)
-passed <- vapply(
-  sanitizers[match.arg(chosen, names(sanitizers), several.ok = TRUE)], passes_under, NA
-)
+arguments <- commandArgs(trailingOnly = TRUE)
+if (length(arguments) > 0) sanitizers <- sanitizers[match.arg(arguments[1], names(sanitizers))]
+if (length(arguments) > 1) sanitizers[[1]]$tests <- arguments[2]
+passed <- vapply(sanitizers, passes_under, NA)
 print(passed)
 quit(status = as.integer(!all(passed)))
