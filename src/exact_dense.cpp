@@ -1,5 +1,5 @@
 // Hands dense products to Armadillo, and so to the BLAS that R uses.
-#include <RcppArmadillo/Lightest>
+#include <RcppArmadillo.h>
 
 #include "exact/dense.h"
 

@@ -20,6 +20,8 @@ passes_on_each <- function(name, command, files, arguments) {
 
 message("== lintr")
 invisible(loadNamespace("lintr"))
+# The tests may call their helpers.
+for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
 r_files <- list.files(
   c("R", "tests", "tools", "bench", "vignettes"), "[.](R|Rmd)$",
   recursive = TRUE, full.names = TRUE

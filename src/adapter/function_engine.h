@@ -39,9 +39,7 @@ class FunctionEngine final : public Engine, private Process {
   }
 
  private:
-  static Rcpp::Function package_function(const char* name) {
-    return Rcpp::Environment::namespace_env("qsdsmc")[name];
-  }
+  static Rcpp::Function package_function(const char* name) { return {name, "qsdsmc"}; }
 
   std::size_t width() const override { return width_; }
   bool is_discrete() const override { return discrete_; }
