@@ -118,8 +118,7 @@ extend_runs <- function(job, pilot) {
   repeat {
     affordable <- (job$budget$cap - job$budget$spent) / work_per_time(last, design, job)
     if (!is.null(fit) && affordable < 1.3 * fit$settings$t_end) break
-    # Where little is left, the first run is made all the same, but no longer than the pilot.
-    t_end <- min(burn_in + kept, max(affordable, span))
+    t_end <- affordable_length(burn_in + kept, affordable, span)
     t_end <- max(round_time(t_end, job$model), 1.5 * given$burn_in, given$sample_every)
     burn_in <- given$burn_in %||% round_time(clamp(burn_in, t_end / 10, t_end / 2), job$model)
     latest <- run_settings(
@@ -145,6 +144,12 @@ extend_runs <- function(job, pilot) {
   }
   if (shortfall(fit, job) > 1) fit$findings$cap <- cap_finding(fit, job)
   fit
+}
+
+# A run too dear to follow with a longer one gets all that is left. Where little is left, the first
+# run is made all the same, as long as the pilot.
+affordable_length <- function(wanted, affordable, pilot_length) {
+  if (wanted < 0.4 * affordable) wanted else max(affordable, pilot_length)
 }
 
 clamp <- function(x, low, high) min(max(x, low), high)
