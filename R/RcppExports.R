@@ -33,6 +33,10 @@ core_instruction_sets <- function() {
     .Call(`_qsdsmc_core_instruction_sets`)
 }
 
+core_uses_graph <- function(model) {
+    .Call(`_qsdsmc_core_uses_graph`, model)
+}
+
 core_resample <- function(states, log_weights, resampler, regions, seed) {
     .Call(`_qsdsmc_core_resample`, states, log_weights, resampler, regions, seed)
 }
@@ -45,7 +49,7 @@ core_simulate <- function(model, settings, progress) {
     .Call(`_qsdsmc_core_simulate`, model, settings, progress)
 }
 
-core_smc <- function(model, settings, replicate, progress) {
-    .Call(`_qsdsmc_core_smc`, model, settings, replicate, progress)
+core_smc <- function(model, plan, replicate, saved, hooks) {
+    .Call(`_qsdsmc_core_smc`, model, plan, replicate, saved, hooks)
 }
 

@@ -36,7 +36,7 @@ extinction_time <- function(fit, method = c("exit", "survival")) {
 
 rate_unknown_text <- c(
   "No particle came near absorption, so the decay rate is unknown.",
-  "If extinction is rare, it needs `regions` along the way to it, such as `regions_auto()`.",
+  "If extinction is rare, it needs `qsd_smc()` with `regions` on the way, such as `regions_auto()`.",
   "Otherwise the model may never be absorbed: check `absorbed` and the rates."
 )
 
@@ -51,11 +51,11 @@ known_log_rate <- function(fit, method) {
 }
 
 # The logarithms of the estimate and of the interval's ends.
-log_bounds <- function(log_rate) {
+log_bounds <- function(log_rate, level) {
   if (is_unknown(log_rate)) {
     return(rep(NA_real_, 3))
   }
-  half <- half_width(log_rate$se, log_rate$df)
+  half <- half_width(log_rate$se, log_rate$df, level)
   log_rate$mean + c(0, -half, half)
 }
 
@@ -67,10 +67,12 @@ positive_table <- function(logs, relative_se) {
   ))
 }
 
-rate_table <- function(log_rate) positive_table(log_bounds(log_rate), log_rate$se)
+rate_table <- function(log_rate, level = 0.95) {
+  positive_table(log_bounds(log_rate, level), log_rate$se)
+}
 
-time_table <- function(log_rate, model) {
-  logs <- log_bounds(log_rate)[c(1, 3, 2)]
+time_table <- function(log_rate, model, level = 0.95) {
+  logs <- log_bounds(log_rate, level)[c(1, 3, 2)]
   if (model$time == "continuous") {
     return(positive_table(-logs, log_rate$se))
   }

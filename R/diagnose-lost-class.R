@@ -26,7 +26,7 @@ lost_class_finding <- function(fit, job) {
         ),
         "which dies out more slowly than the rest, so the estimate is that of another start."
       ),
-      "Use `regions_auto()`, more `particles` or a shorter step."
+      "Use `qsd_smc()` with `regions_auto()`, more `particles` or a shorter step."
     )
   }
 }

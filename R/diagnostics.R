@@ -10,14 +10,16 @@ diagnosed <- function(fit, job) {
   series <- trace_series(fit)
   drift <- drift_finding(fit, series)
   is_known <- !is_unknown(log_decay_rate(fit, "exit"))
-  fit$findings <- Filter(Negate(is.null), list(
+  # The bias of paths that restart comes from their memory, which the check cannot see.
+  has_cloud <- !fit$method %in% restarting_methods
+  fit$findings <- Filter(Negate(is.null), c(rival_findings(fit), list(
     rate_unknown = if (!is_known) rate_unknown_text,
     lost_class = lost_class_finding(fit, job),
     drift = drift,
     concentrated = if (is_known) concentration_finding(series[[1]]$values),
     replicates_disagree = disagreement_finding(series),
-    few_particles = if (is.null(drift)) bias_finding(fit, series)
-  ))
+    few_particles = if (is.null(drift) && has_cloud) bias_finding(fit, series)
+  )))
   fit
 }
 

@@ -18,13 +18,13 @@ log_decay_rate <- function(fit, method) UseMethod("log_decay_rate")
 # nolint start: object_name, object_length.
 
 #' @export
-average_over_states.qsd_fit_smc <- function(fit, values) {
+average_over_states.qsd_fit_averaged <- function(fit, values) {
   entries <- fit$tally$entries
   time_average(rowsum(entries$sum * values[entries$row], entries$batch), fit$tally$batches)
 }
 
 #' @export
-probability_errors.qsd_fit_smc <- function(fit) {
+probability_errors.qsd_fit_averaged <- function(fit) {
   entries <- fit$tally$entries
   batches <- length(fit$tally$batches$samples)
   # The table of states by batches is made dense a block of states at a time.
@@ -40,7 +40,7 @@ probability_errors.qsd_fit_smc <- function(fit) {
 }
 
 #' @export
-log_decay_rate.qsd_fit_smc <- function(fit, method) {
+log_decay_rate.qsd_fit_averaged <- function(fit, method) {
   if (lacks_exit_rates(fit)) method <- "survival"
   trace <- fit$trace
   kept <- !trace$burn_in
@@ -86,6 +86,21 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
     mean = log(fall / (fit$settings$t_end - times[from])), se = sqrt(1 / after - 1 / before) / fall,
     df = Inf
   )
+}
+
+#' @export
+average_over_states.qsd_fit_pooled <- function(fit, values) {
+  averages <- Map(function(part, rows) average_over_states(part, values[rows]), fit$parts, fit$part_rows)
+  averages <- stack_tables(averages)
+  pool_averages(cbind(averages$mean), cbind(averages$se), averages$df, fit$weights)
+}
+
+#' @export
+log_decay_rate.qsd_fit_pooled <- function(fit, method) {
+  logs <- stack_tables(lapply(fit$parts, log_decay_rate, method))
+  log_average(logs$mean, function(rates) {
+    pool_averages(cbind(rates), cbind(rates * logs$se), logs$df, fit$weights)
+  })
 }
 
 # nolint end

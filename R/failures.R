@@ -167,6 +167,9 @@ failure_messages <- list(
   memory = function(failure, model, context) {
     c("The run ran out of memory.", "Use fewer particles, or `observe` to keep fewer states.")
   },
+  damaged_run = function(failure, model, context) {
+    c("The run's saved state is damaged, or its settings were edited.", "Start the run again.")
+  },
   damaged = function(failure, model, context) {
     c(
       "The model or a setting is damaged.",

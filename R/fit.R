@@ -7,13 +7,14 @@
 #' @noRd
 new_fit <- function(method, model, start, settings, distribution, ...,
                     seed = NA_real_, events = 0, dropped = 0) {
+  is_averaged <- !method %in% c("exact", "rejection", "pooled")
   structure(
     list(
       format_version = format_version, method = method, model = model, start = start,
       settings = settings, seed = seed, distribution = distribution, events = events,
       dropped = dropped, ...
     ),
-    class = c(paste0("qsd_fit_", method), "qsd_fit")
+    class = c(paste0("qsd_fit_", method), if (is_averaged) "qsd_fit_averaged", "qsd_fit")
   )
 }
 
@@ -37,10 +38,10 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
     resamplings = stack_replicates(part("log")),
     resampling_counts = unlist(part("resamplings")),
     class_trace = runs[[1]]$class_trace, lost_classes = stack_tables(part("lost_classes")),
-    region_labels = plan$regions$labels,
+    region_labels = plan$scheme$regions$labels,
     lost_regions = list2DF(list(
       replicate = lost$replicate,
-      region = region_names(lost$key, settings$regions, plan$regions$labels),
+      region = region_names(lost$key, settings$regions, plan$scheme$regions$labels),
       time = lost$time
     ))
   )
@@ -78,7 +79,7 @@ collect_trace <- function(traces, plan, model, settings) {
   is_code <- is.null(settings$observe) && !is.null(model$states) && is.null(
     label_numbers(model$states)
   )
-  times <- plan$sample_times
+  times <- pmin(utils::head(plan$sample_times, -1), settings$t_end)
   c(
     list(
       replicate = rep(seq_along(traces), each = length(times)),

@@ -1,4 +1,4 @@
-# One call of qsd_smc(): what was asked, and the work done on it so far.
+# One call of a sampler: what was asked, and the work done on it so far.
 
 # Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
 costs <- list(budget = 6e10, particle_move = 110, cell_move = 2, scalar_op = 15, vector_op = 0.12)
@@ -16,32 +16,27 @@ event_cost <- function(model) {
   )
 }
 
-#' @param given A result of `check_settings()`.
-#' @param control A list of the other arguments of `qsd_smc()`, and a flag `particles_are_free`.
+#' @param request A result of `new_request()`, with its seed fixed.
+#' @param control A list of what cannot change the result: `threads`, `progress` and the `journal`.
 #' @noRd
-new_job <- function(model, start, given, control) {
-  budget <- new.env(parent = emptyenv())
-  budget$spent <- budget$events <- 0
-  budget$cap <- if (is.null(control$max_events)) {
-    costs$budget / event_cost(model)
-  } else {
-    check_positive(control$max_events, "max_events")
+new_job <- function(request, control) {
+  job <- c(request, control)
+  job$budget <- new.env(parent = emptyenv())
+  job$budget$spent <- 0
+  job$budget$events <- request$pilot_events %||% 0
+  job$budget$cap <- request$max_events %||% (costs$budget / event_cost(job$model))
+  job$most_particles <- max(job$given$particles, min(1e5, 2e7 %/% nrow(job$start$states)))
+  job$pilot_seed <- -job$seed
+  job$survey <- request$survey %||% if (job$method != "rejection") {
+    survey_model(job$model, job$start)
   }
-  job <- list(
-    model = model, start = start, given = given, budget = budget,
-    precision = check_positive(control$precision, "precision"),
-    particles_are_free = control$particles_are_free && is_auto(given$regions),
-    most_particles = max(given$particles, min(1e5, 2e7 %/% nrow(start$states))),
-    threads = check_count(control$threads, "threads", limit = "threads"),
-    progress = check_flag(control$progress, "progress"),
-    seed = check_seed(control$seed)
-  )
-  c(job, list(survey = survey_model(model, start), pilot_seed = -job$seed))
+  job
 }
 
 work_of <- function(fit) {
   settings <- fit$settings
-  moves <- settings$particles * (sum(fit$resampling_counts) + length(fit$trace$time))
+  steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
+  moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
   move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
   fit$events + moves * move_cost / event_cost(fit$model)
 }
@@ -74,22 +69,27 @@ run_settings <- function(job, design, t_end, burn_in = NULL, last = NULL, most_w
   }
   settings <- complete_settings(job$model, settings)
   settings$chosen <- c(job$given$chosen, if (settings$particles != job$given$particles) "particles")
-  remedy <- paste(
-    "Use more `particles`, or resample sooner: a shorter step in `schedule`,",
-    "or `schedule_depletion(0.5)`."
+  run_stage(job, settings, pilot = pilot, most_work = most_work)
+}
+
+#' @param settings Complete settings.
+#' @param pilot_events A number: the events of the job's earlier runs.
+#' @param pilot A number: which pilot this is, or 0.
+#' @noRd
+new_stage <- function(method, settings, pilot_events, pilot = 0, most_events = Inf) {
+  list(
+    method = method, settings = settings, pilot_events = pilot_events, pilot = pilot,
+    most_events = most_events
   )
-  # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
-  run <- list(
-    method = "smc", spread = resample_combine_split("proportional"), remedy = remedy,
-    seed = job$seed, threads = job$threads, progress = job$progress, pilot = pilot,
-    most_events = most_work %||% Inf, classes = job$survey$fine
-  )
-  fit <- tryCatch(
-    run_sampler(job$model, job$start, settings, run),
-    qsdsmc_error_cap = function(error) NULL
-  )
+}
+
+#' Makes one run with every setting fixed, and charges it to the job's budget.
+#' @return A fit, or `NULL` if the run took more than `most_work`.
+#' @noRd
+run_stage <- function(job, settings, method = job$method, pilot = 0, most_work = NULL) {
+  stage <- new_stage(method, settings, job$budget$events, pilot, most_work %||% Inf)
+  fit <- tryCatch(run_sampler(job, stage), qsdsmc_error_cap = function(error) NULL)
   job$budget$spent <- job$budget$spent + if (is.null(fit)) most_work else work_of(fit)
-  if (!is.null(fit)) fit$pilot_events <- job$budget$events
   job$budget$events <- job$budget$events + (fit$events %||% most_work)
   fit
 }

@@ -100,7 +100,7 @@ cell_sums <- function(values, cell, count) {
 #' @noRd
 cell_averages <- function(fit, cell, count) UseMethod("cell_averages")
 
-# nolint start: object_name.
+# nolint start: object_name, object_length.
 
 #' @export
 cell_averages.qsd_fit <- function(fit, cell, count) {
@@ -111,7 +111,7 @@ cell_averages.qsd_fit <- function(fit, cell, count) {
 
 # The same numbers as above, from one pass over the tally for each block of cells.
 #' @export
-cell_averages.qsd_fit_smc <- function(fit, cell, count) {
+cell_averages.qsd_fit_averaged <- function(fit, cell, count) {
   entries <- fit$tally$entries
   batches <- length(fit$tally$batches$samples)
   block <- as.integer(max(1, 1e6 %/% batches))

@@ -116,7 +116,12 @@ method_label <- function(fit) {
   if (is_exact(fit) && is.finite(fit$settings$time)) {
     return(paste("Exact at time", number_text(fit$settings$time)))
   }
-  if (fit$method == "smc") "SMC" else sub("^(.)", "\\U\\1", gsub("_", " ", fit$method), perl = TRUE)
+  switch(fit$method,
+    smc = "SMC",
+    exact = "Exact",
+    pooled = "Pooled",
+    methods_table[[fit$method]]$title
+  )
 }
 
 #' @param available A function that gives the names of the columns that a fit can show.

@@ -61,35 +61,38 @@ finding_lines <- function(fit, label) {
 #' @noRd
 describe_method <- function(fit) UseMethod("describe_method")
 
+# nolint start: object_name, object_length.
+
 #' @export
-describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
+describe_method.qsd_fit_averaged <- function(fit) {
   settings <- fit$settings
+  numbers <- c(
+    "particles", "replicates", "t_end", "burn_in", "sample_every", "step", "renew_every", "growth"
+  )
+  is_smc <- fit$method == "smc"
   values <- c(
-    vapply(
-      settings[c("particles", "replicates", "t_end", "burn_in", "sample_every")], vector_text, ""
-    ),
-    vapply(settings[c("resampler", "regions", "schedule")], function(x) x$text %||% "NULL", ""),
-    if (!is.null(settings$observe)) {
-      c(
-        observe = sprintf("list(%s)", toString(formulas_text(settings$observe)))
-      )
+    vapply(Filter(length, settings[intersect(numbers, names(settings))]), vector_text, ""),
+    if (is_smc) {
+      vapply(settings[c("resampler", "regions", "schedule")], function(x) x$text %||% "NULL", "")
+    },
+    observe = if (!is.null(settings$observe)) {
+      sprintf("list(%s)", toString(formulas_text(settings$observe)))
     },
     seed = format(fit$seed, scientific = FALSE)
   )
+  counts <- c(
+    paste(count_text(fit$events), "events"),
+    if (is_smc) paste(count_text(round(mean(fit$resampling_counts))), "resamplings a run"),
+    paste(count_text(nrow(fit$distribution)), "states seen")
+  )
   c(
-    sprintf(
-      "Sequential Monte Carlo: %s events, %s resamplings a run, %s states seen",
-      count_text(fit$events), count_text(round(mean(fit$resampling_counts))),
-      count_text(nrow(fit$distribution))
-    ),
+    paste0(methods_table[[fit$method]]$title, ": ", toString(counts)),
     paste0(
       "  ", names(values), " = ", values, ifelse(names(values) == "seed", "", ","),
       ifelse(names(values) %in% settings$chosen, "  # chosen", "")
     ),
     if (nrow(fit$lost_regions) > 0) {
-      paste(
-        "Lost regions:", names_text(unique(fit$lost_regions$region))
-      )
+      paste("Lost regions:", names_text(unique(fit$lost_regions$region)))
     },
     if (lacks_exit_rates(fit)) "Exit rates are unknown, so the decay rate is from survival.",
     finding_lines(fit, "Warning:"),
@@ -98,10 +101,24 @@ describe_method.qsd_fit_smc <- function(fit) { # nolint: object_name.
 }
 
 #' @export
-describe_method.qsd_fit_rejection <- function(fit) { # nolint: object_name, object_length.
+describe_method.qsd_fit_rejection <- function(fit) {
   sprintf(
     "Rejection: %s of %s paths alive at time %s (seed %s)", count_text(final_survivors(fit)),
     count_text(fit$settings$particles), number_text(fit$settings$t_end),
     format(fit$seed, scientific = FALSE)
   )
 }
+
+#' @export
+describe_method.qsd_fit_pooled <- function(fit) {
+  c(
+    sprintf(
+      "%s, pooled: %s, %s, %s events", methods_table[[fit$parts[[1]]$method]]$title,
+      counted(length(fit$parts), "fit"), counted(fit$settings$replicates, "run"),
+      count_text(fit$events)
+    ),
+    finding_lines(fit, "Warning:")
+  )
+}
+
+# nolint end

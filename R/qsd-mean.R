@@ -67,16 +67,16 @@ check_observed <- function(formula, fit) {
   }
 }
 
-column_mean <- function(fit, name) {
+column_mean <- function(fit, name, level = 0.95) {
   if (fit$dropped == 0) {
-    return(with_interval(average_over_states(fit, fit$distribution[[name]])))
+    return(with_interval(average_over_states(fit, fit$distribution[[name]]), level))
   }
   kept <- !fit$trace$burn_in
-  with_interval(series_average(fit$trace$means[[name]][kept], fit$trace$replicate[kept]))
+  with_interval(series_average(fit$trace$means[[name]][kept], fit$trace$replicate[kept]), level)
 }
 
-with_interval <- function(average) {
-  half <- half_width(average$se, average$df)
+with_interval <- function(average, level = 0.95) {
+  half <- half_width(average$se, average$df, level)
   list2DF(
     list(
       estimate = average$mean, se = average$se, lower = average$mean - half,

@@ -15,20 +15,12 @@
 #' @export
 qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sample_every = NULL,
                           threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
-  check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(t_end), "t_end", "t_end = 10")
-  model <- bind_start(model, start)
-  start <- read_start(start, model)
-  settings <- check_settings(model, start, list(
+  request <- new_request("rejection", model, start, seed, given = list(
     particles = particles, t_end = check_positive(t_end, "t_end"), burn_in = t_end,
     sample_every = sample_every, resampler = resample_multinomial(),
     schedule = new_schedule("none", "none"), replicates = 1
   ))
-  warn_about(run_sampler(model, start, complete_settings(model, settings), list(
-    method = "rejection", spread = resample_multinomial(),
-    remedy = "Use more `particles` or an earlier `t_end`, or use `qsd_smc()`.",
-    threads = check_count(threads, "threads", limit = "threads"), progress = progress,
-    seed = check_seed(seed)
-  )))
+  run_request(fix_settings(request, complete_settings(model, request$given)), threads, progress)
 }

@@ -54,7 +54,8 @@
 #' @param schedule One of the [schedules].
 #' @param observe A named list of one-sided formulas, such as `list(total = ~ I1 + I2)`, to tabulate
 #'   in place of whole states. `NULL` keeps the states, up to a million distinct ones.
-#' @param replicates A whole number: how many independent runs to average.
+#' @param replicates A whole number: how many independent runs to average. Under a
+#'   [future::plan()] they go to its workers; see `vignette("cluster")`.
 #' @param seed A whole number, which leaves R's generator alone, or `NULL` to draw one from it. A
 #'   seed gives identical results on any number of threads.
 #' @param threads A whole number: the most threads to use.
@@ -65,6 +66,8 @@
 #'   Resampling a particle counts as the number of events that take as long. `NULL` is about a
 #'   minute's work on one core, estimated from the model and never from the clock. The first pilot
 #'   and one run are always made.
+#' @param checkpoint A string, the path of a file in which to save the run as it goes, or `NULL`.
+#'   The same call resumes from it. See [qsd_continue()].
 #' @return A `qsd_fit`. See [as.data.frame.qsd_fit()], [qsd_mean()], [decay_rate()], [qsd_trace()],
 #'   [summary.qsd_fit()] and [plot.qsd_fit()].
 #' @inherit qsdsmc-package references
@@ -86,21 +89,13 @@ qsd_smc <- function(model, start, particles = 1000, t_end = NULL, burn_in = NULL
                     sample_every = NULL, resampler = NULL, regions = regions_auto(),
                     schedule = NULL, observe = NULL, replicates = 1, seed = NULL,
                     threads = getOption("qsdsmc.threads", 2), progress = interactive(),
-                    precision = 0.05, max_events = NULL) {
-  check_model(model)
+                    precision = 0.05, max_events = NULL, checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
-  model <- bind_start(model, start)
-  start <- read_start(start, model)
-  given <- check_settings(model, start, list(
+  request <- new_request("smc", model, start, seed, precision, max_events, list(
     particles = particles, t_end = t_end, burn_in = burn_in, sample_every = sample_every,
     resampler = resampler, regions = regions, schedule = schedule, observe = observe,
     replicates = replicates
   ))
-  fit <- run_to_precision(new_job(model, start, given, list(
-    precision = precision, max_events = max_events, seed = seed, threads = threads,
-    progress = progress, particles_are_free = missing(particles)
-  )))
-  # Automatic regions are many, and the loss of a class among them is judged by its decay rate.
-  if (is_auto(regions)) fit$lost_regions <- fit$lost_regions[0, ]
-  warn_about(fit)
+  request$particles_are_free <- missing(particles) && is_auto(regions)
+  run_request(request, threads, progress, checkpoint)
 }

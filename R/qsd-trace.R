@@ -31,6 +31,9 @@ qsd_trace <- function(fit) {
   if (check_fit(fit)$method == "exact") {
     return(exact_trace(fit))
   }
+  if (fit$method == "pooled") {
+    return(stack_parts(fit$parts, qsd_trace))
+  }
   trace <- fit$trace
   log_rate <- log_exit_to_log_decay(trace$log_exit_rate, fit$model)
   if (lacks_exit_rates(fit)) log_rate <- log_survival_rates(trace)
@@ -48,6 +51,9 @@ qsd_trace <- function(fit) {
 qsd_resamplings <- function(fit) {
   if (check_fit(fit)$method == "exact") {
     return(no_resamplings())
+  }
+  if (fit$method == "pooled") {
+    return(stack_parts(fit$parts, qsd_resamplings))
   }
   log <- fit$resamplings
   begins <- c(TRUE, diff(log$number) != 0 | diff(log$replicate) != 0)

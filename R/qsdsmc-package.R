@@ -2,6 +2,9 @@
 #' * `qsdsmc.threads`: the default number of threads, 2 if unset.
 #' * `qsdsmc.instructions`: `"avx512"`, `"avx2"` or `"plain"`. If unset, the fastest that the
 #'   processor has. All give identical results.
+#' * `qsdsmc.checkpoint_seconds`: the time between saves of a run. If unset, it grows from half a
+#'   second to a minute as the run goes on. Saving never takes more than a twentieth of the time,
+#'   unless this is 0, which saves after every move.
 #'
 #' @section Conditions:
 #' Errors have class `qsdsmc_error` and warnings `qsdsmc_warning`. Each also has a class for its
@@ -21,5 +24,5 @@
 #' @importFrom rlang %||% .data
 "_PACKAGE"
 
-# The layout of saved models and fits. A change needs a migration in check_format().
+# The layout of saved models, fits and checkpoints. A change needs a migration in check_format().
 format_version <- 1L

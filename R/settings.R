@@ -81,7 +81,8 @@ check_observe <- function(observe) {
   Map(freeze_formula, observe, paste0("observe$", names(observe)), "~ I1 + I2")
 }
 
-#' @return A list: the sampling `times`, and how many of them are `in_burn_in`.
+#' @return A list: the sampling `times` and then the one that a longer run would take next, and how
+#'   many of them are `in_burn_in`.
 #' @noRd
 sampling_grid <- function(settings, columns) {
   # The margin keeps 0.3 / 0.1 from counting as two steps.
@@ -92,6 +93,6 @@ sampling_grid <- function(settings, columns) {
     (before + after + 1) * settings$replicates * (columns + 8), "trace_cells",
     "Raise `sample_every`, or use fewer `replicates`."
   )
-  times <- pmin(settings$burn_in + seq(-before, after) * settings$sample_every, settings$t_end)
+  times <- settings$burn_in + seq(-before, after + 1) * settings$sample_every
   list(times = times, in_burn_in = max(0, before))
 }

@@ -40,13 +40,15 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   )
   settings <- list(
     paths = nsim, times = times, columns = length(model$columns), starts = start$states,
-    cumulative = cumsum(start$prob), threads = check_count(threads, "threads", limit = "threads"),
-    seed = check_seed(seed)
+    cumulative = cumsum(start$prob), seed = check_seed(seed),
+    threads = usable_threads(check_count(threads, "threads", limit = "threads"))
   )
   report <- start_progress(progress, "Simulating")
   paths <- check_core(core_simulate(model, settings, report), model)
+  # R holds a plain sequence without writing it out.
+  sim <- if (length(times) == 1) seq_len(nsim) else rep(seq_len(nsim), each = length(times))
   columns <- c(
-    list(sim = rep.int(seq_len(nsim), rep.int(length(times), nsim)), time = rep.int(times, nsim)),
+    list(sim = sim, time = rep.int(times, nsim)),
     decode_states(paths$states, model),
     list(absorbed = paths$absorbed)
   )

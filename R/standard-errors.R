@@ -63,6 +63,21 @@ add_excess <- function(within, between, df_between) {
   list(value = value, df = 1 / (explained^2 / within$df + (1 - explained)^2 / df_between))
 }
 
+#' @param means,errors Numeric matrices with a row for each independent fit and a column for each
+#'   quantity.
+#' @param df,weights Numeric vectors with a value for each fit. The weights sum to 1.
+#' @noRd
+pool_averages <- function(means, errors, df, weights) {
+  mean <- colSums(weights * means)
+  between <- colSums(weights * sweep(means, 2, mean)^2) / (nrow(means) - 1)
+  shares <- (weights * errors)^2
+  within <- list(value = colSums(shares), df = colSums(shares)^2 / colSums(shares^2 / df))
+  within$value[is.na(within$value)] <- 0
+  within$df[is.na(within$df)] <- Inf
+  variance <- add_excess(within, between, nrow(means) - 1)
+  list(mean = unname(mean), se = unname(sqrt(variance$value)), df = unname(variance$df))
+}
+
 #' @param values A numeric vector with one value for each sample.
 #' @param replicate An integer vector, the replicate of each.
 #' @noRd
@@ -85,4 +100,6 @@ independent_average <- function(values, prob, count) {
   list(mean = mean, se = se, df = count - 1)
 }
 
-half_width <- function(se, df) if (is.na(se)) NA_real_ else se * stats::qt(0.975, df)
+half_width <- function(se, df, level = 0.95) {
+  if (is.na(se)) NA_real_ else se * stats::qt((1 + level) / 2, df)
+}

@@ -33,6 +33,7 @@ law_time <- function(fit) {
   switch(fit$method,
     exact = fit$settings$time,
     rejection = fit$settings$t_end,
+    pooled = law_time(fit$parts[[1]]),
     Inf
   )
 }
@@ -47,23 +48,26 @@ target_text <- function(fit) {
 
 method_sentences <- function(fit) {
   how <- switch(fit$method,
-    smc = smc_sentences(fit),
     exact = exact_sentences(fit),
     rejection = sprintf(
       "was estimated by rejection: %s of %s survived.", count_text(final_survivors(fit)),
       counted(fit$settings$particles, "independent path")
     ),
-    sprintf("was estimated by the \"%s\" method.", fit$method)
+    pooled = sprintf(
+      "was estimated by %s, from %s pooled by their size.",
+      methods_table[[fit$parts[[1]]$method]]$phrase, counted(length(fit$parts), "independent fit")
+    ),
+    run_sentences(fit)
   )
   c(target_text(fit), how)
 }
 
-smc_sentences <- function(fit) {
+run_sentences <- function(fit) {
   settings <- fit$settings
   several <- settings$replicates > 1
   c(
     sprintf(
-      "was estimated by sequential Monte Carlo (Griffin et al. 2017), from %s of %s to time %s.",
+      "was estimated by %s, from %s of %s to time %s.", methods_table[[fit$method]]$phrase,
       counted(settings$replicates, if (several) "independent run" else "run"),
       counted(settings$particles, "particle"), number_text(settings$t_end, 7)
     ),
@@ -77,7 +81,7 @@ smc_sentences <- function(fit) {
       },
       counted(sum(!fit$trace$burn_in) / settings$replicates, "sample")
     ),
-    resampling_sentence(fit)
+    if (fit$method == "smc") resampling_sentence(fit)
   )
 }
 
@@ -176,7 +180,7 @@ likeliest_sentence <- function(summary) {
 caution_sentences <- function(fit) {
   lost <- fit[["lost_regions"]]
   c(
-    if (fit$method == "rejection") {
+    if (!is_exact(fit) && is.finite(law_time(fit))) {
       "Intervals cover Monte Carlo error only. The distribution may still be far from its limit."
     } else if (!is_exact(fit)) {
       "Intervals cover Monte Carlo error, not the bias from finite particles and a finite burn-in."

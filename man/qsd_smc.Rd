@@ -20,7 +20,8 @@ qsd_smc(
   threads = getOption("qsdsmc.threads", 2),
   progress = interactive(),
   precision = 0.05,
-  max_events = NULL
+  max_events = NULL,
+  checkpoint = NULL
 )
 }
 \arguments{
@@ -50,7 +51,8 @@ to 1.}
 \item{observe}{A named list of one-sided formulas, such as \code{list(total = ~ I1 + I2)}, to tabulate
 in place of whole states. \code{NULL} keeps the states, up to a million distinct ones.}
 
-\item{replicates}{A whole number: how many independent runs to average.}
+\item{replicates}{A whole number: how many independent runs to average. Under a
+\code{\link[future:plan]{future::plan()}} they go to its workers; see \code{vignette("cluster")}.}
 
 \item{seed}{A whole number, which leaves R's generator alone, or \code{NULL} to draw one from it. A
 seed gives identical results on any number of threads.}
@@ -66,6 +68,9 @@ seed gives identical results on any number of threads.}
 Resampling a particle counts as the number of events that take as long. \code{NULL} is about a
 minute's work on one core, estimated from the model and never from the clock. The first pilot
 and one run are always made.}
+
+\item{checkpoint}{A string, the path of a file in which to save the run as it goes, or \code{NULL}.
+The same call resumes from it. See \code{\link[=qsd_continue]{qsd_continue()}}.}
 }
 \value{
 A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}}, \code{\link[=qsd_mean]{qsd_mean()}}, \code{\link[=decay_rate]{decay_rate()}}, \code{\link[=qsd_trace]{qsd_trace()}},

@@ -14,6 +14,9 @@ Finds what a Markov process that will die out looks like while it survives, and 
 \item \code{qsdsmc.threads}: the default number of threads, 2 if unset.
 \item \code{qsdsmc.instructions}: \code{"avx512"}, \code{"avx2"} or \code{"plain"}. If unset, the fastest that the
 processor has. All give identical results.
+\item \code{qsdsmc.checkpoint_seconds}: the time between saves of a run. If unset, it grows from half a
+second to a minute as the run goes on. Saving never takes more than a twentieth of the time,
+unless this is 0, which saves after every move.
 }
 }
 

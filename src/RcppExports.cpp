@@ -98,6 +98,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_uses_graph
+SEXP core_uses_graph(const Rcpp::List& model);
+RcppExport SEXP _qsdsmc_core_uses_graph(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_uses_graph(model));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_resample
 SEXP core_resample(const std::vector<int>& states, const std::vector<double>& log_weights, const Rcpp::List& resampler, const Rcpp::List& regions, double seed);
 RcppExport SEXP _qsdsmc_core_resample(SEXP statesSEXP, SEXP log_weightsSEXP, SEXP resamplerSEXP, SEXP regionsSEXP, SEXP seedSEXP) {
@@ -137,15 +147,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_smc
-SEXP core_smc(const Rcpp::List& model, const Rcpp::List& settings, int replicate, SEXP progress);
-RcppExport SEXP _qsdsmc_core_smc(SEXP modelSEXP, SEXP settingsSEXP, SEXP replicateSEXP, SEXP progressSEXP) {
+SEXP core_smc(const Rcpp::List& model, const Rcpp::List& plan, int replicate, SEXP saved, const Rcpp::List& hooks);
+RcppExport SEXP _qsdsmc_core_smc(SEXP modelSEXP, SEXP planSEXP, SEXP replicateSEXP, SEXP savedSEXP, SEXP hooksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
     Rcpp::traits::input_parameter< int >::type replicate(replicateSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_smc(model, settings, replicate, progress));
+    Rcpp::traits::input_parameter< SEXP >::type saved(savedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type hooks(hooksSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_smc(model, plan, replicate, saved, hooks));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -159,10 +170,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 2},
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 2},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
+    {"_qsdsmc_core_uses_graph", (DL_FUNC) &_qsdsmc_core_uses_graph, 1},
     {"_qsdsmc_core_resample", (DL_FUNC) &_qsdsmc_core_resample, 5},
     {"_qsdsmc_core_draw", (DL_FUNC) &_qsdsmc_core_draw, 3},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
-    {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 4},
+    {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
     {NULL, NULL, 0}
 };
 

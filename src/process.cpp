@@ -47,7 +47,8 @@ Program read_program(const Rcpp::List& program) {
 
 std::unique_ptr<Engine> make_engine(const Rcpp::List& model) {
   const auto kind = field<std::string>(model, "kind");
-  if (kind == "reactions") return make_reactions(model, chosen_kernels());
+  if (kind == "reactions")
+    return std::make_unique<ReactionEngine>(read_reactions(model), chosen_kernels());
   if (kind == "discrete") return make_updates(model);
   if (kind == "matrix") return make_matrix(model);
   if (kind == "network") return make_network(model);
@@ -63,4 +64,12 @@ std::vector<std::string> core_instruction_sets() {
   std::vector<std::string> names;
   for (const qsd::Kernels& kernels : qsd::usable_kernels()) names.emplace_back(kernels.name);
   return names;
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_uses_graph(const Rcpp::List& model) {
+  return qsd::adapter::guarded([&] {
+    return Rcpp::wrap(
+        qsd::ReactionGraph::if_faster(qsd::adapter::read_reactions(model)).has_value());
+  });
 }

@@ -1,4 +1,5 @@
-#include "adapter/resampling.h"
+#include "adapter/schemes.h"
+#include "adapter/snapshots.h"
 #include "smc/sampler.h"
 
 namespace qsd::adapter {
@@ -7,18 +8,10 @@ namespace {
 using Rcpp::Named;
 
 Plan read_plan(const Rcpp::List& plan) {
-  const Rcpp::List schedule = plan["schedule"];
-  const Resampler resampler = read_resampler(plan["resampler"]);
   std::optional<Regions> classes;
   if (plan.containsElementNamed("classes")) classes = read_regions(plan["classes"]);
-  return {read_regions(plan["regions"]),
-          classes,
-          resampler,
-          {static_cast<Trigger>(field<int>(schedule, "trigger")), field<double>(schedule, "step"),
-           field<std::vector<double>>(schedule, "times"), field<double>(schedule, "threshold")},
-          field<std::vector<double>>(plan, "sample_times"),
-          field<std::size_t>(plan, "burn_in_samples"),
-          field<double>(plan, "t_end"),
+  return {classes, field<std::vector<double>>(plan, "sample_times"),
+          field<std::size_t>(plan, "burn_in_samples"), field<double>(plan, "t_end"),
           field<double>(plan, "most_events")};
 }
 
@@ -46,21 +39,9 @@ Rcpp::List write(const Population& population) {
                             Named("log_weights") = population.log_weights);
 }
 
-Rcpp::List write(Tally& tally) {
-  std::vector<int> samples;
-  std::vector<int> entries;
-  std::vector<Index> rows;
-  std::vector<double> sums;
-  for (const Tally::Batch& batch : tally.finish()) {
-    samples.push_back(static_cast<int>(batch.samples));
-    entries.push_back(static_cast<int>(batch.sums.size()));
-    for (const auto& [row, sum] : batch.sums) {
-      rows.push_back(row);
-      sums.push_back(sum);
-    }
-  }
-  return Rcpp::List::create(Named("samples") = samples, Named("entries") = entries,
-                            Named("row") = one_based(rows), Named("sum") = sums);
+Rcpp::List write(const Tally::Batches& batches) {
+  return Rcpp::List::create(Named("samples") = batches.samples, Named("entries") = batches.entries,
+                            Named("row") = one_based(batches.ids), Named("sum") = batches.sums);
 }
 
 Rcpp::List write(const std::vector<LostRegion>& regions) {
@@ -75,45 +56,69 @@ Rcpp::List write(const std::vector<LostRegion>& regions) {
   return Rcpp::List::create(Named("key") = keys, Named("time") = times, Named("state") = states);
 }
 
-Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& settings, int replicate,
-                         SEXP progress) {
+Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& plan, int replicate, SEXP saved,
+                         const Rcpp::List& hooks) {
   const auto engine = make_engine(model);
-  const std::size_t width = engine->process().width();
-  const Plan plan = read_plan(settings);
+  const Process& process = engine->process();
   Recorder recorder(
-      engine->process(), read_program(settings["observed"]),
-      {field<std::size_t>(settings, "most_rows"), field<std::size_t>(settings, "most_log_entries"),
-       field<std::size_t>(settings, "most_batches")});
-  Sampler sampler(*engine, plan, recorder,
-                  {width, read_states(settings["starts"], width),
-                   field<std::vector<double>>(settings, "log_probs")},
-                  read_resampler(settings["spread"]),
-                  child_key(key_of_seed(field<double>(settings, "seed")),
-                            static_cast<std::uint64_t>(replicate)));
-  Monitor monitor = make_monitor(progress);
-  {
-    Workers workers(field<std::size_t>(settings, "threads"), monitor);
-    sampler.run(workers, monitor);
+      process, read_program(plan["observed"]),
+      {field<std::size_t>(plan, "most_rows"), field<std::size_t>(plan, "most_log_entries"),
+       field<std::size_t>(plan, "most_batches")});
+  Swarm swarm(
+      *engine,
+      {process.width(), read_states(plan["starts"], process.width()),
+       field<std::vector<double>>(plan, "log_probs")},
+      child_key(key_of_seed(field<double>(plan, "seed")), static_cast<std::uint64_t>(replicate)),
+      field<double>(plan, "t_end"));
+  const auto scheme = make_scheme(plan["scheme"], swarm, recorder);
+  Sampler sampler(read_plan(plan), swarm, *scheme, recorder);
+  const auto layout = field<std::vector<double>>(plan, "layout");
+  if (saved == R_NilValue) {
+    sampler.begin();
+  } else {
+    Snapshot snapshot = read_snapshot(saved, layout);
+    sampler.restore(snapshot);
   }
-  if (!recorder.saw_absorption) sampler.check_absorption_is_possible();
-  const std::vector<LostRegion> lost = sampler.lost_regions(field<bool>(settings, "presume_lost"));
+
+  Monitor monitor = make_monitor(hooks["report"]);
+  Alarm save_alarm(field<double>(hooks, "first_save"));
+  const auto save_if_due = [&] {
+    save_alarm.if_due([&] {
+      return Rcpp::as<double>(Rcpp::Function(hooks["save"])(
+          write_snapshot(sampler.snapshot(), layout), write(std::exchange(recorder.log, {}))));
+    });
+  };
+  Rcpp::RObject last_snapshot;
+  {
+    Workers workers(field<std::size_t>(hooks, "threads"), monitor);
+    sampler.run_whole_moves(workers, monitor, save_if_due);
+    if (field<bool>(plan, "keeps_snapshot"))
+      last_snapshot = write_snapshot(sampler.snapshot(), layout);
+    sampler.run_to_end(workers, monitor);
+  }
+  sampler.check_absorption_is_possible();
   return Rcpp::List::create(
-      Named("trace") = write(recorder.trace), Named("tally") = write(recorder.tally),
+      Named("trace") = write(recorder.trace), Named("tally") = write(recorder.tally.finish()),
       Named("cells") = recorder.rows.cells(), Named("dropped") = recorder.dropped,
-      Named("sites") = write(recorder.site_tally), Named("log") = write(recorder.log),
-      Named("lost") = write(lost), Named("lost_classes") = write(sampler.lost_classes()),
+      Named("sites") = write(recorder.site_tally.finish()), Named("log") = write(recorder.log),
+      Named("lost") = write(scheme->lost_regions()),
+      Named("lost_classes") = write(sampler.lost_classes()),
       Named("class_trace") = write(recorder.class_trace),
-      Named("cloud") = write(replicate < 0 ? sampler.population() : Population{}),
+      Named("cloud") = write(replicate < 0 ? swarm.population : Population{}),
       Named("resamplings") = static_cast<double>(recorder.resamplings),
-      Named("events") = static_cast<double>(sampler.events()));
+      Named("events") = static_cast<double>(swarm.events), Named("snapshot") = last_snapshot);
 }
 
 }  // namespace
 }  // namespace qsd::adapter
 
-// Pilots have negative numbers, and return their particles.
+// Pilots have negative numbers, and return their particles. `saved` is a snapshot to go on from, or
+// NULL. `hooks` holds what cannot change the result: `threads`; a function to `report` progress, or
+// NULL; and one to `save` a snapshot and the log since the last, which is called after `first_save`
+// seconds and returns the wait until the next.
 // [[Rcpp::export(rng = false)]]
-SEXP core_smc(const Rcpp::List& model, const Rcpp::List& settings, int replicate, SEXP progress) {
+SEXP core_smc(const Rcpp::List& model, const Rcpp::List& plan, int replicate, SEXP saved,
+              const Rcpp::List& hooks) {
   return qsd::adapter::guarded(
-      [&] { return qsd::adapter::run_replicate(model, settings, replicate, progress); });
+      [&] { return qsd::adapter::run_replicate(model, plan, replicate, saved, hooks); });
 }

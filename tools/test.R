@@ -2,6 +2,7 @@
 #   Rscript tools/test.R [pattern of test files]
 source("tools/setup.R")
 install_qsdsmc("Suggests")
+Sys.setenv(NOT_CRAN = "true")
 
 pattern <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(

@@ -38,7 +38,7 @@ inline std::vector<std::size_t> row_starts(const std::vector<int>& lengths, std:
   return starts;
 }
 
-inline std::unique_ptr<Engine> make_reactions(const Rcpp::List& model, Kernels kernels) {
+inline Reactions read_reactions(const Rcpp::List& model) {
   Program program = read_program(model["program"]);
   const Rcpp::List changes = model["jumps"];
   const auto reaction = field<std::vector<double>>(changes, "reaction");
@@ -50,7 +50,7 @@ inline std::unique_ptr<Engine> make_reactions(const Rcpp::List& model, Kernels k
     jumps[checked_index(reaction[i], jumps.size())].push_back(
         {checked_index(species.at(i), program.inputs), amount.at(i)});
   }
-  return std::make_unique<ReactionEngine>(Reactions(std::move(program), std::move(jumps)), kernels);
+  return {std::move(program), std::move(jumps)};
 }
 
 inline std::unique_ptr<Engine> make_wright_fisher(const Rcpp::List& model) {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/random.h"
 #include "engine/watch.h"
 #include "engine/workers.h"
 #include "model/process.h"
@@ -22,7 +23,19 @@ struct Outlook {
   double most_events = kInfinity;
 };
 
+// A stretch of one particle's path. Legs that differ only in `to` follow the same path.
+struct Leg {
+  double from;
+  double to;
+  std::uint64_t key;
+};
+
 struct Move {
+  Leg leg(Index particle) const {
+    return legs != nullptr ? legs[particle] : Leg{0, duration, child_key(key, particle)};
+  }
+  bool watches_regions() const { return watch != nullptr && watch->keys != nullptr; }
+
   Count* states;                        // by particle, updated in place
   Fate* fates;                          // by particle
   const std::vector<Index>& particles;  // the ones to move, all live
@@ -30,6 +43,7 @@ struct Move {
   std::uint64_t key;  // the same key gives the same paths, whatever the duration
   Outlook outlook;
   Watch* watch = nullptr;
+  const Leg* legs = nullptr;  // by particle, in place of `duration` and `key`
 };
 
 // Moves particles forward by the law of one process.
@@ -42,8 +56,11 @@ class Engine {
   // Returns the number of jumps.
   virtual std::uint64_t advance(const Move& move, Workers& workers) = 0;
 
-  // Readies the engine for a Watch on the regions that the program gives, if it can keep one.
-  virtual bool watch_regions(const Program& /*key*/) { return false; }
+  // Only an engine that knows the time of each jump can keep a Watch or follow legs.
+  virtual bool times_jumps() const { return false; }
+
+  // Readies such an engine for a Watch on the regions that the program gives.
+  virtual void watch_regions(const Program& /*key*/) {}
 };
 
 }  // namespace qsd

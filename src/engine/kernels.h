@@ -7,14 +7,16 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <memory>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "engine/engine.h"
+#include "engine/graph/workspace.h"
 #include "engine/random.h"
 #include "model/reactions.h"
-#include "model/routine.h"
+#include "model/register_file.h"
 #include "model/runaway.h"
 #include "model/scalar_ops.h"
 
@@ -32,6 +34,7 @@ struct LaneWorkspace {
   WorkerLog log;
   RegisterFile registers;
   std::vector<double> partial_sums;
+  GraphWorkspace graph;
   std::uint64_t polls = 0;
 };
 
@@ -43,9 +46,12 @@ struct SpeciesChanges {
 struct LaneJob {
   const Reactions& model;
   const RunawayCheck& check_runaway;
-  const Routine& rates;
+  // Runs in every lane before every jump. It gives the rates, unless there is a graph to keep
+  // those, and then any test for absorption.
+  const Routine& routine;
   const Routine* region_key;
   const std::vector<SpeciesChanges>& changes;
+  const ReactionGraph* graph;
   const Move& move;
   Workers& workers;
 };

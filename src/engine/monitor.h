@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <functional>
 #include <utility>
@@ -35,6 +36,29 @@ class Monitor {
   Clock::time_point last_report_ = Clock::now();
   double from_ = 0;
   double to_ = 0;
+};
+
+// Spaces out a chore, such as saving the run.
+class Alarm {
+ public:
+  explicit Alarm(double seconds) : wait_(seconds) {}
+
+  // The chore returns the seconds until it is due again. A slow one waits longer, so that it never
+  // takes more than a twentieth of the time; a wait of zero is obeyed.
+  template <typename Chore>
+  void if_due(const Chore& chore) {
+    const Clock::time_point began = Clock::now();
+    if (began - set_ < wait_) return;
+    wait_ = Seconds(chore());
+    set_ = Clock::now();
+    if (wait_.count() > 0) wait_ = std::max<Seconds>(wait_, 20 * (set_ - began));
+  }
+
+ private:
+  using Seconds = std::chrono::duration<double>;
+
+  Seconds wait_;
+  Clock::time_point set_ = Clock::now();
 };
 
 }  // namespace qsd

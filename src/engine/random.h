@@ -1,6 +1,7 @@
 // SplitMix64 (Steele, Lea and Flood 2014). Its state is one counter, so every particle can have a
 // fresh stream for every move at no cost. A path then depends on nothing but its key: not on the
-// thread, lane or instruction set that ran it, and it can be replayed to an earlier time.
+// thread, lane or instruction set that ran it, and it can be replayed to an earlier time. The
+// lanes use a key to seed a generator of their own.
 #pragma once
 
 #include <cstddef>
@@ -28,6 +29,8 @@ class Random {
   using result_type = std::uint64_t;
 
   explicit Random(std::uint64_t key) : counter_(key) {}
+
+  std::uint64_t position() const { return counter_; }
 
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }

@@ -12,29 +12,22 @@ namespace qsd {
 // Gillespie's direct method, for many particles at once.
 class ReactionEngine final : public Engine {
  public:
-  ReactionEngine(Reactions model, Kernels kernels)
-      : model_(std::move(model)), kernels_(kernels), rates_(model_.program(), model_.width()) {
-    for (std::size_t species = 0; species < model_.width(); ++species) {
-      changes_.push_back({species * kRegisterStride, {}});
-    }
-    for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction) {
-      for (const Change& change : model_.jumps()[reaction]) {
-        changes_[change.species].amounts.emplace_back(reaction, change.amount);
-      }
-    }
-  }
+  ReactionEngine(Reactions model, Kernels kernels) : model_(std::move(model)), kernels_(kernels) {}
 
   const Process& process() const override { return model_; }
 
-  bool watch_regions(const Program& key) override {
-    region_key_.emplace(key, rates_.end_register);
-    return true;
+  bool times_jumps() const override { return true; }
+
+  void watch_regions(const Program& key) override {
+    region_key_.emplace(key, routine().end_register);
   }
 
   std::uint64_t advance(const Move& move, Workers& workers) override {
     workspaces_.resize(workers.size());
-    const Routine* region_key = move.watch != nullptr && region_key_ ? &*region_key_ : nullptr;
-    const LaneJob job{model_, check_runaway_, rates_, region_key, changes_, move, workers};
+    const LaneJob job{model_,    check_runaway_,
+                      routine(), move.watches_regions() && region_key_ ? &*region_key_ : nullptr,
+                      changes_,  graph_ ? &*graph_ : nullptr,
+                      move,      workers};
     workers.run(move.particles.size(), [&](std::size_t worker) {
       kernels_.run_reactions(job, workspaces_[worker], worker);
     });
@@ -44,11 +37,28 @@ class ReactionEngine final : public Engine {
   }
 
  private:
+  // Laid out at the first need, because most callers want only the process.
+  const Routine& routine() {
+    if (routine_) return *routine_;
+    graph_ = ReactionGraph::if_faster(model_);
+    if (graph_) return routine_.emplace(graph_->test);
+    for (std::size_t species = 0; species < model_.width(); ++species) {
+      changes_.push_back({species * kRegisterStride, {}});
+    }
+    for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction) {
+      for (const Change& change : model_.jumps()[reaction]) {
+        changes_[change.species].amounts.emplace_back(reaction, change.amount);
+      }
+    }
+    return routine_.emplace(model_.program(), model_.width());
+  }
+
   Reactions model_;
   RunawayCheck check_runaway_{model_};
   Kernels kernels_;
-  Routine rates_;
+  std::optional<Routine> routine_;
   std::optional<Routine> region_key_;
+  std::optional<ReactionGraph> graph_;
   std::vector<SpeciesChanges> changes_;
   std::vector<LaneWorkspace> workspaces_;
 };

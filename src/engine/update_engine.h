@@ -25,6 +25,7 @@ class UpdateEngine final : public Engine {
 
   std::uint64_t advance(const Move& move, Workers& workers) override {
     std::atomic<std::uint64_t> events{0};
+    files_.resize(workers.size());
     workers.run(move.particles.size(),
                 [&](std::size_t worker) { events += work(move, workers, worker); });
     return events;
@@ -37,12 +38,11 @@ class UpdateEngine final : public Engine {
     Random random;
   };
 
-  std::uint64_t work(const Move& move, Workers& workers, std::size_t worker) const {
-    RegisterFile file;
-    double* registers = nullptr;
+  std::uint64_t work(const Move& move, Workers& workers, std::size_t worker) {
+    RegisterFile& file = files_[worker];
     // The last routine has the highest registers, so it sizes the file.
     for (auto routine = routines_.rbegin(); routine != routines_.rend(); ++routine)
-      registers = file.prepare(*routine);
+      file.prepare(*routine);
     std::vector<Lane> lanes;
     std::uint64_t events = 0;
     for (Range range = workers.claim(); workers.keep_going(worker);) {
@@ -53,7 +53,7 @@ class UpdateEngine final : public Engine {
       }
       if (lanes.empty()) break;
       events += lanes.size();
-      step(move, lanes, registers);
+      step(move, lanes, file);
       const auto finished = [&](const Lane& lane) {
         return lane.steps_left <= 0 || move.fates[lane.particle] == Fate::absorbed;
       };
@@ -62,14 +62,15 @@ class UpdateEngine final : public Engine {
     return events;
   }
 
-  void step(const Move& move, std::vector<Lane>& lanes, double* registers) const {
+  void step(const Move& move, std::vector<Lane>& lanes, RegisterFile& file) const {
+    double* registers = file.registers();
     const std::size_t width = model_.width();
     const std::size_t draws = model_.families().size();
     const auto state_of = [&](std::size_t lane) {
       return move.states + lanes[lane].particle * width;
     };
     const auto run = [&](std::size_t routine) -> const std::vector<Index>& {
-      model_.test().interpreter(routines_[routine], registers, lanes.size());
+      model_.test().interpreter(routines_[routine], file, lanes.size());
       return routines_[routine].outputs;
     };
     const auto load_states = [&] {
@@ -106,7 +107,8 @@ class UpdateEngine final : public Engine {
   }
 
   Updates model_;
-  std::vector<Routine> routines_;  // the stages, and last the test for absorption
+  std::vector<Routine> routines_;    // the stages, and last the test for absorption
+  std::vector<RegisterFile> files_;  // by worker
 };
 
 }  // namespace qsd

@@ -21,11 +21,12 @@ class WalkEngine final : public Engine {
 
   const Process& process() const override { return model_; }
 
-  bool watch_regions(const Program& key) override {
+  bool times_jumps() const override { return true; }
+
+  void watch_regions(const Program& key) override {
     std::vector<Count> cells(static_cast<std::size_t>(model_.highest_first_cell()) + 1);
     std::iota(cells.begin(), cells.end(), 0);
     keys_ = Evaluator(key)(cells.data(), cells.size(), 1);
-    return true;
   }
 
   std::uint64_t advance(const Move& move, Workers& workers) override {
@@ -54,12 +55,13 @@ class WalkEngine final : public Engine {
   bool walk(const Move& move, Index particle, typename Model::Walker& walker, WorkerLog& log,
             const KeepGoing& keep_going) const {
     Count* state = move.states + particle * model_.width();
-    Random random(child_key(move.key, particle));
-    Watch* watch = move.watch;
-    Follower follower = watch != nullptr ? watch->follow(particle) : Follower{};
+    const Leg leg = move.leg(particle);
+    Random random(leg.key);
+    const bool watching = move.watches_regions();
+    Follower follower = watching ? move.watch->follow(particle) : Follower{};
     Fate fate = Fate::alive;
-    double clock = 0;
-    double last_jump = 0;
+    double clock = leg.from;
+    double last_jump = leg.from;
     std::uint64_t jumps = 0;
     walker.enter(state);
     while (fate == Fate::alive) {
@@ -67,18 +69,18 @@ class WalkEngine final : public Engine {
       const double rate = walker.rate();
       if (rate == 0) fate = Fate::stuck;
       clock -= std::log(random.uniform()) / rate;
-      if (clock > move.duration) break;
+      if (clock > leg.to) break;
       if (!walker.attempt(random)) continue;
       ++jumps;
       last_jump = clock;
       if (model_.is_absorbed(state)) fate = Fate::absorbed;
-      if (watch == nullptr) continue;
+      if (!watching) continue;
       double key = kNaN;
       if (fate == Fate::alive) key = keys_[static_cast<std::size_t>(*state)];
       if (key != follower.key) log.record(particle, clock, follower, key);
     }
     move.fates[particle] = fate;
-    log.finish(watch, particle, jumps, last_jump);
+    log.finish(move.watch, particle, jumps, last_jump);
     return true;
   }
 

@@ -27,7 +27,7 @@ struct Follower {
 struct Watch {
   Follower follow(Index particle) const { return {keys[particle], most_per_particle}; }
 
-  const double* keys = nullptr;  // each particle's region at the start
+  const double* keys = nullptr;  // each particle's region at the start, if regions are watched
   std::size_t most_per_particle = 0;
 
   std::vector<Crossing> crossings;   // each particle's in order

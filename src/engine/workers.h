@@ -66,6 +66,9 @@ class Workers {
     return {first, std::min(items_, first + count)};
   }
 
+  // For the main thread, between jobs too short to poll for themselves.
+  void poll() { monitor_.poll(); }
+
   bool keep_going(std::size_t worker) {
     if (worker == 0) {
       const double claimed = fraction_claimed();

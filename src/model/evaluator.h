@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "model/routine.h"
+#include "model/register_file.h"
 
 namespace qsd {
 
@@ -49,7 +49,7 @@ class Evaluator {
       registers_[input * kRegisterStride + lane] += amount;
   }
 
-  void run(std::size_t lanes) const { interpreter_(routine_, registers_, lanes); }
+  void run(std::size_t lanes) const { interpreter_(routine_, file_, lanes); }
 
   double output(std::size_t column, std::size_t lane) const {
     return registers_[routine_.outputs[column] + lane];

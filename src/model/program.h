@@ -62,6 +62,10 @@ inline bool reads_table(Op op) {
   return op == Op::element || op == Op::interval || op == Op::member;
 }
 
+inline bool has_vector_form(Op op) {
+  return op <= Op::sqrt && op != Op::power && op != Op::remainder && op != Op::quotient;
+}
+
 struct Node {
   Op op;
   std::vector<Index> arguments;
@@ -69,9 +73,10 @@ struct Node {
 };
 
 struct Routine;
+class RegisterFile;
 
 // Runs a routine on the first `lanes` lanes of a register file.
-using Interpreter = void (*)(const Routine& routine, double* registers, std::size_t lanes);
+using Interpreter = void (*)(const Routine& routine, RegisterFile& file, std::size_t lanes);
 
 struct Program {
   // The same program with only some of its outputs.

@@ -4,7 +4,6 @@
 
 #include <array>
 #include <cstddef>
-#include <memory>
 #include <utility>
 #include <vector>
 
@@ -77,26 +76,6 @@ struct Routine {
     }
     return reads;
   }
-};
-
-class RegisterFile {
- public:
-  // The register file, aligned to a cache line, with room for the routine and its constants set.
-  double* prepare(const Routine& routine) {
-    constexpr std::size_t kLine = 64;
-    const std::size_t cells = routine.end_register * kRegisterStride;
-    if (cells_.size() < cells + kLine) cells_.resize(cells + kLine);
-    void* start = cells_.data();
-    std::size_t bytes = cells_.size() * sizeof(double);
-    auto* registers = static_cast<double*>(std::align(kLine, cells * sizeof(double), start, bytes));
-    for (const auto& [offset, value] : routine.constants) {
-      std::fill_n(registers + offset, kLanes, value);
-    }
-    return registers;
-  }
-
- private:
-  std::vector<double> cells_;
 };
 
 }  // namespace qsd

@@ -19,6 +19,7 @@ class RowIndex {
 
   explicit RowIndex(std::size_t width) : width_(width), slots_(kFirstCapacity, kAbsent) {}
 
+  std::size_t width() const { return width_; }
   std::size_t size() const { return size_; }
   const Cell* row(std::size_t index) const { return cells_.data() + index * width_; }
   const std::vector<Cell>& cells() const { return cells_; }

@@ -122,6 +122,11 @@ class Lookahead {
     learnt_ = true;
   }
 
+  void keep(Archive& archive) {
+    archive("usual_wait", usual_wait_);
+    archive("learnt", learnt_);
+  }
+
  private:
   double usual_wait_;
   bool learnt_ = false;

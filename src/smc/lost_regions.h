@@ -21,11 +21,13 @@ struct LostRegion {
 class RegionHistory {
  public:
   void note(double time, const Population& population, const Partition& regions) {
+    const std::size_t width = population.width;
     for (const Region& region : regions) {
-      Sighting& sighting = sightings_[region.key];
-      const Count* state = population.state(region.particles.members.front());
-      sighting.time = time;
-      sighting.state.assign(state, state + population.width);
+      const Index id = keys_.insert(&region.key);
+      times_.resize(keys_.size());
+      states_.resize(keys_.size() * width);
+      times_[id] = time;
+      std::copy_n(population.state(region.particles.members.front()), width, &states_[id * width]);
     }
   }
 
@@ -33,7 +35,8 @@ class RegionHistory {
   // model's transitions cannot be listed, `presume_lost` decides.
   std::vector<LostRegion> lost(const Population& population, const Regions& regions,
                                const Process& process, bool presume_lost) const {
-    std::map<double, Sighting> missing = sightings_;
+    std::map<double, std::size_t> missing;
+    for (std::size_t id = 0; id < keys_.size(); ++id) missing[*keys_.row(id)] = id;
     Search search(population, process);
     for (std::vector<Count> states = population.states;; states = search.widen()) {
       for (const double key : regions.keys(states, population.width)) {
@@ -42,20 +45,26 @@ class RegionHistory {
       if (missing.empty() || search.is_over()) break;
     }
     std::vector<LostRegion> found;
-    for (const auto& [key, sighting] : missing) {
-      if (search.is_blind() ? presume_lost : search.rules_out(sighting.state))
-        found.push_back({key, sighting.time, sighting.state});
+    for (const auto& [key, id] : missing) {
+      const Count* cells = &states_[id * population.width];
+      const std::vector<Count> state(cells, cells + population.width);
+      if (search.is_blind() ? presume_lost : search.rules_out(state))
+        found.push_back({key, times_[id], state});
     }
     return found;
   }
 
- private:
-  struct Sighting {
-    double time = 0;
-    std::vector<Count> state;
-  };
+  void keep(Archive& archive) {
+    keep_rows(archive, "keys", keys_);
+    archive("times", times_);
+    archive("states", states_);
+  }
 
-  std::map<double, Sighting> sightings_;
+ private:
+  RowIndex<double> keys_{1};
+  // When each region was last seen, and one of its states then.
+  std::vector<double> times_;
+  std::vector<Count> states_;
 };
 
 }  // namespace qsd

@@ -9,6 +9,7 @@
 #include "engine/engine.h"
 #include "model/log_scale.h"
 #include "model/row_index.h"
+#include "smc/archive.h"
 
 namespace qsd {
 
@@ -87,8 +88,9 @@ struct Population {
   // in log survival, which is accurate however small the weight that was lost.
   double drop_absorbed(const std::vector<Fate>& fates) {
     std::vector<double> lost;
-    std::size_t kept = 0;
-    for (std::size_t particle = 0; particle < fates.size(); ++particle) {
+    auto kept = static_cast<std::size_t>(std::find(fates.begin(), fates.end(), Fate::absorbed) -
+                                         fates.begin());
+    for (std::size_t particle = kept; particle < fates.size(); ++particle) {
       if (fates[particle] == Fate::absorbed) {
         lost.push_back(log_weights[particle]);
         continue;
@@ -107,6 +109,11 @@ struct Population {
     // Below this, log(1 + x) is x to the last bit.
     constexpr double kLogNegligible = -40;
     return log_odds < kLogNegligible ? log_odds : std::log(log_add(0, log_odds));
+  }
+
+  void keep(Archive& archive) {
+    archive("states", states);
+    archive("log_weights", log_weights);
   }
 
   std::size_t width;

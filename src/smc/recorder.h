@@ -6,38 +6,11 @@
 #include <vector>
 
 #include "model/evaluator.h"
+#include "smc/logs.h"
 #include "smc/schedule.h"
 #include "smc/tally.h"
 
 namespace qsd {
-
-// One entry for each sampling time.
-struct Trace {
-  std::vector<double> means;  // of every observed quantity
-  std::vector<double> log_exit_rate;
-  std::vector<double> log_loss;  // log of the fall in log survival since the time before
-  std::vector<int> survivors;
-  std::vector<double> ess;
-};
-
-// One entry for each resampling and occupied region.
-struct ResamplingLog {
-  std::vector<int> number;
-  std::vector<double> time;
-  std::vector<int> trigger;
-  std::vector<double> key;
-  std::vector<int> before;
-  std::vector<int> after;
-  std::vector<double> log_weight;
-  std::vector<double> ess;
-};
-
-// One entry for each occupied class at some evenly spaced samples.
-struct ClassTrace {
-  std::vector<int> sample;
-  std::vector<double> key;
-  std::vector<double> log_weight;
-};
 
 // Bounds on what a run keeps.
 struct Capacity {
@@ -58,10 +31,11 @@ class Recorder {
 
   void note_loss(double log_loss) { log_loss_ = log_add(log_loss_, log_loss); }
 
-  void sample(const Population& population, Monitor& monitor, bool keep) {
-    const Weighted distinct = population.combine(population.everyone());
-    const Population states{population.width, population.states_of(distinct.members),
-                            distinct.log_weights};
+  // What is `seen` is the particles themselves, or a record of their visits.
+  void sample(const Population& seen, const Population& population, Monitor& monitor,
+              bool is_kept) {
+    const Weighted distinct = seen.combine(seen.everyone());
+    const Population states{seen.width, seen.states_of(distinct.members), distinct.log_weights};
     const Scaled weights(states.log_weights);
     const std::size_t columns = observe_.outputs();
     const std::vector<double> values = observe_(states.states.data(), states.size(), states.width);
@@ -78,10 +52,10 @@ class Recorder {
         }
         means[column] += share * value;
       }
-      if (keep && share > 0) count(states.state(i), &values[i * columns], share);
+      if (is_kept && share > 0) count(states.state(i), &values[i * columns], share);
     }
     const double log_exit_rate = log_exit_flux(states, monitor) - weights.log_sum();
-    if (keep) {
+    if (is_kept) {
       tally.end_sample();
       site_tally.end_sample();
       saw_absorption = saw_absorption || log_exit_rate > kLogZero || log_loss_ > kLogZero;
@@ -93,19 +67,11 @@ class Recorder {
     trace.ess.push_back(effective_size(Scaled(population.log_weights)));
   }
 
-  void note_classes(const Partition& classes) {
-    const int number = class_trace.sample.empty() ? 1 : class_trace.sample.back() + 1;
-    for (const Region& one : classes) {
-      class_trace.sample.push_back(number);
-      class_trace.key.push_back(one.key);
-      class_trace.log_weight.push_back(log_sum(one.particles.log_weights));
-    }
-  }
-
   void note_resampling(double time, Trigger trigger, const Partition& regions,
                        const std::vector<Quota>& quotas) {
     ++resamplings;
-    if (log.time.size() >= capacity_.log_entries) return;
+    if (logged_ >= capacity_.log_entries) return;
+    logged_ += regions.size();
     for (std::size_t i = 0; i < regions.size(); ++i) {
       const Scaled weights(regions[i].particles.log_weights);
       log.number.push_back(static_cast<int>(resamplings));
@@ -117,6 +83,20 @@ class Recorder {
       log.log_weight.push_back(weights.log_sum());
       log.ess.push_back(effective_size(weights));
     }
+  }
+
+  // The log is left out for its size: a restored run logs only what is new.
+  void keep(Archive& archive) {
+    archive.part("trace", trace);
+    archive.part("class_trace", class_trace);
+    keep_rows(archive, "rows", rows);
+    archive.part("tally", tally);
+    archive.part("site_tally", site_tally);
+    archive("dropped", dropped);
+    archive("saw_absorption", saw_absorption);
+    archive("resamplings", resamplings);
+    archive("logged", logged_);
+    archive("log_loss", log_loss_);
   }
 
   Trace trace;
@@ -157,6 +137,7 @@ class Recorder {
   const Process& process_;
   Evaluator observe_;
   Capacity capacity_;
+  std::size_t logged_ = 0;
   double log_loss_ = kLogZero;
 };
 

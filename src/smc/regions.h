@@ -62,12 +62,21 @@ class Regions {
   Partition partition(const Population& population) const {
     const std::vector<double> found = checked_keys(population);
     RowIndex<double> seen(1);
+    std::vector<Index> ids(found.size());
+    for (std::size_t i = 0; i < found.size(); ++i) ids[i] = seen.insert(&found[i]);
+    std::vector<Index> counts(seen.size());
+    for (const Index id : ids) ++counts[id];
     Partition regions;
-    Index id = 0;
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      if (i == 0 || found[i] != found[i - 1]) id = seen.insert(&found[i]);
-      if (id == regions.size()) regions.push_back({found[i], {}});
-      regions[id].particles.add(static_cast<Index>(i), population.log_weights[i]);
+    regions.reserve(seen.size());
+    for (std::size_t id = 0; id < seen.size(); ++id) {
+      regions.push_back(
+          {*seen.row(id), {std::vector<Index>(counts[id]), std::vector<double>(counts[id])}});
+    }
+    for (std::size_t i = found.size(); i-- > 0;) {
+      Weighted& group = regions[ids[i]].particles;
+      const Index place = --counts[ids[i]];
+      group.members[place] = static_cast<Index>(i);
+      group.log_weights[place] = population.log_weights[i];
     }
     std::sort(regions.begin(), regions.end(),
               [](const Region& a, const Region& b) { return a.key < b.key; });
@@ -100,6 +109,10 @@ inline Weighted resample_by_region(const Population& population, const Partition
                                    const std::vector<Quota>& quotas, const Resampler& resampler,
                                    Random& random) {
   Weighted all;
+  std::size_t total = 0;
+  for (const Quota& quota : quotas) total += quota.particles;
+  all.members.reserve(total);
+  all.log_weights.reserve(total);
   for (std::size_t i = 0; i < regions.size(); ++i) {
     const Weighted part = resampler(population, regions[i].particles, quotas[i].particles, random);
     all.members.insert(all.members.end(), part.members.begin(), part.members.end());

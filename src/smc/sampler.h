@@ -1,26 +1,20 @@
-// One run of the sampler: move, drop the absorbed, sample when it is time, then resample when due.
+// One run of any method: move, sample when it is time, and let the scheme make up its losses.
 #pragma once
 
 #include <algorithm>
-#include <cstdint>
-#include <numeric>
+#include <functional>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "engine/engine.h"
-#include "smc/depletion.h"
-#include "smc/lost_regions.h"
-#include "smc/recorder.h"
+#include "smc/schemes/scheme.h"
 
 namespace qsd {
 
 struct Plan {
-  Regions regions;
   // Parts of the state space whose weight and loss are noted, but which get no quotas.
   std::optional<Regions> classes;
-  Resampler resampler;
-  Schedule schedule;
+  // The last one is past `t_end`: it is where a longer run would sample next.
   std::vector<double> sample_times;
   std::size_t burn_in_samples;
   double t_end;
@@ -29,167 +23,94 @@ struct Plan {
 
 class Sampler {
  public:
-  // `spread` turns the weighted starting states into the first particles.
-  Sampler(Engine& engine, const Plan& plan, Recorder& recorder, Population start,
-          const Resampler& spread, std::uint64_t key)
-      : engine_(engine),
-        plan_(plan),
-        recorder_(recorder),
-        population_(std::move(start)),
-        random_(key),
-        stops_exactly_(plan.schedule.watches_counts() &&
-                       engine.watch_regions(plan.regions.program())),
-        lookahead_(std::min(plan.schedule.step, plan.sample_times.front()) / 16) {
-    note_classes();
-    resample(plan.regions.partition(population_), spread);
+  Sampler(Plan plan, Swarm& swarm, Scheme& scheme, Recorder& recorder)
+      : plan_(std::move(plan)), swarm_(swarm), scheme_(scheme), recorder_(recorder) {}
+
+  void begin() {
+    note_classes(swarm_.population);
+    scheme_.begin();
   }
 
-  const Population& population() const { return population_; }
-  std::uint64_t events() const { return events_; }
+  void restore(Snapshot& snapshot) { keep(Archive(snapshot, Archive::Mode::restore)); }
 
-  void run(Workers& workers, Monitor& monitor) {
-    while (!has_reached(now_, plan_.t_end)) {
-      const double sample_time = time_at(plan_.sample_times, samples_);
-      const double schedule_time =
-          plan_.schedule.next_time(schedule_times_passed_, last_resampling_);
-      const double target = next_stop(std::min({sample_time, schedule_time, plan_.t_end}));
-      monitor.begin_stage(now_ / plan_.t_end, target / plan_.t_end);
-      move_towards(target, workers);
-      if (has_reached(now_, sample_time)) {
-        take_sample(monitor);
-      }
-      resample_if_due(has_reached(now_, schedule_time));
+  Snapshot snapshot() {
+    Snapshot saved;
+    keep(Archive(saved, Archive::Mode::save));
+    return saved;
+  }
+
+  // Makes the moves that a longer run would make too. A snapshot can be taken between any two.
+  void run_whole_moves(Workers& workers, Monitor& monitor, const std::function<void()>& between) {
+    while (has_samples_left() || (!is_over() && has_reached(plan_.t_end, next_stop()))) {
+      step(next_stop(), workers, monitor);
+      between();
     }
   }
 
-  std::vector<LostRegion> lost_regions(bool presume_lost) const {
-    return history_.lost(population_, plan_.regions, engine_.process(), presume_lost);
+  void run_to_end(Workers& workers, Monitor& monitor) {
+    while (!is_over()) step(std::min(next_stop(), plan_.t_end), workers, monitor);
   }
 
   std::vector<LostRegion> lost_classes() const {
     if (!plan_.classes) return {};
-    return class_history_.lost(population_, *plan_.classes, engine_.process(), false);
+    return class_history_.lost(swarm_.population, *plan_.classes, swarm_.engine.process(), false);
   }
 
   void check_absorption_is_possible() const {
-    if (Search(population_, engine_.process()).is_trapped()) {
-      throw Failure("never_absorbed").in_state(population_.state(0), population_.width);
-    }
+    const Population& population = swarm_.population;
+    if (!recorder_.saw_absorption && Search(population, swarm_.engine.process()).is_trapped())
+      throw Failure("never_absorbed").in_state(population.state(0), population.width);
   }
 
  private:
-  // A process that grows without bound has no limit to find, so it gets only seconds of work.
-  static constexpr double kMostGrowingEvents = 2e9;
-
-  // Counts are watched within a move where the engine can do that, and between short moves if not.
-  double next_stop(double latest) const {
-    if (!plan_.schedule.watches_counts()) return latest;
-    const double waited = now_ - last_resampling_;
-    double ahead = stops_exactly_ ? lookahead_.duration(waited) : lookahead_.short_duration(waited);
-    if (engine_.process().is_discrete()) ahead = 1;
-    return std::min(latest, std::max(now_ + ahead, std::nextafter(now_, kInfinity)));
+  bool is_over() const { return has_reached(swarm_.now, plan_.t_end); }
+  bool has_samples_left() const { return samples_ + 1 < plan_.sample_times.size(); }
+  double next_stop() const {
+    return std::min(plan_.sample_times.at(samples_), scheme_.next_stop());
   }
 
-  void move_towards(double target, Workers& workers) {
-    fates_.resize(population_.size());
-    everyone_.resize(population_.size());
-    std::iota(everyone_.begin(), everyone_.end(), Index{0});
-    const Move move{population_.states.data(),
-                    fates_.data(),
-                    everyone_,
-                    target - now_,
-                    random_(),
-                    {plan_.t_end - now_, kMostGrowingEvents}};
-    const Elapsed elapsed = stops_exactly_ ? mover_.advance(engine_, workers, move, keys_, slack_)
-                                           : Elapsed{move.duration, engine_.advance(move, workers)};
-    events_ += elapsed.events;
-    if (static_cast<double>(events_) > plan_.most_events) throw Failure("cap");
-    const double from =
-        std::exchange(now_, elapsed.time < move.duration ? now_ + elapsed.time : target);
-
-    const auto stuck = std::find(fates_.begin(), fates_.end(), Fate::stuck);
-    if (stuck != fates_.end()) {
-      throw Failure("stuck").in_state(
-          population_.state(static_cast<std::size_t>(stuck - fates_.begin())), population_.width);
+  void step(double target, Workers& workers, Monitor& monitor) {
+    monitor.begin_stage(swarm_.now / plan_.t_end, std::min(1.0, target / plan_.t_end));
+    scheme_.move(target, workers);
+    if (static_cast<double>(swarm_.events) > plan_.most_events) throw Failure("cap");
+    if (has_samples_left() && has_reached(swarm_.now, plan_.sample_times[samples_])) {
+      take_sample(monitor);
+    } else if (samples_ == 0) {
+      // A class can come and go before the first sample.
+      note_classes(swarm_.population);
     }
-    recorder_.note_loss(population_.drop_absorbed(fates_));
-    if (population_.size() == 0) throw Failure("all_absorbed").with_value(now_).since(from);
-    count_regions();
+    scheme_.settle();
   }
 
-  Partition note_classes() {
+  Partition note_classes(const Population& population) {
     if (!plan_.classes) return {};
-    Partition classes = plan_.classes->partition(population_);
-    class_history_.note(now_, population_, classes);
+    Partition classes = plan_.classes->partition(population);
+    class_history_.note(swarm_.now, population, classes);
     return classes;
   }
 
   void take_sample(Monitor& monitor) {
-    constexpr std::size_t kClassSamples = 64;
-    const bool keep = samples_ >= plan_.burn_in_samples;
-    recorder_.sample(population_, monitor, keep);
-    const Partition classes = note_classes();
-    const std::size_t stride =
-        1 + (plan_.sample_times.size() - plan_.burn_in_samples) / kClassSamples;
-    if (keep && (samples_ - plan_.burn_in_samples) % stride == 0) recorder_.note_classes(classes);
-    ++samples_;
+    const bool is_kept = samples_++ >= plan_.burn_in_samples;
+    const Population& seen = scheme_.sample();
+    recorder_.sample(seen, swarm_.population, monitor, is_kept);
+    const Partition classes = note_classes(seen);
+    if (is_kept) recorder_.class_trace.note(classes);
   }
 
-  void count_regions() {
-    if (!plan_.schedule.watches_counts()) return;
-    keys_ = plan_.regions.checked_keys(population_);
-    slack_ = slack_of(keys_, quotas_, plan_.schedule);
+  void keep(Archive archive) {
+    archive("samples", samples_);
+    archive.part("swarm", swarm_);
+    archive.part("scheme", scheme_);
+    archive.part("recorder", recorder_);
+    archive.part("class_history", class_history_);
   }
 
-  void resample_if_due(bool on_schedule) {
-    Trigger trigger = Trigger::none;
-    if (on_schedule) {
-      ++schedule_times_passed_;
-      trigger = plan_.schedule.kind == Trigger::depletion ? Trigger::t_max : plan_.schedule.kind;
-    }
-    if (is_depleted(slack_)) trigger = Trigger::depletion;
-    if (trigger == Trigger::none) return;
-    // A class can come and go before the first sample.
-    if (samples_ == 0) note_classes();
-    const Partition regions = plan_.regions.partition(population_);
-    if (trigger == Trigger::ess && !plan_.schedule.is_uneven(regions, quotas_)) return;
-    // A wait that ended without a depletion says only that the next look can come later.
-    const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
-    lookahead_.learn((now_ - last_resampling_) * (is_full_wait ? 1 : 8));
-    resample(regions, plan_.resampler);
-    recorder_.note_resampling(now_, trigger, regions, quotas_);
-  }
-
-  void resample(const Partition& regions, const Resampler& resampler) {
-    history_.note(now_, population_, regions);
-    quotas_ = plan_.regions.quotas(regions, plan_.schedule.smallest_quota());
-    population_.replace_with(resample_by_region(population_, regions, quotas_, resampler, random_));
-    last_resampling_ = now_;
-    count_regions();
-  }
-
-  Engine& engine_;
-  const Plan& plan_;
+  Plan plan_;
+  Swarm& swarm_;
+  Scheme& scheme_;
   Recorder& recorder_;
-  Population population_;
-  Random random_;
-  bool stops_exactly_;
-  Lookahead lookahead_;
-
-  double now_ = 0;
-  double last_resampling_ = 0;
   std::size_t samples_ = 0;
-  std::size_t schedule_times_passed_ = 0;
-  std::uint64_t events_ = 0;
-  std::vector<Quota> quotas_;
-  RegionHistory history_;
   RegionHistory class_history_;
-
-  std::vector<double> keys_;
-  std::vector<Slack> slack_;
-  DepletionMover mover_;
-  std::vector<Fate> fates_;
-  std::vector<Index> everyone_;
 };
 
 }  // namespace qsd

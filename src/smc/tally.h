@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "model/failure.h"
+#include "smc/archive.h"
 
 namespace qsd {
 
@@ -11,9 +12,13 @@ namespace qsd {
 // mean get a standard error later; merging them in pairs bounds the memory.
 class Tally {
  public:
-  struct Batch {
-    std::size_t samples = 0;
-    std::vector<std::pair<Index, double>> sums;
+  struct Batches {
+    // By batch.
+    std::vector<int> samples;
+    std::vector<int> entries;
+    // By entry, batch after batch.
+    std::vector<Index> ids;
+    std::vector<double> sums;
   };
 
   // `most_batches` must be even.
@@ -28,39 +33,51 @@ class Tally {
 
   void end_sample() {
     if (++open_samples_ < batch_samples_) return;
-    batches_.push_back(close_batch());
-    if (batches_.size() == most_batches_) merge_pairs();
+    close_batch();
+    if (closed_.samples.size() == most_batches_) merge_pairs();
   }
 
-  std::vector<Batch> finish() {
-    if (open_samples_ > 0) batches_.push_back(close_batch());
-    return std::move(batches_);
+  const Batches& finish() {
+    if (open_samples_ > 0) close_batch();
+    return closed_;
+  }
+
+  void keep(Archive& archive) {
+    archive("samples", closed_.samples);
+    archive("entries", closed_.entries);
+    archive("ids", closed_.ids);
+    archive("sums", closed_.sums);
+    archive("batch_samples", batch_samples_);
+    archive("open_samples", open_samples_);
+    archive("open_sums", open_sums_);
+    archive("open_ids", open_ids_);
   }
 
  private:
-  Batch close_batch() {
-    Batch batch{std::exchange(open_samples_, 0), {}};
-    batch.sums.reserve(open_ids_.size());
-    for (const Index id : open_ids_) batch.sums.emplace_back(id, std::exchange(open_sums_[id], 0));
+  void close_batch() {
+    closed_.samples.push_back(std::exchange(open_samples_, 0));
+    closed_.entries.push_back(static_cast<int>(open_ids_.size()));
+    closed_.ids.insert(closed_.ids.end(), open_ids_.begin(), open_ids_.end());
+    for (const Index id : open_ids_) closed_.sums.push_back(std::exchange(open_sums_[id], 0));
     open_ids_.clear();
-    return batch;
   }
 
   void merge_pairs() {
-    for (std::size_t i = 0; i < most_batches_; ++i) {
-      const Batch half = std::move(batches_[i]);
-      for (const auto& [id, sum] : half.sums) add(id, sum);
-      open_samples_ += half.samples;
-      if (i % 2 == 1) batches_[i / 2] = close_batch();
+    const Batches halves = std::exchange(closed_, {});
+    std::size_t entry = 0;
+    for (std::size_t half = 0; half < most_batches_; ++half) {
+      for (int i = 0; i < halves.entries[half]; ++i, ++entry)
+        add(halves.ids[entry], halves.sums[entry]);
+      open_samples_ += halves.samples[half];
+      if (half % 2 == 1) close_batch();
     }
-    batches_.resize(most_batches_ / 2);
     batch_samples_ *= 2;
   }
 
   std::size_t most_batches_;
-  std::vector<Batch> batches_;
-  std::size_t batch_samples_ = 1;
-  std::size_t open_samples_ = 0;
+  Batches closed_;
+  int batch_samples_ = 1;
+  int open_samples_ = 0;
   std::vector<double> open_sums_;
   std::vector<Index> open_ids_;
 };

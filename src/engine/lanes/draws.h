@@ -7,12 +7,23 @@ namespace qsd::QSD_LANE_NAMESPACE {
 
 constexpr std::uint64_t kBitsOfOne = 0x3ff0000000000000U;
 
-// The same numbers as Random::uniform().
-inline Pack uniform(Bits counter) {
-  Bits bits = (counter ^ (counter >> 30)) * kFirstMultiplier;
-  bits = (bits ^ (bits >> 27)) * kSecondMultiplier;
-  bits ^= bits >> 31;
-  return pack_of((bits >> 12) | kBitsOfOne) - (1 - 0x1p-53);
+template <int by>
+inline Bits rotate(Bits bits) {
+#if QSD_PACK_BYTES == 64
+  return reinterpret_cast<Bits>(_mm512_maskz_rol_epi64(0xff, reinterpret_cast<__m512i>(bits), by));
+#else
+  return (bits << by) | (bits >> (64 - by));
+#endif
+}
+
+// xoroshiro128+ (Blackman and Vigna 2021) needs no 64-bit multiplication, which AVX2 lacks. Only
+// its top bits are used, and those are sound. The result is never 0 or 1.
+inline Pack uniform(Bits& first, Bits& second) {
+  const Bits sum = first + second;
+  second ^= first;
+  first = rotate<24>(first) ^ second ^ (second << 16);
+  second = rotate<37>(second);
+  return pack_of((sum >> 12) | kBitsOfOne) - (1 - 0x1p-53);
 }
 
 // A positive normal x is 2^k m, with m within a factor sqrt(2) of 1. Then log(x) is

@@ -90,12 +90,31 @@ inline void by_lanes(const Instruction& instruction, const Routine& routine, dou
                      std::size_t lanes) {
   double* result = registers + instruction.result;
   const double* a = registers + instruction.arguments[0];
-  const double* b = registers + instruction.arguments[1];
-  for (std::size_t i = 0; i < lanes; ++i)
-    result[i] = apply_to_lane(instruction, routine, a[i], b[i]);
+  for (std::size_t i = 0; i < lanes; ++i) result[i] = apply_to_lane(instruction, routine, a[i], 0);
 }
 
-inline void interpret(const Routine& routine, double* registers, std::size_t lanes) {
+inline void by_memo(const Instruction& instruction, const Routine& routine, RegisterFile& file,
+                    std::size_t lanes) {
+  double* result = file.registers() + instruction.result;
+  const double* a = file.registers() + instruction.arguments[0];
+  const double* b = file.registers() + instruction.arguments[1];
+  const bool binary =
+      instruction.op != Op::exp && instruction.op != Op::log && !reads_table(instruction.op);
+  const std::uint64_t function =
+      reads_table(instruction.op)
+          ? reinterpret_cast<std::uintptr_t>(&routine.tables[instruction.table])
+          : static_cast<std::uint64_t>(instruction.op);
+  Memo& memo = file.memo();
+  for (std::size_t i = 0; i < lanes; ++i) {
+    const double x = a[i];
+    const double y = binary ? b[i] : 0;
+    result[i] =
+        memo.value(function, x, y, [&] { return apply_to_lane(instruction, routine, x, y); });
+  }
+}
+
+inline void interpret(const Routine& routine, RegisterFile& file, std::size_t lanes) {
+  double* registers = file.registers();
   for (const Instruction& step : routine.instructions) {
     switch (step.op) {
       // clang-format off
@@ -115,7 +134,9 @@ inline void interpret(const Routine& routine, double* registers, std::size_t lan
       case Op::select: by_packs<Op::select>(step, registers, lanes); break;
       case Op::both: by_packs<Op::both>(step, registers, lanes); break;
       case Op::either: by_packs<Op::either>(step, registers, lanes); break;
-      default: by_lanes(step, routine, registers, lanes);
+      case Op::floor: case Op::ceiling: case Op::element:
+        by_lanes(step, routine, registers, lanes); break;
+      default: by_memo(step, routine, file, lanes);
         // clang-format on
     }
   }

@@ -2,20 +2,21 @@
 // lane. A lane whose particle has finished takes the next one.
 #pragma once
 
-#include "engine/lanes/interpreter.h"
-#include "engine/lanes/jumps.h"
+#include "engine/lanes/direct_jumps.h"
+#include "engine/lanes/graph_jumps.h"
 
 namespace qsd::QSD_LANE_NAMESPACE {
 
+template <typename Jumps>
 class ReactionLanes {
  public:
   ReactionLanes(const LaneJob& job, LaneWorkspace& workspace)
-      : job_(job), move_(job.move), workspace_(workspace), width_(job.model.width()) {
-    // The key's registers come last, so preparing it first sizes the file once and for all.
-    if (job.region_key != nullptr) workspace.registers.prepare(*job.region_key);
-    registers_ = workspace.registers.prepare(job.rates);
-    workspace.partial_sums.resize(job.model.jumps().size() * kGroupLanes);
-  }
+      : job_(job),
+        move_(job.move),
+        workspace_(workspace),
+        width_(job.model.width()),
+        registers_(prepare_registers(job, workspace.registers)),
+        jumps_(job, workspace) {}
 
   void run(std::size_t worker) {
     // Leave particles for the other workers where there are few.
@@ -23,12 +24,11 @@ class ReactionLanes {
     const std::size_t lanes = std::clamp(share, kLanes / 2, kLanes);
     while (active_ < lanes && refill(active_)) ++active_;
 
-    const std::size_t poll_every =
-        1 + kWorkBetweenPolls / (job_.rates.end_register + job_.rates.instructions.size());
+    const std::size_t poll_every = 1 + kWorkBetweenPolls / jumps_.work();
     for (std::size_t until_poll = poll_every; active_ > 0;) {
-      interpret(job_.rates, registers_, active_);
+      interpret(job_.routine, workspace_.registers, active_);
       if (job_.region_key != nullptr) record_crossings();
-      take_step(job_, registers_, workspace_.partial_sums.data(), step_, active_);
+      jumps_.take(step_, active_);
       ++round_;
       for (std::uint64_t left = step_.faulty & active_bits(); left != 0; left &= left - 1) {
         examine(static_cast<std::size_t>(__builtin_ctzll(left)));
@@ -51,6 +51,12 @@ class ReactionLanes {
  private:
   static constexpr std::size_t kWorkBetweenPolls = 2048;
 
+  static double* prepare_registers(const LaneJob& job, RegisterFile& file) {
+    // The key's registers come last, so preparing it first sizes the file once and for all.
+    if (job.region_key != nullptr) file.prepare(*job.region_key);
+    return file.prepare(job.routine);
+  }
+
   std::uint64_t active_bits() const { return ~std::uint64_t{0} >> (kLanes - active_); }
   double& count(std::size_t species, std::size_t lane) {
     return registers_[species * kRegisterStride + lane];
@@ -69,17 +75,18 @@ class ReactionLanes {
     copy_out(lane, state.data());
     if (jumped) model.check_jump(state.data(), reaction);
 
-    std::vector<double> values;
-    for (const Index output : job_.rates.outputs) values.push_back(registers_[output + lane]);
-    const bool absorbed = model.has_absorption_test()
-                              ? model.passes_test(state.data(), values.back())
-                              : model.cannot_fire(state.data(), values.data());
-    if (!absorbed) model.check_rates(state.data(), values.data());
+    std::vector<double> rates(model.jumps().size());
+    for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = jumps_.rate(i, lane);
+    const bool absorbed =
+        model.has_absorption_test()
+            ? model.passes_test(state.data(), registers_[job_.routine.outputs.back() + lane])
+            : model.cannot_fire(state.data(), rates.data());
+    if (!absorbed) model.check_rates(state.data(), rates.data());
     step_.totals[lane] = kAbsorbedTotal;
   }
 
   void record_crossings() {
-    interpret(*job_.region_key, registers_, active_);
+    interpret(*job_.region_key, workspace_.registers, active_);
     const double* keys = registers_ + job_.region_key->outputs[0];
     std::uint64_t crossed = 0;
     for (std::size_t lane = 0; lane < active_; ++lane) {
@@ -127,7 +134,7 @@ class ReactionLanes {
     // Every round but the last was a jump.
     workspace_.log.finish(move_.watch, particle, round_ - first_rounds_[lane] - 1,
                           step_.clocks[lane]);
-    if (move_.watch != nullptr && fate == Fate::absorbed) record(lane, kNaN);
+    if (job_.region_key != nullptr && fate == Fate::absorbed) record(lane, kNaN);
   }
 
   bool refill(std::size_t lane) {
@@ -138,10 +145,10 @@ class ReactionLanes {
     for (std::size_t species = 0; species < width_; ++species)
       count(species, lane) = state[species];
     particles_[lane] = particle;
-    step_.clocks[lane] = 0;
+    step_.begin(lane, move_.leg(particle));
+    jumps_.begin(lane);
     first_rounds_[lane] = round_;
-    step_.counters[lane] = child_key(move_.key, particle);
-    if (move_.watch != nullptr) followers_[lane] = move_.watch->follow(particle);
+    if (job_.region_key != nullptr) followers_[lane] = move_.watch->follow(particle);
     return true;
   }
 
@@ -150,8 +157,8 @@ class ReactionLanes {
     for (std::size_t species = 0; species < width_; ++species)
       count(species, lane) = count(species, last);
     particles_[lane] = particles_[last];
-    step_.clocks[lane] = step_.clocks[last];
-    step_.counters[lane] = step_.counters[last];
+    step_.move_lane(last, lane);
+    jumps_.move_lane(last, lane);
     first_rounds_[lane] = first_rounds_[last];
     followers_[lane] = followers_[last];
   }
@@ -166,13 +173,18 @@ class ReactionLanes {
   LaneWorkspace& workspace_;
   std::size_t width_;
   double* registers_;
+  Jumps jumps_;
   std::size_t active_ = 0;
   std::uint64_t round_ = 0;
   Range claimed_;
 };
 
 inline void run_reactions(const LaneJob& job, LaneWorkspace& workspace, std::size_t worker) {
-  ReactionLanes(job, workspace).run(worker);
+  if (job.graph != nullptr) {
+    ReactionLanes<GraphJumps>(job, workspace).run(worker);
+  } else {
+    ReactionLanes<DirectJumps>(job, workspace).run(worker);
+  }
 }
 
 }  // namespace qsd::QSD_LANE_NAMESPACE

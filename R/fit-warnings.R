@@ -1,0 +1,48 @@
+# Gives each of a fit's troubles as a warning.
+warn_about <- function(fit) {
+  warn_lost_regions(fit)
+  for (cause in names(fit$findings)) {
+    warn_qsd(cause, fit$findings[[cause]][1], fit$findings[[cause]][-1])
+  }
+  if (fit$dropped > 0) warn_qsd("table_full", table_full_text(fit), observe_hint)
+  fit
+}
+
+warn_lost_regions <- function(fit) {
+  lost <- fit$lost_regions
+  if (NROW(lost) == 0) {
+    return()
+  }
+  first <- lost[!duplicated(lost$region), ]
+  regions <- list_text(
+    sprintf("`%s` (last occupied at time %s)", first$region, number_text(first$time))
+  )
+  replicates <- fit$settings$replicates
+  share <- if (replicates > 1) {
+    sprintf(" in %d of %d replicates", length(unique(lost$replicate)), replicates)
+  } else {
+    ""
+  }
+  warn_qsd(
+    "lost_region",
+    sprintf("Lost %s %s%s.", ngettext(nrow(first), "region", "regions"), regions, share),
+    c(
+      "No particle can get back there, so the estimate may be that of another start.",
+      "Use more particles or a shorter step; in continuous time `schedule_depletion()` loses none."
+    )
+  )
+}
+
+observe_hint <- "Use `observe` to tabulate a few quantities in place of whole states."
+
+table_full_text <- function(fit) {
+  sprintf(
+    "Too many distinct states to keep: the table holds %s and leaves out %s%% of the mass.",
+    count_text(nrow(fit$distribution)), number_text(100 * fit$dropped, 2)
+  )
+}
+
+check_whole_table <- function(fit) {
+  if (fit$dropped > 0) abort_qsd("table_full", table_full_text(fit), observe_hint)
+  fit
+}

@@ -1,0 +1,120 @@
+# A journal holds the work done on a request, so that none is done twice. A job makes the same runs
+# in the same order every time, so a job that starts again finds its earlier runs here.
+#
+# `stages` has an entry for each run: the `stage` that compile_plan() reads, and `runs`, a list by
+# replicate of NULL, a `snapshot` with its `log`, or a finished result of the core.
+
+# Holds the `journal` of the last call that was cut short.
+unfinished <- new.env(parent = emptyenv())
+
+open_journal <- function(request, checkpoint, stages) {
+  journal <- new.env(parent = emptyenv())
+  journal$path <- if (!is.null(checkpoint)) check_checkpoint_path(checkpoint)
+  if (!is.null(checkpoint) || has_workers()) {
+    request$behaviour <- function_behaviour(request$model, request$start)
+  }
+  saved <- if (!is.null(checkpoint)) matching_checkpoint(journal$path, request)
+  request$seed <- saved$request$seed %||% check_seed(request$seed)
+  earlier <- matching_unfinished(request) %||% saved
+  journal$request <- request
+  journal$stages <- earlier$stages %||% stages
+  journal$current <- 0
+  journal$began <- seconds_now()
+  write_journal(journal)
+  journal
+}
+
+# A function may have changed unseen since then, unless its behaviour was noted.
+matching_unfinished <- function(request) {
+  journal <- unfinished$journal
+  can_compare <- !is.null(journal) &&
+    (request$model$kind != "function" || !is.null(request$behaviour))
+  if (can_compare && length(request_differences(request, journal$request)) == 0) journal
+}
+
+seconds_now <- function() proc.time()[["elapsed"]]
+
+#' Runs `code`, and keeps the journal if anything but a fault in the request stops it.
+#' @noRd
+with_journal <- function(journal, code) {
+  keep <- function() {
+    has_work <- any(vapply(journal$stages, function(one) any(lengths(one$runs) > 0), NA))
+    if (has_work) unfinished$journal <- journal
+    has_work
+  }
+  on.exit(write_journal(journal))
+  result <- withCallingHandlers(
+    code,
+    interrupt = function(condition) {
+      if (keep()) rlang::inform("The work so far is kept: see `qsd_recover()`.")
+    },
+    error = function(error) {
+      if (!inherits(error, "qsdsmc_error") || inherits(error, "qsdsmc_error_worker")) keep()
+    }
+  )
+  if (identical(unfinished$journal$request, journal$request)) unfinished$journal <- NULL
+  result
+}
+
+# Another version of the package may choose other settings, and then the rest is of no use.
+begin_stage <- function(journal, stage) {
+  number <- journal$current <- journal$current + 1
+  if (number > length(journal$stages) || !identical(journal$stages[[number]]$stage, stage)) {
+    fresh <- list(stage = stage, runs = vector("list", stage$settings$replicates))
+    journal$stages <- c(journal$stages[seq_len(number - 1)], list(fresh))
+  }
+}
+
+stage_runs <- function(journal) journal$stages[[journal$current]]$runs
+
+is_finished <- function(run) !is.null(run[["trace"]])
+
+#' @param runs A list of snapshots or results, each with its log since the one that it replaces.
+#' @noRd
+note_runs <- function(journal, replicates, runs) {
+  number <- journal$current
+  runs <- Map(append_log, stage_runs(journal)[replicates], runs)
+  # Taking the list out of the journal lets R change it in place.
+  stages <- journal$stages
+  suspendInterrupts({
+    journal$stages <- NULL
+    stages[[number]]$runs[replicates] <- runs
+    journal$stages <- stages
+  })
+  if (seconds_now() >= journal$next_write) write_journal(journal)
+}
+
+append_log <- function(earlier, run) {
+  if (!is.null(earlier)) run$log <- Map(c, earlier$log, run$log)
+  run
+}
+
+save_interval <- function(journal) {
+  seconds <- getOption("qsdsmc.checkpoint_seconds")
+  if (is.null(seconds)) {
+    clamp((seconds_now() - journal$began) / 10, 0.5, 60)
+  } else {
+    check_non_negative(seconds, "qsdsmc.checkpoint_seconds")
+  }
+}
+
+write_journal <- function(journal) {
+  began <- seconds_now()
+  if (!is.null(journal$path)) {
+    problem <- write_checkpoint(journal$path, journal$request, journal$stages)
+    if (!is.null(problem) && is.null(journal$has_warned)) {
+      journal$has_warned <- TRUE
+      warn_qsd(
+        "checkpoint", sprintf("Could not write the checkpoint %s: %s", journal$path, problem),
+        "The run goes on, and will try again."
+      )
+    }
+  }
+  # Half the interval, so that a snapshot that comes on time is always written.
+  interval <- save_interval(journal)
+  journal$next_write <- if (interval > 0) {
+    seconds_now() + max(interval / 2, 19 * (seconds_now() - began))
+  } else {
+    0
+  }
+}

@@ -1,0 +1,143 @@
+#' Extend, resume or recover a run
+#'
+#' `qsd_continue()` takes a finished run on to a later time. `qsd_recover()` opens a run that was
+#' cut short. With `checkpoint`, a run also survives the death of its process.
+#'
+#' @section Extending:
+#' Every other setting stays as it was, `burn_in` included. The result is identical to one run
+#' that was given those settings and the later `t_end`, also after [saveRDS()] and in another
+#' process. A fit keeps its particles for this, up to 20 million numbers. A larger fit, and one from
+#' [qsd_rejection()], is run again from the start, which gives the same result more slowly.
+#'
+#' @section Checkpoints:
+#' With `checkpoint = path`, the run is saved there every few seconds at first and every minute
+#' later, and repeating the call resumes from it. The result is identical to that of an
+#' uninterrupted run. Without a `seed`, the file's is used. `threads`, `progress` and the future
+#' plan may differ. The file stays when the run ends, so delete it to start afresh.
+#'
+#' A run is saved between moves, so work since the last sampling or resampling time can be lost, and
+#' a replicate on a worker is saved when it ends. Each save goes to `path` with `.part` added and is
+#' then renamed. If that fails, a warning of class `qsdsmc_warning_checkpoint` is given once and the
+#' run goes on. Two runs must not share a path at the same time.
+#'
+#' A file from another model or other settings, a truncated one, one in a newer format and any other
+#' file are refused with an error of class `qsdsmc_error_checkpoint`, and left as they are. A
+#' [model_function()] is recognised by its text and by a few trial paths. Like any RDS file, a
+#' checkpoint should come from a source that you trust.
+#'
+#' @section Interrupts:
+#' When Ctrl-C or a dead worker stops a run, its work stays in memory until another is stopped.
+#' Repeating the call with the same `seed` resumes it (for a [model_function()], only under a future
+#' plan), and so does `qsd_recover(finish = TRUE)`. Ctrl-C does not stop a plan's workers.
+#'
+#' @param fit A `qsd_fit` from a sampler.
+#' @param t_end A number: the new length of the run, later than the old.
+#' @param checkpoint For `qsd_continue()`, as in [qsd_smc()]. For `qsd_recover()`, a string, the
+#'   path of a checkpoint, or `NULL` for the last run that was stopped in this R process.
+#' @param finish A flag: do the rest of the run? If not, the fit is of the finished replicates, or
+#'   else of one replicate as far as it got, which must be past the burn-in.
+#' @inheritParams qsd_smc
+#' @return A `qsd_fit`.
+#' @examples
+#' model <- model_birth_death(beta = 0.4, gamma = 1)
+#' fit <- qsd_smc(model, start = 1, t_end = 40, burn_in = 20, seed = 1)
+#' decay_rate(fit)
+#' decay_rate(qsd_continue(fit, t_end = 200))
+#'
+#' path <- tempfile(fileext = ".rds")
+#' fit <- qsd_smc(model, start = 1, seed = 1, checkpoint = path)
+#' identical(qsd_recover(path, finish = TRUE), fit)
+#' unlink(path)
+#' @export
+qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
+                         progress = interactive(), checkpoint = NULL) {
+  if (!check_fit(fit)$method %in% names(methods_table)) {
+    abort_qsd(
+      "argument", sprintf("`fit` is %s, so it has no run to continue.", fit$method),
+      if (fit$method == "pooled") "Continue each fit, and pool them again."
+    )
+  }
+  check_given(missing(t_end), "t_end", "t_end = 100")
+  settings <- fit$settings
+  if (check_steps(check_positive(t_end, "t_end"), "t_end", fit$model) <= settings$t_end) {
+    abort_argument("t_end", paste("later than the fit's", number_text(settings$t_end, 7)), t_end)
+  }
+  settings$t_end <- as.double(t_end)
+  if (fit$method == "rejection") settings$burn_in <- settings$t_end
+  if (!is.null(settings$schedule)) check_run_schedule(settings, fit$model)
+  check_step_count(settings)
+  request <- c(
+    fit[c("method", "model", "start", "seed")],
+    list(survey = list(fine = fit$watched_classes))
+  )
+  run_fixed(request, settings, fit$pilot_events, head_starts(fit), threads, progress, checkpoint)
+}
+
+#' @rdname qsd_continue
+#' @export
+qsd_recover <- function(checkpoint = NULL, finish = FALSE,
+                        threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
+  check_flag(finish, "finish")
+  saved <- if (is.null(checkpoint)) {
+    unfinished$journal %||% abort_qsd(
+      "nothing_to_recover", "No run has been stopped with work to keep in this R process.",
+      "To open a checkpoint, give its path."
+    )
+  } else if (file.exists(check_checkpoint_path(checkpoint))) {
+    read_checkpoint(checkpoint)
+  } else {
+    abort_qsd("checkpoint", sprintf("The checkpoint %s does not exist.", checkpoint))
+  }
+  if (finish) {
+    return(run_request(saved$request, threads, progress, checkpoint %||% saved$path, saved$stages))
+  }
+  part <- Find(Negate(is.null), lapply(saved$stages, usable_part), right = TRUE) %||% abort_qsd(
+    "nothing_to_recover", "The run had not yet got past its burn-in, so it has no estimate.",
+    "Go on with it by `qsd_recover(finish = TRUE)`."
+  )
+  run_fixed(saved$request, part$settings, part$pilot_events, part$runs, threads, progress)
+}
+
+#' Makes one run of a request, from the work in `runs` if that is not `NULL`.
+#' @noRd
+run_fixed <- function(request, settings, pilot_events, runs, threads, progress, checkpoint = NULL) {
+  request <- fix_settings(request, settings)
+  request$pilot_events <- pilot_events
+  stage <- new_stage(request$method, settings, pilot_events)
+  stages <- if (!is.null(runs)) list(list(stage = stage, runs = runs))
+  run_request(request, threads, progress, checkpoint, stages)
+}
+
+# A snapshot is from just before the run's end, so the log may have a few rows that came after it.
+head_starts <- function(fit) {
+  if (is.null(fit[["snapshots"]])) {
+    return(NULL)
+  }
+  log <- as.list(fit$resamplings)
+  rows <- split(seq_along(log$replicate), factor(log$replicate, seq_along(fit$snapshots)))
+  Map(function(snapshot, own) {
+    own <- own[seq_along(own) <= max(0, snapshot$reals$recorder.logged)]
+    list(snapshot = snapshot, log = lapply(log[names(log) != "replicate"], `[`, own))
+  }, fit$snapshots, rows)
+}
+
+#' @param entry One of a journal's `stages`.
+#' @return Its `settings` and `runs`, cut down to what gives an estimate, or `NULL` if nothing does.
+#' @noRd
+usable_part <- function(entry) {
+  settings <- entry$stage$settings
+  kept <- which(vapply(entry$runs, is_finished, NA))
+  if (length(kept) == 0) {
+    reached <- vapply(entry$runs, function(run) run$snapshot$reals$swarm.now %||% 0, 0)
+    kept <- which.max(reached)
+    settings$t_end <- reached[kept]
+  }
+  first_kept <- if (settings$burn_in > 0) settings$burn_in else settings$sample_every
+  if (entry$stage$pilot > 0 || settings$t_end < first_kept) {
+    return(NULL)
+  }
+  streams <- (settings$streams %||% seq_along(entry$runs))[kept]
+  settings$streams <- if (!identical(streams, seq_along(streams))) streams
+  settings$replicates <- as.double(length(kept))
+  list(settings = settings, pilot_events = entry$stage$pilot_events, runs = entry$runs[kept])
+}

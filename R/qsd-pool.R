@@ -1,0 +1,127 @@
+#' Pool independent fits
+#'
+#' Averages fits of one model and start that were made by one method with different seeds, such as
+#' those of separate cluster jobs. Their other settings may differ.
+#'
+#' Each fit counts in proportion to its particles times its time after the burn-in, or for
+#' [qsd_rejection()] its survivors. The standard error combines theirs, and is widened if they differ
+#' by more than that explains. Pooling lessens noise and not bias, so the fits' warnings carry over.
+#'
+#' @param ... Two or more fits, or one list of them.
+#' @return A `qsd_fit`. In its [qsd_trace()] the replicates are numbered through all the fits.
+#' @examples
+#' model <- model_birth_death(beta = 0.4, gamma = 1)
+#' fits <- lapply(1:3, function(seed) qsd_smc(model, start = 1, seed = seed))
+#' qsd_pool(fits)
+#' @export
+qsd_pool <- function(...) {
+  fits <- list(...)
+  if (length(fits) == 1 && rlang::is_bare_list(fits[[1]])) fits <- fits[[1]]
+  parts <- check_parts(fits)
+  first <- parts[[1]]
+  each <- function(name) vapply(parts, function(part) part[[name]] %||% 0, 0)
+  states <- distinct_rows(do.call(Map, c(c, lapply(parts, fit_states))))
+  rows <- vapply(parts, function(part) nrow(part$distribution), 0)
+  sizes <- vapply(parts, part_size, 0)
+  fit <- new_fit(
+    "pooled", first$model, first$start, pooled_settings(parts), states$rows,
+    events = sum(each("events")), pilot_events = sum(each("pilot_events")),
+    parts = lapply(parts, `[[<-`, "snapshots", NULL),
+    weights = sizes / sum(sizes),
+    part_rows = unname(split(states$id, rep(seq_along(parts), rows))),
+    trace = stack_parts(parts, function(part) part$trace[c("replicate", "time")]),
+    resampling_counts = unlist(lapply(parts, `[[`, "resampling_counts"))
+  )
+  fit$distribution[c("prob", "se")] <- pool_tables(fit, "distribution", fit$part_rows)
+  if (!is.null(first$nodes)) {
+    fit$nodes <- first$nodes
+    rows <- rep(list(seq_len(nrow(fit$nodes))), length(parts))
+    fit$nodes[c("prob", "se")] <- pool_tables(fit, "nodes", rows)
+  }
+  fit$findings <- pooled_findings(fit)
+  warn_about(fit)
+}
+
+check_parts <- function(fits) {
+  fits <- Map(check_fit, unname(fits), sprintf("..%d", seq_along(fits)))
+  parts <- unlist(lapply(fits, function(fit) fit[["parts"]] %||% list(fit)), recursive = FALSE)
+  if (length(parts) < 2) abort_qsd("argument", "`qsd_pool()` needs two or more fits.")
+  if (any(vapply(parts, is_exact, NA))) {
+    abort_qsd("pool", "A fit from `qsd_exact()` has no noise for pooling to lessen.")
+  }
+  aspects <- list(
+    model = function(fit) comparable_model(fit$model), start = function(fit) fit$start,
+    method = function(fit) fit$method, observe = function(fit) fit$settings$observe,
+    t_end = law_time
+  )
+  for (name in names(aspects)) {
+    if (length(unique(lapply(parts, aspects[[name]]))) > 1) {
+      abort_qsd("pool", sprintf("The fits differ in their `%s`, so they cannot be pooled.", name))
+    }
+  }
+  seeds <- vapply(parts, `[[`, 0, "seed")
+  if (anyDuplicated(seeds)) {
+    abort_qsd(
+      "pool", sprintf("Two fits have the seed %.0f.", seeds[anyDuplicated(seeds)]),
+      "They are not independent, so their pooled error would be too small."
+    )
+  }
+  lapply(parts, check_whole_table)
+}
+
+# Not the fit's own error: a run that missed a rare event looks both low and precise.
+part_size <- function(fit) {
+  if (fit$method == "rejection") {
+    return(final_survivors(fit))
+  }
+  fit$settings$particles * fit$settings$sample_every * sum(!fit$trace$burn_in)
+}
+
+pooled_settings <- function(parts) {
+  values <- function(name) vapply(parts, function(part) part$settings[[name]], 0)
+  shared <- function(name) if (length(unique(values(name))) == 1) values(name)[1]
+  list(
+    particles = shared("particles"), t_end = shared("t_end"), burn_in = shared("burn_in"),
+    replicates = sum(values("replicates")), observe = parts[[1]]$settings$observe
+  )
+}
+
+#' @param table_of A function that gives a fit's table, which has a `replicate` column.
+#' @noRd
+stack_parts <- function(parts, table_of) {
+  counts <- vapply(parts, function(part) as.integer(part$settings$replicates), 0L)
+  list2DF(stack_tables(Map(function(part, before) {
+    table <- as.list(table_of(part))
+    replace(table, "replicate", list(table$replicate + before))
+  }, parts, cumsum(counts) - counts)))
+}
+
+#' @param rows A list with, for each part, the pooled row of each row of its table.
+#' @noRd
+pool_tables <- function(fit, table, rows) {
+  column <- function(name) {
+    do.call(rbind, Map(function(part, own) {
+      replace(numeric(max(unlist(rows))), own, part[[table]][[name]])
+    }, fit$parts, rows))
+  }
+  pool_averages(column("prob"), column("se"), Inf, fit$weights)[c("mean", "se")]
+}
+
+pooled_findings <- function(fit) {
+  rates <- stack_tables(lapply(fit$parts, log_decay_rate, "exit"))
+  ratio <- stats::var(rates$mean) / mean(rates$se^2)
+  chance <- stats::pf(ratio, length(fit$parts) - 1, sum(rates$df), lower.tail = FALSE)
+  is_apart <- isTRUE(ratio > 6 && chance < drift_levels$warn$p && stats::sd(rates$mean) > negligible)
+  has_lost <- any(vapply(fit$parts, function(part) nrow(part$lost_regions) > 0, NA))
+  findings <- c(
+    if (is_apart) {
+      list(replicates_disagree = c(
+        "The fits disagree on the decay rate by more than their own noise explains.",
+        "Some may be biased by too few particles or too short a burn-in."
+      ))
+    },
+    if (has_lost) list(lost_region = "Some of the fits lost a region for good."),
+    unlist(lapply(fit$parts, `[[`, "findings"), recursive = FALSE)
+  )
+  findings[!duplicated(names(findings)) & names(findings) != "cap"]
+}

@@ -1,0 +1,84 @@
+# A request is plain data that holds everything on which a call's result depends. A checkpoint
+# keeps it, so that it can tell the same call from another, and finish it.
+
+#' @param method A string, one of `names(methods_table)`.
+#' @param given A list of the arguments that `check_settings()` reads.
+#' @inheritParams qsd_smc
+#' @noRd
+new_request <- function(method, model, start, seed, precision = 1, max_events = NULL, given) {
+  model <- bind_start(check_model(model), start)
+  start <- read_start(start, model)
+  list(
+    method = method, model = model, start = start, given = check_settings(model, start, given),
+    precision = check_positive(precision, "precision"),
+    max_events = if (!is.null(max_events)) check_positive(max_events, "max_events"),
+    seed = if (!is.null(seed)) check_seed(seed), is_fixed = FALSE
+  )
+}
+
+#' @param settings Complete settings, with which the request is to make a single run.
+#' @noRd
+fix_settings <- function(request, settings) {
+  replace(request, c("given", "is_fixed"), list(settings, TRUE))
+}
+
+#' @param stages What a journal holds of the work done already, if any was.
+#' @return A `qsd_fit`, whose troubles have been given as warnings.
+#' @noRd
+run_request <- function(request, threads, progress, checkpoint = NULL, stages = list()) {
+  control <- list(
+    threads = check_count(threads, "threads", limit = "threads"),
+    progress = check_flag(progress, "progress")
+  )
+  journal <- open_journal(request, checkpoint, stages)
+  fit <- with_journal(journal, run_job(new_job(journal$request, c(control, journal = journal))))
+  # Automatic regions are many, and the loss of a class among them is judged by its decay rate.
+  if ("regions" %in% fit$settings$chosen) fit$lost_regions <- fit$lost_regions[0, ]
+  warn_about(fit)
+}
+
+run_job <- function(job) {
+  if (job$method == "rejection") {
+    run_stage(job, job$given)
+  } else if (job$is_fixed) {
+    diagnosed(run_stage(job, job$given), job)
+  } else if (job$method == "smc") {
+    run_to_precision(job)
+  } else {
+    run_rival(job)
+  }
+}
+
+#' @return A character vector that names what differs, in the words of the arguments.
+#' @noRd
+request_differences <- function(request, other) {
+  flatten <- function(request) {
+    request$model <- comparable_model(request$model)
+    # Neither follows from anything but the rest.
+    request$given$chosen <- request$survey <- NULL
+    c(request[names(request) != "given"], request$given)
+  }
+  ours <- flatten(request)
+  theirs <- flatten(other)
+  if (is.null(ours$seed)) ours$seed <- theirs$seed
+  names <- union(names(ours), names(theirs))
+  differing <- names[!vapply(names, function(name) identical(ours[[name]], theirs[[name]]), NA)]
+  aliases <- c(
+    behaviour = "model", particles_are_free = "particles", is_fixed = "method",
+    pilot_events = "method"
+  )
+  unique(ifelse(differing %in% names(aliases), aliases[differing], differing))
+}
+
+# A function's environment is another one in each process, so only its text can be compared.
+comparable_model <- function(model) {
+  lapply(unclass(model), function(part) if (is.function(part)) deparse(part) else part)
+}
+
+# The text of a function does not show the values that it reads, but its paths do.
+function_behaviour <- function(model, start) {
+  if (model$kind == "function") {
+    times <- c(1, 4, 16) / typical_jump_rate(model, start$states)
+    trial_paths(model, start$states, 100, times, seed = 1)
+  }
+}

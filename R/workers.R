@@ -1,0 +1,125 @@
+# Sends replicates to the workers of the user's future plan. Futures are collected one by one,
+# because future_lapply() gives up every result when one worker dies.
+
+has_workers <- function() {
+  # A plan can also be set before future is loaded.
+  is_wanted <- isNamespaceLoaded("future") || !is.null(getOption("future.plan")) ||
+    nzchar(Sys.getenv("R_FUTURE_PLAN"))
+  is_wanted && requireNamespace("future", quietly = TRUE) &&
+    !inherits(future::plan("next"), "sequential")
+}
+
+# Within a worker, `mc.cores` is that worker's share of the machine.
+usable_threads <- function(threads) {
+  share <- if (isNamespaceLoaded("future")) getOption("mc.cores")
+  if (is_number(share)) clamp(share, 1, threads) else threads
+}
+
+#' The arguments and the result are those of `run_here()`.
+#' @noRd
+run_on_workers <- function(work, replicates, journal, progress) {
+  slots <- min(future::nbrOfWorkers(), 1000)
+  # A future costs tens of milliseconds, so very many replicates go a few at a time.
+  waiting <- unname(split(replicates, (seq_along(replicates) - 1) %/% chunk_size(replicates, slots)))
+  exports <- function_globals(work$model)
+  running <- list()
+  troubles <- list()
+  done <- 0
+  while (length(running) > 0 || (length(waiting) > 0 && length(troubles) == 0)) {
+    while (length(running) < slots && length(waiting) > 0 && length(troubles) == 0) {
+      task <- new_task(work, waiting[[1]], journal, progress)
+      running <- c(running, list(launch(task, exports)))
+      waiting <- waiting[-1]
+    }
+    is_over <- vapply(running, has_ended, NA)
+    for (one in running[is_over]) {
+      troubles <- c(troubles, harvest(one, journal))
+      done <- done + length(one$replicates)
+    }
+    running <- running[!is_over]
+    if (!is.null(progress$bar)) progress$bar(done)
+    if (!any(is_over)) Sys.sleep(0.01)
+  }
+  first_trouble(troubles, journal)
+}
+
+chunk_size <- function(replicates, slots) ceiling(length(replicates) / max(100, 4 * slots))
+
+# What the user's functions read from the workspace and from packages.
+function_globals <- function(model) {
+  functions <- Filter(is.function, unclass(model))
+  if (length(functions) > 0) {
+    calls <- as.call(c(quote(list), lapply(names(functions), as.name)))
+    future::getGlobalsAndPackages(calls, list2env(functions, parent = baseenv()))
+  }
+}
+
+new_task <- function(work, replicates, journal, progress) {
+  list(
+    run = run_task, work = work, replicates = replicates, signal = progress$signal,
+    # A scheduler gives each job cores of its own. Other workers may all be on one machine.
+    sharers = if (inherits(future::plan("next"), "batchtools")) 1 else future::nbrOfWorkers(),
+    snapshots = lapply(stage_runs(journal)[replicates], `[[`, "snapshot")
+  )
+}
+
+# Runs on a worker.
+run_task <- function(task) {
+  previous <- options(mc.cores = max(1, future::availableCores() %/% task$sharers))
+  on.exit(options(previous))
+  Map(function(replicate, snapshot) {
+    run_replicate(task$work, replicate, snapshot, replicate_reporter(task["signal"]))
+  }, task$replicates, task$snapshots)
+}
+
+#' @return A list: the `replicates`, and their `future` or the error that kept it from starting.
+#' @noRd
+launch <- function(task, exports) {
+  future <- tryCatch(
+    future::future(
+      quote(.qsdsmc_task$run(.qsdsmc_task)),
+      substitute = FALSE, envir = baseenv(), seed = NULL, packages = exports$packages,
+      globals = c(list(.qsdsmc_task = task), as.list(exports$globals))
+    ),
+    FutureError = identity
+  )
+  list(replicates = task$replicates, future = future)
+}
+
+has_ended <- function(one) {
+  inherits(one$future, "error") || tryCatch(future::resolved(one$future), error = function(e) TRUE)
+}
+
+#' Puts a future's results in the journal.
+#' @return A list of what went wrong: each a `replicate` and its `cause`.
+#' @noRd
+harvest <- function(one, journal) {
+  runs <- one$future
+  if (!inherits(runs, "error")) runs <- tryCatch(future::value(runs), error = identity)
+  if (inherits(runs, "error")) {
+    return(list(list(replicate = one$replicates[1], cause = runs)))
+  }
+  failed <- vapply(runs, inherits, NA, "qsdsmc_core_failure")
+  note_runs(journal, one$replicates[!failed], runs[!failed])
+  Map(list, replicate = one$replicates[failed], cause = runs[failed])
+}
+
+# The lowest replicate's, which is the one that a run without workers would have met.
+first_trouble <- function(troubles, journal) {
+  if (length(troubles) == 0) {
+    return(NULL)
+  }
+  cause <- troubles[[which.min(vapply(troubles, `[[`, 0, "replicate"))]]$cause
+  if (inherits(cause, "FutureError")) {
+    finished <- vapply(stage_runs(journal), is_finished, NA)
+    abort_qsd(
+      "worker",
+      sprintf("A worker failed, with %d of %d replicates finished.", sum(finished), length(finished)),
+      c(
+        "Those are kept. Set `plan()` again, and run the rest with `qsd_recover(finish = TRUE)`.",
+        paste("The cause:", shorten(conditionMessage(cause), 400))
+      )
+    )
+  }
+  if (inherits(cause, "error")) stop(cause) else cause
+}

@@ -1,0 +1,182 @@
+// Which rates each reaction changes (Gibson and Bruck 2000), so that a jump costs the same however
+// many reactions the model has.
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "engine/graph/lists.h"
+#include "engine/graph/running_totals.h"
+#include "engine/graph/shapes.h"
+#include "engine/graph/sum_tree.h"
+#include "model/reactions.h"
+
+namespace qsd {
+
+struct StaleRate {
+  Index shape;
+  Index reaction;
+  const Index* species;
+  const double* constants;
+  Index species_slots;
+  Index constant_slots;
+};
+
+struct TotalChange {
+  Index offset;  // of the total's register
+  double amount;
+};
+
+class ReactionGraph {
+ public:
+  // None where the direct method would be faster. The choice rests on the model alone, because the
+  // two draw different paths from one seed.
+  static std::optional<ReactionGraph> if_faster(const Reactions& model) {
+    constexpr std::size_t kFewestReactions = 24;
+    if (model.jumps().size() < kFewestReactions) return std::nullopt;
+    RunningTotals rewritten(model.program());
+    auto shapes = ShapeFinder(rewritten.program).find(model.jumps().size());
+    if (!shapes) return std::nullopt;
+    ReactionGraph graph(model, std::move(rewritten), std::move(*shapes));
+    if (!graph.link(model, direct_cost(model))) return std::nullopt;
+    return graph;
+  }
+
+  // The lists point into the shapes.
+  ReactionGraph(const ReactionGraph&) = delete;
+  ReactionGraph(ReactionGraph&&) = default;
+  ReactionGraph& operator=(const ReactionGraph&) = delete;
+  ReactionGraph& operator=(ReactionGraph&&) = default;
+  ~ReactionGraph() = default;
+
+  // The lists below have an entry for each reaction, and then this one for a new particle.
+  Index fresh() const { return static_cast<Index>(places_.size()); }
+
+  std::vector<Shape> shapes;
+  std::vector<RunningTotal> totals;
+  Routine test;  // for absorption; empty if the model has none
+  TreeLayout tree;
+  Lists<Change> changes;
+  Lists<TotalChange> total_changes;
+  Lists<StaleRate> stale_rates;
+  Lists<TreeLink> stale_nodes;
+
+ private:
+  // Rough nanoseconds for one particle.
+  static constexpr double kInstruction = 0.1;
+  static constexpr double kSlowInstruction = 2;
+  static constexpr double kOperand = 0.7;
+  static constexpr double kTreeNode = 2;
+
+  ReactionGraph(const Reactions& model, RunningTotals rewritten, std::vector<Shape> found)
+      : shapes(std::move(found)),
+        totals(std::move(rewritten.totals)),
+        test(rewritten.program.part(model.jumps().size(), model.has_absorption_test() ? 1 : 0),
+             rewritten.program.inputs),
+        tree(model.jumps().size()),
+        places_(model.jumps().size()),
+        readers_(rewritten.program.inputs) {
+    for (Index number = 0; number < shapes.size(); ++number) {
+      const Shape& shape = shapes[number];
+      for (Index member = 0; member < shape.reactions.size(); ++member) {
+        const Index reaction = shape.reactions[member];
+        const Index* species = shape.species.data() + member * shape.species_slots;
+        places_[reaction] = {number,
+                             reaction,
+                             species,
+                             shape.constants.data() + member * shape.constant_slots,
+                             static_cast<Index>(shape.species_slots),
+                             static_cast<Index>(shape.constant_slots)};
+        for (std::size_t slot = 0; slot < shape.species_slots; ++slot)
+          readers_[species[slot] / kRegisterStride].push_back(reaction);
+      }
+    }
+  }
+
+  static double cost_of(const Routine& routine) {
+    double cost = 0;
+    for (const Instruction& instruction : routine.instructions)
+      cost += has_vector_form(instruction.op) ? kInstruction : kSlowInstruction;
+    return cost;
+  }
+
+  static double direct_cost(const Reactions& model) {
+    std::size_t passes = model.width();
+    for (const Jump& jump : model.jumps()) passes += 1 + jump.size();
+    return cost_of(Routine(model.program(), model.width())) +
+           kInstruction * static_cast<double>(passes);
+  }
+
+  // Fills the lists, unless a jump turns out to cost more than `most_cost` on average.
+  bool link(const Reactions& model, double most_cost) {
+    constexpr std::size_t kMostStaleRates = 1 << 22;
+    std::vector<double> shape_costs;
+    for (const Shape& shape : shapes) {
+      // A rare shape is run for few lanes at a time, and that costs nearly as much as for all.
+      const double rarity = std::min<double>(16, static_cast<double>(shapes.size()) / 4);
+      shape_costs.push_back(
+          kOperand * static_cast<double>(3 + shape.species_slots + shape.constant_slots) +
+          cost_of(shape.routine) * std::max(1.0, rarity));
+    }
+    std::vector<std::vector<std::pair<Index, double>>> shares(model.width());
+    for (Index total = 0; total < totals.size(); ++total) {
+      for (const auto& [species, coefficient] : totals[total].terms)
+        shares[species].emplace_back(static_cast<Index>(model.width()) + total, coefficient);
+    }
+    const double fixed = cost_of(test) + kTreeNode * static_cast<double>(2 + tree.levels());
+    double spare = (most_cost - fixed) * static_cast<double>(fresh());
+    for (const Jump& jump : model.jumps()) {
+      std::map<Index, double> moved;
+      for (const Change& change : jump) {
+        moved[change.species] += change.amount;
+        for (const auto& [total, coefficient] : shares[change.species])
+          moved[total] += coefficient * change.amount;
+      }
+      changes.add(jump);
+      const std::size_t nodes = stale_nodes.items();
+      for (const Index rate : add_effects(moved, model.width()))
+        spare -= shape_costs[places_[rate].shape];
+      spare -= kTreeNode * static_cast<double>(stale_nodes.items() - nodes) +
+               kOperand * static_cast<double>(moved.size());
+      if (spare < 0 || stale_rates.items() > kMostStaleRates) return false;
+    }
+    std::vector<Index> all(fresh());
+    std::iota(all.begin(), all.end(), Index{0});
+    add_stale(all);
+    return true;
+  }
+
+  // Returns the rates that read what has moved.
+  std::vector<Index> add_effects(const std::map<Index, double>& moved, std::size_t species) {
+    std::vector<Index> rates;
+    std::vector<TotalChange> of_totals;
+    for (const auto& [input, amount] : moved) {
+      if (amount == 0) continue;
+      rates.insert(rates.end(), readers_[input].begin(), readers_[input].end());
+      if (input >= species)
+        of_totals.push_back({static_cast<Index>(input * kRegisterStride), amount});
+    }
+    std::sort(rates.begin(), rates.end());
+    rates.erase(std::unique(rates.begin(), rates.end()), rates.end());
+    total_changes.add(of_totals);
+    add_stale(rates);
+    return rates;
+  }
+
+  void add_stale(const std::vector<Index>& rates) {
+    std::vector<StaleRate> stale;
+    stale.reserve(rates.size());
+    for (const Index rate : rates) stale.push_back(places_[rate]);
+    stale_rates.add(stale);
+    stale_nodes.add(tree.links_above(rates));
+  }
+
+  std::vector<StaleRate> places_;            // by reaction
+  std::vector<std::vector<Index>> readers_;  // by input: the reactions whose rates read it
+};
+
+}  // namespace qsd

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/graph/reaction_graph.h"
+#include "model/register_file.h"
+
+namespace qsd {
+
+// Stale rates of one shape whose inputs are in place, waiting to be computed together.
+struct RateQueue {
+  std::size_t size = 0;
+  double* slots = nullptr;
+  std::array<double*, kLanes> destinations{};
+};
+
+// What one worker needs to follow a ReactionGraph.
+struct GraphWorkspace {
+  void prepare(const ReactionGraph& graph) {
+    if (!queues.empty()) return;
+    trees = aligned(tree_cells, kLanes * graph.tree.cells());
+    tops = aligned(top_cells, (graph.tree.tops() + kFanOut) * kRegisterStride);
+    queues.resize(graph.shapes.size());
+    // The last shape has the highest registers, so it sizes the file.
+    for (std::size_t i = queues.size(); i-- > 0;) {
+      const Shape& shape = graph.shapes[i];
+      queues[i].slots = registers.prepare(shape.routine) + shape.first_slot * kRegisterStride;
+    }
+  }
+
+  std::vector<double> tree_cells;
+  std::vector<double> top_cells;
+  double* trees = nullptr;  // one for each lane
+  double* tops = nullptr;   // and after them, room for the parts of one sum
+  std::vector<RateQueue> queues;
+  std::vector<Index> waiting;  // the shapes whose queues may hold something
+  RegisterFile registers;
+};
+
+}  // namespace qsd

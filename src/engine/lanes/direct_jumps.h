@@ -1,0 +1,130 @@
+// One step of Gillespie's direct method in every lane, with no branch.
+#pragma once
+
+#include "engine/lanes/step.h"
+
+namespace qsd::QSD_LANE_NAMESPACE {
+
+// Several packs go through each loop over the reactions together, with their running results in
+// processor registers.
+constexpr std::size_t kGroupPacks = 4;
+constexpr std::size_t kGroupLanes = kGroupPacks * kPackLanes;
+using Group = std::array<Pack, kGroupPacks>;
+#define QSD_EACH_PACK(p) \
+  _Pragma("GCC unroll 4") for (std::size_t p = 0; p < kGroupPacks; ++p)  // NOLINT
+
+class DirectJumps {
+ public:
+  DirectJumps(const LaneJob& job, LaneWorkspace& workspace)
+      : job_(job),
+        reactions_(job.model.jumps().size()),
+        registers_(workspace.registers.registers()),
+        tests_(absorption_tests(job, registers_)),
+        sums_(aligned(workspace.partial_sums, reactions_ * kGroupLanes)) {}
+
+  // A rough count of the instructions in a round.
+  std::size_t work() const { return job_.routine.end_register + job_.routine.instructions.size(); }
+
+  double rate(std::size_t reaction, std::size_t lane) const {
+    return registers_[job_.routine.outputs[reaction] + lane];
+  }
+
+  // A lane has no state here but its registers.
+  void begin(std::size_t /*lane*/) const {}
+  void move_lane(std::size_t /*from*/, std::size_t /*to*/) const {}
+
+  // The job's routine must have been run. Lanes past the last one asked for may be stepped too.
+  void take(Step& step, std::size_t lanes) const {
+    draw(step, lanes);
+    step.moved = step.faulty = 0;
+    for (std::size_t first = 0; first < lanes; first += kGroupLanes) {
+      sum_rates(step, first);
+      choose_reactions(step, first);
+    }
+    for (std::size_t first = 0; first < lanes; first += kGroupLanes) apply_jumps(step, first);
+  }
+
+ private:
+  void sum_rates(Step& step, std::size_t first) const {
+    const std::size_t reactions = reactions_;
+    const Index* outputs = job_.routine.outputs.data();
+    const double* registers = registers_ + first;
+    double* sums = sums_;
+    Group totals{};
+    Group lowest{};
+    for (std::size_t reaction = 0; reaction < reactions; ++reaction) {
+      const double* rates = registers + outputs[reaction];
+      QSD_EACH_PACK(p) {
+        const Pack rate = load(rates + p * kPackLanes);
+        lowest[p] = rate < lowest[p] ? rate : lowest[p];
+        totals[p] += rate;
+        store(sums + reaction * kGroupLanes + p * kPackLanes, totals[p]);
+      }
+    }
+    const double* tests = tests_;
+    QSD_EACH_PACK(p) {
+      const std::size_t i = first + p * kPackLanes;
+      const Pack sum = blend(lowest[p] < 0.0, broadcast(kNaN), totals[p]);
+      store(&step.totals[i], judged_total(sum, tests, i));
+    }
+  }
+
+  void choose_reactions(Step& step, std::size_t first) const {
+    Group targets;
+    Group chosen{};
+    QSD_EACH_PACK(p) {
+      const std::size_t i = first + p * kPackLanes;
+      targets[p] = load(&step.picks[i]) * load(&step.totals[i]);
+    }
+    for (std::size_t reaction = 0; reaction + 1 < reactions_; ++reaction) {
+      QSD_EACH_PACK(p) {
+        chosen[p] = add_where(load(sums_ + reaction * kGroupLanes + p * kPackLanes) <= targets[p],
+                              chosen[p], broadcast(1));
+      }
+    }
+    std::uint64_t moved = 0;
+    QSD_EACH_PACK(p) {
+      const std::size_t i = first + p * kPackLanes;
+      const Mask fires = advance_clocks(step, i);
+      store(&step.chosen[i], blend(fires, chosen[p], broadcast(kNoReaction)));
+      moved |= lane_bits(fires) << (p * kPackLanes);
+    }
+    step.moved |= moved << first;
+  }
+
+  void apply_jumps(Step& step, std::size_t first) const {
+    Group chosen;
+    Group outside{};  // a count's distance from the middle of the range that it must stay in
+    constexpr double kMiddle = kMaxCount / 2;
+    double* registers = registers_ + first;
+    QSD_EACH_PACK(p) chosen[p] = load(&step.chosen[first + p * kPackLanes]);
+    for (const SpeciesChanges& species : job_.changes) {
+      double* cells = registers + species.offset;
+      Group counts;
+      QSD_EACH_PACK(p) counts[p] = load(cells + p * kPackLanes);
+      for (const auto& [reaction, amount] : species.amounts) {
+        QSD_EACH_PACK(p) counts[p] = add_where(chosen[p] == reaction, counts[p], broadcast(amount));
+      }
+      QSD_EACH_PACK(p) {
+        store(cells + p * kPackLanes, counts[p]);
+        const Pack distance = magnitude(counts[p] - kMiddle);
+        outside[p] = distance > outside[p] ? distance : outside[p];
+      }
+    }
+    std::uint64_t faulty = 0;
+    QSD_EACH_PACK(p) {
+      const Pack total = load(&step.totals[first + p * kPackLanes]);
+      faulty |= lane_bits(is_nan(blend(outside[p] > kMiddle, broadcast(kNaN), total)))
+                << (p * kPackLanes);
+    }
+    step.faulty |= faulty << first;
+  }
+
+  const LaneJob& job_;
+  std::size_t reactions_;
+  double* registers_;
+  const double* tests_;
+  double* sums_;  // the partial sums of one group's rates
+};
+
+}  // namespace qsd::QSD_LANE_NAMESPACE

@@ -1,0 +1,202 @@
+// One jump in every lane, for a model with many reactions. Each lane keeps its rates in a tree,
+// and computes again only those that its last jump changed.
+#pragma once
+
+#include "engine/lanes/interpreter.h"
+#include "engine/lanes/step.h"
+
+namespace qsd::QSD_LANE_NAMESPACE {
+
+class GraphJumps {
+ public:
+  GraphJumps(const LaneJob& job, LaneWorkspace& workspace)
+      : graph_(*job.graph),
+        workspace_(workspace.graph),
+        registers_(workspace.registers.registers()),
+        totals_(registers_ + job.model.width() * kRegisterStride),
+        tests_(absorption_tests(job, registers_)) {
+    workspace_.prepare(graph_);
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      trees_[lane] = workspace_.trees + lane * graph_.tree.cells();
+  }
+
+  // A rough count of the instructions in a round, where a few lanes have new particles.
+  std::size_t work() const { return 128 + graph_.fresh() / 4 + graph_.test.instructions.size(); }
+
+  double rate(std::size_t reaction, std::size_t lane) const { return trees_[lane][reaction]; }
+
+  void begin(std::size_t lane) {
+    causes_[lane] = graph_.fresh();
+    for (std::size_t total = 0; total < graph_.totals.size(); ++total) {
+      double sum = graph_.totals[total].constant;
+      for (const auto& [species, coefficient] : graph_.totals[total].terms)
+        sum += coefficient * registers_[species * kRegisterStride + lane];
+      totals_[total * kRegisterStride + lane] = sum;
+    }
+  }
+
+  void move_lane(std::size_t from, std::size_t to) {
+    causes_[to] = causes_[from];
+    std::swap(trees_[to], trees_[from]);
+    for (std::size_t top = 0; top < graph_.tree.tops(); ++top)
+      workspace_.tops[top * kRegisterStride + to] = workspace_.tops[top * kRegisterStride + from];
+    for (std::size_t total = 0; total < graph_.totals.size(); ++total)
+      totals_[total * kRegisterStride + to] = totals_[total * kRegisterStride + from];
+  }
+
+  // The job's routine must have been run.
+  void take(Step& step, std::size_t lanes) {
+    negative_ = 0;
+    update_rates(lanes);
+    update_sums(lanes);
+    draw(step, lanes);
+    step.moved = step.faulty = 0;
+    for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+      Pack sum{};
+      for (std::size_t top = 0; top < graph_.tree.tops(); ++top)
+        sum += load(workspace_.tops + top * kRegisterStride + i);
+      store(&step.totals[i], sum);
+    }
+    for (std::uint64_t left = negative_; left != 0; left &= left - 1)
+      step.totals[lowest_lane(left)] = kNaN;
+    for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+      const Pack total = judged_total(load(&step.totals[i]), tests_, i);
+      store(&step.totals[i], total);
+      store(&step.picks[i], load(&step.picks[i]) * total);
+      store(&step.chosen[i], Pack{});
+      step.faulty |= lane_bits(is_nan(total)) << i;
+      step.moved |= lane_bits(advance_clocks(step, i)) << i;
+    }
+    choose_reactions(step, lanes);
+    apply_jumps(step, lanes);
+  }
+
+ private:
+  static std::size_t lowest_lane(std::uint64_t lanes) {
+    return static_cast<std::size_t>(__builtin_ctzll(lanes));
+  }
+
+  void update_rates(std::size_t lanes) {
+    RateQueue* queues = workspace_.queues.data();
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const double* counts = registers_ + lane;
+      double* tree = trees_[lane];
+      for (const StaleRate& stale : graph_.stale_rates[causes_[lane]]) {
+        RateQueue& queue = queues[stale.shape];
+        const std::size_t place = queue.size++;
+        queue.destinations[place] = tree + stale.reaction;
+        double* slot = queue.slots + place;
+        for (Index i = 0; i < stale.species_slots; ++i, slot += kRegisterStride)
+          *slot = counts[stale.species[i]];
+        for (Index i = 0; i < stale.constant_slots; ++i, slot += kRegisterStride)
+          *slot = stale.constants[i];
+        if (place == 0) workspace_.waiting.push_back(stale.shape);
+        if (place == kLanes - 1) compute(stale.shape);
+      }
+    }
+    for (const Index shape : workspace_.waiting) compute(shape);
+    workspace_.waiting.clear();
+  }
+
+  void compute(Index shape) {
+    RateQueue& queue = workspace_.queues[shape];
+    const std::size_t count = std::exchange(queue.size, 0);
+    if (count == 0) return;
+    const Routine& routine = graph_.shapes[shape].routine;
+    interpret(routine, workspace_.registers, count);
+    const double* rates = workspace_.registers.registers() + routine.outputs[0];
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < count; ++i) *queue.destinations[i] = rates[i];
+    for (std::size_t i = 0; i < count; i += kPackLanes) {
+      for (std::uint64_t left = lane_bits(load(rates + i) < 0.0); left != 0; left &= left - 1) {
+        const std::size_t place = i + lowest_lane(left);
+        if (place < count) note_negative(queue.destinations[place]);
+      }
+    }
+  }
+
+  void note_negative(const double* cell) {
+    for (std::size_t lane = 0; lane < kLanes; ++lane) {
+      if (cell >= trees_[lane] && cell < trees_[lane] + graph_.tree.cells())
+        negative_ |= std::uint64_t{1} << lane;
+    }
+  }
+
+  void update_sums(std::size_t lanes) const {
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const std::array<double*, 2> places = {trees_[lane], workspace_.tops + lane};
+      for (const TreeLink& link : graph_.stale_nodes[causes_[lane]]) {
+        const double* p = places[0] + link.parts;
+        places[link.is_top][link.sum] =
+            ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]));
+      }
+    }
+  }
+
+  // Goes one level down in every lane. The choice is the last part with a rate that starts at or
+  // before the pick, so rounding can never lead to a reaction that cannot fire.
+  static void descend(Step& step, const double* parts, std::size_t count, std::size_t lanes) {
+    for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+      const Pack pick = load(&step.picks[i]);
+      Pack position = load(&step.chosen[i]) * static_cast<double>(kFanOut);
+      Pack chosen = position;
+      Pack reached{};
+      Pack before{};
+      for (std::size_t part = 0; part < count; ++part, position += 1.0) {
+        const Pack rate = load(parts + part * kRegisterStride + i);
+        const Mask starts = blend(rate > 0.0, reached, broadcast(kNaN)) <= pick;
+        chosen = blend(starts, position, chosen);
+        before = blend(starts, reached, before);
+        reached += rate;
+      }
+      store(&step.chosen[i], chosen);
+      store(&step.picks[i], pick - before);
+    }
+  }
+
+  void choose_reactions(Step& step, std::size_t lanes) const {
+    descend(step, workspace_.tops, graph_.tree.tops(), lanes);
+    double* parts = workspace_.tops + graph_.tree.tops() * kRegisterStride;
+    for (std::size_t level = graph_.tree.levels(); level-- > 0;) {
+      const std::size_t start = graph_.tree.level_start(level);
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const double* cells =
+            trees_[lane] + start + static_cast<Index>(step.chosen[lane]) * kFanOut;
+#pragma GCC unroll 8
+        for (std::size_t part = 0; part < kFanOut; ++part)
+          parts[part * kRegisterStride + lane] = cells[part];
+      }
+      descend(step, parts, kFanOut, lanes);
+    }
+  }
+
+  void apply_jumps(Step& step, std::size_t lanes) {
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      if ((step.moved >> lane & 1) == 0) {
+        step.chosen[lane] = kNoReaction;
+        continue;
+      }
+      const Index reaction = causes_[lane] = static_cast<Index>(step.chosen[lane]);
+      __builtin_prefetch(graph_.stale_rates[reaction].begin());
+      __builtin_prefetch(graph_.stale_rates[reaction].end());
+      __builtin_prefetch(graph_.stale_nodes[reaction].begin());
+      for (const Change& change : graph_.changes[reaction]) {
+        const double count = registers_[change.species * kRegisterStride + lane] += change.amount;
+        if (count < 0 || count > kMaxCount) step.faulty |= std::uint64_t{1} << lane;
+      }
+      for (const TotalChange& change : graph_.total_changes[reaction])
+        registers_[change.offset + lane] += change.amount;
+    }
+  }
+
+  const ReactionGraph& graph_;
+  GraphWorkspace& workspace_;
+  double* registers_;
+  double* totals_;
+  const double* tests_;
+  PerLane<double*> trees_{};
+  PerLane<Index> causes_{};     // each lane's last reaction
+  std::uint64_t negative_ = 0;  // the lanes with a negative rate
+};
+
+}  // namespace qsd::QSD_LANE_NAMESPACE

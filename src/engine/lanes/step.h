@@ -1,0 +1,85 @@
+// The part of a jump that is the same however the reaction is chosen: random numbers and clocks.
+#pragma once
+
+#include "engine/lanes/draws.h"
+
+namespace qsd::QSD_LANE_NAMESPACE {
+
+template <typename Cell>
+using PerLane = std::array<Cell, kLanes>;
+
+constexpr double kNoReaction = -1;
+constexpr double kAbsorbedTotal = -1;
+
+// What a step reads and leaves, besides the registers.
+struct alignas(64) Step {
+  void begin(std::size_t lane, const Leg& leg) {
+    clocks[lane] = leg.from;
+    ends[lane] = leg.to;
+    streams[0][lane] = leg.key;
+    streams[1][lane] = child_key(leg.key, 0);
+  }
+
+  void move_lane(std::size_t from, std::size_t to) {
+    clocks[to] = clocks[from];
+    ends[to] = ends[from];
+    streams[0][to] = streams[0][from];
+    streams[1][to] = streams[1][from];
+  }
+
+  PerLane<double> clocks{};
+  PerLane<double> ends{};
+  std::array<PerLane<std::uint64_t>, 2> streams{};
+  PerLane<double> waits{};
+  PerLane<double> picks{};
+  PerLane<double> totals{};  // NaN where a rate is faulty
+  PerLane<double> chosen{};
+  // One bit for each lane.
+  std::uint64_t moved = 0;
+  std::uint64_t faulty = 0;
+};
+
+// Two short loops keep the processor busier than one with a long chain of dependent results.
+inline void draw(Step& step, std::size_t lanes) {
+  PerLane<double> ratios;
+  for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+    Bits first;
+    Bits second;
+    std::memcpy(&first, &step.streams[0][i], sizeof first);
+    std::memcpy(&second, &step.streams[1][i], sizeof second);
+    const SplitLog split = split_log(uniform(first, second));
+    store(&step.waits[i], split.whole);
+    store(&ratios[i], split.ratio);
+    store(&step.picks[i], uniform(first, second));
+    std::memcpy(&step.streams[0][i], &first, sizeof first);
+    std::memcpy(&step.streams[1][i], &second, sizeof second);
+  }
+  for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+    store(&step.waits[i], -finish_log({load(&step.waits[i]), load(&ratios[i])}));
+  }
+}
+
+// The register that holds the test for absorption, or null.
+inline const double* absorption_tests(const LaneJob& job, const double* registers) {
+  return job.model.has_absorption_test() ? registers + job.routine.outputs.back() : nullptr;
+}
+
+// What goes into `totals` for the pack at lane i, from the sum of its rates.
+inline Pack judged_total(Pack sum, const double* tests, std::size_t i) {
+  const Pack total = blend(sum < kInfinity, sum, broadcast(kNaN));
+  if (tests == nullptr) return total;
+  const Pack test = load(tests + i);
+  return blend(test == 0.0, total, blend(is_nan(test), test, broadcast(kAbsorbedTotal)));
+}
+
+// Moves the clocks of the pack at lane i to its next jumps, and says which come in time.
+inline Mask advance_clocks(Step& step, std::size_t i) {
+  const Pack total = load(&step.totals[i]);
+  const Pack clock = load(&step.clocks[i]);
+  const Pack next = blend(total > 0.0, clock + load(&step.waits[i]) / total, broadcast(kInfinity));
+  const Mask fires = next <= load(&step.ends[i]);
+  store(&step.clocks[i], blend(fires, next, clock));
+  return fires;
+}
+
+}  // namespace qsd::QSD_LANE_NAMESPACE
