@@ -11,11 +11,11 @@ enough_replicates <- 10
 #' @return A list of vectors: each series' `mean`, its `se` and the degrees of freedom `df` of that.
 #' @noRd
 time_average <- function(sums, batches) {
-  lengths <- as.vector(rowsum(batches$samples, batches$replicate))
+  lengths <- as.vector(sum_by_replicate(batches$samples, batches$replicate))
   replicates <- length(lengths)
-  means <- rowsum(sums, batches$replicate) / lengths
+  means <- sum_by_replicate(sums, batches$replicate) / lengths
   mean <- colSums(sums) / sum(lengths)
-  between <- colSums(lengths * sweep(means, 2, mean)^2) / (replicates - 1)
+  between <- colSums(lengths * (means - rep(mean, each = replicates))^2) / (replicates - 1)
   variance <- list(value = between, df = rep(replicates - 1, ncol(sums)))
   if (replicates < enough_replicates && nrow(sums) >= 4 * replicates) {
     deviations <- sums - batches$samples * means[batches$replicate, , drop = FALSE]
@@ -23,7 +23,17 @@ time_average <- function(sums, batches) {
     if (replicates > 1) variance <- add_excess(variance, between, replicates - 1)
   }
   se <- sqrt(variance$value / sum(lengths))
-  list(mean = unname(mean), se = unname(ifelse(is.nan(se), NA_real_, se)), df = unname(variance$df))
+  se[is.nan(se)] <- NA
+  list(mean = unname(mean), se = unname(se), df = unname(variance$df))
+}
+
+# rowsum() spends most of a small call on naming its groups.
+sum_by_replicate <- function(x, replicate) {
+  if (replicate[length(replicate)] > 1) {
+    rowsum(x, replicate, reorder = FALSE)
+  } else {
+    matrix(.colSums(x, NROW(x), NCOL(x)), 1)
+  }
 }
 
 # The variance per sample, as the mean square of the slowest cosine components of the series. The
@@ -32,28 +42,31 @@ long_run_variance <- function(deviations, batches, lengths) {
   replicate <- batches$replicate
   count <- nrow(deviations) / length(lengths)
   rho <- neighbour_correlation(deviations, replicate, count)
-  done <- stats::ave(batches$samples, replicate, FUN = cumsum)
-  position <- (done - batches$samples / 2) / lengths[replicate]
   # A quarter of the effectively independent batches; more would lean too hard on the correction.
-  components <- pmax(min(4, floor(count) - 1), floor(count / 4 * (1 - rho) / (1 + rho)))
-  total <- 0
-  for (j in seq_len(max(components))) {
-    power <- colMeans(2 * rowsum(deviations * cos(pi * j * position), replicate)^2 / lengths)
-    shortfall <- (1 - 2 * rho * cos(pi * j / count) + rho^2) / (1 - rho)^2
-    total <- total + (j <= components) * power * shortfall
+  components <- pmax.int(min(4, floor(count) - 1), floor(count / 4 * (1 - rho) / (1 + rho)))
+  j <- seq_len(max(components))
+  power <- 0
+  for (one in seq_along(lengths)) {
+    own <- replicate == one
+    position <- (cumsum(batches$samples[own]) - batches$samples[own] / 2) / lengths[one]
+    waves <- cos(pi * tcrossprod(j, position)) %*% deviations[own, , drop = FALSE]
+    power <- power + 2 * waves^2 / (lengths[one] * length(lengths))
   }
+  rho <- rep(rho, each = length(j))
+  shortfall <- (1 - 2 * rho * cos(pi * j / count) + rho^2) / (1 - rho)^2
+  total <- colSums((j <= rep(components, each = length(j))) * power * shortfall)
   # Samples of a particle system are not negatively correlated; an estimate that says so is noise.
   independent <- colSums(deviations^2) / sum(lengths) * count / (count - 1)
-  list(value = pmax(total / components, independent), df = length(lengths) * components)
+  list(value = pmax.int(total / components, independent), df = length(lengths) * components)
 }
 
 neighbour_correlation <- function(deviations, replicate, count) {
-  earlier <- which(diff(replicate) == 0)
+  earlier <- which(replicate[-1] == replicate[-length(replicate)])
   products <- deviations[earlier, , drop = FALSE] * deviations[earlier + 1, , drop = FALSE]
   rho <- colSums(products) / colSums(deviations^2)
   rho[!is.finite(rho)] <- 0
   # The second term undoes the bias of a short series. The cap keeps a trend from giving infinity.
-  pmin(pmax(rho + (1 + 4 * rho) / count, 0), 0.95)
+  pmin.int(pmax.int(rho + (1 + 4 * rho) / count, 0), 0.95)
 }
 
 # Replicates that differ by more than their series explain widen the error (Satterthwaite's rule).
@@ -86,7 +99,7 @@ series_average <- function(values, replicate) {
   index <- sequence(tabulate(replicate)) - 1
   batch <- cumsum(index %% ceiling((max(index) + 1) / most_batches) == 0)
   time_average(
-    rowsum(values, batch),
+    rowsum(values, batch, reorder = FALSE),
     list(replicate = replicate[!duplicated(batch)], samples = tabulate(batch))
   )
 }

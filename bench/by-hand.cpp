@@ -1,6 +1,6 @@
 // What a careful C++ programmer would write for each one workload: a fast generator, constants
-// folded, and on the ring only the changed rates computed again. Each function returns the number
-// of events and the mean total count at the end.
+// folded, and on the ring only the changed rates computed again. Each function returns the total
+// count of each path at the end.
 #include <Rcpp.h>
 
 #include <cmath>
@@ -87,31 +87,29 @@ class Ring {
 // [[Rcpp::export]]
 std::vector<double> sis_by_hand(int paths, double t_end) {
   Uniform uniform;
-  double events = 0;
-  double sum = 0;
+  std::vector<double> totals;
   for (int path = 0; path < paths; ++path) {
     int infected = 500;
-    for (double time = 0; infected > 0; ++events) {
+    for (double time = 0; infected > 0;) {
       const double up = 0.002 * infected * (1000 - infected);
       const double total = up + infected;
       time -= std::log(uniform()) / total;
       if (time > t_end) break;
       infected += uniform() * total < up ? 1 : -1;
     }
-    sum += infected;
+    totals.push_back(infected);
   }
-  return {events, sum / paths};
+  return totals;
 }
 
 // [[Rcpp::export]]
 std::vector<double> immunity_by_hand(int paths, double t_end) {
   Uniform uniform;
-  double events = 0;
-  double sum = 0;
+  std::vector<double> totals;
   for (int path = 0; path < paths; ++path) {
     int infected = 1;
     int immune = 0;
-    for (double time = 0; infected + immune > 0; ++events) {
+    for (double time = 0; infected + immune > 0;) {
       const double total = 1.5 * infected + 0.6 * immune;
       time -= std::log(uniform()) / total;
       if (time > t_end) break;
@@ -125,24 +123,23 @@ std::vector<double> immunity_by_hand(int paths, double t_end) {
         --immune;
       }
     }
-    sum += infected + immune;
+    totals.push_back(infected + immune);
   }
-  return {events, sum / paths};
+  return totals;
 }
 
 // [[Rcpp::export]]
 std::vector<double> ring_by_hand(int paths, double t_end, int patches) {
   Uniform uniform;
-  double events = 0;
-  double sum = 0;
+  std::vector<double> totals;
   for (int path = 0; path < paths; ++path) {
     Ring ring(patches);
-    for (double time = 0; ring.total() > 0.5; ++events) {
+    for (double time = 0; ring.total() > 0.5;) {
       time -= std::log(uniform()) / ring.total();
       if (time > t_end) break;
       ring.jump(uniform() * ring.total());
     }
-    sum += ring.infected();
+    totals.push_back(ring.infected());
   }
-  return {events, sum / paths};
+  return totals;
 }

@@ -1,71 +1,39 @@
-# Times simulate() beside SimInf on one thread. Run from the repository's root:
-#   Rscript bench/simulate.R
+# Times simulate() on one thread beside SimInf, pomp and hand-written C++. Run from the repository's
+# root: Rscript bench/simulate.R
 # SimInf comes from CRAN and needs the GNU Scientific Library (libgsl-dev on Debian).
-source("tools/setup.R")
-install_qsdsmc(others = "SimInf")
+source("bench/common.R")
+install_qsdsmc(others = c("SimInf", "pomp"))
 library(qsdsmc)
 source("bench/workloads.R")
-
-rounds <- 5
-targets <- c(A = 6, B = 5, C = 2)
-
-# Repeats a short run, because the clock ticks in milliseconds.
-cpu_seconds <- function(run) {
-  gc()
-  began <- proc.time()
-  repeats <- 0
-  repeat {
-    run()
-    repeats <- repeats + 1
-    spent <- sum((proc.time() - began)[c("user.self", "sys.self")])
-    if (spent > 0.3) {
-      return(spent / repeats)
-    }
-  }
-}
-
-siminf_runner <- function(workload) {
-  SimInf::set_num_threads(1)
-  # SimInf reports the state at t + 1 under the label t, so its clock starts at 0 and ends one
-  # early. The check of means below would catch a version that differs.
-  model <- SimInf::mparse(
-    workload$text, names(workload$start),
-    u0 = as.data.frame(lapply(workload$start, rep, workload$paths)), tspan = c(0, workload$time - 1)
-  )
-  function() SimInf::run(model, solver = "ssm")
-}
+source("bench/peers.R")
+Rcpp::sourceCpp("bench/by-hand.cpp")
 
 check_same_mean <- function(ours, theirs) {
   se <- sqrt(stats::var(ours) / length(ours) + stats::var(theirs) / length(theirs))
   stopifnot(abs(mean(ours) - mean(theirs)) < 5 * se)
 }
 
-measure <- function(workload) {
-  ours <- function() {
-    simulate(
-      workload$model, workload$paths,
-      start = workload$start, times = workload$time, threads = 1
-    )
-  }
-  theirs <- siminf_runner(workload)
-  # The first call also compiles SimInf's model, which is not timed.
-  reference <- SimInf::trajectory(theirs())
-  paths <- ours()
-  species <- names(workload$start)
-  check_same_mean(
-    rowSums(paths[species]), rowSums(reference[reference$time > 0, species, drop = FALSE])
-  )
-  seconds <- replicate(rounds, c(cpu_seconds(ours), cpu_seconds(theirs)))
-  per_event <- 1e9 * apply(seconds, 1, stats::median) / attr(paths, "events")
-  data.frame(
-    qsdsmc_ns = per_event[1], siminf_ns = per_event[2],
-    ratio = stats::median(seconds[2, ] / seconds[1, ])
-  )
-}
+instruction_sets <- qsdsmc:::core_instruction_sets()
+cat(R.version.string, "| SimInf", format(utils::packageVersion("SimInf")))
+cat(" | pomp", format(utils::packageVersion("pomp")), "\n")
+show_head("Workload", "SimInf", "pomp", "By hand", instruction_sets)
 
-cat(R.version.string, "| SimInf", format(utils::packageVersion("SimInf")), "\n")
-for (instructions in qsdsmc:::core_instruction_sets()) {
-  options(qsdsmc.instructions = instructions)
-  results <- do.call(rbind, lapply(workloads[names(targets)], measure))
-  print(cbind(instructions, round(results, 1), target = targets))
+for (name in names(workloads)) {
+  work <- workloads[[name]]
+  ours <- lapply(instruction_sets, function(instructions) {
+    function() {
+      options(qsdsmc.instructions = instructions)
+      simulate(work$model, work$paths, start = work$start, times = work$time, threads = 1)
+    }
+  })
+  paths <- ours[[1]]()
+  peers <- Filter(length, list(siminf_peer(work), pomp_peer(work), by_hand_peer(work)))
+  for (peer in peers) check_same_mean(rowSums(paths[names(work$start)]), peer$totals(peer$run()))
+  times <- back_to_back(c(lapply(peers, `[[`, "run"), ours), rounds = 3)
+  nanoseconds <- 1e9 * times / attr(paths, "events")
+  own <- nanoseconds[-seq_along(peers)]
+  show_row(
+    name, figure(nanoseconds[seq_along(peers)]), if (length(peers) == 2) "",
+    sprintf("%s (%s)", figure(own), figure(min(nanoseconds[1:2]) / own))
+  )
 }

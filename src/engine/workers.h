@@ -79,8 +79,10 @@ class Workers {
   }
 
  private:
-  // About what it costs to wake a sleeping thread, and so also how long one spins before sleeping.
+  // About what it costs to wake a sleeping thread.
   static constexpr std::chrono::microseconds kWakeTime{200};
+  // A helper stays awake through a resampling of some ten thousand particles.
+  static constexpr std::chrono::microseconds kSpinTime{1500};
 
   double fraction_claimed() const {
     const auto claimed = static_cast<double>(claimed_.load(std::memory_order_relaxed));
@@ -103,7 +105,7 @@ class Workers {
 
   template <typename Condition>
   static void spin_until(const Condition& condition) {
-    const Clock::time_point deadline = Clock::now() + 2 * kWakeTime;
+    const Clock::time_point deadline = Clock::now() + kSpinTime;
     while (!condition() && Clock::now() < deadline) std::this_thread::yield();
   }
 

@@ -37,22 +37,23 @@ class Evaluator {
   // The steps of that, for one block of up to kLanes rows.
   template <typename Cell>
   void load(const Cell* rows, std::size_t lanes, std::size_t width) const {
-    registers_ = file_.prepare(routine_);
+    if (file_.registers() == nullptr) file_.prepare(routine_);
+    double* registers = file_.registers();
     for (std::size_t input = 0; input < inputs_; ++input) {
       for (std::size_t lane = 0; lane < lanes; ++lane)
-        registers_[input * kRegisterStride + lane] = rows[lane * width + input];
+        registers[input * kRegisterStride + lane] = rows[lane * width + input];
     }
   }
 
   void shift(std::size_t input, double amount) const {
     for (std::size_t lane = 0; lane < kLanes; ++lane)
-      registers_[input * kRegisterStride + lane] += amount;
+      file_.registers()[input * kRegisterStride + lane] += amount;
   }
 
   void run(std::size_t lanes) const { interpreter_(routine_, file_, lanes); }
 
   double output(std::size_t column, std::size_t lane) const {
-    return registers_[routine_.outputs[column] + lane];
+    return file_.registers()[routine_.outputs[column] + lane];
   }
 
  private:
@@ -60,7 +61,6 @@ class Evaluator {
   std::size_t inputs_;
   Interpreter interpreter_;
   mutable RegisterFile file_;
-  mutable double* registers_ = nullptr;
 };
 
 }  // namespace qsd

@@ -24,7 +24,9 @@ inline double log_add(double a, double b) {
 // Numbers divided by the largest of them.
 struct Scaled {
   explicit Scaled(const std::vector<double>& logs) : values(logs.size()) {
-    for (const double x : logs) log_unit = std::max(log_unit, x);
+    double highest = kLogZero;
+    for (const double x : logs) highest = std::max(highest, x);
+    log_unit = highest;
     if (log_unit == kLogZero) return;
     // Neighbours are mostly equal after a resampling, which saves the exponential.
     double last_log = log_unit;

@@ -25,6 +25,12 @@ inline std::vector<Slack> slack_of(const std::vector<double>& keys,
   slack.reserve(quotas.size());
   for (const Quota& quota : quotas)
     slack.push_back({quota.key, -static_cast<std::ptrdiff_t>(schedule.depleted_at(quota))});
+  // A few regions are counted faster one at a time.
+  if (slack.size() <= 4) {
+    for (Slack& region : slack)
+      region.particles += std::count(keys.begin(), keys.end(), region.key);
+    return slack;
+  }
   for (const double key : keys) {
     const std::size_t region = find_key(slack, key);
     if (region < slack.size()) ++slack[region].particles;
@@ -47,6 +53,16 @@ inline double first_depletion(std::vector<Crossing>& crossings, std::vector<Slac
   }
   if (!is_depleted(worst)) return kInfinity;
 
+  // Only a region that could run out need be followed in order.
+  const auto is_safe = [&](double key) {
+    const std::size_t region = find_key(worst, key);
+    return region == worst.size() || worst[region].particles > 0;
+  };
+  crossings.erase(std::remove_if(crossings.begin(), crossings.end(),
+                                 [&](const Crossing& crossing) {
+                                   return is_safe(crossing.from) && is_safe(crossing.to);
+                                 }),
+                  crossings.end());
   std::stable_sort(crossings.begin(), crossings.end(), [](const Crossing& a, const Crossing& b) {
     return a.time < b.time || (a.time == b.time && a.particle < b.particle);
   });

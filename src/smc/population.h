@@ -19,9 +19,12 @@ struct Weighted {
   std::size_t size() const { return members.size(); }
 
   void add(Index member, double log_weight, std::size_t copies = 1) {
-    for (std::size_t copy = 0; copy < copies; ++copy) {
+    if (copies == 1) {
       members.push_back(member);
       log_weights.push_back(log_weight);
+    } else {
+      members.insert(members.end(), copies, member);
+      log_weights.insert(log_weights.end(), copies, log_weight);
     }
   }
 
@@ -84,22 +87,27 @@ struct Population {
     return combined;
   }
 
+  Population distinct() const {
+    Weighted combined = combine(everyone());
+    return {width, states_of(combined.members), std::move(combined.log_weights)};
+  }
+
   // Drops the absorbed and scales the rest back to a total of 1. Returns the logarithm of the fall
   // in log survival, which is accurate however small the weight that was lost.
   double drop_absorbed(const std::vector<Fate>& fates) {
-    std::vector<double> lost;
     auto kept = static_cast<std::size_t>(std::find(fates.begin(), fates.end(), Fate::absorbed) -
                                          fates.begin());
-    for (std::size_t particle = kept; particle < fates.size(); ++particle) {
-      if (fates[particle] == Fate::absorbed) {
-        lost.push_back(log_weights[particle]);
-        continue;
-      }
+    if (kept == size()) return kLogZero;
+    // Each particle is written to both lists, because a branch on its fate cannot be predicted.
+    std::vector<double> lost(size() - kept);
+    const std::size_t first = kept;
+    for (std::size_t particle = first; particle < fates.size(); ++particle) {
       for (std::size_t k = 0; k < width; ++k)
         states[kept * width + k] = states[particle * width + k];
-      log_weights[kept++] = log_weights[particle];
+      log_weights[kept] = lost[particle - kept] = log_weights[particle];
+      kept += fates[particle] != Fate::absorbed ? 1U : 0U;
     }
-    if (lost.empty()) return kLogZero;
+    lost.resize(size() - kept);
     states.resize(kept * width);
     log_weights.resize(kept);
     if (kept == 0) return kInfinity;

@@ -31,11 +31,9 @@ class Recorder {
 
   void note_loss(double log_loss) { log_loss_ = log_add(log_loss_, log_loss); }
 
-  // What is `seen` is the particles themselves, or a record of their visits.
-  void sample(const Population& seen, const Population& population, Monitor& monitor,
+  // `states` are the distinct ones among the particles, or in a record of their visits.
+  void sample(const Population& states, const Population& population, Monitor& monitor,
               bool is_kept) {
-    const Weighted distinct = seen.combine(seen.everyone());
-    const Population states{seen.width, seen.states_of(distinct.members), distinct.log_weights};
     const Scaled weights(states.log_weights);
     const std::size_t columns = observe_.outputs();
     const std::vector<double> values = observe_(states.states.data(), states.size(), states.width);

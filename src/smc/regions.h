@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -27,10 +28,12 @@ struct Quota {
 // The position of a key in a list that is in order of key, or the list's size.
 template <typename Keyed>
 std::size_t find_key(const std::vector<Keyed>& list, double key) {
-  const auto found = std::partition_point(list.begin(), list.end(),
-                                          [key](const Keyed& item) { return item.key < key; });
-  return found != list.end() && found->key == key ? static_cast<std::size_t>(found - list.begin())
-                                                  : list.size();
+  if (list.empty()) return 0;
+  // Without a branch, because none could be predicted.
+  std::size_t first = 0;
+  for (std::size_t count = list.size(); count > 1; count -= count / 2)
+    first += static_cast<std::size_t>(list[first + count / 2].key <= key) * (count / 2);
+  return list[first].key == key ? first : list.size();
 }
 
 // A split of the state space by a key. Having no regions is having one constant key.
@@ -60,10 +63,12 @@ class Regions {
   }
 
   Partition partition(const Population& population) const {
-    const std::vector<double> found = checked_keys(population);
+    return partition(population, checked_keys(population));
+  }
+
+  static Partition partition(const Population& population, const std::vector<double>& found) {
     RowIndex<double> seen(1);
-    std::vector<Index> ids(found.size());
-    for (std::size_t i = 0; i < found.size(); ++i) ids[i] = seen.insert(&found[i]);
+    const std::vector<Index> ids = number_keys(found, seen);
     std::vector<Index> counts(seen.size());
     for (const Index id : ids) ++counts[id];
     Partition regions;
@@ -99,6 +104,22 @@ class Regions {
   }
 
  private:
+  // Keys are nearly always small whole numbers, and a table of those spares most of the hashing.
+  static std::vector<Index> number_keys(const std::vector<double>& keys, RowIndex<double>& seen) {
+    constexpr std::size_t kSlots = 256;
+    std::array<std::pair<double, Index>, kSlots> recent;
+    recent.fill({kNaN, 0});
+    std::vector<Index> ids(keys.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      const double bounded = std::min(std::abs(keys[i]), 0x1p62);
+      auto& [key, id] =
+          recent[static_cast<std::size_t>(static_cast<std::int64_t>(bounded)) % kSlots];
+      if (key != keys[i]) id = seen.insert(&(key = keys[i]));
+      ids[i] = id;
+    }
+    return ids;
+  }
+
   Program program_;
   Evaluator key_;
   std::vector<std::size_t> fixed_quotas_;

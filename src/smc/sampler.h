@@ -91,7 +91,7 @@ class Sampler {
 
   void take_sample(Monitor& monitor) {
     const bool is_kept = samples_++ >= plan_.burn_in_samples;
-    const Population& seen = scheme_.sample();
+    const Population seen = scheme_.sample().distinct();
     recorder_.sample(seen, swarm_.population, monitor, is_kept);
     const Partition classes = note_classes(seen);
     if (is_kept) recorder_.class_trace.note(classes);

@@ -51,10 +51,22 @@ inline std::vector<Index> draw_stratified(const std::vector<double>& weights, st
 
 inline std::vector<Index> draw_systematic(const std::vector<double>& weights, std::size_t count,
                                           Random& random) {
+  // Marks the first point of each position and fills in the rest, which needs no branch.
   const double offset = random.uniform();
-  return locate(weights, count, [&](std::size_t i) {
-    return (static_cast<double>(i) + offset) / static_cast<double>(count);
-  });
+  const double scale = static_cast<double>(count) / sum_of(weights);
+  std::size_t last = weights.size() - 1;
+  while (last > 0 && weights[last] == 0) --last;
+  std::vector<Index> positions(count + 1);
+  double reached = 0;
+  for (std::size_t position = 0; position < last; ++position) {
+    reached += weights[position];
+    const auto next = static_cast<std::size_t>(static_cast<std::int64_t>(reached * scale + offset));
+    positions[std::min(next, count)] = static_cast<Index>(position + 1);
+  }
+  positions.pop_back();
+  Index highest = 0;
+  for (Index& position : positions) position = highest = std::max(highest, position);
+  return positions;
 }
 
 inline std::vector<Index> draw_residual(const std::vector<double>& weights, std::size_t count,

@@ -61,7 +61,9 @@ class Resampling final : public Scheme {
     }
     if (is_depleted(slack_)) trigger = Trigger::depletion;
     if (trigger == Trigger::none) return;
-    const Partition regions = plan_.regions.partition(swarm_.population);
+    const Partition regions = plan_.schedule.watches_counts()
+                                  ? Regions::partition(swarm_.population, keys_)
+                                  : plan_.regions.partition(swarm_.population);
     if (trigger == Trigger::ess && !plan_.schedule.is_uneven(regions, quotas_)) return;
     // A wait that ended without a depletion says only that the next look can come later.
     const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
@@ -103,7 +105,10 @@ class Resampling final : public Scheme {
     population.replace_with(
         resample_by_region(population, regions, quotas_, resampler, swarm_.random));
     last_resampling_ = swarm_.now;
-    count_regions();
+    if (!plan_.schedule.watches_counts()) return;
+    keys_.clear();
+    for (const Quota& quota : quotas_) keys_.insert(keys_.end(), quota.particles, quota.key);
+    slack_ = slack_of(keys_, quotas_, plan_.schedule);
   }
 
   ResamplingPlan plan_;

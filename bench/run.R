@@ -1,0 +1,10 @@
+# Prints every table in bench/*.md. Run from the repository's root, for all scripts or some:
+#   Rscript bench/run.R [simulate] [sampler] [efficiency] [memory] [models] [defaults] [exact]
+scripts <- commandArgs(trailingOnly = TRUE)
+if (length(scripts) == 0) {
+  scripts <- c("simulate", "sampler", "efficiency", "memory", "models", "defaults", "exact")
+}
+for (script in file.path("bench", paste0(scripts, ".R"))) {
+  cat("\n##", script, "\n")
+  if (system2(file.path(R.home("bin"), "Rscript"), script) != 0) stop(script, " failed.")
+}
