@@ -16,7 +16,15 @@ run_to_precision <- function(job) {
     design <- choose_design(job, pilot$cloud, given$t_end)
     return(diagnosed(run_settings(job, design, given$t_end), job))
   }
-  extend_runs(job, pilot)
+  ladder <- choose_design(job, pilot$cloud, 2 * pilot$settings$t_end)
+  shallow <- shallow_design(job, pilot, ladder)
+  if (!is.null(shallow)) {
+    fit <- extend_runs(job, pilot, shallow)
+    if (!needs_ladder(fit, pilot) || job$budget$spent > 0.7 * job$budget$cap) {
+      return(fit)
+    }
+  }
+  extend_runs(job, pilot, ladder)
 }
 
 start_cloud <- function(start) {
@@ -106,12 +114,11 @@ is_hopeless <- function(job, pilot, round) {
   round >= 12 || (!can_descend && job$budget$spent > 0.01 * job$budget$cap)
 }
 
-extend_runs <- function(job, pilot) {
+extend_runs <- function(job, pilot, design) {
   given <- job$given
   span <- pilot$settings$t_end
   burn_in <- given$burn_in %||% span
-  kept <- span * clamp(0.75 * shortfall(pilot, job) / given$replicates, 2, 8)
-  design <- choose_design(job, pilot$cloud, 2 * span)
+  kept <- max(design$kept, span * clamp(0.75 * shortfall(pilot, job) / given$replicates, 2, 8))
   last <- pilot
   fit <- NULL
   drifts_left <- 3
@@ -120,7 +127,7 @@ extend_runs <- function(job, pilot) {
     if (!is.null(fit) && affordable < 1.3 * fit$settings$t_end) break
     t_end <- affordable_length(burn_in + kept, affordable, span)
     t_end <- max(round_time(t_end, job$model), 1.5 * given$burn_in, given$sample_every)
-    burn_in <- given$burn_in %||% round_time(clamp(burn_in, t_end / 10, t_end / 2), job$model)
+    burn_in <- given$burn_in %||% on_a_step(clamp(burn_in, t_end / 10, t_end / 2), design, job)
     latest <- run_settings(
       job, design, t_end, burn_in, last,
       most_work = if (!is.null(fit)) job$budget$cap
@@ -156,6 +163,12 @@ clamp <- function(x, low, high) min(max(x, low), high)
 
 round_time <- function(time, model) usable_step(signif(time, 3), model)
 
+# Samples that fall on resamplings cost no extra stop.
+on_a_step <- function(time, design, job) {
+  step <- design$schedule$step
+  if (time > 2 * step) signif(step * round(time / step), 7) else round_time(time, job$model)
+}
+
 # How many times more samples the precision asks for.
 shortfall <- function(fit, job) {
   error <- log_decay_rate(fit, "exit")$se
@@ -182,7 +195,7 @@ cap_finding <- function(fit, job) {
   c(
     sprintf(
       "The cap of %s events was reached with the decay rate's relative error at %s%%, not %s%%.",
-      count_text(signif(job$budget$cap, 2)), number_text(100 * log_decay_rate(fit, "exit")$se, 2),
+      count_text(signif(job$budget$cap, 2)), number_text(100 * log_decay_rate(fit, "exit")$se, 3),
       number_text(100 * job$precision)
     ),
     "Raise `max_events`, or accept a larger `precision`."

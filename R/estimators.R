@@ -115,6 +115,11 @@ log_survival_rates <- function(trace) trace$log_loss - log(trace$time - previous
 
 final_survivors <- function(fit) utils::tail(fit$trace$survivors, 1)
 
+log_mean <- function(logs) {
+  unit <- max(logs)
+  if (is.finite(unit)) unit + log(mean(exp(logs - unit))) else unit
+}
+
 #' @param logs A numeric vector of logarithms.
 #' @param average A function that gives the average of a numeric vector.
 #' @noRd

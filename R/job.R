@@ -1,14 +1,20 @@
 # One call of a sampler: what was asked, and the work done on it so far.
 
 # Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
-costs <- list(budget = 6e10, particle_move = 110, cell_move = 2, scalar_op = 15, vector_op = 0.12)
+costs <- list(
+  budget = 6e10, particle_move = 50, cell_move = 2, scalar_op = 4, vector_op = 0.12,
+  graph_event = 80
+)
 
 event_cost <- function(model) {
   ops <- model$program$op
   scalar <- sum(ops %in% c("^", "exp", "log", "choose", "%%", "%/%"))
   program <- costs$vector_op * length(ops) + costs$scalar_op * scalar
+  if (model$kind == "reactions" && check_core(core_uses_graph(model))) {
+    return(costs$graph_event)
+  }
   program + switch(model$kind,
-    reactions = 2 + 3 * costs$vector_op * length(model$labels),
+    reactions = 0.5 + 3 * costs$vector_op * length(model$labels),
     discrete = 20 + 50 * length(model$families),
     matrix = 25,
     "function" = 1000,
@@ -24,7 +30,8 @@ new_job <- function(request, control) {
   job$budget <- new.env(parent = emptyenv())
   job$budget$spent <- 0
   job$budget$events <- request$pilot_events %||% 0
-  job$budget$cap <- request$max_events %||% (costs$budget / event_cost(job$model))
+  job$event_cost <- event_cost(job$model)
+  job$budget$cap <- request$max_events %||% (costs$budget / job$event_cost)
   job$most_particles <- max(job$given$particles, min(1e5, 2e7 %/% nrow(job$start$states)))
   job$pilot_seed <- -job$seed
   job$survey <- request$survey %||% if (job$method != "rejection") {
@@ -33,24 +40,22 @@ new_job <- function(request, control) {
   job
 }
 
-work_of <- function(fit) {
+work_of <- function(fit, job) {
   settings <- fit$settings
   steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
   moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
   move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
-  fit$events + moves * move_cost / event_cost(fit$model)
+  fit$events + moves * move_cost / job$event_cost
 }
 
 # What a unit of time would cost under a design, going by an earlier fit.
 work_per_time <- function(fit, design, job) {
   settings <- fit$settings
   scale <- design$particles * job$given$replicates / (settings$particles * settings$replicates)
-  faster <- if (is.finite(settings$schedule$step)) {
-    max(1, settings$schedule$step / design$schedule$step)
-  } else {
-    1
-  }
-  scale * (fit$events + (work_of(fit) - fit$events) * faster) / settings$t_end
+  # A depletion schedule resamples more often than its step says.
+  faster <- if (is.finite(settings$schedule$step)) settings$schedule$step / design$schedule$step else 1
+  if (watches_counts(design$schedule) || faster == 0) faster <- max(1, faster)
+  scale * (fit$events + (work_of(fit, job) - fit$events) * faster) / settings$t_end
 }
 
 #' @param design A result of `choose_design()`.
@@ -65,7 +70,7 @@ run_settings <- function(job, design, t_end, burn_in = NULL, last = NULL, most_w
   )
   settings$burn_in <- given$burn_in %||% burn_in
   settings$sample_every <- given$sample_every %||% if (!is.null(last)) {
-    dense_sampling(settings, last)
+    dense_sampling(settings, last, design$steps_per_sample %||% 4)
   }
   settings <- complete_settings(job$model, settings)
   settings$chosen <- c(job$given$chosen, if (settings$particles != job$given$particles) "particles")
@@ -89,7 +94,7 @@ new_stage <- function(method, settings, pilot_events, pilot = 0, most_events = I
 run_stage <- function(job, settings, method = job$method, pilot = 0, most_work = NULL) {
   stage <- new_stage(method, settings, job$budget$events, pilot, most_work %||% Inf)
   fit <- tryCatch(run_sampler(job, stage), qsdsmc_error_cap = function(error) NULL)
-  job$budget$spent <- job$budget$spent + if (is.null(fit)) most_work else work_of(fit)
+  job$budget$spent <- job$budget$spent + if (is.null(fit)) most_work else work_of(fit, job)
   job$budget$events <- job$budget$events + (fit$events %||% most_work)
   fit
 }
@@ -108,16 +113,15 @@ run_pilot <- function(job, design, t_end, given, round) {
 
 # A rare exit flux changes within a few steps, so every few steps is worth a sample, as long as the
 # table of states has room.
-dense_sampling <- function(settings, last) {
+dense_sampling <- function(settings, last, steps_per_sample) {
   kept <- settings$t_end - settings$burn_in
   draws <- sum(!last$trace$burn_in) * last$settings$particles
   room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
   most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 20000)
   step <- settings$schedule$step
   spacing <- clamp(
-    step * if (last$model$time == "discrete") 1 else 4, kept / most, kept / min(most, 200)
+    step * if (last$model$time == "discrete") 1 else steps_per_sample, kept / most, kept / min(most, 200)
   )
-  # Samples that fall on resamplings cost no extra stop.
   usable_step(
     if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2),
     last$model

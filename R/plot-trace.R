@@ -85,11 +85,6 @@ check_replicate <- function(replicate, fit) {
   replicate
 }
 
-log_mean <- function(logs) {
-  unit <- max(logs)
-  if (is.finite(unit)) unit + log(mean(exp(logs - unit))) else unit
-}
-
 #' @param values A numeric vector with one value for each row of `trace`.
 #' @return A data frame of `time`, `value` and `line`: 0 for the average over the replicates, and
 #'   where there are several, the number of each of the first few.

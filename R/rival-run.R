@@ -36,7 +36,7 @@ run_rival <- function(job) {
   repeat {
     fit <- diagnosed(run_stage(job, rival_settings(job, given, t_end)), job)
     wanted <- if (is.null(given$t_end)) lengthening(fit, job) else 1
-    factor <- min(wanted, (job$budget$cap - job$budget$spent) / work_of(fit))
+    factor <- min(wanted, (job$budget$cap - job$budget$spent) / work_of(fit, job))
     if (factor < 1.5) break
     t_end <- round_time(t_end * factor, job$model)
   }

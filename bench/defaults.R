@@ -1,22 +1,13 @@
 # Checks the sampler's defaults, intervals and warnings against known answers. Run from the
 # repository's root, for all three tables or some:
 #   Rscript bench/defaults.R [accuracy] [coverage] [poor]
-source("tools/setup.R")
+source("bench/common.R")
 install_qsdsmc()
 library(qsdsmc)
 source("bench/reference-models.R")
 
 # lintr does not follow source() or with().
 # nolint start: object_usage.
-
-over <- function(items, run) {
-  rows <- parallel::mclapply(items, run, mc.cores = 2)
-  stopifnot(all(vapply(rows, is.data.frame, NA)))
-  do.call(rbind, rows)
-}
-
-# A row of a Markdown table, printed as soon as it is known.
-show_row <- function(...) cat("|", paste(c(...), collapse = " | "), "|\n")
 
 percent <- function(x) sprintf("%.1f%%", 100 * x)
 
@@ -46,7 +37,7 @@ score <- function(case, ...) {
 }
 
 accuracy <- function() {
-  show_row("Model", "Median error", "Largest", "Silent", "Warnings", "Events", "Seconds")
+  show_head("Model", "Median error", "Largest", "Silent", "Warnings", "Events", "Seconds")
   for (name in names(reference_models)) {
     runs <- over(1:20, function(seed) score(reference_models[[name]], seed = seed))
     show_row(
@@ -59,7 +50,7 @@ accuracy <- function() {
 }
 
 coverage <- function() {
-  show_row("Model", "Rate", "Mean", "Silent")
+  show_head("Model", "Rate", "Mean", "Silent")
   for (name in names(Filter(function(case) !is.null(case$formula), reference_models))) {
     runs <- over(1:200, function(seed) score(reference_models[[name]], seed = seed))
     show_row(
@@ -80,7 +71,7 @@ poor <- function() {
     round = 1:5
   )
   grid <- grid[!(is.na(grid$step) & grid$particles == 1000 & is.na(grid$burn_in) & grid$auto), ]
-  show_row("Model", "Runs", "Errors", "Warned", "Silent and right", "Silent and off")
+  show_head("Model", "Runs", "Errors", "Warned", "Silent and right", "Silent and off")
   for (name in names(lengths)) {
     runs <- over(seq_len(nrow(grid)), function(i) {
       with(grid[i, ], tryCatch(
@@ -103,6 +94,4 @@ poor <- function() {
 
 # nolint end
 
-tables <- list(accuracy = accuracy, coverage = coverage, poor = poor)
-chosen <- commandArgs(trailingOnly = TRUE)
-for (show in if (length(chosen) > 0) tables[chosen] else tables) show()
+show_tables(list(accuracy = accuracy, coverage = coverage, poor = poor))

@@ -1,6 +1,6 @@
 # Shows that the cost of an event does not grow with a network or a matrix. Run from the
 # repository's root: Rscript bench/models.R
-source("tools/setup.R")
+source("bench/common.R")
 install_qsdsmc()
 library(qsdsmc)
 
@@ -27,8 +27,6 @@ matrix_cost <- function(size) {
 
 set.seed(1)
 sizes <- 10^(3:5)
-print(
-  data.frame(
-    size = sizes, network = sapply(sizes, network_cost), matrix = sapply(sizes, matrix_cost)
-  )
-)
+show_head("Nodes or states", figure(sizes))
+show_row("Network", sapply(sizes, network_cost))
+show_row("Matrix", sapply(sizes, matrix_cost))
