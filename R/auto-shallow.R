@@ -50,6 +50,6 @@ needs_ladder <- function(fit, pilot) {
   shared <- fit$trace$time >= pilot$settings$burn_in & fit$trace$time <= pilot$settings$t_end
   rate <- log_decay_rate(pilot, "exit")
   is_apart <- any(shared) &&
-    isTRUE(log_mean(fit$trace$log_exit_rate[shared]) - rate$mean > max(0.05, 5 * rate$se))
+    isTRUE(log_mean(fit$trace$log_exit_rate[shared]) - rate$mean > max(0.1, 5 * rate$se))
   is_apart || !all(names(fit$findings) %in% "cap")
 }

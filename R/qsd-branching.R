@@ -9,7 +9,8 @@
 #' Run length, warnings and standard errors are as for [qsd_fleming_viot()].
 #'
 #' @section Where it fails:
-#' * With `growth` below the decay rate, the population dies out.
+#' * With `growth` below the decay rate, the population dies out, or the warning `subcritical` says
+#'   that it is shrinking.
 #' * The cap brings the faults of [qsd_fleming_viot()]: a bias of order `1 / particles`, classes that
 #'   are lost for good, and no way to reach a rare extinction.
 #'

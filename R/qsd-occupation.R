@@ -7,7 +7,8 @@
 #'
 #' The path is looked at once a `step`, which adds no bias: the process seen at those times has the
 #' same quasi-stationary distribution. A long past is thinned at random to bound the memory. Run
-#' length, warnings and standard errors are as for [qsd_fleming_viot()].
+#' length, warnings and standard errors are as for [qsd_fleming_viot()]. The warning `long_step` says
+#' that too few paths survive a step.
 #'
 #' @section Where it fails:
 #' * On a reducible state space, a class that the path has left lives on only in its past, and can

@@ -18,7 +18,8 @@
 #' @param particles A whole number: how many paths share the law.
 #' @param renew_every A positive number: the time between renewals of the law. `NULL` makes the number
 #'   of renewals the square root of the number of steps, with at least 10 in the burn-in. With `Inf`
-#'   the paths always restart from `start`; that is no quasi-stationary distribution, and a warning says so.
+#'   the paths always restart from `start`; that is no quasi-stationary distribution, and the
+#'   warning `few_renewals` says so.
 #' @inheritParams qsd_occupation
 #' @inherit qsd_smc return
 #' @inherit qsd_fleming_viot references

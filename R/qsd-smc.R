@@ -11,9 +11,10 @@
 #' setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 #'
 #' * `regions`: see [regions_auto()]. With these, and no `particles` given, 1000 is raised where
-#'   extinction is very rare, the regions are many, or the precision asks for it.
+#'   extinction is very rare, the regions are many, the precision asks for it, or more cost little.
 #' * `schedule`: with [regions_by()] or automatic regions, [schedule_every()] the time in which a
-#'   particle moves about one region. Otherwise `schedule_depletion(0.5)` with a `t_max`.
+#'   particle moves about one region, and not too many are absorbed. Otherwise
+#'   `schedule_depletion(0.5)` with a `t_max`.
 #' * `resampler`: [resample_systematic()].
 #' * `t_end` and `burn_in`: long enough that the drift has gone and the decay rate's relative
 #'   standard error is within `precision`, or else as long as `max_events` allows. With `t_end`
@@ -32,6 +33,7 @@
 #' * `few_particles`: the bias from the number of particles exceeds the standard error.
 #' * `replicates_disagree`: they differ by more than their own noise.
 #' * `cap`: `max_events` was reached before `precision`.
+#' * `table_full`: there were too many distinct states to keep; use `observe`.
 #'
 #' @section Standard errors:
 #' Standard errors allow for the correlation between sampling times, and use the spread between

@@ -22,6 +22,11 @@
 #'   such things among up to 50 species, or 20 classes, and cannot look inside a [model_function()].
 #' * A region for each state of a matrix with up to 60.
 #'
+#' Where reactions or a network die out often, and `t_end` and `schedule` are left out, the rungs
+#' serve only the pilots: the result has a region for each class, or none. That is several times
+#' faster for the decay rate and for means, but sees less of the far tail. For that, give a
+#' `regions_by()`.
+#'
 #' @param ... Named one-sided formulas: the condition for each region.
 #' @param particles A vector of whole numbers: the quotas, in the order of the regions or by name.
 #'   They replace the total number of particles. `NULL` divides that total equally.

@@ -48,7 +48,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   # R holds a plain sequence without writing it out.
   sim <- if (length(times) == 1) seq_len(nsim) else rep(seq_len(nsim), each = length(times))
   columns <- c(
-    list(sim = sim, time = rep.int(times, nsim)),
+    list(sim = sim, time = paths$time),
     decode_states(paths$states, model),
     list(absorbed = paths$absorbed)
   )

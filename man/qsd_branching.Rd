@@ -87,7 +87,8 @@ Run length, warnings and standard errors are as for \code{\link[=qsd_fleming_vio
 \section{Where it fails}{
 
 \itemize{
-\item With \code{growth} below the decay rate, the population dies out.
+\item With \code{growth} below the decay rate, the population dies out, or the warning \code{subcritical} says
+that it is shrinking.
 \item The cap brings the faults of \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}: a bias of order \code{1 / particles}, classes that
 are lost for good, and no way to reach a rare extinction.
 }

@@ -81,7 +81,8 @@ averaged algorithm, which stays efficient where the plain one, with a share of \
 \details{
 The path is looked at once a \code{step}, which adds no bias: the process seen at those times has the
 same quasi-stationary distribution. A long past is thinned at random to bound the memory. Run
-length, warnings and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}.
+length, warnings and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}. The warning \code{long_step} says
+that too few paths survive a step.
 }
 \section{Where it fails}{
 

@@ -45,8 +45,9 @@ to 1.}
 time, and otherwise at most the time in which about a quarter are absorbed.}
 
 \item{renew_every}{A positive number: the time between renewals of the law. \code{NULL} makes the number
-of renewals the square root of the number of steps. With \code{Inf} the paths always restart from
-\code{start}; that is no quasi-stationary distribution, and a warning says so.}
+of renewals the square root of the number of steps, with at least 10 in the burn-in. With \code{Inf}
+the paths always restart from \code{start}; that is no quasi-stationary distribution, and the
+warning \code{few_renewals} says so.}
 
 \item{observe}{A named list of one-sided formulas, such as \code{list(total = ~ I1 + I2)}, to tabulate
 in place of whole states. \code{NULL} keeps the states, up to a million distinct ones.}

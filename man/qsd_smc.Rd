@@ -89,9 +89,10 @@ runs, and \code{print()} shows them as arguments. The result always comes from a
 setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 \itemize{
 \item \code{regions}: see \code{\link[=regions_auto]{regions_auto()}}. With these, and no \code{particles} given, 1000 is raised where
-extinction is very rare, the regions are many, or the precision asks for it.
+extinction is very rare, the regions are many, the precision asks for it, or more cost little.
 \item \code{schedule}: with \code{\link[=regions_by]{regions_by()}} or automatic regions, \code{\link[=schedule_every]{schedule_every()}} the time in which a
-particle moves about one region. Otherwise \code{schedule_depletion(0.5)} with a \code{t_max}.
+particle moves about one region, and not too many are absorbed. Otherwise
+\code{schedule_depletion(0.5)} with a \code{t_max}.
 \item \code{resampler}: \code{\link[=resample_systematic]{resample_systematic()}}.
 \item \code{t_end} and \code{burn_in}: long enough that the drift has gone and the decay rate's relative
 standard error is within \code{precision}, or else as long as \code{max_events} allows. With \code{t_end}
@@ -113,6 +114,7 @@ states that dies out more slowly than the rest.
 \item \code{few_particles}: the bias from the number of particles exceeds the standard error.
 \item \code{replicates_disagree}: they differ by more than their own noise.
 \item \code{cap}: \code{max_events} was reached before \code{precision}.
+\item \code{table_full}: there were too many distinct states to keep; use \code{observe}.
 }
 }
 

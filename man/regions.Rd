@@ -55,6 +55,11 @@ a count that moves only one way, or a communicating class of a matrix. It protec
 such things among up to 50 species, or 20 classes, and cannot look inside a \code{\link[=model_function]{model_function()}}.
 \item A region for each state of a matrix with up to 60.
 }
+
+Where reactions or a network die out often, and \code{t_end} and \code{schedule} are left out, the rungs
+serve only the pilots: the result has a region for each class, or none. That is several times
+faster for the decay rate and for means, but sees less of the far tail. For that, give a
+\code{regions_by()}.
 }
 \examples{
 model <- model_pure_death(c(3, 2, 3, 1, 3))

@@ -65,42 +65,51 @@ class PathSimulator {
   // For a batch of paths that grow without bound: about an hour's work.
   static constexpr double kMostGrowingEvents = 1e12;
 
+  // These loops are a tenth of a short path's cost. They read members through locals, which the
+  // compiler knows that a store cannot change.
   void start(std::size_t count, Random& random) {
-    states_.resize(count * width_);
-    fates_.resize(count);
-    for (std::size_t path = 0; path < count; ++path) {
-      std::size_t row = 0;
-      if (cumulative_.size() > 1) {
-        const double target = random.uniform() * cumulative_.back();
-        row = static_cast<std::size_t>(
-            std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, target) -
-            cumulative_.begin());
-      }
-      for (std::size_t cell = 0; cell < width_; ++cell)
-        states_[path * width_ + cell] = starts_[row * width_ + cell];
+    const std::size_t width = width_;
+    const bool has_choice = cumulative_.size() > 1;
+    states_.resize(count * width);
+    fates_.assign(count, starts_absorbed_[0] != 0 ? Fate::absorbed : Fate::alive);
+    for (std::size_t path = 0; path < (has_choice ? count : 1); ++path) {
+      const double target = random.uniform() * cumulative_.back();
+      const auto row = static_cast<std::size_t>(
+          std::upper_bound(cumulative_.begin(), cumulative_.end() - 1, target) -
+          cumulative_.begin());
+      std::copy_n(&starts_[row * width], width, &states_[path * width]);
       fates_[path] = starts_absorbed_[row] != 0 ? Fate::absorbed : Fate::alive;
     }
+    for (std::size_t done = width; !has_choice && done < states_.size(); done *= 2)
+      std::copy_n(states_.data(), std::min(done, states_.size() - done), &states_[done]);
   }
 
   void list_live() {
-    live_.resize(fates_.size());
-    std::size_t count = 0;
-    for (std::size_t path = 0; path < fates_.size(); ++path) {
-      live_[count] = static_cast<Index>(path);
-      count += fates_[path] == Fate::alive ? 1U : 0U;
+    const std::size_t paths = fates_.size();
+    live_.resize(paths);
+    const Fate* fates = fates_.data();
+    Index* live = live_.data();
+    for (std::size_t path = 0; path < paths; ++path) {
+      *live = static_cast<Index>(path);
+      live += fates[path] == Fate::alive ? 1 : 0;
     }
-    live_.resize(count);
+    live_.resize(static_cast<std::size_t>(live - live_.data()));
   }
 
   void write(const PathColumns& columns, std::size_t first_row, std::size_t stride) const {
+    const std::size_t paths = fates_.size();
+    const std::size_t width = width_;
     for (std::size_t cell = 0; cell < columns.states.size(); ++cell) {
       Count* column = columns.states[cell] + first_row;
-      for (std::size_t path = 0; path < fates_.size(); ++path)
-        column[path * stride] = states_[path * width_ + cell];
+      const Count* cells = states_.data() + cell;
+#pragma GCC unroll 4
+      for (std::size_t path = 0; path < paths; ++path) column[path * stride] = cells[path * width];
     }
-    for (std::size_t path = 0; path < fates_.size(); ++path) {
-      columns.absorbed[first_row + path * stride] = fates_[path] == Fate::absorbed ? 1 : 0;
-    }
+    const Fate* fates = fates_.data();
+    int* absorbed = columns.absorbed + first_row;
+#pragma GCC unroll 4
+    for (std::size_t path = 0; path < paths; ++path)
+      absorbed[path * stride] = fates[path] == Fate::absorbed ? 1 : 0;
   }
 
   Engine& engine_;

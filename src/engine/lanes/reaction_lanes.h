@@ -125,11 +125,7 @@ class ReactionLanes {
     const Index particle = particles_[lane];
     copy_out(lane, move_.states + particle * width_);
     const double total = step_.totals[lane];
-    // Looked up, because a branch on a particle's fate cannot be predicted.
-    const std::array<Fate, 3> fates = {
-        Fate::absorbed, job_.model.has_absorption_test() ? Fate::stuck : Fate::absorbed,
-        Fate::alive};
-    const Fate fate = fates[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
+    const Fate fate = fates_[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
     move_.fates[particle] = fate;
     // Every round but the last was a jump.
     workspace_.log.finish(move_.watch, particle, round_ - first_rounds_[lane] - 1,
@@ -137,7 +133,7 @@ class ReactionLanes {
     if (job_.region_key != nullptr && fate == Fate::absorbed) record(lane, kNaN);
   }
 
-  bool refill(std::size_t lane) {
+  [[gnu::always_inline]] bool refill(std::size_t lane) {
     if (claimed_.empty()) claimed_ = job_.workers.claim();
     if (claimed_.empty()) return false;
     const Index particle = move_.particles[claimed_.first++];
@@ -177,6 +173,9 @@ class ReactionLanes {
   std::size_t active_ = 0;
   std::uint64_t round_ = 0;
   Range claimed_;
+  // By the sign of the total rate. Looked up, because a branch on it cannot be predicted.
+  std::array<Fate, 3> fates_ = {
+      Fate::absorbed, job_.model.has_absorption_test() ? Fate::stuck : Fate::absorbed, Fate::alive};
 };
 
 inline void run_reactions(const LaneJob& job, LaneWorkspace& workspace, std::size_t worker) {

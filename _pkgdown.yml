@@ -1,0 +1,35 @@
+template:
+  bootstrap: 5
+
+reference:
+  - title: Write a model
+    contents:
+      - starts_with("model_")
+  - title: Find its quasi-stationary distribution
+    contents: [qsd_smc, qsd_exact]
+  - title: Tune the sampler
+    contents: [regions, schedules, resamplers]
+  - title: Read a fit
+    contents:
+      - decay_rate
+      - qsd_mean
+      - qsd_nodes
+      - as.data.frame.qsd_fit
+      - confint.qsd_fit
+      - summary.qsd_fit
+      - plot.qsd_fit
+  - title: Check a run
+    contents: [qsd_trace, as_draws_df.qsd_fit]
+  - title: Run for long, or on a cluster
+    contents: [qsd_continue, qsd_pool]
+  - title: Compare other methods
+    contents: [qsd_rejection, qsd_fleming_viot, qsd_occupation, qsd_renewal, qsd_branching]
+  - title: Use the parts
+    contents: [simulate.qsd_model, qsd_resample, qsd_matrix, qsdsmc-package]
+
+articles:
+  - title: Using the package
+    navbar: ~
+    contents: [qsdsmc, own-model, methods, rare-extinction, diagnostics, cluster]
+  - title: The paper's examples
+    contents: [pure-death, wright-fisher, combine-split, transient-immunity, decay-parameter]
