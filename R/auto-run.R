@@ -16,6 +16,10 @@ run_to_precision <- function(job) {
     design <- choose_design(job, pilot$cloud, given$t_end)
     return(diagnosed(run_settings(job, design, given$t_end), job))
   }
+  run_after_pilots(job, pilot)
+}
+
+run_after_pilots <- function(job, pilot) {
   ladder <- choose_design(job, pilot$cloud, 2 * pilot$settings$t_end)
   shallow <- shallow_design(job, pilot, ladder)
   if (!is.null(shallow)) {

@@ -27,10 +27,12 @@ shallow_design <- function(job, pilot, ladder) {
 }
 
 is_shallow <- function(job, pilot, ladder) {
-  is_free <- is_auto(job$given$regions) && is.null(job$given$schedule)
-  is_free && job$model$kind %in% c("reactions", "network") && !job$survey$one_way &&
-    length(job$survey$ways) == 1 && pilot$cloud$reached && ladder$depth < 1.5 &&
-    is_faster_far_out(job, pilot$cloud)
+  conditions <- c(
+    is_auto(job$given$regions), is.null(job$given$schedule),
+    job$model$kind %in% c("reactions", "network"), !job$survey$one_way,
+    length(job$survey$ways) == 1, pilot$cloud$reached, ladder$depth < 1.5
+  )
+  all(conditions) && is_faster_far_out(job, pilot$cloud)
 }
 
 # Where jumps come no faster far from absorption, as in a queue, the few particles out there decide

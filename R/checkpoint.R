@@ -18,8 +18,8 @@ abort_checkpoint <- function(cause, path, problem, remedy = "Give another path, 
 }
 
 read_checkpoint <- function(path) {
-  unreadable <- function(condition) {
-    abort_checkpoint("truncated", path, "cannot be read: it is truncated, damaged or not an RDS file")
+  unreadable <- function() {
+    abort_checkpoint("truncated", path, "is truncated, damaged or not an RDS file")
   }
   saved <- tryCatch(readRDS(path), warning = identity, error = identity)
   if (inherits(saved, "condition")) unreadable()

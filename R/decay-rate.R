@@ -36,7 +36,7 @@ extinction_time <- function(fit, method = c("exit", "survival")) {
 
 rate_unknown_text <- c(
   "No particle came near absorption, so the decay rate is unknown.",
-  "If extinction is rare, it needs `qsd_smc()` with `regions` on the way, such as `regions_auto()`.",
+  "If extinction is rare, it needs `qsd_smc()` with `regions`, such as `regions_auto()`.",
   "Otherwise the model may never be absorbed: check `absorbed` and the rates."
 )
 

@@ -90,8 +90,8 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
 
 #' @export
 average_over_states.qsd_fit_pooled <- function(fit, values) {
-  averages <- Map(function(part, rows) average_over_states(part, values[rows]), fit$parts, fit$part_rows)
-  averages <- stack_tables(averages)
+  own_values <- lapply(fit$part_rows, function(rows) values[rows])
+  averages <- stack_tables(Map(function(...) average_over_states(...), fit$parts, own_values))
   pool_averages(cbind(averages$mean), cbind(averages$se), averages$df, fit$weights)
 }
 

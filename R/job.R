@@ -1,27 +1,5 @@
 # One call of a sampler: what was asked, and the work done on it so far.
 
-# Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
-costs <- list(
-  budget = 6e10, particle_move = 50, cell_move = 2, scalar_op = 4, vector_op = 0.12,
-  graph_event = 80
-)
-
-event_cost <- function(model) {
-  ops <- model$program$op
-  scalar <- sum(ops %in% c("^", "exp", "log", "choose", "%%", "%/%"))
-  program <- costs$vector_op * length(ops) + costs$scalar_op * scalar
-  if (model$kind == "reactions" && check_core(core_uses_graph(model))) {
-    return(costs$graph_event)
-  }
-  program + switch(model$kind,
-    reactions = 0.5 + 3 * costs$vector_op * length(model$labels),
-    discrete = 20 + 50 * length(model$families),
-    matrix = 25,
-    "function" = 1000,
-    60
-  )
-}
-
 #' @param request A result of `new_request()`, with its seed fixed.
 #' @param control A list of what cannot change the result: `threads`, `progress` and the `journal`.
 #' @noRd
@@ -38,24 +16,6 @@ new_job <- function(request, control) {
     survey_model(job$model, job$start)
   }
   job
-}
-
-work_of <- function(fit, job) {
-  settings <- fit$settings
-  steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
-  moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
-  move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
-  fit$events + moves * move_cost / job$event_cost
-}
-
-# What a unit of time would cost under a design, going by an earlier fit.
-work_per_time <- function(fit, design, job) {
-  settings <- fit$settings
-  scale <- design$particles * job$given$replicates / (settings$particles * settings$replicates)
-  # A depletion schedule resamples more often than its step says.
-  faster <- if (is.finite(settings$schedule$step)) settings$schedule$step / design$schedule$step else 1
-  if (watches_counts(design$schedule) || faster == 0) faster <- max(1, faster)
-  scale * (fit$events + (work_of(fit, job) - fit$events) * faster) / settings$t_end
 }
 
 #' @param design A result of `choose_design()`.
@@ -119,9 +79,8 @@ dense_sampling <- function(settings, last, steps_per_sample) {
   room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
   most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 20000)
   step <- settings$schedule$step
-  spacing <- clamp(
-    step * if (last$model$time == "discrete") 1 else steps_per_sample, kept / most, kept / min(most, 200)
-  )
+  if (last$model$time == "discrete") steps_per_sample <- 1
+  spacing <- clamp(step * steps_per_sample, kept / most, kept / min(most, 200))
   usable_step(
     if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2),
     last$model

@@ -1,23 +1,23 @@
 #' Estimate a quasi-stationary distribution by a branching process
 #'
 #' Particles move by the process and die when absorbed. After each `step`, a survivor leaves
-#' `exp(growth * step)` copies on average, whatever its state. If `growth` exceeds the decay rate, this
-#' multitype branching process is supercritical, and its shares of the states tend to the
-#' quasi-stationary distribution (Groisman and Jonckheere 2013). The population starts at its cap, and
-#' is culled at random whenever it passes it.
+#' `exp(growth * step)` copies on average, whatever its state. If `growth` exceeds the decay rate,
+#' this multitype branching process is supercritical, and its shares of the states tend to the
+#' quasi-stationary distribution (Groisman and Jonckheere 2013). The population starts at its cap,
+#' and is culled at random whenever it passes it.
 #'
 #' Run length, warnings and standard errors are as for [qsd_fleming_viot()].
 #'
 #' @section Where it fails:
 #' * With `growth` below the decay rate, the population dies out, or the warning `subcritical` says
 #'   that it is shrinking.
-#' * The cap brings the faults of [qsd_fleming_viot()]: a bias of order `1 / particles`, classes that
-#'   are lost for good, and no way to reach a rare extinction.
+#' * The cap brings the faults of [qsd_fleming_viot()]: a bias of order `1 / particles`, classes
+#'   that are lost for good, and no way to reach a rare extinction.
 #'
 #' @param particles A whole number: the cap on the population.
 #' @param step A positive number: the time between generations. `NULL` is as in [qsd_occupation()].
-#' @param growth A positive number: the rate at which particles multiply. `NULL` is half as much again
-#'   as the highest decay rate in a short pilot run, and a little more.
+#' @param growth A positive number: the rate at which particles multiply. `NULL` is half as much
+#'   again as the highest decay rate in a short pilot run, and a little more.
 #' @inheritParams qsd_smc
 #' @inherit qsd_smc return
 #' @inherit qsd_fleming_viot references

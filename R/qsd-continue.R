@@ -73,41 +73,6 @@ qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
   run_fixed(request, settings, fit$pilot_events, head_starts(fit), threads, progress, checkpoint)
 }
 
-#' @rdname qsd_continue
-#' @export
-qsd_recover <- function(checkpoint = NULL, finish = FALSE,
-                        threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
-  check_flag(finish, "finish")
-  saved <- if (is.null(checkpoint)) {
-    unfinished$journal %||% abort_qsd(
-      "nothing_to_recover", "No run has been stopped with work to keep in this R process.",
-      "To open a checkpoint, give its path."
-    )
-  } else if (file.exists(check_checkpoint_path(checkpoint))) {
-    read_checkpoint(checkpoint)
-  } else {
-    abort_qsd("checkpoint", sprintf("The checkpoint %s does not exist.", checkpoint))
-  }
-  if (finish) {
-    return(run_request(saved$request, threads, progress, checkpoint %||% saved$path, saved$stages))
-  }
-  part <- Find(Negate(is.null), lapply(saved$stages, usable_part), right = TRUE) %||% abort_qsd(
-    "nothing_to_recover", "The run had not yet got past its burn-in, so it has no estimate.",
-    "Go on with it by `qsd_recover(finish = TRUE)`."
-  )
-  run_fixed(saved$request, part$settings, part$pilot_events, part$runs, threads, progress)
-}
-
-#' Makes one run of a request, from the work in `runs` if that is not `NULL`.
-#' @noRd
-run_fixed <- function(request, settings, pilot_events, runs, threads, progress, checkpoint = NULL) {
-  request <- fix_settings(request, settings)
-  request$pilot_events <- pilot_events
-  stage <- new_stage(request$method, settings, pilot_events)
-  stages <- if (!is.null(runs)) list(list(stage = stage, runs = runs))
-  run_request(request, threads, progress, checkpoint, stages)
-}
-
 # A snapshot is from just before the run's end, so the log may have a few rows that came after it.
 head_starts <- function(fit) {
   if (is.null(fit[["snapshots"]])) {
@@ -119,25 +84,4 @@ head_starts <- function(fit) {
     own <- own[seq_along(own) <= max(0, snapshot$reals$recorder.logged)]
     list(snapshot = snapshot, log = lapply(log[names(log) != "replicate"], `[`, own))
   }, fit$snapshots, rows)
-}
-
-#' @param entry One of a journal's `stages`.
-#' @return Its `settings` and `runs`, cut down to what gives an estimate, or `NULL` if nothing does.
-#' @noRd
-usable_part <- function(entry) {
-  settings <- entry$stage$settings
-  kept <- which(vapply(entry$runs, is_finished, NA))
-  if (length(kept) == 0) {
-    reached <- vapply(entry$runs, function(run) run$snapshot$reals$swarm.now %||% 0, 0)
-    kept <- which.max(reached)
-    settings$t_end <- reached[kept]
-  }
-  first_kept <- if (settings$burn_in > 0) settings$burn_in else settings$sample_every
-  if (entry$stage$pilot > 0 || settings$t_end < first_kept) {
-    return(NULL)
-  }
-  streams <- (settings$streams %||% seq_along(entry$runs))[kept]
-  settings$streams <- if (!identical(streams, seq_along(streams))) streams
-  settings$replicates <- as.double(length(kept))
-  list(settings = settings, pilot_events = entry$stage$pilot_events, runs = entry$runs[kept])
 }

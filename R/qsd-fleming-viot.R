@@ -8,11 +8,12 @@
 #' errors are those of [qsd_smc()]. `vignette("methods")` compares all the methods.
 #'
 #' @section Where it fails:
-#' * On a reducible state space, a class that holds few particles loses them all sooner or later, and
-#'   never gets one back. The run then settles on the limit from another start.
+#' * On a reducible state space, a class that holds few particles loses them all sooner or later,
+#'   and never gets one back. The run then settles on the limit from another start.
 #' * If extinction is rare, no particle comes near it, and the decay rate is unknown or far too low.
-#' * The bias falls as `1 / particles` at best, and a longer run does not lessen it. Where the process
-#'   has many quasi-stationary distributions, the particles find the one that dies out fastest.
+#' * The bias falls as `1 / particles` at best, and a longer run does not lessen it. Where the
+#'   process has many quasi-stationary distributions, the particles find the one that dies out
+#'   fastest.
 #'
 #' @param particles A whole number, 2 or more: how many particles.
 #' @param step A positive number, for a model in discrete time or a [model_function()]: the time

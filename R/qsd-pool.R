@@ -4,8 +4,9 @@
 #' those of separate cluster jobs. Their other settings may differ.
 #'
 #' Each fit counts in proportion to its particles times its time after the burn-in, or for
-#' [qsd_rejection()] its survivors. The standard error combines theirs, and is widened if they differ
-#' by more than that explains. Pooling lessens noise and not bias, so the fits' warnings carry over.
+#' [qsd_rejection()] its survivors. The standard error combines theirs, and is widened if they
+#' differ by more than that explains. Pooling lessens noise and not bias, so the fits' warnings
+#' carry over.
 #'
 #' @param ... Two or more fits, or one list of them.
 #' @return A `qsd_fit`. In its [qsd_trace()] the replicates are numbered through all the fits.
@@ -55,7 +56,8 @@ check_parts <- function(fits) {
     t_end = law_time
   )
   for (name in names(aspects)) {
-    if (length(unique(lapply(parts, aspects[[name]]))) > 1) {
+    own <- lapply(parts, aspects[[name]])
+    if (!all(vapply(own, is_alike, NA, own[[1]]))) {
       abort_qsd("pool", sprintf("The fits differ in their `%s`, so they cannot be pooled.", name))
     }
   }
@@ -111,7 +113,8 @@ pooled_findings <- function(fit) {
   rates <- stack_tables(lapply(fit$parts, log_decay_rate, "exit"))
   ratio <- stats::var(rates$mean) / mean(rates$se^2)
   chance <- stats::pf(ratio, length(fit$parts) - 1, sum(rates$df), lower.tail = FALSE)
-  is_apart <- isTRUE(ratio > 6 && chance < drift_levels$warn$p && stats::sd(rates$mean) > negligible)
+  is_apart <- isTRUE(ratio > 6 && chance < drift_levels$warn$p) &&
+    stats::sd(rates$mean) > negligible
   has_lost <- any(vapply(fit$parts, function(part) nrow(part$lost_regions) > 0, NA))
   findings <- c(
     if (is_apart) {

@@ -1,25 +1,25 @@
 #' Estimate a quasi-stationary distribution by iterated renewal
 #'
-#' A path that is absorbed starts again from a fixed law, at first `start`. Every `renew_every`, that
-#' law is replaced by the occupation measure that it led to. A quasi-stationary distribution is a fixed
-#' point of this map (Groisman and Jonckheere 2013), and the estimate is the average of the iterates
-#' after the burn-in.
+#' A path that is absorbed starts again from a fixed law, at first `start`. Every `renew_every`,
+#' that law is replaced by the occupation measure that it led to. A quasi-stationary distribution is
+#' a fixed point of this map (Groisman and Jonckheere 2013), and the estimate is the average of the
+#' iterates after the burn-in.
 #'
-#' The paths are looked at once a `step`, which leaves the fixed point as it is. Run length, warnings
-#' and standard errors are as for [qsd_fleming_viot()].
+#' The paths are looked at once a `step`, which leaves the fixed point as it is. Run length,
+#' warnings and standard errors are as for [qsd_fleming_viot()].
 #'
 #' @section Where it fails:
-#' * Each renewal shrinks the error by the ratio of the two lowest decay rates, so a small gap between
-#'   them needs very many.
+#' * Each renewal shrinks the error by the ratio of the two lowest decay rates, so a small gap
+#'   between them needs very many.
 #' * On a reducible state space, a class that gets no visit in one round is gone for good.
 #' * If extinction is rare, no path is absorbed, and the decay rate is unknown.
 #' * Rounds with few absorptions bias the estimate.
 #'
 #' @param particles A whole number: how many paths share the law.
-#' @param renew_every A positive number: the time between renewals of the law. `NULL` makes the number
-#'   of renewals the square root of the number of steps, with at least 10 in the burn-in. With `Inf`
-#'   the paths always restart from `start`; that is no quasi-stationary distribution, and the
-#'   warning `few_renewals` says so.
+#' @param renew_every A positive number: the time between renewals of the law. `NULL` makes the
+#'   number of renewals the square root of the number of steps, with at least 10 in the burn-in.
+#'   With `Inf` the paths always restart from `start`; that is no quasi-stationary distribution, and
+#'   the warning `few_renewals` says so.
 #' @inheritParams qsd_occupation
 #' @inherit qsd_smc return
 #' @inherit qsd_fleming_viot references

@@ -37,6 +37,16 @@ run_request <- function(request, threads, progress, checkpoint = NULL, stages = 
   warn_about(fit)
 }
 
+#' Makes one run of a request, from the work in `runs` if that is not `NULL`.
+#' @noRd
+run_fixed <- function(request, settings, pilot_events, runs, threads, progress, checkpoint = NULL) {
+  request <- fix_settings(request, settings)
+  request$pilot_events <- pilot_events
+  stage <- new_stage(request$method, settings, pilot_events)
+  stages <- if (!is.null(runs)) list(list(stage = stage, runs = runs))
+  run_request(request, threads, progress, checkpoint, stages)
+}
+
 run_job <- function(job) {
   if (job$method == "rejection") {
     run_stage(job, job$given)
@@ -46,39 +56,5 @@ run_job <- function(job) {
     run_to_precision(job)
   } else {
     run_rival(job)
-  }
-}
-
-#' @return A character vector that names what differs, in the words of the arguments.
-#' @noRd
-request_differences <- function(request, other) {
-  flatten <- function(request) {
-    request$model <- comparable_model(request$model)
-    # Neither follows from anything but the rest.
-    request$given$chosen <- request$survey <- NULL
-    c(request[names(request) != "given"], request$given)
-  }
-  ours <- flatten(request)
-  theirs <- flatten(other)
-  if (is.null(ours$seed)) ours$seed <- theirs$seed
-  names <- union(names(ours), names(theirs))
-  differing <- names[!vapply(names, function(name) identical(ours[[name]], theirs[[name]]), NA)]
-  aliases <- c(
-    behaviour = "model", particles_are_free = "particles", is_fixed = "method",
-    pilot_events = "method"
-  )
-  unique(ifelse(differing %in% names(aliases), aliases[differing], differing))
-}
-
-# A function's environment is another one in each process, so only its text can be compared.
-comparable_model <- function(model) {
-  lapply(unclass(model), function(part) if (is.function(part)) deparse(part) else part)
-}
-
-# The text of a function does not show the values that it reads, but its paths do.
-function_behaviour <- function(model, start) {
-  if (model$kind == "function") {
-    times <- c(1, 4, 16) / typical_jump_rate(model, start$states)
-    trial_paths(model, start$states, 100, times, seed = 1)
   }
 }

@@ -13,7 +13,8 @@ run_other_method <- function(method, own, arguments) {
   is_chosen <- vapply(own, is.null, NA)
   for (name in names(own)[!is_chosen]) {
     value <- check_positive(own[[name]], name, infinite = name == "renew_every")
-    request$given[[name]] <- if (name == "growth") value else check_steps(value, name, request$model)
+    if (name != "growth") check_steps(value, name, request$model)
+    request$given[[name]] <- value
   }
   request$given$chosen <- c(request$given$chosen, names(own)[is_chosen])
   check_step_count(request$given)
@@ -110,33 +111,4 @@ rival_settings <- function(job, given, t_end) {
   }
   check_step_count(settings)
   settings
-}
-
-rival_findings <- function(fit) {
-  settings <- fit$settings
-  if (is.null(settings$step)) {
-    return(NULL)
-  }
-  rate <- exp(log_decay_rate(fit, "survival")$mean)
-  can_shorten <- fit$model$time == "continuous" || settings$step > 1
-  list(
-    long_step = if (fit$method %in% restarting_methods && can_shorten && rate * settings$step > 1.5) {
-      c(
-        "Few paths survive a step, so the estimate is slow to forget the start.",
-        "Use a shorter `step`."
-      )
-    },
-    few_renewals = if (isTRUE(settings$burn_in < 5 * settings$renew_every) && rate > 0) {
-      c(
-        "The restart law was renewed under 5 times in the burn-in, so it may be far from its limit.",
-        "Lower `renew_every`, or raise `burn_in`."
-      )
-    },
-    subcritical = if (isTRUE(rate >= settings$growth)) {
-      c(
-        sprintf("The population is shrinking: `growth` is below the decay rate, %s.", number_text(rate)),
-        "Raise `growth`."
-      )
-    }
-  )
 }

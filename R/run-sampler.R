@@ -6,7 +6,8 @@ run_sampler <- function(job, stage) {
   begin_stage(job$journal, stage)
   missing <- which(!vapply(stage_runs(job$journal), is_finished, NA))
   # A fit of some of a run's replicates keeps their random streams.
-  streams <- if (stage$pilot > 0) -stage$pilot else settings$streams %||% seq_len(settings$replicates)
+  streams <- settings$streams %||% seq_len(settings$replicates)
+  if (stage$pilot > 0) streams <- -stage$pilot
   work <- list(model = job$model, plan = plan, streams = streams, threads = job$threads)
   progress <- start_stage_progress(job$progress, stage, length(missing))
   run <- if (settings$replicates > 1 && has_workers()) run_on_workers else run_here

@@ -20,15 +20,15 @@ usable_threads <- function(threads) {
 run_on_workers <- function(work, replicates, journal, progress) {
   slots <- min(future::nbrOfWorkers(), 1000)
   # A future costs tens of milliseconds, so very many replicates go a few at a time.
-  waiting <- unname(split(replicates, (seq_along(replicates) - 1) %/% chunk_size(replicates, slots)))
+  chunk <- ceiling(length(replicates) / max(100, 4 * slots))
+  waiting <- unname(split(replicates, (seq_along(replicates) - 1) %/% chunk))
   exports <- function_globals(work$model)
   running <- list()
   troubles <- list()
   done <- 0
-  while (length(running) > 0 || (length(waiting) > 0 && length(troubles) == 0)) {
-    while (length(running) < slots && length(waiting) > 0 && length(troubles) == 0) {
-      task <- new_task(work, waiting[[1]], journal, progress)
-      running <- c(running, list(launch(task, exports)))
+  while (length(running) + length(waiting) > 0) {
+    for (next_up in utils::head(waiting, slots - length(running))) {
+      running <- c(running, list(launch(new_task(work, next_up, journal, progress), exports)))
       waiting <- waiting[-1]
     }
     is_over <- vapply(running, has_ended, NA)
@@ -37,13 +37,13 @@ run_on_workers <- function(work, replicates, journal, progress) {
       done <- done + length(one$replicates)
     }
     running <- running[!is_over]
+    # Those under way are still collected.
+    if (length(troubles) > 0) waiting <- list()
     if (!is.null(progress$bar)) progress$bar(done)
     if (!any(is_over)) Sys.sleep(0.01)
   }
   first_trouble(troubles, journal)
 }
-
-chunk_size <- function(replicates, slots) ceiling(length(replicates) / max(100, 4 * slots))
 
 # What the user's functions read from the workspace and from packages.
 function_globals <- function(model) {
@@ -111,10 +111,10 @@ first_trouble <- function(troubles, journal) {
   }
   cause <- troubles[[which.min(vapply(troubles, `[[`, 0, "replicate"))]]$cause
   if (inherits(cause, "FutureError")) {
-    finished <- vapply(stage_runs(journal), is_finished, NA)
+    done <- vapply(stage_runs(journal), is_finished, NA)
     abort_qsd(
       "worker",
-      sprintf("A worker failed, with %d of %d replicates finished.", sum(finished), length(finished)),
+      sprintf("A worker failed, with %d of %d replicates finished.", sum(done), length(done)),
       c(
         "Those are kept. Set `plan()` again, and run the rest with `qsd_recover(finish = TRUE)`.",
         paste("The cause:", shorten(conditionMessage(cause), 400))

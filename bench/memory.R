@@ -1,6 +1,6 @@
 # Shows that memory does not grow with the number of events, and grows linearly with the particles.
-# Each run has a process of its own and reports its peak resident memory, which Linux keeps in /proc.
-# Run from the repository's root: Rscript bench/memory.R
+# Each run has a process of its own and reports its peak resident memory, which Linux keeps in
+# /proc. Run from the repository's root: Rscript bench/memory.R
 source("bench/common.R")
 install_qsdsmc(others = "callr")
 

@@ -43,8 +43,8 @@ to 1.}
 
 \item{step}{A positive number: the time between generations. \code{NULL} is as in \code{\link[=qsd_occupation]{qsd_occupation()}}.}
 
-\item{growth}{A positive number: the rate at which particles multiply. \code{NULL} is half as much again
-as the highest decay rate in a short pilot run, and a little more.}
+\item{growth}{A positive number: the rate at which particles multiply. \code{NULL} is half as much
+again as the highest decay rate in a short pilot run, and a little more.}
 
 \item{observe}{A named list of one-sided formulas, such as \code{list(total = ~ I1 + I2)}, to tabulate
 in place of whole states. \code{NULL} keeps the states, up to a million distinct ones.}
@@ -76,10 +76,10 @@ A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit(
 }
 \description{
 Particles move by the process and die when absorbed. After each \code{step}, a survivor leaves
-\code{exp(growth * step)} copies on average, whatever its state. If \code{growth} exceeds the decay rate, this
-multitype branching process is supercritical, and its shares of the states tend to the
-quasi-stationary distribution (Groisman and Jonckheere 2013). The population starts at its cap, and
-is culled at random whenever it passes it.
+\code{exp(growth * step)} copies on average, whatever its state. If \code{growth} exceeds the decay rate,
+this multitype branching process is supercritical, and its shares of the states tend to the
+quasi-stationary distribution (Groisman and Jonckheere 2013). The population starts at its cap,
+and is culled at random whenever it passes it.
 }
 \details{
 Run length, warnings and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}.
@@ -89,8 +89,8 @@ Run length, warnings and standard errors are as for \code{\link[=qsd_fleming_vio
 \itemize{
 \item With \code{growth} below the decay rate, the population dies out, or the warning \code{subcritical} says
 that it is shrinking.
-\item The cap brings the faults of \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}: a bias of order \code{1 / particles}, classes that
-are lost for good, and no way to reach a rare extinction.
+\item The cap brings the faults of \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}: a bias of order \code{1 / particles}, classes
+that are lost for good, and no way to reach a rare extinction.
 }
 }
 

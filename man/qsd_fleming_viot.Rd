@@ -83,11 +83,12 @@ errors are those of \code{\link[=qsd_smc]{qsd_smc()}}. \code{vignette("methods")
 \section{Where it fails}{
 
 \itemize{
-\item On a reducible state space, a class that holds few particles loses them all sooner or later, and
-never gets one back. The run then settles on the limit from another start.
+\item On a reducible state space, a class that holds few particles loses them all sooner or later,
+and never gets one back. The run then settles on the limit from another start.
 \item If extinction is rare, no particle comes near it, and the decay rate is unknown or far too low.
-\item The bias falls as \code{1 / particles} at best, and a longer run does not lessen it. Where the process
-has many quasi-stationary distributions, the particles find the one that dies out fastest.
+\item The bias falls as \code{1 / particles} at best, and a longer run does not lessen it. Where the
+process has many quasi-stationary distributions, the particles find the one that dies out
+fastest.
 }
 }
 

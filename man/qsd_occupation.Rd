@@ -41,8 +41,8 @@ to 1.}
 \item{sample_every}{A positive number. Samples are taken this far apart, on a grid through
 \code{burn_in}, at times above 0 and up to \code{t_end}.}
 
-\item{step}{A positive number: the time between looks at the paths. \code{NULL} is one step in discrete
-time, and otherwise at most the time in which about a quarter are absorbed.}
+\item{step}{A positive number: the time between looks at the paths. \code{NULL} is one step in
+discrete time, and otherwise at most the time in which about a quarter are absorbed.}
 
 \item{observe}{A named list of one-sided formulas, such as \code{list(total = ~ I1 + I2)}, to tabulate
 in place of whole states. \code{NULL} keeps the states, up to a million distinct ones.}
@@ -75,14 +75,15 @@ A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit(
 \description{
 A path that is absorbed starts again from a state drawn from its own past, by the time spent in
 each (Blanchet, Glynn and Zheng 2016). In its \code{n}th tour that measure moves a share of about
-\code{n^-0.7} towards the tour's visits, and the estimate is the average after the burn-in. This is their
-averaged algorithm, which stays efficient where the plain one, with a share of \code{1 / n}, crawls.
+\code{n^-0.7} towards the tour's visits, and the estimate is the average after the burn-in. This is
+their averaged algorithm, which stays efficient where the plain one, with a share of \code{1 / n},
+crawls.
 }
 \details{
 The path is looked at once a \code{step}, which adds no bias: the process seen at those times has the
 same quasi-stationary distribution. A long past is thinned at random to bound the memory. Run
-length, warnings and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}. The warning \code{long_step} says
-that too few paths survive a step.
+length, warnings and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}. The warning \code{long_step}
+says that too few paths survive a step.
 }
 \section{Where it fails}{
 
@@ -90,8 +91,8 @@ that too few paths survive a step.
 \item On a reducible state space, a class that the path has left lives on only in its past, and can
 fade from there before it has had its due.
 \item If extinction is rare, the first tour never ends, and the decay rate is unknown.
-\item Where a second mode decays nearly as slowly as the first, the start is forgotten very slowly, and
-the error bars do not show that.
+\item Where a second mode decays nearly as slowly as the first, the start is forgotten very slowly,
+and the error bars do not show that.
 }
 }
 

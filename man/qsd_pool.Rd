@@ -18,8 +18,9 @@ those of separate cluster jobs. Their other settings may differ.
 }
 \details{
 Each fit counts in proportion to its particles times its time after the burn-in, or for
-\code{\link[=qsd_rejection]{qsd_rejection()}} its survivors. The standard error combines theirs, and is widened if they differ
-by more than that explains. Pooling lessens noise and not bias, so the fits' warnings carry over.
+\code{\link[=qsd_rejection]{qsd_rejection()}} its survivors. The standard error combines theirs, and is widened if they
+differ by more than that explains. Pooling lessens noise and not bias, so the fits' warnings
+carry over.
 }
 \examples{
 model <- model_birth_death(beta = 0.4, gamma = 1)

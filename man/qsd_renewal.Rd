@@ -41,13 +41,13 @@ to 1.}
 \item{sample_every}{A positive number. Samples are taken this far apart, on a grid through
 \code{burn_in}, at times above 0 and up to \code{t_end}.}
 
-\item{step}{A positive number: the time between looks at the paths. \code{NULL} is one step in discrete
-time, and otherwise at most the time in which about a quarter are absorbed.}
+\item{step}{A positive number: the time between looks at the paths. \code{NULL} is one step in
+discrete time, and otherwise at most the time in which about a quarter are absorbed.}
 
-\item{renew_every}{A positive number: the time between renewals of the law. \code{NULL} makes the number
-of renewals the square root of the number of steps, with at least 10 in the burn-in. With \code{Inf}
-the paths always restart from \code{start}; that is no quasi-stationary distribution, and the
-warning \code{few_renewals} says so.}
+\item{renew_every}{A positive number: the time between renewals of the law. \code{NULL} makes the
+number of renewals the square root of the number of steps, with at least 10 in the burn-in.
+With \code{Inf} the paths always restart from \code{start}; that is no quasi-stationary distribution, and
+the warning \code{few_renewals} says so.}
 
 \item{observe}{A named list of one-sided formulas, such as \code{list(total = ~ I1 + I2)}, to tabulate
 in place of whole states. \code{NULL} keeps the states, up to a million distinct ones.}
@@ -78,20 +78,20 @@ A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit(
 \code{\link[=summary.qsd_fit]{summary.qsd_fit()}} and \code{\link[=plot.qsd_fit]{plot.qsd_fit()}}.
 }
 \description{
-A path that is absorbed starts again from a fixed law, at first \code{start}. Every \code{renew_every}, that
-law is replaced by the occupation measure that it led to. A quasi-stationary distribution is a fixed
-point of this map (Groisman and Jonckheere 2013), and the estimate is the average of the iterates
-after the burn-in.
+A path that is absorbed starts again from a fixed law, at first \code{start}. Every \code{renew_every},
+that law is replaced by the occupation measure that it led to. A quasi-stationary distribution is
+a fixed point of this map (Groisman and Jonckheere 2013), and the estimate is the average of the
+iterates after the burn-in.
 }
 \details{
-The paths are looked at once a \code{step}, which leaves the fixed point as it is. Run length, warnings
-and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}.
+The paths are looked at once a \code{step}, which leaves the fixed point as it is. Run length,
+warnings and standard errors are as for \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}}.
 }
 \section{Where it fails}{
 
 \itemize{
-\item Each renewal shrinks the error by the ratio of the two lowest decay rates, so a small gap between
-them needs very many.
+\item Each renewal shrinks the error by the ratio of the two lowest decay rates, so a small gap
+between them needs very many.
 \item On a reducible state space, a class that gets no visit in one round is gone for good.
 \item If extinction is rare, no path is absorbed, and the decay rate is unknown.
 \item Rounds with few absorptions bias the estimate.

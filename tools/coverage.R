@@ -6,7 +6,8 @@ use_packages(c("Imports", "LinkingTo", "Suggests"), "covr")
 # A copy, so that the objects in src/ stay ordinary ones.
 copy <- tempfile("coverage")
 dir.create(copy)
-invisible(file.copy(c("DESCRIPTION", "NAMESPACE", "R", "src", "inst", "tests"), copy, recursive = TRUE))
+parts <- c("DESCRIPTION", "NAMESPACE", "R", "src", "inst", "tests")
+invisible(file.copy(parts, copy, recursive = TRUE))
 unlink(list.files(copy, "[.](o|so)$", recursive = TRUE, full.names = TRUE))
 
 # Unoptimised, the engine would take hours over the tests.

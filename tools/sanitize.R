@@ -10,7 +10,7 @@ sanitizers <- list(
     runtime = c("libasan.so", "libubsan.so"), tests = "."
   ),
   thread = list(
-    flags = "-fsanitize=thread", runtime = "libtsan.so", 
+    flags = "-fsanitize=thread", runtime = "libtsan.so",
     tests = "reproducibility|simulate|many-reactions"
   )
 )

@@ -25,7 +25,8 @@ test_that("the way to absorption is found without an `absorbed` formula", {
     format(expect_right_by_default(sis, c(S = 30, I = 30))$settings$regions), "regions_by\\(~ I,"
   )
   patches <- model_reactions(c("@ -> .4*B -> A", "@ -> .4*A -> B", "A -> A -> @", "B -> B -> @"))
-  fit <- expect_right_by_default(patches, c(A = 1, B = 0), 0.6)
+  expect_right_by_default(patches, c(A = 1, B = 0), 0.6)
+  fit <- qsd_smc(patches, c(A = 1, B = 0), t_end = 50, seed = 1)
   expect_match(format(fit$settings$regions), "regions_by\\(~ A \\+ B,")
   rates <- data.frame(
     from = c(1:79, 1:80), to = c(2:80, 0:79), rate = c(2 * 1:79 * (80 - 1:79) / 80, 1:80)
@@ -47,7 +48,7 @@ test_that("a set of species that cannot come back is protected", {
   model <- model_reactions(c("@ -> 0.3*I -> E", "E -> 2*E -> I", "I -> I -> R", "R -> 0.8*R -> @"))
   fit <- expect_right_by_default(model, c(E = 1, I = 0, R = 0), (3 - sqrt(3.4)) / 2)
   expect_match(
-    format(fit$settings$regions), "within = ~ \\(I \\+ E > 0\\)|within = ~ \\(E \\+ I > 0\\)"
+    format(fit$settings$regions), "~ \\((I \\+ E|E \\+ I) > 0\\)"
   )
 })
 
@@ -125,4 +126,17 @@ test_that("`within` gives each of its values a set of intervals", {
   expect_qsd_error(
     qsd_resample(1:2, c(1, 1), resample_systematic(), regions_auto()), "argument", "needs a model"
   )
+})
+
+test_that("the ladder is dropped where absorption is common, but not for a queue", {
+  births <- qsd_smc(model_birth_death(0.4, 1), 1, seed = 1)
+  expect_null(births$settings$regions)
+  expect_estimate(decay_rate(births), 0.6, sharp = 0.005, slack = 0.001)
+  queue <- model_reactions(list(c(X = 1) ~ 0.1, c(X = -1) ~ 1), absorbed = ~ X == 0)
+  fit <- without_doubts(qsd_smc(queue, 1, seed = 1, max_events = 3e7))
+  expect_match(format(fit$settings$regions), "breaks")
+  # A run that loses particles faster than the pilot did has missed something.
+  pilot <- plain_smc(model_birth_death(0.6, 1), 1, 5000, t_end = 40, seed = 1)
+  expect_true(needs_ladder(births, pilot))
+  expect_false(needs_ladder(births, births))
 })

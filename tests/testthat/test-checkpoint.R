@@ -82,7 +82,8 @@ test_that("a file that is not this call's checkpoint is refused by name, and lef
     expect_match(conditionMessage(error), basename(path), fixed = TRUE)
     expect_identical(tools::md5sum(path), before)
   }
-  expect_refusal(small_run(path, model = model_birth_death(0.41, 1)), "other_model", "another model")
+  other <- model_birth_death(0.41, 1)
+  expect_refusal(small_run(path, model = other), "other_model", "another model")
   expect_refusal(small_run(path, seed = 2), "other_settings", "`seed`")
   expect_refusal(small_run(path, start = 2, t_end = 31), "other_settings", "`start`, `t_end`")
   expect_refusal(
@@ -99,6 +100,16 @@ test_that("a file that is not this call's checkpoint is refused by name, and lef
   expect_qsd_error(small_run(tempdir()), "checkpoint", "folder")
   expect_qsd_error(small_run(3), "argument", "checkpoint")
   expect_qsd_error(qsd_recover(tempfile()), "checkpoint", "does not exist")
+})
+
+test_that("a formula is the same whether or not R kept its source", {
+  model <- function(keep_source) {
+    text <- "model_reactions(list(c(X = -1) ~ { X }, c(X = 1) ~ 0.4 * X))"
+    eval(parse(text = text, keep.source = keep_source))
+  }
+  path <- withr::local_tempfile()
+  fit <- small_run(path, model = model(TRUE))
+  expect_identical(tidy(small_run(path, model = model(FALSE))), tidy(fit))
 })
 
 test_that("a function that reads other values is another model", {

@@ -11,7 +11,7 @@ test_that("confint() gives the accessors' intervals, at any level", {
     tables$estimate[3] + c("10 %" = -1, "90 %" = 1) * stats::qt(0.9, 9) * tables$se[3]
   )
   expect_identical(confint(fit, 2), confint(fit, "extinction_time"))
-  expect_equal(confint(qsd_exact(model_pure_death(c(2, 1)), 2), 1)[1, ], c(1, 1), ignore_attr = TRUE)
+  expect_equal(c(confint(qsd_exact(model_pure_death(c(2, 1)), 2), 1)), c(1, 1))
   expect_qsd_error(confint(fit, "I"), "argument", "mean_I")
   expect_qsd_error(confint(fit, level = 95), "argument", "level")
 })
@@ -19,7 +19,9 @@ test_that("confint() gives the accessors' intervals, at any level", {
 test_that("posterior reads the kept samples, with a chain for each replicate", {
   skip_if_not_installed("posterior")
   run <- function(seed, every = 1) {
-    plain_smc(model_birth_death(0.4, 1), 1, t_end = 40, sample_every = every, replicates = 3, seed = seed)
+    plain_smc(model_birth_death(0.4, 1), 1,
+      t_end = 40, sample_every = every, replicates = 3, seed = seed
+    )
   }
   fit <- run(1)
   draws <- posterior::as_draws_df(fit)

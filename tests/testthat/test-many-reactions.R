@@ -9,17 +9,13 @@ queues <- function(count, ...) {
 
 queue_start <- function(count, value = 0) stats::setNames(rep(value, count), paste0("X", 1:count))
 
-# SIS with one species for each individual. Its total is the built-in model.
-individual_sis <- function(size, absorbed, pressure = "total") {
+# Every infection rate reads every species.
+mixed_sis <- function(size) {
   own <- paste0("X", seq_len(size))
-  total <- sprintf("(%s)", paste(own, collapse = " + "))
-  model_reactions(
-    c(
-      sprintf("@ -> (1 - %1$s) * 1.2 * %2$s / %3$d -> %1$s", own, sub("total", total, pressure), size),
-      sprintf("%1$s -> %1$s -> @", own)
-    ),
-    absorbed = stats::as.formula(paste("~", sub("total", total, absorbed)))
-  )
+  model_reactions(c(
+    sprintf("@ -> (1 - %1$s) * 0.02 * (%2$s) -> %1$s", own, paste(own, collapse = " + ")),
+    sprintf("%1$s -> %1$s -> @", own)
+  ))
 }
 
 all_zero <- function(count) {
@@ -27,14 +23,15 @@ all_zero <- function(count) {
 }
 
 deaths <- function(count, absorbed = NULL, rate = "%1$s") {
-  model_reactions(sprintf(paste("%1$s ->", rate, "-> @"), paste0("X", 1:count)), absorbed = absorbed)
+  reactions <- sprintf(paste("%1$s ->", rate, "-> @"), paste0("X", 1:count))
+  model_reactions(reactions, absorbed = absorbed)
 }
 
 test_that("the graph is chosen for many loosely coupled reactions, and only for those", {
   expect_true(core_uses_graph(queues(100)))
   expect_true(core_uses_graph(deaths(300, all_zero(300))))
   expect_false(core_uses_graph(queues(5)))
-  expect_false(core_uses_graph(individual_sis(60, "total == 0")))
+  expect_false(core_uses_graph(mixed_sis(60)))
 })
 
 test_that("every species follows its own law, with one and with two levels of tree", {
@@ -44,7 +41,7 @@ test_that("every species follows its own law, with one and with two levels of tr
     truth <- seq_len(count) / count / death * (1 - exp(-0.7 * death))
     means <- colMeans(paths[names(queue_start(count))])
     expect_within_error(means, sqrt(truth / 4000), truth)
-    expect_lt(sum((means - truth)^2 / (truth / 4000)), stats::qchisq(1e-5, count, lower.tail = FALSE))
+    expect_lt(sum((means - truth)^2 / (truth / 4000)), stats::qchisq(1 - 1e-5, count))
   }
 })
 

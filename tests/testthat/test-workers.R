@@ -6,8 +6,8 @@ replicated <- function(model = model_sis(20, 1.5, 1), replicates = 6, t_end = 40
 
 # Two R processes, reached through sockets on this machine.
 local_cluster <- function(frame = parent.frame()) {
-  skip_on_cran()
-  skip_if_not_installed("future")
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("future")
   cluster <- parallel::makePSOCKcluster(2, master = "localhost")
   future::plan(future::cluster, workers = cluster)
   withr::defer(envir = frame, {

@@ -1,0 +1,47 @@
+# Tells whether two requests are the same call.
+
+#' @return A character vector that names what differs, in the words of the arguments.
+#' @noRd
+request_differences <- function(request, other) {
+  flatten <- function(request) {
+    request$model <- comparable_model(request$model)
+    # Neither follows from anything but the rest.
+    request$given$chosen <- request$survey <- NULL
+    c(request[names(request) != "given"], request$given)
+  }
+  ours <- flatten(request)
+  theirs <- flatten(other)
+  if (is.null(ours$seed)) ours$seed <- theirs$seed
+  names <- union(names(ours), names(theirs))
+  differing <- names[!vapply(names, function(name) is_alike(ours[[name]], theirs[[name]]), NA)]
+  aliases <- c(
+    behaviour = "model", particles_are_free = "particles", is_fixed = "method",
+    pilot_events = "method"
+  )
+  unique(ifelse(differing %in% names(aliases), aliases[differing], differing))
+}
+
+# Braces in a formula carry a reference to their source, which is another one in each process.
+is_alike <- function(a, b) {
+  if (identical(a, b)) {
+    return(TRUE)
+  }
+  if (is.list(a) && is.list(b)) {
+    same_parts <- length(a) == length(b) && identical(names(a), names(b))
+    return(same_parts && all(unlist(Map(is_alike, a, b))))
+  }
+  is.call(a) && identical(deparse(a, control = "hexNumeric"), deparse(b, control = "hexNumeric"))
+}
+
+# A function's environment is another one in each process, so only its text can be compared.
+comparable_model <- function(model) {
+  lapply(unclass(model), function(part) if (is.function(part)) deparse(part) else part)
+}
+
+# The text of a function does not show the values that it reads, but its paths do.
+function_behaviour <- function(model, start) {
+  if (model$kind == "function") {
+    times <- c(1, 4, 16) / typical_jump_rate(model, start$states)
+    trial_paths(model, start$states, 100, times, seed = 1)
+  }
+}

@@ -1,0 +1,45 @@
+# Work is counted in events, so that no choice depends on the clock.
+
+# Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
+costs <- list(
+  budget = 6e10, particle_move = 50, cell_move = 2, scalar_op = 4, vector_op = 0.12,
+  graph_event = 80
+)
+
+event_cost <- function(model) {
+  ops <- model$program$op
+  scalar <- sum(ops %in% c("^", "exp", "log", "choose", "%%", "%/%"))
+  program <- costs$vector_op * length(ops) + costs$scalar_op * scalar
+  if (model$kind == "reactions" && check_core(core_uses_graph(model))) {
+    return(costs$graph_event)
+  }
+  program + switch(model$kind,
+    reactions = 0.5 + 3 * costs$vector_op * length(model$labels),
+    discrete = 20 + 50 * length(model$families),
+    matrix = 25,
+    "function" = 1000,
+    60
+  )
+}
+
+work_of <- function(fit, job) {
+  settings <- fit$settings
+  steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
+  moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
+  move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
+  fit$events + moves * move_cost / job$event_cost
+}
+
+# What a unit of time would cost under a design, going by an earlier fit.
+work_per_time <- function(fit, design, job) {
+  settings <- fit$settings
+  scale <- design$particles * job$given$replicates / (settings$particles * settings$replicates)
+  faster <- if (is.finite(settings$schedule$step)) {
+    settings$schedule$step / design$schedule$step
+  } else {
+    1
+  }
+  # A depletion schedule resamples more often than its step says.
+  if (watches_counts(design$schedule) || faster == 0) faster <- max(1, faster)
+  scale * (fit$events + (work_of(fit, job) - fit$events) * faster) / settings$t_end
+}
