@@ -23,8 +23,8 @@ run_after_pilots <- function(job, pilot) {
   ladder <- choose_design(job, pilot$cloud, 2 * pilot$settings$t_end)
   shallow <- shallow_design(job, pilot, ladder)
   if (!is.null(shallow)) {
-    fit <- extend_runs(job, pilot, shallow)
-    if (!needs_ladder(fit, pilot) || job$budget$spent > 0.7 * job$budget$cap) {
+    fit <- tryCatch(extend_runs(job, pilot, shallow), qsdsmc_error_all_absorbed = function(e) NULL)
+    if (!is.null(fit) && (!needs_ladder(fit, pilot) || job$budget$spent > 0.7 * job$budget$cap)) {
       return(fit)
     }
   }

@@ -26,6 +26,8 @@ work_of <- function(fit, job) {
   settings <- fit$settings
   steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
   moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
+  # However few the paths, a step costs as much as moving some dozens.
+  moves <- moves + 30 * steps
   move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
   fit$events + moves * move_cost / job$event_cost
 }

@@ -1,4 +1,4 @@
-// One step of Gillespie's direct method in every lane, with no branch.
+// One step of Gillespie's direct method in every lane.
 #pragma once
 
 #include "engine/lanes/step.h"
@@ -41,7 +41,9 @@ class DirectJumps {
       sum_rates(step, first);
       choose_reactions(step, first);
     }
-    for (std::size_t first = 0; first < lanes; first += kGroupLanes) apply_jumps(step, first);
+    // By packs, the cost grows with the model. Lane by lane it does not, but it starts higher.
+    if (job_.changes.size() + reactions_ > 5 * kPackLanes) return apply_by_lanes(step, lanes);
+    for (std::size_t first = 0; first < lanes; first += kGroupLanes) apply_by_packs(step, first);
   }
 
  private:
@@ -92,7 +94,17 @@ class DirectJumps {
     step.moved |= moved << first;
   }
 
-  void apply_jumps(Step& step, std::size_t first) const {
+  void apply_by_lanes(Step& step, std::size_t lanes) const {
+    for (std::size_t i = 0; i < lanes; i += kPackLanes)
+      step.faulty |= lane_bits(is_nan(load(&step.totals[i]))) << i;
+    const Jump* jumps = job_.model.jumps().data();
+    for (std::uint64_t left = step.moved; left != 0; left &= left - 1) {
+      const std::size_t lane = lowest_lane(left);
+      apply_jump(jumps[static_cast<int>(step.chosen[lane])], registers_, step, lane);
+    }
+  }
+
+  void apply_by_packs(Step& step, std::size_t first) const {
     Group chosen;
     Group outside{};  // a count's distance from the middle of the range that it must stay in
     constexpr double kMiddle = kMaxCount / 2;

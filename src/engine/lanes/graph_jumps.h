@@ -72,10 +72,6 @@ class GraphJumps {
   }
 
  private:
-  static std::size_t lowest_lane(std::uint64_t lanes) {
-    return static_cast<std::size_t>(__builtin_ctzll(lanes));
-  }
-
   void update_rates(std::size_t lanes) {
     RateQueue* queues = workspace_.queues.data();
     for (std::size_t lane = 0; lane < lanes; ++lane) {
@@ -180,10 +176,7 @@ class GraphJumps {
       __builtin_prefetch(graph_.stale_rates[reaction].begin());
       __builtin_prefetch(graph_.stale_rates[reaction].end());
       __builtin_prefetch(graph_.stale_nodes[reaction].begin());
-      for (const Change& change : graph_.changes[reaction]) {
-        const double count = registers_[change.species * kRegisterStride + lane] += change.amount;
-        if (count < 0 || count > kMaxCount) step.faulty |= std::uint64_t{1} << lane;
-      }
+      apply_jump(graph_.changes[reaction], registers_, step, lane);
       for (const TotalChange& change : graph_.total_changes[reaction])
         registers_[change.offset + lane] += change.amount;
     }

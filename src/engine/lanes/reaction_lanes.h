@@ -31,7 +31,7 @@ class ReactionLanes {
       jumps_.take(step_, active_);
       ++round_;
       for (std::uint64_t left = step_.faulty & active_bits(); left != 0; left &= left - 1) {
-        examine(static_cast<std::size_t>(__builtin_ctzll(left)));
+        examine(lowest_lane(left));
       }
       // From the top, so that the lane that fills a gap has been dealt with.
       for (std::uint64_t left = ~step_.moved & active_bits(); left != 0;) {
@@ -93,7 +93,7 @@ class ReactionLanes {
       crossed |= static_cast<std::uint64_t>(keys[lane] != followers_[lane].key) << lane;
     }
     for (; crossed != 0; crossed &= crossed - 1) {
-      const auto lane = static_cast<std::size_t>(__builtin_ctzll(crossed));
+      const std::size_t lane = lowest_lane(crossed);
       record(lane, keys[lane]);
     }
   }

@@ -82,4 +82,17 @@ inline Mask advance_clocks(Step& step, std::size_t i) {
   return fires;
 }
 
+inline std::size_t lowest_lane(std::uint64_t lanes) {
+  return static_cast<std::size_t>(__builtin_ctzll(lanes));
+}
+
+// Makes one lane's jump, and marks the lane if a count leaves its range.
+template <typename Changes>
+inline void apply_jump(const Changes& changes, double* registers, Step& step, std::size_t lane) {
+  for (const Change& change : changes) {
+    const double count = registers[change.species * kRegisterStride + lane] += change.amount;
+    if (count < 0 || count > kMaxCount) step.faulty |= std::uint64_t{1} << lane;
+  }
+}
+
 }  // namespace qsd::QSD_LANE_NAMESPACE
