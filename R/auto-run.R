@@ -24,7 +24,7 @@ run_after_pilots <- function(job, pilot) {
   shallow <- shallow_design(job, pilot, ladder)
   if (!is.null(shallow)) {
     fit <- tryCatch(extend_runs(job, pilot, shallow), qsdsmc_error_all_absorbed = function(e) NULL)
-    if (!is.null(fit) && (!needs_ladder(fit, pilot) || job$budget$spent > 0.7 * job$budget$cap)) {
+    if (!is.null(fit) && (!needs_ladder(fit, pilot) || job$budget$spent > 0.5 * job$budget$cap)) {
       return(fit)
     }
   }
@@ -148,13 +148,21 @@ extend_runs <- function(job, pilot, design) {
     burn_in <- given$burn_in %||% if (needs$burn_in > 1) t_end else burn_in
     kept <- (t_end - fit$settings$burn_in) * max(needs$length, needs$burn_in)
     # Past ten burn-ins, more particles help as much as more time, and lessen the bias too.
-    more <- if (job$particles_are_free) max(needs$particles, min(8, kept / (10 * burn_in))) else 1
-    particles <- min(job$most_particles, signif(design$particles * more, 2))
+    particles <- more_particles(fit, job, max(needs$particles, min(8, kept / (10 * burn_in))))
     kept <- max(t_end - fit$settings$burn_in, kept * design$particles / particles)
     design$particles <- particles
   }
   if (shortfall(fit, job) > 1) fit$findings$cap <- cap_finding(fit, job)
   fit
+}
+
+# Never so many that a longer run than the last is out of reach.
+more_particles <- function(fit, job, factor) {
+  if (!job$particles_are_free) {
+    return(fit$settings$particles)
+  }
+  room <- (job$budget$cap - job$budget$spent) / (1.5 * work_of(fit, job))
+  min(job$most_particles, signif(fit$settings$particles * clamp(room, 1, factor), 2))
 }
 
 # A run too dear to follow with a longer one gets all that is left. Where little is left, the first

@@ -77,7 +77,7 @@ write_checkpoint <- function(path, request, stages) {
 
 # saveRDS() can miss a full disk when it closes the file.
 write_whole <- function(object, path) {
-  bytes <- serialize(object, NULL)
+  bytes <- serialize(object, NULL, xdr = FALSE)
   writeBin(bytes, path)
   if (!isTRUE(file.size(path) == length(bytes))) stop("only part of it was written")
 }

@@ -42,7 +42,7 @@ with_journal <- function(journal, code) {
     if (has_work) unfinished$journal <- journal
     has_work
   }
-  on.exit(write_journal(journal))
+  on.exit(if (!journal$is_written) write_journal(journal))
   result <- withCallingHandlers(
     code,
     interrupt = function(condition) {
@@ -80,6 +80,7 @@ note_runs <- function(journal, replicates, runs) {
     journal$stages <- NULL
     stages[[number]]$runs[replicates] <- runs
     journal$stages <- stages
+    journal$is_written <- FALSE
   })
   if (seconds_now() >= journal$next_write) write_journal(journal)
 }
@@ -100,15 +101,16 @@ save_interval <- function(journal) {
 
 write_journal <- function(journal) {
   began <- seconds_now()
-  if (!is.null(journal$path)) {
-    problem <- write_checkpoint(journal$path, journal$request, journal$stages)
-    if (!is.null(problem) && is.null(journal$has_warned)) {
-      journal$has_warned <- TRUE
-      warn_qsd(
-        "checkpoint", sprintf("Could not write the checkpoint %s: %s", journal$path, problem),
-        "The run goes on, and will try again."
-      )
-    }
+  problem <- if (!is.null(journal$path)) {
+    write_checkpoint(journal$path, journal$request, journal$stages)
+  }
+  journal$is_written <- is.null(problem)
+  if (!is.null(problem) && is.null(journal$has_warned)) {
+    journal$has_warned <- TRUE
+    warn_qsd(
+      "checkpoint", sprintf("Could not write the checkpoint %s: %s", journal$path, problem),
+      "The run goes on, and will try again."
+    )
   }
   # Half the interval, so that a snapshot that comes on time is always written.
   interval <- save_interval(journal)

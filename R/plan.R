@@ -31,7 +31,7 @@ compile_plan <- function(job, stage) {
     most_rows = min(
       most_rows, max(most_kept$states_per_replicate, most_rows / settings$replicates)
     ),
-    most_log_entries = most_kept$resampling_rows / settings$replicates,
+    most_log_entries = if (stage$pilot > 0) 0 else most_kept$resampling_rows / settings$replicates,
     most_batches = most_batches(model, settings),
     # A snapshot is refused by a run that differs in any of these.
     layout = c(
