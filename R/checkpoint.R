@@ -21,8 +21,8 @@ read_checkpoint <- function(path) {
   unreadable <- function() {
     abort_checkpoint("truncated", path, "is truncated, damaged or not an RDS file")
   }
-  saved <- tryCatch(readRDS(path), warning = identity, error = identity)
-  if (inherits(saved, "condition")) unreadable()
+  saved <- NULL
+  if (!is.null(problem_of(saved <- readRDS(path)))) unreadable()
   version <- if (inherits(saved, "qsd_checkpoint") && is.list(saved)) saved[["format_version"]]
   if (!is_number(version)) {
     abort_checkpoint("not_checkpoint", path, "is some other file, not a checkpoint of qsdsmc")
@@ -65,14 +65,23 @@ write_checkpoint <- function(path, request, stages) {
   )
   draft <- paste0(path, ".part")
   on.exit(unlink(draft, expand = FALSE))
+  problem_of(write_whole(saved, draft)) %||% problem_of(file.rename(draft, path))
+}
+
+#' Warnings are noted and not caught, because leaving `file()` at one leaks its connection.
+#' @return The message of the first warning or error from `code`, or `NULL`.
+#' @noRd
+problem_of <- function(code) {
+  problem <- NULL
+  note <- function(condition) problem <<- problem %||% conditionMessage(condition)
   tryCatch(
-    {
-      write_whole(saved, draft)
-      file.rename(draft, path)
-      NULL
-    },
-    warning = conditionMessage, error = conditionMessage
+    withCallingHandlers(code, warning = function(warning) {
+      note(warning)
+      invokeRestart("muffleWarning")
+    }),
+    error = note
   )
+  problem
 }
 
 # saveRDS() can miss a full disk when it closes the file.

@@ -125,7 +125,9 @@ test_that("a function that reads other values is another model", {
 
 test_that("a failed write warns once, and the run goes on", {
   withr::local_options(qsdsmc.checkpoint_seconds = 0)
+  connections <- getAllConnections()
   warnings <- capture_warnings(fit <- small_run(file.path(tempfile(), "run.rds")))
+  expect_length(setdiff(getAllConnections(), connections), 0)
   expect_match(warnings, "Could not write the checkpoint")
   expect_length(warnings, 1)
   expect_identical(fit, small_run())

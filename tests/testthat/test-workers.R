@@ -12,7 +12,12 @@ local_cluster <- function(frame = parent.frame()) {
   future::plan(future::cluster, workers = cluster)
   withr::defer(envir = frame, {
     future::plan(future::sequential)
-    for (node in seq_along(cluster)) try(parallel::stopCluster(cluster[node]), silent = TRUE)
+    for (node in seq_along(cluster)) {
+      tryCatch(
+        parallel::stopCluster(cluster[node]),
+        error = function(error) try(close(cluster[[node]]$con), silent = TRUE)
+      )
+    }
   })
   cluster
 }
