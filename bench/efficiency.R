@@ -9,7 +9,7 @@ source("bench/reference-models.R")
 # lintr does not follow source().
 # nolint start: object_usage.
 
-seeds <- 1:40
+seeds <- 1:100
 
 paper_smc <- function(...) function(model, start, seed) qsd_smc(model, start, ..., seed = seed)
 
@@ -65,7 +65,7 @@ compare <- function(case) {
   for (name in names(runs)) {
     # The first run loads code, which is not timed.
     score(runs[[name]], known, 0)
-    scores <- do.call(rbind, lapply(seeds, function(seed) score(runs[[name]], known, seed)))
+    scores <- over(seeds, function(seed) score(runs[[name]], known, seed))
     # A run with no estimate counts as an error of 100%.
     squared <- mean(ifelse(is.na(scores$error), 1, scores$error^2))
     show_row(
