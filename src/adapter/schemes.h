@@ -14,9 +14,11 @@ namespace qsd::adapter {
 
 inline ResamplingPlan read_resampling(const Rcpp::List& scheme) {
   const Rcpp::List schedule = scheme["schedule"];
+  const Resampler spread = read_resampler(scheme["spread"]);
+  const Resampler resampler = read_resampler(scheme["resampler"]);
   return {read_regions(scheme["regions"]),
-          read_resampler(scheme["spread"]),
-          read_resampler(scheme["resampler"]),
+          spread,
+          resampler,
           {static_cast<Trigger>(field<int>(schedule, "trigger")), field<double>(schedule, "step"),
            field<std::vector<double>>(schedule, "times"), field<double>(schedule, "threshold")},
           field<double>(scheme, "first_sample_time"),
