@@ -8,6 +8,7 @@ replicated <- function(model = model_sis(20, 1.5, 1), replicates = 6, t_end = 40
 local_cluster <- function(frame = parent.frame()) {
   testthat::skip_on_cran()
   testthat::skip_if_not_installed("future")
+  testthat::skip_if(isNamespaceLoaded("covr"), "under covr, future writes to busy workers")
   cluster <- parallel::makePSOCKcluster(2, master = "localhost")
   future::plan(future::cluster, workers = cluster)
   withr::defer(envir = frame, {
