@@ -44,7 +44,7 @@ check_param <- function(value, name) {
   if (!(is.numeric(value) || is.logical(value)) || length(value) == 0 || anyNA(value)) {
     abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
   }
-  as.double(value)
+  structure(as.double(value), dim = if (is.matrix(value)) dim(value))
 }
 
 #' The lines that say how a kind of model moves.

@@ -17,7 +17,11 @@ root <- getwd()
 folder <- tempfile("check")
 dir.create(folder)
 setwd(folder)
-Sys.setenv(`_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false")
+# Debug information is nine tenths of the library, and would earn a note on its size.
+Sys.setenv(
+  `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
+  `_R_SHLIB_STRIP_` = "true"
+)
 r_cmd("build", shQuote(root))
 r_cmd(
   "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("qsdsmc_*.tar.gz")

@@ -62,6 +62,29 @@ inline bool reads_table(Op op) {
   return op == Op::element || op == Op::interval || op == Op::member;
 }
 
+inline std::size_t arity(Op op) {
+  switch (op) {
+    case Op::input:
+    case Op::constant:
+      return 0;
+    case Op::negate:
+    case Op::abs:
+    case Op::sqrt:
+    case Op::exp:
+    case Op::log:
+    case Op::floor:
+    case Op::ceiling:
+    case Op::element:
+    case Op::interval:
+    case Op::member:
+      return 1;
+    case Op::select:
+      return 3;
+    default:
+      return 2;
+  }
+}
+
 inline bool has_vector_form(Op op) {
   return op <= Op::sqrt && op != Op::power && op != Op::remainder && op != Op::quotient;
 }
