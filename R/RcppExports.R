@@ -5,6 +5,10 @@ core_chain_layout <- function(row_lengths, targets, absorbing) {
     .Call(`_qsdsmc_core_chain_layout`, row_lengths, targets, absorbing)
 }
 
+core_checksum <- function(value) {
+    .Call(`_qsdsmc_core_checksum`, value)
+}
+
 core_evaluate <- function(program, rows) {
     .Call(`_qsdsmc_core_evaluate`, program, rows)
 }
@@ -21,12 +25,12 @@ core_log_exit_rates <- function(model, states) {
     .Call(`_qsdsmc_core_log_exit_rates`, model, states)
 }
 
-core_exact <- function(model, settings) {
-    .Call(`_qsdsmc_core_exact`, model, settings)
+core_exact <- function(model, settings, progress) {
+    .Call(`_qsdsmc_core_exact`, model, settings, progress)
 }
 
-core_list_chain <- function(model, settings) {
-    .Call(`_qsdsmc_core_list_chain`, model, settings)
+core_list_chain <- function(model, settings, progress) {
+    .Call(`_qsdsmc_core_list_chain`, model, settings, progress)
 }
 
 core_instruction_sets <- function() {
@@ -41,12 +45,12 @@ core_resample <- function(states, log_weights, resampler, regions, seed) {
     .Call(`_qsdsmc_core_resample`, states, log_weights, resampler, regions, seed)
 }
 
-core_draw <- function(weights, count, seed) {
-    .Call(`_qsdsmc_core_draw`, weights, count, seed)
+core_draw <- function(probs, count, seed) {
+    .Call(`_qsdsmc_core_draw`, probs, count, seed)
 }
 
-core_simulate <- function(model, settings, progress) {
-    .Call(`_qsdsmc_core_simulate`, model, settings, progress)
+core_simulate <- function(model, request, progress) {
+    .Call(`_qsdsmc_core_simulate`, model, request, progress)
 }
 
 core_smc <- function(model, plan, replicate, saved, hooks) {

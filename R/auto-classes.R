@@ -107,15 +107,16 @@ fragile_sets <- function(model, trials, candidates) {
 
 #' Plain paths from states drawn evenly from some given ones.
 #' @param states A numeric matrix with a state in each column.
+#' @param most_events A number, past which there is an error of class `qsdsmc_error_cap`.
 #' @return A list: `states`, a matrix of the model's columns with a column for each path and time,
-#'   and a flag for each that says whether it is `absorbed`.
+#'   a flag for each that says whether it is `absorbed`, and the number of `events`.
 #' @noRd
-trial_paths <- function(model, states, paths, times, seed) {
+trial_paths <- function(model, states, paths, times, seed, most_events = Inf) {
   storage.mode(states) <- "integer"
   settings <- list(
-    paths = paths, times = times, columns = length(model$columns), starts = states,
+    paths = paths, times = times, starts = states, most_events = most_events,
     cumulative = seq_len(ncol(states)), threads = 1, seed = seed
   )
   result <- check_core(core_simulate(model, settings, NULL), model)
-  list(states = do.call(rbind, result$states), absorbed = result$absorbed)
+  list(states = do.call(rbind, result$states), absorbed = result$absorbed, events = result$events)
 }

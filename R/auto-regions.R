@@ -99,14 +99,15 @@ auto_regions_by <- function(model, by, breaks = NULL, within = NULL) {
 #' lets weights within a region spread over orders of magnitude.
 #' @param longest A number, the most that the step may be.
 #' @noRd
-fitting_step <- function(model, regions, cloud, longest, seed) {
+fitting_step <- function(job, regions, cloud, longest) {
+  model <- job$model
   scope <- model_scope(model)
   key <- compile_regions(regions, scope, Inf)$key
   states <- cloud$states[, evenly(ncol(cloud$states), 400), drop = FALSE]
   step <- usable_step(min(longest, 0.2 / typical_jump_rate(model, states)), model)
   repeat {
     trial <- if (model$time == "discrete") 2 * step else 1.5 * step
-    if (trial > longest || movement(model, regions, key, states, trial, seed) > 1) break
+    if (trial > longest || movement(job, key, states, trial) > 1) break
     step <- trial
   }
   usable_step(signif(step, 2), model)
@@ -115,8 +116,12 @@ fitting_step <- function(model, regions, cloud, longest, seed) {
 evenly <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
 
 # At most 1 for a step that is short enough.
-movement <- function(model, regions, key, states, step, seed) {
-  paths <- trial_paths(model, states, 400, c(0, step), seed)
+movement <- function(job, key, states, step) {
+  has_room <- job$budget$trials < 5 * budget_shares$trial * job$budget$cap
+  paths <- if (has_room) charged_paths(job, states, 400, c(0, step))
+  if (is.null(paths)) {
+    return(Inf)
+  }
   keys <- matrix(check_core(core_evaluate(key, paths$states)), 2)
   live <- !matrix(paths$absorbed, 2)[2, ] & !is.na(colSums(keys))
   ranks <- matrix(match(keys[, live], sort(unique(c(keys[, live])))), 2)

@@ -8,15 +8,12 @@
 run_to_precision <- function(job) {
   given <- job$given
   needs_step <- is.null(given$schedule) && !is.null(given$regions$by)
-  if (!is.null(given$t_end) && !is_auto(given$regions) && !needs_step) {
-    return(diagnosed(run_settings(job, choose_design(job, NULL, given$t_end), given$t_end), job))
+  if (is.null(given$t_end)) {
+    return(run_after_pilots(job, run_pilots(job)))
   }
-  pilot <- run_pilots(job)
-  if (!is.null(given$t_end)) {
-    design <- choose_design(job, pilot$cloud, given$t_end)
-    return(diagnosed(run_settings(job, design, given$t_end), job))
-  }
-  run_after_pilots(job, pilot)
+  cloud <- if (is_auto(given$regions) || needs_step) run_pilots(job)$cloud
+  design <- choose_design(job, cloud, given$t_end)
+  run_given_length(job, function(t_end, most) run_settings(job, design, t_end, most))
 }
 
 run_after_pilots <- function(job, pilot) {
@@ -57,9 +54,11 @@ choose_design <- function(job, cloud, t_end, given = job$given) {
     region_quotas(design$regions, design$particles)
   }
   design$schedule <- given$schedule %||% if (is.null(design$regions$by) && all(quotas >= 2)) {
-    schedule_depletion(0.5, t_max = usable_step(signif(t_end / 100, 2), model))
+    schedule_depletion(0.5,
+      t_max = usable_step(signif(spacing(t_end, 100, model), 2), model)
+    )
   } else {
-    schedule_every(fitting_step(model, design$regions, cloud, longest, job$pilot_seed))
+    schedule_every(fitting_step(job, design$regions, cloud, longest))
   }
   design
 }
@@ -79,28 +78,75 @@ first_length <- function(job) {
   model <- job$model
   counts <- abs(job$start$states[seq_along(model$columns), , drop = FALSE])
   individuals <- max(1, if (model$kind != "matrix") sum(job$start$prob * colSums(counts)))
-  t_end <- 10 * individuals / typical_jump_rate(model, job$start$states)
+  t_end <- min(10 * individuals / typical_jump_rate(model, job$start$states), way_out_time(job))
   if (model$time == "discrete") min(max(t_end, 40), 200) else signif(t_end, 2)
 }
 
+# Some lifetimes of the individuals that stand between the start and absorption. A crowd that is
+# only waiting, as the susceptibles are, says nothing about the time to settle.
+way_out_time <- function(job) {
+  model <- job$model
+  if (model$kind != "reactions") {
+    return(Inf)
+  }
+  species <- which(model$columns %in% unlist(lapply(job$survey$ways, expression_names, "`absorbed`")))
+  state <- job$start$states[, which.max(job$start$prob), drop = FALSE]
+  rates <- check_core(core_evaluate(model$program, state))
+  activity <- sum(rates[unique(model$jumps$reaction[model$jumps$species %in% species])])
+  if (isTRUE(activity > 0 && activity < Inf)) 30 * max(1, sum(state[species])) / activity else Inf
+}
+
+# A pilot has few particles, whatever the result is to have.
+pilot_design <- function(job, cloud, t_end, given) {
+  design <- choose_design(job, cloud, t_end, given)
+  most <- max(
+    min(3000, affordable_particles(job, budget_shares$first_pilot / 2)),
+    2 * length(design$regions$conditions)
+  )
+  design$particles <- min(max(design$particles, 200), most)
+  quotas <- design$regions$quotas
+  if (!is.null(quotas)) {
+    design$regions$quotas <- pmin(quotas, pmax(2, round(quotas * most / sum(quotas))))
+    design$particles <- sum(design$regions$quotas)
+  }
+  design
+}
+
+run_first_pilot <- function(job, given) {
+  share <- budget_shares$first_pilot
+  affordable <- affordable_time(job, clamp(given$particles, 200, 3000), share / 2)
+  depth <- NULL
+  pilot <- run_shrinking(
+    job, function(t_end, most) {
+      design <- pilot_design(job, NULL, t_end, given)
+      depth <<- design$depth
+      run_pilot(job, design, t_end, most, given, 1)
+    }, min(first_length(job), given$t_end, affordable), 0, function() share * job$budget$cap / 1.5
+  )
+  replace(pilot, "depth", depth)
+}
+
+#' @return The last pilot, with a flag `is_steady`.
+#' @noRd
 run_pilots <- function(job) {
   # A pilot finds its own step, so that a poor given one cannot spoil the regions.
   given <- replace(job$given, c("schedule", "burn_in", "sample_every"), list(NULL))
   longest <- given$t_end %||% Inf
-  t_end <- min(first_length(job), longest)
-  pilot <- NULL
+  pilot <- run_first_pilot(job, given)
   depth <- -Inf
   for (round in 1:40) {
-    design <- choose_design(job, pilot$cloud, t_end, given)
-    design$particles <- clamp(design$particles, 200, 3000)
-    latest <- run_pilot(job, design, t_end, given, round)
+    t_end <- pilot$settings$t_end
+    is_settled <- abs(pilot$depth - depth) <= 2 + 0.3 * pilot$depth && pilot$cloud$reached
+    depth <- pilot$depth
+    pilot$is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
+    # Most of the budget is kept for the result.
+    most <- work_left(job) - (1 - budget_shares$pilots) * job$budget$cap
+    if (most <= 0 || pilot$is_steady && (is_settled || is_hopeless(job, pilot, round))) break
+    t_end <- usable_step(min(longest, t_end * pilot_growth(round, pilot$is_steady)), job$model)
+    design <- pilot_design(job, pilot$cloud, t_end, given)
+    latest <- run_pilot(job, design, t_end, most, given, round + 1)
     if (is.null(latest)) break
-    pilot <- latest
-    is_settled <- abs(design$depth - depth) <= 2 + 0.3 * design$depth && pilot$cloud$reached
-    depth <- design$depth
-    is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
-    if (is_steady && (is_settled || is_hopeless(job, pilot, round))) break
-    t_end <- usable_step(min(longest, t_end * pilot_growth(round, is_steady)), job$model)
+    pilot <- replace(latest, c("depth", "is_steady"), list(design$depth, FALSE))
   }
   pilot
 }
@@ -123,37 +169,53 @@ extend_runs <- function(job, pilot, design) {
   span <- pilot$settings$t_end
   burn_in <- given$burn_in %||% span
   kept <- max(design$kept, span * clamp(0.75 * shortfall(pilot, job) / given$replicates, 2, 8))
-  last <- pilot
-  fit <- NULL
+  affordable <- function(last) work_left(job) / work_per_time(last, design, job)
+  if (job$particles_are_free && affordable(pilot) < 3 * span) {
+    fewer <- signif(design$particles * max(0, affordable(pilot)) / (3 * span), 2)
+    design$particles <- clamp(fewer, pilot$settings$particles, design$particles)
+  }
+  run <- function(t_end, most, last = pilot) {
+    start <- given$burn_in %||% on_a_step(clamp(burn_in, t_end / 10, t_end / 2), design, job)
+    run_settings(job, design, t_end, most, start, last)
+  }
+  fit <- diagnosed(run_first_result(job, pilot, run, burn_in + kept, affordable(pilot)), job)
   drifts_left <- 3
   repeat {
-    affordable <- (job$budget$cap - job$budget$spent) / work_per_time(last, design, job)
-    if (!is.null(fit) && affordable < 1.3 * fit$settings$t_end) break
-    t_end <- affordable_length(burn_in + kept, affordable, span)
-    t_end <- max(round_time(t_end, job$model), 1.5 * given$burn_in, given$sample_every)
-    burn_in <- given$burn_in %||% on_a_step(clamp(burn_in, t_end / 10, t_end / 2), design, job)
-    latest <- run_settings(
-      job, design, t_end, burn_in, last,
-      most_work = if (!is.null(fit)) job$budget$cap
-    )
-    if (is.null(latest)) break
-    last <- fit <- diagnosed(latest, job)
+    t_end <- fit$settings$t_end
+    burn_in <- fit$settings$burn_in
     needs <- further_needs(fit, job)
     # The weights of tied classes wander for ever, and more so the longer the run.
     if (drifts_left == 0) needs$burn_in <- 1
     drifts_left <- drifts_left - (needs$burn_in > 1)
-    if (all(unlist(needs) == 1)) {
-      return(fit)
-    }
+    is_enough <- all(unlist(needs) == 1)
+    if (is_enough) break
     burn_in <- given$burn_in %||% if (needs$burn_in > 1) t_end else burn_in
     kept <- (t_end - fit$settings$burn_in) * max(needs$length, needs$burn_in)
     # Past ten burn-ins, more particles help as much as more time, and lessen the bias too.
     particles <- more_particles(fit, job, max(needs$particles, min(8, kept / (10 * burn_in))))
     kept <- max(t_end - fit$settings$burn_in, kept * design$particles / particles)
     design$particles <- particles
+    if (affordable(fit) < 1.3 * t_end) break
+    t_end <- round_time(affordable_length(burn_in + kept, affordable(fit)), job$model)
+    latest <- run(max(t_end, shortest_run(given)), events_left(job), fit)
+    if (is.null(latest)) break
+    fit <- diagnosed(latest, job)
   }
-  if (shortfall(fit, job) > 1) fit$findings$cap <- cap_finding(fit, job)
+  is_cut <- !is_enough || fit$settings$t_end < 2 * span
+  if (is_cut) fit$findings$cap <- cap_finding(fit, job)
   fit
+}
+
+shortest_run <- function(given) max(0, 1.5 * given$burn_in, given$sample_every)
+
+# After a pilot that was still changing, the cost of a longer run is little more than a guess.
+run_first_result <- function(job, pilot, run, wanted, affordable) {
+  shares <- if (pilot$is_steady) c(planned = 0.85, most = 0.9) else c(planned = 0.3, most = 0.5)
+  planned <- max(shares[["planned"]] * affordable, pilot$settings$t_end / 1000)
+  run_shrinking(
+    job, run, round_time(affordable_length(wanted, planned), job$model), shortest_run(job$given),
+    function() shares[["most"]] * events_left(job)
+  )
 }
 
 # Never so many that a longer run than the last is out of reach.
@@ -161,15 +223,12 @@ more_particles <- function(fit, job, factor) {
   if (!job$particles_are_free) {
     return(fit$settings$particles)
   }
-  room <- (job$budget$cap - job$budget$spent) / (1.5 * work_of(fit, job))
+  room <- work_left(job) / (1.5 * work_of(fit, job))
   min(job$most_particles, signif(fit$settings$particles * clamp(room, 1, factor), 2))
 }
 
-# A run too dear to follow with a longer one gets all that is left. Where little is left, the first
-# run is made all the same, as long as the pilot.
-affordable_length <- function(wanted, affordable, pilot_length) {
-  if (wanted < 0.4 * affordable) wanted else max(affordable, pilot_length)
-}
+# A run too dear to follow with a longer one gets all that is left.
+affordable_length <- function(wanted, affordable) if (wanted < 0.4 * affordable) wanted else affordable
 
 clamp <- function(x, low, high) min(max(x, low), high)
 
@@ -200,16 +259,5 @@ further_needs <- function(fit, job) {
     length = max(length, if (!is.null(fit$findings$concentrated)) 3),
     burn_in = if (is.null(job$given$burn_in) && is_drifting(fit, drift_levels$extend)) 2.5 else 1,
     particles = if (can_grow && !is.null(fit$findings$few_particles)) 4 else 1
-  )
-}
-
-cap_finding <- function(fit, job) {
-  c(
-    sprintf(
-      "The cap of %s events was reached with the decay rate's relative error at %s%%, not %s%%.",
-      count_text(signif(job$budget$cap, 2)), number_text(100 * log_decay_rate(fit, "exit")$se, 3),
-      number_text(100 * job$precision)
-    ),
-    "Raise `max_events`, or accept a larger `precision`."
   )
 }

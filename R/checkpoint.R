@@ -1,5 +1,12 @@
 # A checkpoint is an RDS file of a list with the class `qsd_checkpoint`: `format_version`, and a
-# journal's `request` and `stages`.
+# journal's `request` and `stages`. After the RDS data come `trailer_mark` and a checksum of that
+# data, which R ignores. Format 1 has neither.
+
+trailer_mark <- charToRaw("qsdsmc checksum")
+
+trailer_of <- function(bytes) {
+  c(trailer_mark, writeBin(core_checksum(bytes), raw(), endian = "little"))
+}
 
 check_checkpoint_path <- function(path) {
   if (!rlang::is_string(path) || !nzchar(path)) {
@@ -21,8 +28,13 @@ read_checkpoint <- function(path) {
   unreadable <- function() {
     abort_checkpoint("truncated", path, "is truncated, damaged or not an RDS file")
   }
-  saved <- NULL
-  if (!is.null(problem_of(saved <- readRDS(path)))) unreadable()
+  saved <- is_intact <- NULL
+  # R can crash on damaged data, so the checksum comes first.
+  problem <- problem_of({
+    is_intact <- matches_checksum(path)
+    if (!isFALSE(is_intact)) saved <- readRDS(path)
+  })
+  if (!is.null(problem) || isFALSE(is_intact)) unreadable()
   version <- if (inherits(saved, "qsd_checkpoint") && is.list(saved)) saved[["format_version"]]
   if (!is_number(version)) {
     abort_checkpoint("not_checkpoint", path, "is some other file, not a checkpoint of qsdsmc")
@@ -33,8 +45,33 @@ read_checkpoint <- function(path) {
       "Update the package."
     )
   }
-  if (!is.list(saved$request) || !is.list(saved$stages)) unreadable()
+  if (!(isTRUE(is_intact) || version == 1) || !has_journal_shape(saved)) unreadable()
+  check_run_model(saved$request$model, "checkpoint")
   saved
+}
+
+#' @return A flag, or NA for a file with no checksum.
+#' @noRd
+matches_checksum <- function(path) {
+  trailer_size <- length(trailer_mark) + 8
+  connection <- file(path, "rb", raw = TRUE)
+  on.exit(close(connection))
+  bytes <- readBin(connection, "raw", max(0, file.size(path) - trailer_size))
+  trailer <- readBin(connection, "raw", trailer_size)
+  # A mark with a few bytes changed is still a mark.
+  is_marked <- mean(trailer[seq_along(trailer_mark)] == trailer_mark) > 0.5
+  if (is_marked) identical(trailer, trailer_of(bytes)) else NA
+}
+
+has_journal_shape <- function(saved) {
+  has_parts <- function(x, parts) is.list(x) && all(parts %in% names(x))
+  is_stage <- function(one) {
+    has_parts(one, c("stage", "runs")) && has_parts(one$stage, c("method", "settings", "pilot")) &&
+      has_parts(one$stage$settings, "replicates") && is.list(one$runs) &&
+      identical(as.double(length(one$runs)), as.double(one$stage$settings$replicates))
+  }
+  has_parts(saved$request, c("method", "model", "start", "given", "seed")) &&
+    is.list(saved$stages) && all(vapply(saved$stages, is_stage, NA))
 }
 
 #' @return The checkpoint at `path`, or `NULL` if there is none yet.
@@ -87,6 +124,10 @@ problem_of <- function(code) {
 # saveRDS() can miss a full disk when it closes the file.
 write_whole <- function(object, path) {
   bytes <- serialize(object, NULL, xdr = FALSE)
-  writeBin(bytes, path)
-  if (!isTRUE(file.size(path) == length(bytes))) stop("only part of it was written")
+  trailer <- trailer_of(bytes)
+  connection <- file(path, "wb")
+  tryCatch(for (part in list(bytes, trailer)) writeBin(part, connection), finally = close(connection))
+  if (!isTRUE(file.size(path) == length(bytes) + length(trailer))) {
+    stop("only part of it was written")
+  }
 }

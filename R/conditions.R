@@ -3,12 +3,13 @@
 #' @param cause A character vector, the last parts of the condition's classes.
 #' @param message A string: what is wrong.
 #' @param hint A character vector: what to do.
+#' @param ... Facts for a handler.
 #' @noRd
-abort_qsd <- function(cause, message, hint = NULL) {
+abort_qsd <- function(cause, message, hint = NULL, ...) {
   rlang::abort(
     c(message, rlang::set_names(as.character(hint), "i")),
     class = c(paste0("qsdsmc_error_", cause), "qsdsmc_error"),
-    call = NULL
+    call = NULL, ...
   )
 }
 

@@ -3,6 +3,9 @@
 #' From its quasi-stationary distribution, a process survives to time `t` with probability
 #' `exp(-rate * t)`, in discrete time too. `decay_rate()` estimates that rate. `extinction_time()`
 #' gives the mean time to absorption: `1 / rate`, or `1 / (1 - exp(-rate))` steps in discrete time.
+#' That is the time from the quasi-stationary distribution. From the fit's `start` it can be quite
+#' another: 200 generations for `model_wright_fisher(200)`, where a single mutant lasts 12. A fit at
+#' a finite time has only the hazard then, which is what `decay_rate()` gives.
 #'
 #' The `"exit"` estimator averages, over the weighted particles, the rate of jumping straight into
 #' absorption. The `"survival"` estimator measures how fast the particles lose weight after the
@@ -31,7 +34,15 @@ decay_rate <- function(fit, method = c("exit", "survival")) {
 #' @rdname decay_rate
 #' @export
 extinction_time <- function(fit, method = c("exit", "survival")) {
-  time_table(known_log_rate(fit, method), fit$model)
+  log_rate <- known_log_rate(fit, method)
+  if (is_exact(fit) && is.finite(law_time(fit))) {
+    warn_qsd(
+      "finite_time",
+      "The fit is at a finite time, so this is the inverse of a hazard, not a time to extinction.",
+      "For the time from the quasi-stationary state, use `qsd_exact()` with `time = Inf`."
+    )
+  }
+  time_table(log_rate, fit$model)
 }
 
 rate_unknown_text <- c(

@@ -13,11 +13,16 @@ lost_class_finding <- function(fit, job) {
   states <- states[, evenly(ncol(states), 50), drop = FALSE]
   # A few paths settle most classes; the rest get many.
   chance <- chance_if_as_fast(states, rate, 500 * ncol(states), fit, job)
+  if (anyNA(chance)) {
+    return(unchecked_class_text)
+  }
   unsure <- chance < 0.95 & min(chance) > 1e-8
   if (any(unsure)) {
     chance[unsure] <- chance_if_as_fast(states[, unsure, drop = FALSE], rate, 1e5, fit, job)
   }
-  if (min(chance) < 1e-4) {
+  if (anyNA(chance)) {
+    unchecked_class_text
+  } else if (min(chance) < 1e-4) {
     c(
       paste(
         sprintf(
@@ -31,8 +36,14 @@ lost_class_finding <- function(fit, job) {
   }
 }
 
+unchecked_class_text <- c(
+  "The particles lost a class of states, and `max_events` left too few to tell if that matters.",
+  "Raise `max_events`."
+)
+
 #' @param states An integer matrix with a state of a different class in each column.
-#' @return For each class, the chance that so many paths would stay in it if it decayed at `rate`.
+#' @return For each class, the chance that so many paths would stay in it if it decayed at `rate`;
+#'   NA if the cap does not allow the paths.
 #' @noRd
 chance_if_as_fast <- function(states, rate, paths, fit, job) {
   model <- fit$model
@@ -40,9 +51,12 @@ chance_if_as_fast <- function(states, rate, paths, fit, job) {
   end <- usable_step(min(5 / rate, settings$t_end), model)
   times <- unique(c(0, usable_step(0.4 * end, model), end))
   path_events <- end * fit$events / (settings$t_end * settings$particles * settings$replicates)
-  trial <- trial_paths(
-    model, states, round(clamp(2e7 / path_events, 200, paths)), times, job$pilot_seed
-  )
+  share <- 2 * budget_shares$trial
+  events <- min(2e7, if (job$budget$is_given) share * job$budget$cap / 2)
+  trial <- charged_paths(job, states, round(clamp(events / path_events, 200, paths)), times, share)
+  if (is.null(trial)) {
+    return(rep(NA_real_, ncol(states)))
+  }
   keys <- evaluate_on_cells(job$survey$fine, cbind(states, trial$states), model)
   own <- seq_len(ncol(states))
   class <- matrix(match(keys[-own], keys[own], nomatch = 0) * !trial$absorbed, length(times))

@@ -6,7 +6,7 @@
 #'
 #' @param x A `qsd_fit` from a sampler. Pooled fits must have equally many samples in each
 #'   replicate.
-#' @param ... Ignored.
+#' @param ... Unused. An argument here gives a warning.
 #' @return A `draws_df` with the `mean_`, `decay_rate` and `log_decay_rate` columns of
 #'   [qsd_trace()].
 #' @examplesIf requireNamespace("posterior", quietly = TRUE)
@@ -14,6 +14,7 @@
 #' posterior::summarise_draws(posterior::as_draws_df(fit), "mean", "rhat", "ess_bulk")
 #' @exportS3Method posterior::as_draws_df
 as_draws_df.qsd_fit <- function(x, ...) { # nolint: object_name.
+  warn_dots(...)
   if (is_exact(check_fit(x, "x"))) abort_qsd("argument", "A fit from `qsd_exact()` has no draws.")
   trace <- qsd_trace(x)
   trace <- trace[!trace$burn_in, ]
@@ -29,4 +30,4 @@ as_draws_df.qsd_fit <- function(x, ...) { # nolint: object_name.
 
 #' @rdname as_draws_df.qsd_fit
 #' @exportS3Method posterior::as_draws
-as_draws.qsd_fit <- function(x, ...) as_draws_df.qsd_fit(x) # nolint: object_name.
+as_draws.qsd_fit <- function(x, ...) as_draws_df.qsd_fit(x, ...) # nolint: object_name.

@@ -20,7 +20,8 @@ log_decay_rate <- function(fit, method) UseMethod("log_decay_rate")
 #' @export
 average_over_states.qsd_fit_averaged <- function(fit, values) {
   entries <- fit$tally$entries
-  time_average(rowsum(entries$sum * values[entries$row], entries$batch), fit$tally$batches)
+  sums <- rowsum(entries$sum * values[entries$row], entries$batch)
+  time_average(sums, fit$tally$batches, spread_level(fit))
 }
 
 #' @export
@@ -30,11 +31,16 @@ probability_errors.qsd_fit_averaged <- function(fit) {
   # The table of states by batches is made dense a block of states at a time.
   block <- as.integer(max(1, 1e6 %/% batches))
   errors <- numeric(nrow(fit$distribution))
-  for (own in split(seq_along(entries$row), (entries$row - 1L) %/% block)) {
-    rows <- unique(entries$row[own])
+  blocks <- (entries$row - 1L) %/% block
+  for (first in unique(blocks) * block) {
+    own <- which(blocks == first %/% block)
+    rows <- seq(first + 1L, min(first + block, length(errors)))
     sums <- matrix(0, batches, length(rows))
-    sums[cbind(entries$batch[own], match(entries$row[own], rows))] <- entries$sum[own]
-    errors[rows] <- time_average(sums, fit$tally$batches)$se
+    sums[entries$batch[own] + batches * (entries$row[own] - first - 1L)] <- entries$sum[own]
+    is_seen <- .colSums(sums, batches, length(rows)) > 0
+    rows <- rows[is_seen]
+    sums <- sums[, is_seen, drop = FALSE]
+    errors[rows] <- time_average(sums, fit$tally$batches, spread_level(fit))$se
   }
   errors
 }
@@ -51,7 +57,9 @@ log_decay_rate.qsd_fit_averaged <- function(fit, method) {
     # The first sample's interval lies in the burn-in, and serves only if there is no other.
     if (any(previous >= fit$settings$burn_in)) kept <- previous >= fit$settings$burn_in
   }
-  average <- log_average(logs[kept], function(x) series_average(x, trace$replicate[kept]))
+  average <- log_average(logs[kept], function(x) {
+    series_average(x, trace$replicate[kept], spread_level(fit))
+  })
   if (method == "exit") exit_to_decay(average, fit$model) else average
 }
 
@@ -72,8 +80,7 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
   if (method == "exit" && !lacks_exit_rates(fit)) {
     states <- fit_states(check_whole_table(fit))
     cells <- do.call(rbind, unname(encode_states(states, fit$model)))
-    # Exit rates read no hidden cell.
-    cells <- rbind(cells, matrix(0L, nrow(fit$start$states) - nrow(cells), ncol(cells)))
+    if (!is.null(fit$model$nodes)) cells <- with_first_nodes(cells, nrow(fit$start$states))
     logs <- check_core(core_log_exit_rates(fit$model, cells), fit$model)
     return(exit_to_decay(log_average(logs, function(x) average_over_states(fit, x)), fit$model))
   }
@@ -92,14 +99,16 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
 average_over_states.qsd_fit_pooled <- function(fit, values) {
   own_values <- lapply(fit$part_rows, function(rows) values[rows])
   averages <- stack_tables(Map(function(...) average_over_states(...), fit$parts, own_values))
-  pool_averages(cbind(averages$mean), cbind(averages$se), averages$df, fit$weights)
+  pool_averages(
+    cbind(averages$mean), cbind(averages$se), averages$df, fit$weights, spread_level(fit)
+  )
 }
 
 #' @export
 log_decay_rate.qsd_fit_pooled <- function(fit, method) {
   logs <- stack_tables(lapply(fit$parts, log_decay_rate, method))
   log_average(logs$mean, function(rates) {
-    pool_averages(cbind(rates), cbind(rates * logs$se), logs$df, fit$weights)
+    pool_averages(cbind(rates), cbind(rates * logs$se), logs$df, fit$weights, spread_level(fit))
   })
 }
 

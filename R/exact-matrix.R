@@ -19,13 +19,14 @@
 #' chain$matrix
 #' chain$states
 #' @export
-qsd_matrix <- function(model, start, bounds = NULL, max_states = 3e6) {
-  check_model(model)
+qsd_matrix <- function(model, start, bounds = NULL, max_states = 3e6, progress = TRUE) {
+  model <- check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
   model <- bind_start(model, start)
   start <- read_start(start, model)
   request <- exact_request(model, start, bounds, max_states)
-  chain <- check_exact(core_list_chain(model, request), model, request)
+  report <- start_task_progress(progress, environment())
+  chain <- check_exact(core_list_chain(model, request, report), model, request)
   states <- exact_state_table(chain$cells, model, nrow(start$states))
   sorted <- do.call(order, c(unname(encode_states(states, model)), method = "radix"))
   row <- order(sorted)

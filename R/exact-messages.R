@@ -22,8 +22,13 @@ finite_time_hint <- "Give a finite `time` for the law at that time."
 
 capacity_text <- function(request) {
   sprintf(
-    "more than %s states (`max_states`) or %s transitions",
-    count_text(request$capacity$states), count_text(request$capacity$moves)
+    "more than %s states (`max_states`) or %s transitions%s",
+    count_text(request$capacity$states), count_text(request$capacity$moves),
+    if (request$has_draws) {
+      sprintf(", or %s outcomes of its draws", count_text(request$capacity$outcomes))
+    } else {
+      ""
+    }
   )
 }
 
@@ -82,14 +87,19 @@ exact_messages <- list(
     )
   },
   no_survivors = function(failure, request) {
-    when <- if (is.finite(request$time)) {
-      sprintf("by time %s", count_text(request$time))
-    } else {
-      "within a fixed number of steps"
+    if (is.finite(request$time)) {
+      when <- count_text(request$time)
+      return(c(
+        sprintf("Every path is absorbed by time %s, so there is no law given survival.", when),
+        "Give an earlier `time`."
+      ))
     }
     c(
-      sprintf("Every path is absorbed %s, so there is no law given survival.", when),
-      "Give an earlier `time`."
+      paste(
+        "Every path is absorbed within a fixed number of steps,",
+        "so there is no quasi-stationary distribution."
+      ),
+      short_lived_hint
     )
   },
   all_escape = function(failure, request) {

@@ -34,11 +34,23 @@ limit_line <- function(fit, states) {
 }
 
 finite_time_lines <- function(fit, states) {
-  survival <- list(estimate = fit$survival, se = 0, log_estimate = fit$log_survival)
   c(
-    sprintf("Exact law at time %s: %s", number_text(fit$settings$time), states),
-    sprintf("  survival %s, hazard %s", interval_text(survival), number_text(fit$hazard))
+    sprintf("Exact law at time %s: %s", number_text(fit$settings$time, 7), states),
+    sprintf("  survival %s, hazard %s", survival_text(fit), tiny_text(fit$hazard, fit$log_rate))
   )
+}
+
+# A chance of absorption is shown even where survival rounds to 1.
+survival_text <- function(fit) {
+  lost <- -expm1(fit$log_survival)
+  if (lost >= 1e-3) {
+    return(tiny_text(fit$survival, fit$log_survival))
+  }
+  if (lost > 0) sprintf("all but %s", number_text(lost)) else "certain or all but certain"
+}
+
+tiny_text <- function(value, log_value) {
+  interval_text(list(estimate = value, se = 0, log_estimate = log_value))
 }
 
 truncation_line <- function(fit) {

@@ -2,8 +2,10 @@
 
 exact_limits <- list(
   most_states = 1e8, moves_per_state = 30, least_moves = 3e7, most_cells = 4e8,
+  # Many outcomes of a step's draws can lead to one state, and each takes as long as a move.
+  outcomes_per_move = 30,
   # Listing this much to learn whether a space is finite takes a moment.
-  probe = list(states = 2.5e5, moves = 5e6)
+  probe = list(states = 2.5e5, moves = 5e6, outcomes = 1e7)
 )
 
 #' @param start A result of `read_start()`.
@@ -22,11 +24,13 @@ exact_request <- function(model, start, bounds, max_states, time = Inf) {
     states = min(max_states, floor(exact_limits$most_cells / nrow(start$states))),
     moves = max(exact_limits$least_moves, exact_limits$moves_per_state * max_states)
   )
+  capacity$outcomes <- exact_limits$outcomes_per_move * capacity$moves
   finite <- model$kind %in% c("matrix", "network") ||
     all(pmin(bounds, model$upper) < .Machine$integer.max)
   list(
     starts = start$states, probs = start$prob, bounds = bounds, time = time, capacity = capacity,
     whole = if (finite) capacity else Map(min, capacity, exact_limits$probe),
+    has_draws = length(model[["families"]]) > 0,
     # Elimination comes first up to the first cost, in multiplications, and last up to the second.
     work_per_move = 2e4, most_work = 3e11
   )

@@ -18,10 +18,13 @@ check_core <- function(result, model = NULL, context = list()) {
     }
   }
   text <- failure_messages[[result$cause]](result, model, context)
-  abort_qsd(c(result$cause, wider_causes[[result$cause]]), text[1], text[-1])
+  abort_qsd(c(result$cause, wider_causes[[result$cause]]), text[1], text[-1], failure = result)
 }
 
-wider_causes <- list(explosion = "overflow", update_overflow = "overflow")
+wider_causes <- list(
+  explosion = "overflow", update_overflow = "overflow",
+  short_lived = c("no_survivors", "all_absorbed")
+)
 
 failed_reaction <- function(failure, model) {
   reaction_text(
@@ -32,11 +35,16 @@ failed_reaction <- function(failure, model) {
 failed_update <- function(failure, model, problem) {
   sprintf(
     "From the state %s, the update of `%s` gives %s, %s.",
-    failure$at, model$columns[failure$item], number_text(failure$value), problem
+    failure$at, model$columns[failure$item], exact_text(failure$value), problem
   )
 }
 
 unbounded_hint <- "A process that grows without bound has no quasi-stationary distribution."
+
+short_lived_hint <- c(
+  "No state can be returned to, as in an age matrix where all die by the last age.",
+  "For the law at an earlier time, use `qsd_exact(time = )` or `qsd_rejection()`."
+)
 
 # Each gives the message and then any hints.
 failure_messages <- list(
@@ -129,6 +137,15 @@ failure_messages <- list(
       context$remedy
     )
   },
+  short_lived = function(failure, model, context) {
+    c(
+      sprintf(
+        "Every path is absorbed within %s, so there is no quasi-stationary distribution.",
+        counted(failure$value, "step")
+      ),
+      short_lived_hint
+    )
+  },
   no_region = function(failure, model, context) {
     c(
       sprintf("The state %s is in no region.", failure$at),
@@ -172,8 +189,11 @@ failure_messages <- list(
   },
   damaged = function(failure, model, context) {
     c(
-      "The model or a setting is damaged.",
-      "Make it again with its constructor, and do not edit it."
+      paste0(
+        "The model or a setting is damaged",
+        if (nzchar(failure$part)) sprintf(": `%s` is not valid", failure$part), "."
+      ),
+      "Make it again with its constructor. To change a model's parameters, use `update()`."
     )
   }
 )

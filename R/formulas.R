@@ -23,19 +23,18 @@ expression_names <- function(expression, where) {
 
 #' @param names A character vector.
 #' @param env An environment, or `NULL`.
-#' @return A list of the numbers and labels that those names have there.
+#' @return A list of the numbers and labels that those names have there. As in R, only the nearest
+#'   binding counts. `T` and `F` are likelier to be mistyped species than flags.
 #' @noRd
 read_constants <- function(names, env) {
   if (!is.environment(env)) {
     return(list())
   }
   values <- lapply(rlang::set_names(names), function(name) {
-    tryCatch(
-      get0(name, env, mode = "numeric") %||% get0(name, env, mode = "character"),
-      error = function(error) NULL
-    )
+    value <- tryCatch(get0(name, env), error = function(error) NULL)
+    if (!(name %in% c("T", "F") && is.logical(value))) value
   })
-  Filter(function(value) is.numeric(value) || is.character(value), values)
+  Filter(function(value) is.numeric(value) || is.character(value) || is.logical(value), values)
 }
 
 #' Takes a one-sided formula's expression and the constants that it refers to. Later changes to its
@@ -64,7 +63,13 @@ new_formula <- function(expression, constants, where) {
   )
 }
 
-formula_text <- function(formula) paste("~", expression_text(formula$expression, 2000))
+# Whole, and with all the digits that it takes, so that it can be pasted back.
+formula_text <- function(formula) {
+  lines <- deparse(formula$expression, width.cutoff = 500L, backtick = TRUE)
+  exact <- deparse(formula$expression, 500L, TRUE, control = "digits17")
+  is_rounded <- !identical(lines, exact) && any(grepl("[0-9]{14}", lines))
+  paste("~", paste(trimws(if (is_rounded) exact else lines), collapse = " "))
+}
 
 formulas_text <- function(formulas) {
   names <- vapply(names(formulas), function(name) expression_text(as.name(name)), "")

@@ -5,12 +5,15 @@
 #' @noRd
 new_job <- function(request, control) {
   job <- c(request, control)
-  job$budget <- new.env(parent = emptyenv())
-  job$budget$spent <- 0
-  job$budget$events <- request$pilot_events %||% 0
   job$event_cost <- event_cost(job$model)
-  job$budget$cap <- request$max_events %||% (costs$budget / job$event_cost)
-  job$most_particles <- max(job$given$particles, min(1e5, 2e7 %/% nrow(job$start$states)))
+  job$budget <- new_budget(
+    request$max_events %||% (costs$budget / job$event_cost), !is.null(request$max_events),
+    request$pilot_events %||% 0
+  )
+  job$most_particles <- min(
+    max(job$given$particles, min(1e5, 2e7 %/% nrow(job$start$states))),
+    affordable_particles(job, 0.5 / job$given$replicates)
+  )
   job$pilot_seed <- -job$seed
   job$survey <- request$survey %||% if (job$method != "rejection") {
     survey_model(job$model, job$start)
@@ -20,9 +23,9 @@ new_job <- function(request, control) {
 
 #' @param design A result of `choose_design()`.
 #' @param last An earlier fit of the model, or `NULL`.
-#' @param most_work A number of events past which to give up and return `NULL`, or `NULL`.
+#' @param most_events A number of events past which to give up and return `NULL`.
 #' @noRd
-run_settings <- function(job, design, t_end, burn_in = NULL, last = NULL, most_work = NULL,
+run_settings <- function(job, design, t_end, most_events, burn_in = NULL, last = NULL,
                          given = job$given, pilot = 0) {
   settings <- replace(
     given, c("regions", "particles", "schedule", "t_end"),
@@ -30,11 +33,11 @@ run_settings <- function(job, design, t_end, burn_in = NULL, last = NULL, most_w
   )
   settings$burn_in <- given$burn_in %||% burn_in
   settings$sample_every <- given$sample_every %||% if (!is.null(last)) {
-    dense_sampling(settings, last, design$steps_per_sample %||% 4)
+    dense_sampling(settings, last, design$steps_per_sample %||% 4, most_events)
   }
   settings <- complete_settings(job$model, settings)
   settings$chosen <- c(job$given$chosen, if (settings$particles != job$given$particles) "particles")
-  run_stage(job, settings, pilot = pilot, most_work = most_work)
+  run_stage(job, settings, most_events, pilot = pilot)
 }
 
 #' @param settings Complete settings.
@@ -49,35 +52,43 @@ new_stage <- function(method, settings, pilot_events, pilot = 0, most_events = I
 }
 
 #' Makes one run with every setting fixed, and charges it to the job's budget.
-#' @return A fit, or `NULL` if the run took more than `most_work`.
+#' @return A fit, or `NULL` if the run took more than `most_events`. The budget then says how long
+#'   it `lasted`.
 #' @noRd
-run_stage <- function(job, settings, method = job$method, pilot = 0, most_work = NULL) {
-  stage <- new_stage(method, settings, job$budget$events, pilot, most_work %||% Inf)
-  fit <- tryCatch(run_sampler(job, stage), qsdsmc_error_cap = function(error) NULL)
-  job$budget$spent <- job$budget$spent + if (is.null(fit)) most_work else work_of(fit, job)
-  job$budget$events <- job$budget$events + (fit$events %||% most_work)
+run_stage <- function(job, settings, most_events = Inf, method = job$method, pilot = 0) {
+  budget <- job$budget
+  stage <- begin_stage(job$journal, new_stage(method, settings, budget$events, pilot, most_events))
+  if (is.null(stage)) {
+    return(NULL)
+  }
+  fit <- tryCatch(run_sampler(job, stage), qsdsmc_error_cap = function(error) {
+    # Of a first move, nothing is known but that it was too long.
+    budget$lasted <- max(error$failure$since, error$failure$value / 20)
+    NULL
+  })
+  budget$spent <- budget$spent + if (is.null(fit)) stage$most_events else work_of(fit, job)
+  budget$events <- budget$events + (fit$events %||% stage$most_events)
   fit
 }
 
-run_pilot <- function(job, design, t_end, given, round) {
-  # Most of the budget is kept for the result.
-  most_work <- if (round > 1) 0.3 * job$budget$cap - job$budget$spent
-  if (isTRUE(most_work <= 0)) {
-    return(NULL)
-  }
+run_pilot <- function(job, design, t_end, most_events, given, round) {
   given$replicates <- 1
   given$sample_every <- usable_step(t_end / 100, job$model)
   given$resampler <- if (!is_auto(given$regions)) given$resampler
-  run_settings(job, design, t_end, most_work = most_work, given = given, pilot = round)
+  run_settings(job, design, t_end, most_events, given = given, pilot = round)
 }
 
 # A rare exit flux changes within a few steps, so every few steps is worth a sample, as long as the
 # table of states has room.
-dense_sampling <- function(settings, last, steps_per_sample) {
+dense_sampling <- function(settings, last, steps_per_sample, most_events) {
   kept <- settings$t_end - settings$burn_in
   draws <- sum(!last$trace$burn_in) * last$settings$particles
   room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
   most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 20000)
+  # A function is called at every sampling time, and each call counts as events.
+  if (last$model$kind == "function") {
+    most <- clamp(most_events / (8 * settings$particles * settings$replicates), 20, most)
+  }
   step <- settings$schedule$step
   if (last$model$time == "discrete") steps_per_sample <- 1
   spacing <- clamp(step * steps_per_sample, kept / most, kept / min(most, 200))

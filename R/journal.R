@@ -7,7 +7,9 @@
 # Holds the `journal` of the last call that was cut short.
 unfinished <- new.env(parent = emptyenv())
 
-open_journal <- function(request, checkpoint, stages) {
+#' @param reads The `sums` of `function_reads()`.
+#' @noRd
+open_journal <- function(request, reads, checkpoint, stages) {
   journal <- new.env(parent = emptyenv())
   journal$path <- if (!is.null(checkpoint)) check_checkpoint_path(checkpoint)
   if (!is.null(checkpoint) || has_workers()) {
@@ -16,12 +18,27 @@ open_journal <- function(request, checkpoint, stages) {
   saved <- if (!is.null(checkpoint)) matching_checkpoint(journal$path, request)
   request$seed <- saved$request$seed %||% check_seed(request$seed)
   earlier <- matching_unfinished(request) %||% saved
+  warn_if_reads_changed((earlier$request %||% request)$reads, reads)
+  request$reads <- steady_reads(reads, function_reads(request$model)$sums)
   journal$request <- request
   journal$stages <- earlier$stages %||% stages
   journal$current <- 0
   journal$began <- seconds_now()
   write_journal(journal)
   journal
+}
+
+warn_if_reads_changed <- function(before, now) {
+  differing <- differing_reads(before, now)
+  if (length(differing) > 0) {
+    warn_qsd(
+      "reads_changed",
+      sprintf(
+        "The model's functions read %s, which changed after the run began.", names_text(differing)
+      ),
+      "If that changes the process, the result mixes two models: start afresh."
+    )
+  }
 }
 
 # A function may have changed unseen since then, unless its behaviour was noted.
@@ -56,13 +73,22 @@ with_journal <- function(journal, code) {
   result
 }
 
-# Another version of the package may choose other settings, and then the rest is of no use.
+#' Another version of the package may have chosen other runs. Its work is kept, so its choices win.
+#' @param stage The run that is wanted next.
+#' @return The run to make, or `NULL` for a pilot where the journal has gone on to a result.
+#' @noRd
 begin_stage <- function(journal, stage) {
-  number <- journal$current <- journal$current + 1
-  if (number > length(journal$stages) || !identical(journal$stages[[number]]$stage, stage)) {
-    fresh <- list(stage = stage, runs = vector("list", stage$settings$replicates))
-    journal$stages <- c(journal$stages[seq_len(number - 1)], list(fresh))
+  later <- seq_along(journal$stages) > journal$current
+  is_result <- vapply(journal$stages, function(one) one$stage$pilot == 0, NA)
+  number <- match(TRUE, later & (is_result | stage$pilot > 0))
+  if (is.na(number)) {
+    number <- length(journal$stages) + 1
+    journal$stages[[number]] <- list(stage = stage, runs = vector("list", stage$settings$replicates))
+  } else if (stage$pilot > 0 && is_result[number]) {
+    return(NULL)
   }
+  journal$current <- number
+  journal$stages[[number]]$stage
 }
 
 stage_runs <- function(journal) journal$stages[[journal$current]]$runs

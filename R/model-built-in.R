@@ -33,11 +33,29 @@
 #' @name built_in_models
 NULL
 
-built_in <- function(title, reactions, params, absorbed, upper = .Machine$integer.max) {
+built_in_titles <- c(
+  model_pure_death = "Pure death process", model_birth_death = "Linear birth-death process",
+  model_transient_immunity = "Transient immunity process", model_sis = "SIS epidemic",
+  model_wright_fisher = "Wright-Fisher model"
+)
+
+#' @param constructor A string, the name of a function whose arguments are the `params`.
+#' @noRd
+built_in <- function(constructor, reactions, params, absorbed, upper = .Machine$integer.max) {
   model <- model_reactions(reactions, params, absorbed)
-  model$title <- title
+  model$title <- built_in_titles[[constructor]]
   model$upper[] <- upper
-  model
+  model$constructor <- constructor
+  model$source <- NULL
+  sealed(model)
+}
+
+# The constructor checks the values, and sets what follows from them.
+rebuild_built_in <- function(constructor, params) {
+  build <- get(check_choice(constructor, "model$constructor", names(built_in_titles)))
+  known <- names(formals(build))
+  if (!all(names(params) %in% known)) abort_unknown_parameter(setdiff(names(params), known), known)
+  do.call(build, rlang::set_names(params[known], known))
 }
 
 check_birth_death <- function(beta, gamma) {
@@ -51,7 +69,7 @@ model_pure_death <- function(rates) {
     abort_argument("rates", "finite positive numbers", rates)
   }
   built_in(
-    "Pure death process", list(death = c(X = -1) ~ rates[X]), list(rates = rates), ~ X == 0,
+    "model_pure_death", list(death = c(X = -1) ~ rates[X]), list(rates = rates), ~ X == 0,
     upper = length(rates)
   )
 }
@@ -60,7 +78,7 @@ model_pure_death <- function(rates) {
 #' @export
 model_birth_death <- function(beta, gamma) {
   built_in(
-    "Linear birth-death process",
+    "model_birth_death",
     list(birth = c(X = +1) ~ beta * X, death = c(X = -1) ~ gamma * X),
     check_birth_death(beta, gamma), ~ X == 0
   )
@@ -70,7 +88,7 @@ model_birth_death <- function(beta, gamma) {
 #' @export
 model_transient_immunity <- function(beta, gamma, delta) {
   built_in(
-    "Transient immunity process",
+    "model_transient_immunity",
     list(
       infection = c(I = +1) ~ beta * I,
       recovery = c(I = -1, R = +1) ~ gamma * I,
@@ -84,7 +102,7 @@ model_transient_immunity <- function(beta, gamma, delta) {
 #' @export
 model_sis <- function(size, beta, gamma) {
   built_in(
-    "SIS epidemic",
+    "model_sis",
     list(infection = c(I = +1) ~ beta * I * (size - I) / size, recovery = c(I = -1) ~ gamma * I),
     c(size = check_count(size, "size"), check_birth_death(beta, gamma)), ~ I == 0,
     upper = size
@@ -100,9 +118,9 @@ model_wright_fisher <- function(size, selection = c(0, 0)) {
     abort_argument("selection", "two finite numbers above -1", selection)
   }
   new_model(
-    "wright_fisher", "Wright-Fisher model", "discrete", "X",
+    "wright_fisher", built_in_titles[["model_wright_fisher"]], "discrete", "X",
     list(size = size, selection = as.double(selection)),
-    upper = size
+    constructor = "model_wright_fisher", upper = size
   )
 }
 

@@ -100,7 +100,7 @@ compile_updates <- function(model) {
   model$program$inputs <- width + length(draws)
   model$families <- vapply(draws, `[[`, "", "family")
   model$test <- compile_formulas(list(model$absorbed), new_scope(model$columns, model))
-  model
+  sealed(model)
 }
 
 # nolint start: object_name, object_length.

@@ -8,6 +8,13 @@
 #' discrete time `dt` is always 1. Absorbed particles are not passed in again. Use R's random
 #' numbers: the run's `seed` fixes them. Errors in either function reach you unchanged.
 #'
+#' @section What the functions read:
+#' A run notes the values that `step` and `absorbed` read from outside themselves, directly or
+#' through helpers, lists and environments, and the workers of a future plan are given the same.
+#' Fits that read different values cannot be pooled, and a fit cannot be continued once one has
+#' changed. A value that the functions change as they run, such as a counter, is left out of that
+#' test. A name that is computed, as in `get(paste0("p", i))`, and a file are not seen.
+#'
 #' @section What falls back:
 #' The package cannot see inside `step`, so:
 #' * [decay_rate()] always uses the survival estimator;
@@ -60,20 +67,22 @@ cells_as_matrix <- function(cells, model) {
 #' Called by the core.
 #' @param cells An integer vector of states, one after another.
 #' @param seed An integer, from the move's key.
+#' @param most_events A number of moves, past which the core will discard the result.
 #' @noRd
-advance_by_function <- function(model, cells, duration, seed) {
+advance_by_function <- function(model, cells, duration, seed, most_events) {
   states <- cells_as_matrix(cells, model)
   live <- seq_len(nrow(states))
   dt <- if (model$time == "discrete") 1 else duration
   events <- 0
   # withr::local_seed() would cost more than a typical step.
-  saved <- globalenv()$.Random.seed
+  saved <- globalenv()$.Random.seed %||% RNGkind()
   on.exit(restore_generator(saved))
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
   while (duration > 0 && length(live) > 0) {
+    events <- events + length(live)
+    if (events > most_events) break
     before <- states[live, , drop = FALSE]
     states[live, ] <- after <- check_moved(model$step(before, dt), before)
-    events <- events + length(live)
     live <- live[!is_absorbed(model, after)]
     duration <- duration - dt
   }
@@ -83,12 +92,17 @@ advance_by_function <- function(model, cells, duration, seed) {
   )
 }
 
+#' @param saved R's seed or, if there was none yet, the kinds of its generators.
+#' @noRd
 restore_generator <- function(saved) {
   name <- ".Random.seed"
-  if (is.null(saved)) {
+  if (is.character(saved)) {
+    suppressWarnings(RNGkind(saved[1], saved[2], saved[3]))
     rm(list = name, envir = globalenv())
   } else {
     rlang::env_poke(globalenv(), name, saved)
+    # R takes the kinds from the seed only when it next reads it.
+    RNGkind()
   }
 }
 
@@ -128,7 +142,7 @@ check_moved <- function(after, before) {
       if (too_large) "overflow" else "function_output",
       sprintf(
         "From the state %s, `step` made `%s` %s.", from, colnames(before)[at[2]],
-        number_text(after[bad[1]])
+        exact_text(after[bad[1]])
       ),
       if (too_large) unbounded_hint else "States must be whole numbers."
     )
@@ -189,7 +203,7 @@ bind_start.qsd_model_function <- function(model, start) {
   check_limit(length(columns), "species")
   model$upper <- rep(.Machine$integer.max, length(model$columns))
   if (by_formula) model$test <- compile_formulas(list(model$absorbed), new_scope(model$columns))
-  model
+  sealed(model)
 }
 
 #' @export

@@ -68,7 +68,7 @@ model_reactions <- function(reactions, params = list(), absorbed = NULL) {
   }
   check_limit(length(reactions), "reactions")
   parsed <- if (all(vapply(reactions, is.character, NA))) {
-    parse_text_reactions(unlist(reactions), params, parent.frame())
+    parse_text_reactions(reaction_lines(unlist(reactions)), params, parent.frame())
   } else {
     parse_formula_reactions(reactions, params)
   }
@@ -106,12 +106,13 @@ assemble_reactions <- function(reactions, params, definitions, absorbed) {
     ),
     rates = lapply(rates, `[[`, "expression"),
     absorbed = absorbed$expression,
-    program = compile_formulas(formulas, scope)
+    program = compile_formulas(formulas, scope),
+    source = list(reactions = reactions, absorbed = absorbed)
   )
 }
 
 check_jump <- function(reaction) {
-  jump <- reaction$jump
+  jump <- reaction[["jump"]]
   problem <- if (!all(is_whole(jump) & abs(jump) <= .Machine$integer.max)) {
     "a jump must be in whole numbers that an integer can hold."
   } else if (anyDuplicated(names(jump))) {

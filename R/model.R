@@ -12,13 +12,13 @@ reserved_names <- c("prob", "se", "sim", "time", "absorbed", ".weight")
 #' @param ... What the kind needs besides.
 #' @noRd
 new_model <- function(kind, title, time, columns, params, ..., upper = .Machine$integer.max) {
-  structure(
+  sealed(structure(
     list(
       format_version = format_version, kind = kind, title = title, time = time, columns = columns,
       params = params, upper = rep_len(upper, length(columns)), ...
     ),
     class = c(paste0("qsd_model_", kind), "qsd_model")
-  )
+  ))
 }
 
 check_column_names <- function(names, what) {
@@ -47,13 +47,17 @@ check_param <- function(value, name) {
   structure(as.double(value), dim = if (is.matrix(value)) dim(value))
 }
 
+shown_params <- function(model) {
+  c(model$params, model$constants[setdiff(names(model$constants), names(model$params))])
+}
+
 #' The lines that say how a kind of model moves.
 #' @noRd
 describe_dynamics <- function(model) UseMethod("describe_dynamics")
 
 #' @export
 format.qsd_model <- function(x, ...) {
-  params <- c(x$params, x$constants[setdiff(names(x$constants), names(x$params))])
+  params <- shown_params(x)
   c(
     sprintf("<qsd_model> %s, in %s time", x$title, x$time),
     paste("State:", if (length(x$columns) > 0) list_text(x$columns, 20) else "as in `start`"),
@@ -67,4 +71,4 @@ format.qsd_model <- function(x, ...) {
 }
 
 #' @export
-print.qsd_model <- function(x, ...) print_lines(x)
+print.qsd_model <- function(x, ...) print_lines(x, ...)

@@ -28,10 +28,10 @@ compile_plan <- function(job, stage) {
     columns = columns, observed = observed,
     t_end = settings$t_end, sample_times = grid$times, burn_in_samples = grid$in_burn_in,
     most_events = stage$most_events / settings$replicates,
-    most_rows = min(
+    most_rows = floor(min(
       most_rows, max(most_kept$states_per_replicate, most_rows / settings$replicates)
-    ),
-    most_log_entries = if (stage$pilot > 0) 0 else most_kept$resampling_rows / settings$replicates,
+    )),
+    most_log_entries = (stage$pilot == 0) * floor(most_kept$resampling_rows / settings$replicates),
     most_batches = most_batches(model, settings),
     # A snapshot is refused by a run that differs in any of these.
     layout = c(

@@ -121,7 +121,7 @@ cell_averages.qsd_fit_averaged <- function(fit, cell, count) {
     cells <- unique(entry_cell[own])
     place <- entries$batch[own] + batches * (match(entry_cell[own], cells) - 1)
     sums <- cell_sums(entries$sum[own], place, batches * length(cells))
-    average <- time_average(matrix(sums, batches), fit$tally$batches)
+    average <- time_average(matrix(sums, batches), fit$tally$batches, spread_level(fit))
     for (part in names(result)) result[[part]][cells] <- average[[part]]
   }
   result

@@ -1,6 +1,6 @@
 #' @rdname summary.qsd_fit
 #' @export
-print.qsd_fit <- function(x, ...) print_lines(x)
+print.qsd_fit <- function(x, ...) print_lines(x, ...)
 
 #' @export
 format.qsd_fit <- function(x, ...) {
@@ -40,12 +40,18 @@ interval_text <- function(table) {
 
 estimate_lines <- function(fit) {
   log_rate <- log_decay_rate(fit, "exit")
+  time <- law_time(fit)
   rates <- if (is_unknown(log_rate)) {
     c("Decay rate" = "unknown: no particle came near enough to absorption")
+  } else if (is.finite(time)) {
+    label <- if (fit$model$time == "discrete") "Decay rate at step" else "Hazard at time"
+    rlang::set_names(interval_text(rate_table(log_rate)), paste(label, number_text(time, 7)))
   } else {
     c(
       "Decay rate" = interval_text(rate_table(log_rate)),
-      "Extinction time" = interval_text(time_table(log_rate, fit$model))
+      "Extinction time" = paste(
+        interval_text(time_table(log_rate, fit$model)), "from the quasi-stationary state"
+      )
     )
   }
   columns <- utils::head(numeric_columns(fit), 6)
@@ -71,7 +77,7 @@ describe_method.qsd_fit_averaged <- function(fit) {
   )
   is_smc <- fit$method == "smc"
   values <- c(
-    vapply(Filter(length, settings[intersect(numbers, names(settings))]), vector_text, ""),
+    vapply(Filter(length, settings[intersect(numbers, names(settings))]), code_text, ""),
     if (is_smc) {
       vapply(settings[c("resampler", "regions", "schedule")], function(x) x$text %||% "NULL", "")
     },

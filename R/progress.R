@@ -14,6 +14,44 @@ start_progress <- function(progress, name, frame = parent.frame()) {
   }
 }
 
+# Long enough that most calculations are over, and short enough that no one takes it for a hang.
+silent_seconds <- 3
+
+#' A line that says what a calculation of unknown length is doing
+#' @param frame The environment of the function with which it ends.
+#' @return A function of the `fraction` done of a `task` on `size` states, or `NULL`.
+#' @noRd
+start_task_progress <- function(progress, frame) {
+  if (!check_flag(progress, "progress")) {
+    return(NULL)
+  }
+  began <- seconds_now()
+  bar <- NULL
+  function(fraction, task = "sizing", size = 0) {
+    if (seconds_now() - began < silent_seconds) {
+      return()
+    }
+    is_first <- is.null(bar)
+    bar <<- bar %||% cli::cli_progress_bar(
+      format = "{cli::pb_spin} {cli::pb_status}", auto_terminate = FALSE, .envir = frame
+    )
+    cli::cli_progress_update(
+      status = task_text(task, size, fraction), id = bar, force = is_first, .envir = frame
+    )
+  }
+}
+
+task_text <- function(task, size, fraction) {
+  states <- counted(size, "state")
+  doing <- switch(task,
+    sizing = "sizing up the state space",
+    listing = paste("listed", states),
+    solving = paste("solving on", states),
+    stepping = sprintf("%.0f%% of the way through time on %s", 100 * fraction, states)
+  )
+  sprintf("Exact solver: %s. Ctrl-C stops it.", doing)
+}
+
 ticks_per_replicate <- 100
 
 #' @param replicates A number: how many are to be run.

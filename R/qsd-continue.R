@@ -20,15 +20,17 @@
 #' then renamed. If that fails, a warning of class `qsdsmc_warning_checkpoint` is given once and the
 #' run goes on. Two runs must not share a path at the same time.
 #'
-#' A file from another model or other settings, a truncated one, one in a newer format and any other
-#' file are refused with an error of class `qsdsmc_error_checkpoint`, and left as they are. A
-#' [model_function()] is recognised by its text and by a few trial paths. Like any RDS file, a
+#' A file from another model or other settings, one whose bytes do not match its checksum, one in a
+#' newer format and any other file are refused with an error of class `qsdsmc_error_checkpoint`, and
+#' left as they are. A [model_function()] is recognised by its text and by a few trial paths, and if
+#' those agree but a value that it reads has changed, there is a warning. Like any RDS file, a
 #' checkpoint should come from a source that you trust.
 #'
 #' @section Interrupts:
 #' When Ctrl-C or a dead worker stops a run, its work stays in memory until another is stopped.
 #' Repeating the call with the same `seed` resumes it (for a [model_function()], only under a future
-#' plan), and so does `qsd_recover(finish = TRUE)`. Ctrl-C does not stop a plan's workers.
+#' plan), and so does `qsd_recover(finish = TRUE)`. Ctrl-C also stops a plan's workers, if they
+#' share this process's temporary folder or the future package can cancel them.
 #'
 #' @param fit A `qsd_fit` from a sampler.
 #' @param t_end A number: the new length of the run, later than the old.
@@ -58,6 +60,15 @@ qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
     )
   }
   check_given(missing(t_end), "t_end", "t_end = 100")
+  check_run_model(fit$model, "fit$model")
+  changed <- differing_reads(fit[["reads"]], function_reads(fit$model)$sums)
+  if (length(changed) > 0) {
+    abort_qsd(
+      "edited",
+      sprintf("The model's functions read %s, which changed after the run.", names_text(changed)),
+      "Put the old value back, or start a new run."
+    )
+  }
   settings <- fit$settings
   if (check_steps(check_positive(t_end, "t_end"), "t_end", fit$model) <= settings$t_end) {
     abort_argument("t_end", paste("later than the fit's", number_text(settings$t_end, 7)), t_end)

@@ -41,6 +41,10 @@
 #'   all of the state columns. `NULL` sets none.
 #' @param max_states A whole number: the most states to list. A model that needs more, or more than
 #'   30 times as many transitions, is refused with an error of class `qsdsmc_error_too_many_states`.
+#'   So is a [model_discrete()] whose draws have 30 times as many outcomes again. In discrete time
+#'   that is estimated first, from a sample of the states.
+#' @param progress A flag: after three seconds, show what is being done, in scripts too? Ctrl-C stops
+#'   the calculation either way.
 #' @return A `qsd_fit` whose standard errors are zero. At a finite time, [decay_rate()] gives the
 #'   hazard as a rate, which in discrete time is `-log(1 - hazard)`. The fit also holds these, and
 #'   [glance()] shows the numbers:
@@ -63,20 +67,22 @@
 #'
 #' qsd_exact(model_birth_death(beta = 0.4, gamma = 1), start = 1, time = 2)
 #' @export
-qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6) {
-  check_model(model)
+qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6, progress = TRUE) {
+  model <- check_model(model)
   check_given(missing(start), "start", "start = c(X = 10)")
   if (!is_number(time) || time < 0) abort_argument("time", "a number, zero or more, or Inf", time)
   check_steps(time, "time", model)
   model <- bind_start(model, start)
   start <- read_start(start, model)
-  solve_exactly(model, start, exact_request(model, start, bounds, max_states, as.double(time)))
+  request <- exact_request(model, start, bounds, max_states, as.double(time))
+  solve_exactly(model, start, request, start_task_progress(progress, environment()))
 }
 
 #' @param request A result of `exact_request()`.
+#' @param report A result of `start_task_progress()`.
 #' @noRd
-solve_exactly <- function(model, start, request) {
-  answer <- check_exact(core_exact(model, request), model, request)
+solve_exactly <- function(model, start, request, report = NULL) {
+  answer <- check_exact(core_exact(model, request, report), model, request)
   states <- exact_state_table(answer$cells, model, nrow(start$states))
   distinct <- distinct_rows(encode_states(states, model))
   distribution <- list2DF(decode_states(distinct$rows, model))

@@ -6,8 +6,8 @@
 #' Successive samples of a run are correlated. Each replicate's samples are gathered in up to 64
 #' batches, and the variance of their mean is read from the slowest cosine components of the batch
 #' series, corrected for the correlation between neighbouring batches. If the replicates differ by
-#' more than that explains, their spread is used instead, as it always is with 10 or more. Intervals
-#' use Student's t distribution.
+#' more than that explains (an F test at 1%), their spread is used instead, as it always is with 10
+#' or more. Intervals use Student's t distribution, and those of a probability end at 0 and 1.
 #'
 #' One replicate with fewer than four samples gives no standard error, and `se` is `NA`. The
 #' survivors of [qsd_rejection()] are independent, so there the usual formula applies.
@@ -42,7 +42,7 @@ qsd_mean <- function(fit, formula) {
       )
     )
   }
-  with_interval(average_over_states(fit, values))
+  state_mean(fit, values)
 }
 
 evaluate_on_fit <- function(formula, fit) {
@@ -69,10 +69,20 @@ check_observed <- function(formula, fit) {
 
 column_mean <- function(fit, name, level = 0.95) {
   if (fit$dropped == 0) {
-    return(with_interval(average_over_states(fit, fit$distribution[[name]]), level))
+    return(state_mean(fit, fit$distribution[[name]], level))
   }
   kept <- !fit$trace$burn_in
-  with_interval(series_average(fit$trace$means[[name]][kept], fit$trace$replicate[kept]), level)
+  means <- fit$trace$means[[name]][kept]
+  with_interval(series_average(means, fit$trace$replicate[kept], spread_level(fit)), level)
+}
+
+#' @param values A numeric vector with one value for each row of the fit's table.
+#' @noRd
+state_mean <- function(fit, values, level = 0.95) {
+  table <- with_interval(average_over_states(fit, values), level)
+  is_probability <- all(values == 0 | values == 1)
+  if (is_probability) table[-2] <- lapply(table[-2], clamp, 0, 1)
+  table
 }
 
 with_interval <- function(average, level = 0.95) {

@@ -46,3 +46,12 @@ exact_nodes <- function(nodes, cells, prob) {
   probs <- vapply(node_columns(nodes, cells), function(infected) sum(prob[infected]), 0)
   list2DF(list(node = nodes, prob = unname(probs), se = numeric(length(nodes))))
 }
+
+#' Exit rates do not depend on which nodes are infected, so the first ones will do.
+#' @param counts An integer matrix with one row: the numbers infected.
+#' @param width A whole number: the cells in a state.
+#' @noRd
+with_first_nodes <- function(counts, width) {
+  in_cell <- outer(-nodes_per_cell * (seq_len(width - 1) - 1), c(counts), `+`)
+  rbind(counts, 2^pmax(pmin(in_cell, nodes_per_cell), 0) - 1)
+}

@@ -51,9 +51,9 @@ check_parts <- function(fits) {
     abort_qsd("pool", "A fit from `qsd_exact()` has no noise for pooling to lessen.")
   }
   aspects <- list(
-    model = function(fit) comparable_model(fit$model), start = function(fit) fit$start,
-    method = function(fit) fit$method, observe = function(fit) fit$settings$observe,
-    t_end = law_time
+    model = function(fit) model_identity(check_run_model(fit$model, "fit$model")),
+    start = function(fit) fit$start, method = function(fit) fit$method, t_end = law_time,
+    observe = function(fit) comparable_setting(fit$settings$observe, fit$model)
   )
   for (name in names(aspects)) {
     own <- lapply(parts, aspects[[name]])
@@ -61,6 +61,7 @@ check_parts <- function(fits) {
       abort_qsd("pool", sprintf("The fits differ in their `%s`, so they cannot be pooled.", name))
     }
   }
+  check_same_reads(lapply(parts, fit_reads))
   seeds <- vapply(parts, `[[`, 0, "seed")
   if (anyDuplicated(seeds)) {
     abort_qsd(
@@ -69,6 +70,16 @@ check_parts <- function(fits) {
     )
   }
   lapply(parts, check_whole_table)
+}
+
+check_same_reads <- function(reads) {
+  differing <- unique(unlist(lapply(reads, differing_reads, reads[[1]])))
+  if (length(differing) > 0) {
+    abort_qsd("pool", sprintf(
+      "The fits differ in their `model`, whose functions read other values of %s, %s",
+      names_text(differing), "so they cannot be pooled."
+    ))
+  }
 }
 
 # Not the fit's own error: a run that missed a rare event looks both low and precise.
@@ -106,7 +117,7 @@ pool_tables <- function(fit, table, rows) {
       replace(numeric(max(unlist(rows))), own, part[[table]][[name]])
     }, fit$parts, rows))
   }
-  pool_averages(column("prob"), column("se"), Inf, fit$weights)[c("mean", "se")]
+  pool_averages(column("prob"), column("se"), Inf, fit$weights, spread_level(fit))[c("mean", "se")]
 }
 
 pooled_findings <- function(fit) {

@@ -10,8 +10,9 @@
 #' runs, and `print()` shows them as arguments. The result always comes from a fresh run with every
 #' setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 #'
-#' * `regions`: see [regions_auto()]. With these, and no `particles` given, 1000 is raised where
-#'   extinction is very rare, the regions are many, the precision asks for it, or more cost little.
+#' * `regions`: see [regions_auto()].
+#' * `particles`: 1000. With automatic regions, more where extinction is very rare, the regions are
+#'   many, the precision asks for it or more cost little, and fewer if `max_events` is small.
 #' * `schedule`: with [regions_by()] or automatic regions, [schedule_every()] the time in which a
 #'   particle moves about one region, and not too many are absorbed. Otherwise
 #'   `schedule_depletion(0.5)` with a `t_max`.
@@ -19,7 +20,8 @@
 #' * `t_end` and `burn_in`: long enough that the drift has gone and the decay rate's relative
 #'   standard error is within `precision`, or else as long as `max_events` allows. With `t_end`
 #'   given, `burn_in` is half of it.
-#' * `sample_every`: `t_end / 200` with `t_end` given, and otherwise every few resamplings.
+#' * `sample_every`: `t_end / 200` with `t_end` given, and otherwise every few resamplings. A network
+#'   of 1000 nodes or more is sampled about as often as a node changes, and at least 16 times.
 #'
 #' @section Warnings:
 #' A sound run is silent. Each of these has the class `qsdsmc_warning_` and its name, and says what
@@ -32,7 +34,7 @@
 #'   states that dies out more slowly than the rest.
 #' * `few_particles`: the bias from the number of particles exceeds the standard error.
 #' * `replicates_disagree`: they differ by more than their own noise.
-#' * `cap`: `max_events` was reached before `precision`.
+#' * `cap`: `max_events` was reached before `precision`, or before the run was known to have settled.
 #' * `table_full`: there were too many distinct states to keep; use `observe`.
 #'
 #' @section Standard errors:
@@ -46,7 +48,8 @@
 #'   state has one column (for [model_network()], the infected nodes).
 #'   Or a data frame of states with a `prob` column, which is scaled to sum
 #'   to 1.
-#' @param particles A whole number: how many particles. Quotas in `regions` replace it.
+#' @param particles A whole number: how many particles, or `NULL` to have it chosen. Quotas
+#'   in `regions` replace it.
 #' @param t_end A positive number: the length of the run.
 #' @param burn_in A number from 0 to `t_end`. Samples before this time are not averaged.
 #' @param sample_every A positive number. Samples are taken this far apart, on a grid through
@@ -64,10 +67,11 @@
 #' @param progress A flag: show a progress bar on a long run?
 #' @param precision A positive number: the relative standard error of the decay rate to aim for when
 #'   `t_end` is not given.
-#' @param max_events A positive number: the cap on the work of all runs when `t_end` is not given.
-#'   Resampling a particle counts as the number of events that take as long. `NULL` is about a
-#'   minute's work on one core, estimated from the model and never from the clock. The first pilot
-#'   and one run are always made.
+#' @param max_events A positive number: the cap on the work of the whole call, pilots included, which
+#'   is never passed by more than 20%. Resampling a particle counts as the number of events that take
+#'   as long. If the settings that you give need more, there is an error of class
+#'   `qsdsmc_error_cap`. `NULL` is about a minute's work on one core, estimated from the model and
+#'   never from the clock, or as much more as those settings need.
 #' @param checkpoint A string, the path of a file in which to save the run as it goes, or `NULL`.
 #'   The same call resumes from it. See [qsd_continue()].
 #' @return A `qsd_fit`. See [as.data.frame.qsd_fit()], [qsd_mean()], [decay_rate()], [qsd_trace()],
@@ -87,17 +91,17 @@
 #'   t_end = 200, burn_in = 50, seed = 1
 #' )
 #' @export
-qsd_smc <- function(model, start, particles = 1000, t_end = NULL, burn_in = NULL,
+qsd_smc <- function(model, start, particles = NULL, t_end = NULL, burn_in = NULL,
                     sample_every = NULL, resampler = NULL, regions = regions_auto(),
                     schedule = NULL, observe = NULL, replicates = 1, seed = NULL,
                     threads = getOption("qsdsmc.threads", 2), progress = interactive(),
                     precision = 0.05, max_events = NULL, checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
   request <- new_request("smc", model, start, seed, precision, max_events, list(
-    particles = particles, t_end = t_end, burn_in = burn_in, sample_every = sample_every,
-    resampler = resampler, regions = regions, schedule = schedule, observe = observe,
-    replicates = replicates
+    particles = particles %||% 1000, t_end = t_end, burn_in = burn_in,
+    sample_every = sample_every, resampler = resampler, regions = regions, schedule = schedule,
+    observe = observe, replicates = replicates
   ))
-  request$particles_are_free <- missing(particles) && is_auto(regions)
+  request$particles_are_free <- is.null(particles) && is_auto(regions)
   run_request(request, threads, progress, checkpoint)
 }

@@ -24,5 +24,5 @@
 #' @importFrom rlang %||% .data
 "_PACKAGE"
 
-# The layout of saved models, fits and checkpoints. A change needs a migration in check_format().
-format_version <- 1L
+# The layout of saved models, fits and checkpoints. CONTRIBUTING.md says how to change it.
+format_version <- 2L

@@ -23,7 +23,10 @@ parse_formula_reactions <- function(reactions, params) {
       sprintf("reaction `%s`", label)
     )
     sides[[2]]$where <- reaction_text(label, expression_text(reaction))
-    list(label = label, jump = parse_jump(sides[[1]], params), rate = sides[[2]])
+    list(
+      label = label, jump = parse_jump(sides[[1]], params), rate = sides[[2]],
+      jump_formula = sides[[1]]
+    )
   }, unname(reactions), reaction_labels(reactions))
   list(reactions = parsed, params = params, definitions = list())
 }
@@ -52,7 +55,6 @@ parse_jump <- function(formula, params) {
 }
 
 parse_text_reactions <- function(lines, params, env) {
-  if (anyNA(lines)) abort_qsd("reaction", sprintf("Reaction `%d` is NA.", which(is.na(lines))[1]))
   defines <- grepl("<-", lines, fixed = TRUE) & !grepl("->", lines, fixed = TRUE)
   if (all(defines)) abort_qsd("reaction", "`reactions` has definitions but no reaction.")
   reactions <- Map(
@@ -69,13 +71,14 @@ parse_text_reactions <- function(lines, params, env) {
   constants <- shared_constants(definitions, taken)
   list(
     reactions = reactions,
-    params = c(params, Filter(is.numeric, constants)),
+    params = c(params, Filter(Negate(is.character), constants)),
     definitions = lapply(definitions, `[[`, "expression")
   )
 }
 
 parse_text <- function(text, where) {
-  tryCatch(str2lang(text), error = function(error) {
+  code <- as_r_code(text)
+  tryCatch(suppressWarnings(str2lang(code)), error = function(error) {
     abort_expression(
       list(where = where), sprintf("\"%s\" has a syntax error.", shorten(trimws(text), 60)),
       sub("^<text>:[0-9:]+ ", "", sub("\n.*", "", conditionMessage(error))), "syntax"
@@ -85,7 +88,7 @@ parse_text <- function(text, where) {
 
 parse_definition <- function(line, env) {
   where <- sprintf("the definition \"%s\"", shorten(line, 60))
-  call <- parse_text(line, where)
+  call <- parse_text(definition_code(line), where)
   if (!rlang::is_call(call, "<-") || !is.name(call[[2]])) {
     abort_expression(list(where = where), "write `name <- expression`.", cause = "syntax")
   }
@@ -111,10 +114,10 @@ parse_text_reaction <- function(line, label, env) {
 }
 
 parse_side <- function(text, where) {
-  if (text == "@") {
+  if (text %in% c("@", "\u2205")) {
     return(numeric())
   }
-  rest <- parse_text(text, where)
+  rest <- parse_text(side_code(text), where)
   expression_names(rest, where)
   terms <- list()
   while (rlang::is_call(rest, "+", n = 2)) {

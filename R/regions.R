@@ -61,7 +61,7 @@ regions_when <- function(..., particles = NULL) {
   conditions <- Map(freeze_formula, conditions, names(conditions), "~ X <= 2")
   quotas <- if (!is.null(particles)) check_quotas(particles, names(conditions))
   arguments <- c(
-    formulas_text(conditions), if (!is.null(quotas)) paste("particles =", vector_text(quotas, Inf))
+    formulas_text(conditions), if (!is.null(quotas)) paste("particles =", code_text(quotas))
   )
   new_regions(
     sprintf("regions_when(%s)", toString(arguments)),
@@ -101,7 +101,7 @@ regions_by <- function(by, breaks = NULL, within = NULL) {
     finite <- if (is.numeric(breaks)) breaks[!is.infinite(breaks)] else breaks
     breaks <- check_rising(finite, "breaks", "numbers in rising order")
   }
-  new_regions_by(by, breaks, within, vector_text(breaks, Inf))
+  new_regions_by(by, breaks, within, code_text(breaks))
 }
 
 new_regions_by <- function(by, breaks, within, breaks_text) {

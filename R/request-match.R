@@ -4,9 +4,10 @@
 #' @noRd
 request_differences <- function(request, other) {
   flatten <- function(request) {
-    request$model <- comparable_model(request$model)
-    # Neither follows from anything but the rest.
-    request$given$chosen <- request$survey <- NULL
+    request$given <- comparable_setting(request$given, request$model)
+    request$model <- model_identity(request$model)
+    # The first two follow from the rest, and the last is judged by `behaviour`.
+    request$given$chosen <- request$survey <- request$reads <- NULL
     c(request[names(request) != "given"], request$given)
   }
   ours <- flatten(request)
@@ -33,15 +34,21 @@ is_alike <- function(a, b) {
   is.call(a) && identical(deparse(a, control = "hexNumeric"), deparse(b, control = "hexNumeric"))
 }
 
-# A function's environment is another one in each process, so only its text can be compared.
-comparable_model <- function(model) {
-  lapply(unclass(model), function(part) if (is.function(part)) deparse(part) else part)
+# Leaves out the wording, and any number in the workspace that one of the model's names hides.
+comparable_setting <- function(x, model) {
+  if (inherits(x, "qsd_formula")) {
+    hidden <- c(model$columns, names(model$params), names(model[["definitions"]]))
+    return(list(x$expression, by_name(x$constants[!names(x$constants) %in% hidden])))
+  }
+  if (inherits(x, "qsd_setting")) x$text <- NULL
+  if (is.list(x)) lapply(x, comparable_setting, model) else x
 }
 
-# The text of a function does not show the values that it reads, but its paths do.
+# The text of a function does not show the values that it reads, but its paths do. Unlike the values,
+# they also tell a change to the process from one to, say, how much it prints.
 function_behaviour <- function(model, start) {
   if (model$kind == "function") {
     times <- c(1, 4, 16) / typical_jump_rate(model, start$states)
-    trial_paths(model, start$states, 100, times, seed = 1)
+    trial_paths(model, start$states, 100, times, seed = 1)[c("states", "absorbed")]
   }
 }

@@ -30,8 +30,10 @@ run_request <- function(request, threads, progress, checkpoint = NULL, stages = 
     threads = check_count(threads, "threads", limit = "threads"),
     progress = check_flag(progress, "progress")
   )
-  journal <- open_journal(request, checkpoint, stages)
+  reads <- function_reads(request$model)$sums
+  journal <- open_journal(request, reads, checkpoint, stages)
   fit <- with_journal(journal, run_job(new_job(journal$request, c(control, journal = journal))))
+  fit$reads <- steady_reads(reads, function_reads(request$model)$sums)
   # Automatic regions are many, and the loss of a class among them is judged by its decay rate.
   if ("regions" %in% fit$settings$chosen) fit$lost_regions <- fit$lost_regions[0, ]
   warn_about(fit)

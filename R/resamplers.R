@@ -109,4 +109,4 @@ compile_resampler <- function(resampler, scope) {
 format.qsd_setting <- function(x, ...) x$text
 
 #' @export
-print.qsd_setting <- function(x, ...) print_lines(x)
+print.qsd_setting <- function(x, ...) print_lines(x, ...)

@@ -29,21 +29,27 @@ check_step_count <- function(settings) {
 run_rival <- function(job) {
   pace <- first_length(job)
   given <- choose_own_settings(job, job$given, pace)
+  run <- function(t_end, most) run_stage(job, rival_settings(job, given, t_end), most)
+  if (!is.null(given$t_end)) {
+    return(run_given_length(job, run))
+  }
+  shortest <- max(0, 2 * given$burn_in, 2 * given$sample_every, 2 * given$step)
   # A few paths get as much work as many particles.
-  t_end <- given$t_end %||% max(
-    round_time(4 * pace * max(1, 1000 / given$particles), job$model),
-    2 * given$burn_in, 2 * given$sample_every, 200 * given$step
+  planned <- max(
+    round_time(4 * pace * max(1, 1000 / given$particles), job$model), shortest, 200 * given$step
   )
+  t_end <- min(planned, affordable_time(job, given$particles * given$replicates, 0.3))
+  fit <- diagnosed(run_shrinking(job, run, t_end, shortest, function() events_left(job) / 2), job)
   repeat {
-    fit <- diagnosed(run_stage(job, rival_settings(job, given, t_end)), job)
-    wanted <- if (is.null(given$t_end)) lengthening(fit, job) else 1
-    factor <- min(wanted, (job$budget$cap - job$budget$spent) / work_of(fit, job))
-    if (factor < 1.5) break
-    t_end <- round_time(t_end * factor, job$model)
+    t_end <- fit$settings$t_end
+    wanted <- max(lengthening(fit, job), if (t_end < planned) max(1.5, planned / t_end))
+    factor <- min(wanted, work_left(job) / work_of(fit, job))
+    latest <- if (factor >= 1.5) run(round_time(t_end * factor, job$model), events_left(job))
+    if (is.null(latest)) break
+    fit <- diagnosed(latest, job)
   }
-  if (wanted > 1 && shortfall(fit, job) > 1 && is.null(fit$findings$rate_unknown)) {
-    fit$findings$cap <- cap_finding(fit, job)
-  }
+  is_imprecise <- wanted > 1 && shortfall(fit, job) > 1 && is.null(fit$findings$rate_unknown)
+  if (is_imprecise || t_end < planned) fit$findings$cap <- cap_finding(fit, job)
   fit
 }
 
@@ -77,15 +83,21 @@ choose_own_settings <- function(job, given, pace) {
 # The highest that a short Fleming-Viot run shows, early or late.
 rough_decay_rate <- function(job, pace) {
   model <- job$model
-  t_end <- usable_step(pace, model)
+  share <- budget_shares$first_pilot
+  particles <- min(clamp(job$given$particles, 200, 1000), affordable_particles(job, share / 2))
   step <- if (!times_jumps(model)) {
-    fitting_step(model, NULL, start_cloud(job$start), usable_step(pace / 20, model), job$pilot_seed)
+    fitting_step(job, NULL, start_cloud(job$start), usable_step(pace / 20, model))
   }
-  settings <- complete_times(model = model, list(
-    particles = clamp(job$given$particles, 200, 1000), replicates = 1, t_end = t_end, burn_in = 0,
-    sample_every = usable_step(t_end / 10, model), step = step
-  ))
-  max(exp(log_survival_rates(run_stage(job, settings, "fleming_viot", pilot = 1)$trace)))
+  run <- function(t_end, most) {
+    settings <- complete_times(model = model, list(
+      particles = particles, replicates = 1, t_end = t_end, burn_in = 0,
+      sample_every = usable_step(t_end / 10, model), step = step
+    ))
+    run_stage(job, settings, most, "fleming_viot", pilot = 1)
+  }
+  t_end <- min(usable_step(pace, model), affordable_time(job, particles, share / 2))
+  pilot <- run_shrinking(job, run, t_end, 0, function() share * job$budget$cap / 1.5)
+  max(exp(log_survival_rates(pilot$trace)))
 }
 
 # The largest of 1, 2 and 5 times a power of ten that is no larger.
@@ -100,7 +112,7 @@ rival_settings <- function(job, given, t_end) {
   step <- given$step
   if (!is.null(step) && step <= t_end / 2) {
     in_steps <- function(time) step * max(1, round(time / step))
-    settings$sample_every <- given$sample_every %||% in_steps(t_end / 200)
+    settings$sample_every <- given$sample_every %||% in_steps(spacing(t_end, 200, job$model))
     settings$burn_in <- given$burn_in %||% in_steps(t_end / 2)
   }
   settings <- complete_times(settings, job$model)

@@ -3,7 +3,6 @@
 run_sampler <- function(job, stage) {
   settings <- stage$settings
   plan <- compile_plan(job, stage)
-  begin_stage(job$journal, stage)
   missing <- which(!vapply(stage_runs(job$journal), is_finished, NA))
   # A fit of some of a run's replicates keeps their random streams.
   streams <- settings$streams %||% seq_len(settings$replicates)

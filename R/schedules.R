@@ -51,7 +51,7 @@ new_schedule <- function(trigger, text, step = Inf, times = numeric(), threshold
 schedule_every <- function(step) {
   check_given(missing(step), "step", "schedule_every(1)")
   step <- check_positive(step, "step")
-  new_schedule("step", sprintf("schedule_every(%s)", vector_text(step)), step)
+  new_schedule("step", sprintf("schedule_every(%s)", code_text(step)), step)
 }
 
 #' @rdname schedules
@@ -61,7 +61,7 @@ schedule_at <- function(times) {
   times <- check_rising(
     times, "times", "finite positive times in rising order", .Machine$double.xmin
   )
-  new_schedule("listed", sprintf("schedule_at(%s)", vector_text(times)), times = times)
+  new_schedule("listed", sprintf("schedule_at(%s)", code_text(times)), times = times)
 }
 
 #' @rdname schedules
@@ -73,7 +73,7 @@ schedule_ess <- function(threshold, check_every) {
     abort_argument("threshold", "a share of the particles, above 0 and at most 1", threshold)
   }
   step <- check_positive(check_every, "check_every")
-  text <- sprintf("schedule_ess(%s, check_every = %s)", vector_text(threshold), vector_text(step))
+  text <- sprintf("schedule_ess(%s, check_every = %s)", code_text(threshold), code_text(step))
   new_schedule("ess", text, step, threshold = as.double(threshold))
 }
 
@@ -85,7 +85,7 @@ schedule_depletion <- function(lambda, t_max = Inf) {
     abort_argument("lambda", "a number from 0 up to, but not including, 1", lambda)
   }
   step <- check_positive(t_max, "t_max", infinite = TRUE)
-  text <- sprintf("schedule_depletion(%s, t_max = %s)", vector_text(lambda), vector_text(step))
+  text <- sprintf("schedule_depletion(%s, t_max = %s)", code_text(lambda), code_text(step))
   new_schedule("depletion", text, step, threshold = as.double(lambda))
 }
 

@@ -52,7 +52,7 @@ complete_times <- function(settings, model) {
   } else {
     t_end / 2
   }
-  settings$sample_every <- settings$sample_every %||% usable_step(t_end / 200, model)
+  settings$sample_every <- settings$sample_every %||% usable_step(spacing(t_end, 200, model), model)
   if (settings$burn_in > t_end) {
     abort_qsd("argument", sprintf(
       "`burn_in` (%s) is past `t_end` (%s), so no sample would be kept.",
@@ -63,6 +63,16 @@ complete_times <- function(settings, model) {
     abort_qsd("argument", "`sample_every` is longer than `t_end`, so no sample would be taken.")
   }
   settings
+}
+
+# The time between `count` stops. Each stop reads every node of a network, so on a large one they
+# come no more often than a node changes, as long as there are enough to judge the noise by.
+spacing <- function(t_end, count, model) {
+  if (length(model$nodes) < 1000) {
+    return(t_end / count)
+  }
+  node_rate <- model$params$gamma + model$params$beta * mean(model$degrees)
+  clamp(1 / node_rate, t_end / count, t_end / (2 * fewest_samples))
 }
 
 usable_step <- function(step, model) if (model$time == "discrete") max(1, floor(step)) else step

@@ -13,7 +13,7 @@
 #'   columns and `absorbed`. A path stays in the state where it was absorbed. The attributes `seed`
 #'   and `events` hold the seed and the number of jumps.
 #'
-#'   For a fit, a data frame of `nsim` states.
+#'   For a fit, a data frame of `nsim` states, with the attribute `seed`.
 #' @examples
 #' model <- model_birth_death(beta = 0.4, gamma = 1)
 #' simulate(model, nsim = 2, seed = 1, start = 5, times = 0:3)
@@ -28,7 +28,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   check_no_dots(...)
   check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(times), "times", "times = 0:10")
-  model <- check_model(object)
+  model <- check_model(object, "object")
   nsim <- check_count(nsim, "nsim")
   times <- check_rising(times, "times", "finite times from zero up, in rising order", least = 0)
   check_steps(times, "times", model)
@@ -39,7 +39,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
     "Lower `nsim`, or ask for fewer `times`."
   )
   settings <- list(
-    paths = nsim, times = times, columns = length(model$columns), starts = start$states,
+    paths = nsim, times = times, starts = start$states,
     cumulative = cumsum(start$prob), seed = check_seed(seed),
     threads = usable_threads(check_count(threads, "threads", limit = "threads"))
   )
@@ -66,5 +66,7 @@ simulate.qsd_fit <- function(object, nsim = 1, seed = NULL, ...) {
   nsim <- check_count(nsim, "nsim", limit = "particles")
   states <- fit_states(fit)
   check_limit(nsim * ncol(states), "path_cells", "Lower `nsim`.")
-  take_rows(states, core_draw(fit$distribution$prob, nsim, check_seed(seed)))
+  seed <- check_seed(seed)
+  drawn <- take_rows(states, check_core(core_draw(fit$distribution$prob, nsim, seed)))
+  structure(drawn, seed = seed)
 }

@@ -41,9 +41,11 @@ start_distribution.qsd_model <- function(model, start) { # nolint: object_name.
   prob <- read_start_prob(table)
   # A fit's own table, with its `se` column, is a valid start.
   check_start_names(names(table)[!names(table) %in% c("prob", "se")], model)
-  states <- start_cells(model, table[prob > 0, model$columns, drop = FALSE])
-  prob <- prob[prob > 0] / max(prob)
-  list(states = states, prob = prob / sum(prob))
+  prob <- prob / max(prob)
+  prob <- prob / sum(prob)
+  list(
+    states = start_cells(model, table[prob > 0, model$columns, drop = FALSE]), prob = prob[prob > 0]
+  )
 }
 
 #' @param table A data frame with the model's columns.

@@ -19,7 +19,7 @@ counted <- function(count, noun) {
 
 model_sentence <- function(fit) {
   model <- fit$model
-  params <- c(model$params, model$constants[setdiff(names(model$constants), names(model$params))])
+  params <- shown_params(model)
   values <- list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20)
   sprintf(
     "The process (%s in %s time%s) started from %s.", model$title, model$time,
@@ -162,8 +162,7 @@ likeliest_sentence <- function(summary) {
   }
   top <- take_rows(summary$likeliest, 1)
   is_top <- seq_len(nrow(fit$distribution)) == which.max(fit$distribution$prob)
-  prob <- with_interval(average_over_states(fit, as.double(is_top)))
-  prob[c("lower", "upper")] <- list(max(0, prob$lower), min(1, prob$upper))
+  prob <- state_mean(fit, as.double(is_top))
   # Among thinly sampled states, the one in the lead is only the luckiest.
   if (!is_exact(fit) && top$prob < 0.001) {
     return(sprintf(

@@ -5,7 +5,7 @@
 #' most likely states and, for a limit from [qsd_exact()], the communicating classes.
 #'
 #' @param x,object A `qsd_fit`.
-#' @param ... Ignored.
+#' @param ... Unused. An argument here gives a warning.
 #' @return `summary()` returns a `summary.qsd_fit`: a list with the data frames `decay_rate`,
 #'   `extinction_time`, `columns` and `likeliest`, and `report`, a character vector of the
 #'   paragraphs with no line breaks, for pasting. `print()` returns its argument invisibly.
@@ -20,6 +20,7 @@
 #' summary(fit)
 #' @export
 summary.qsd_fit <- function(object, ...) {
+  warn_dots(...)
   fit <- check_fit(object, "object")
   log_rate <- log_decay_rate(fit, "exit")
   table <- fit$distribution
@@ -52,6 +53,7 @@ summarise_column <- function(name, fit) {
 
 #' @export
 print.summary.qsd_fit <- function(x, ...) {
+  warn_dots(...)
   for (paragraph in x$report) cat(strwrap(paragraph), "", sep = "\n")
   if (!is.null(x$columns)) {
     cat("Distribution of each column:\n")

@@ -13,6 +13,22 @@ number_text <- function(x, digits = 4) {
   vapply(x, format, "", digits = digits, USE.NAMES = FALSE)
 }
 
+# The fewest digits that read back as the same number.
+exact_text <- function(x) {
+  text <- vapply(x, format, "", digits = 15, decimal.mark = ".", USE.NAMES = FALSE)
+  inexact <- which(is.finite(x) & suppressWarnings(as.double(text)) != x)
+  text[inexact] <- sprintf("%.17g", x[inexact])
+  text
+}
+
+# R code for a numeric vector.
+code_text <- function(x) {
+  if (length(x) > 3 && all(is_whole(x)) && all(diff(x) == 1)) {
+    return(paste(exact_text(range(x)), collapse = ":"))
+  }
+  if (length(x) == 1) exact_text(x) else sprintf("c(%s)", toString(exact_text(x)))
+}
+
 count_text <- function(x) format(x, big.mark = ",", scientific = 12, trim = TRUE)
 
 list_text <- function(items, most = 10) {
@@ -29,7 +45,8 @@ first_lines <- function(lines, total = length(lines), most = 20) {
 names_text <- function(names) list_text(sprintf("`%s`", names))
 
 vector_text <- function(x, most = 10) {
-  text <- list_text(number_text(x, 7), most)
+  shown <- seq_len(min(length(x), most))
+  text <- list_text(replace(character(length(x)), shown, number_text(x[shown], 7)), most)
   if (length(x) == 1) text else sprintf("c(%s)", text)
 }
 
@@ -44,13 +61,17 @@ value_text <- function(x) {
   if (is.null(x)) {
     return("NULL")
   }
+  if (is.double(x) && length(x) == 1 && is.null(attributes(x)) && is.finite(x)) {
+    return(exact_text(x))
+  }
   if (is.atomic(x) && length(x) <= 5 && !is.object(x)) {
     return(expression_text(x, 60))
   }
   sprintf("an object of class %s and length %s", class(x)[1], count_text(length(x)))
 }
 
-print_lines <- function(x) {
+print_lines <- function(x, ...) {
+  warn_dots(...)
   cat(format(x), sep = "\n")
   invisible(x)
 }

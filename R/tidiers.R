@@ -4,7 +4,8 @@
 #' whole run.
 #'
 #' @param x A `qsd_fit`.
-#' @param row.names,optional,... Ignored.
+#' @param row.names,optional Ignored.
+#' @param ... Unused. An argument here gives a warning.
 #' @return `as.data.frame()` and `tidy()` give a data frame with a row for each state that was
 #'   seen: the state columns or observed quantities, `prob`, and its standard error `se`.
 #'
@@ -13,7 +14,7 @@
 #'   `events` (the jumps of all particles in all replicates), `pilot_events` (those of the runs
 #'   that chose the settings), `resamplings` (the mean per replicate)
 #'   and `seed`. A fit from [qsd_exact()] adds `time`, `survival`, `log_survival`, `hazard`,
-#'   `residual`, `converged` and `edge_mass`.
+#'   `residual`, `converged` and `edge_mass`, and at a finite time has no `extinction_time`.
 #' @examples
 #' fit <- qsd_smc(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5, seed = 1)
 #' as.data.frame(fit)
@@ -21,6 +22,7 @@
 #' @export
 as.data.frame.qsd_fit <- function(x, row.names = NULL, # nolint: object_name.
                                   optional = FALSE, ...) {
+  warn_dots(...)
   check_fit(x, "x")$distribution
 }
 
@@ -30,7 +32,7 @@ generics::tidy
 
 #' @rdname as.data.frame.qsd_fit
 #' @export
-tidy.qsd_fit <- function(x, ...) as.data.frame(x)
+tidy.qsd_fit <- function(x, ...) as.data.frame(x, ...)
 
 #' @importFrom generics glance
 #' @export
@@ -39,13 +41,16 @@ generics::glance
 #' @rdname as.data.frame.qsd_fit
 #' @export
 glance.qsd_fit <- function(x, ...) {
+  warn_dots(...)
   log_rate <- log_decay_rate(check_fit(x, "x"), "exit")
   rate <- rate_table(log_rate)
+  is_hazard <- is_exact(x) && is.finite(law_time(x))
   sizes <- rlang::set_names(c("particles", "replicates", "t_end", "burn_in"))
   list2DF(c(
     list(
       method = x$method, decay_rate = rate$estimate, decay_rate_se = rate$se,
-      extinction_time = time_table(log_rate, x$model)$estimate, states = nrow(x$distribution)
+      extinction_time = if (is_hazard) NA_real_ else time_table(log_rate, x$model)$estimate,
+      states = nrow(x$distribution)
     ),
     lapply(sizes, function(name) x$settings[[name]] %||% NA_real_),
     list(

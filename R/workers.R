@@ -22,13 +22,15 @@ run_on_workers <- function(work, replicates, journal, progress) {
   # A future costs tens of milliseconds, so very many replicates go a few at a time.
   chunk <- ceiling(length(replicates) / max(100, 4 * slots))
   waiting <- unname(split(replicates, (seq_along(replicates) - 1) %/% chunk))
-  exports <- function_globals(work$model)
+  work$reads <- function_reads(work$model)
+  work$stop_file <- tempfile("qsdsmc-stop")
   running <- list()
+  on.exit(stop_workers(running, work$stop_file))
   troubles <- list()
   done <- 0
   while (length(running) + length(waiting) > 0) {
     for (next_up in utils::head(waiting, slots - length(running))) {
-      running <- c(running, list(launch(new_task(work, next_up, journal, progress), exports)))
+      running <- c(running, list(launch(new_task(work, next_up, journal, progress))))
       waiting <- waiting[-1]
     }
     is_over <- vapply(running, has_ended, NA)
@@ -45,12 +47,15 @@ run_on_workers <- function(work, replicates, journal, progress) {
   first_trouble(troubles, journal)
 }
 
-# What the user's functions read from the workspace and from packages.
-function_globals <- function(model) {
-  functions <- Filter(is.function, unclass(model))
-  if (length(functions) > 0) {
-    calls <- as.call(c(quote(list), lapply(names(functions), as.name)))
-    future::getGlobalsAndPackages(calls, list2env(functions, parent = baseenv()))
+# Only recent versions of future can cancel one, so workers also watch for a file.
+stop_workers <- function(running, stop_file) {
+  if (length(running) == 0) {
+    return()
+  }
+  file.create(stop_file, showWarnings = FALSE)
+  if ("cancel" %in% getNamespaceExports("future")) {
+    cancel <- getExportedValue("future", "cancel")
+    for (one in running) try(cancel(one$future), silent = TRUE)
   }
 }
 
@@ -65,21 +70,30 @@ new_task <- function(work, replicates, journal, progress) {
 
 # Runs on a worker.
 run_task <- function(task) {
-  previous <- options(mc.cores = max(1, future::availableCores() %/% task$sharers))
+  work <- task$work
+  # future has set `mc.cores` to 1, which would hide the machine's cores.
+  previous <- options(mc.cores = NULL)
   on.exit(options(previous))
+  options(mc.cores = max(1, future::availableCores() %/% task$sharers))
+  if (length(work$reads$options) > 0) previous <- c(options(work$reads$options), previous)
+  rlang::local_bindings(!!!work$reads$globals, .env = globalenv())
   Map(function(replicate, snapshot) {
-    run_replicate(task$work, replicate, snapshot, replicate_reporter(task["signal"]))
+    report <- replicate_reporter(task["signal"])
+    run_replicate(work, replicate, snapshot, function(fraction) {
+      if (file.exists(work$stop_file)) abort_qsd("stopped", "The run was stopped.")
+      if (!is.null(report)) report(fraction)
+    })
   }, task$replicates, task$snapshots)
 }
 
 #' @return A list: the `replicates`, and their `future` or the error that kept it from starting.
 #' @noRd
-launch <- function(task, exports) {
+launch <- function(task) {
   future <- tryCatch(
     future::future(
       quote(.qsdsmc_task$run(.qsdsmc_task)),
-      substitute = FALSE, envir = baseenv(), seed = NULL, packages = exports$packages,
-      globals = c(list(.qsdsmc_task = task), as.list(exports$globals))
+      substitute = FALSE, envir = baseenv(), seed = NULL, packages = task$work$reads$packages,
+      globals = list(.qsdsmc_task = task)
     ),
     FutureError = identity
   )

@@ -15,7 +15,9 @@
 \arguments{
 \item{x}{A \code{qsd_fit}.}
 
-\item{row.names, optional, ...}{Ignored.}
+\item{row.names, optional}{Ignored.}
+
+\item{...}{Unused. An argument here gives a warning.}
 }
 \value{
 \code{as.data.frame()} and \code{tidy()} give a data frame with a row for each state that was
@@ -26,7 +28,7 @@ seen: the state columns or observed quantities, \code{prob}, and its standard er
 \code{events} (the jumps of all particles in all replicates), \code{pilot_events} (those of the runs
 that chose the settings), \code{resamplings} (the mean per replicate)
 and \code{seed}. A fit from \code{\link[=qsd_exact]{qsd_exact()}} adds \code{time}, \code{survival}, \code{log_survival}, \code{hazard},
-\code{residual}, \code{converged} and \code{edge_mass}.
+\code{residual}, \code{converged} and \code{edge_mass}, and at a finite time has no \code{extinction_time}.
 }
 \description{
 \code{as.data.frame()} and \code{tidy()} give the fitted distribution. \code{glance()} gives one row about the

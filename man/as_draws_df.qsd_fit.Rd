@@ -13,7 +13,7 @@ as_draws.qsd_fit(x, ...)
 \item{x}{A \code{qsd_fit} from a sampler. Pooled fits must have equally many samples in each
 replicate.}
 
-\item{...}{Ignored.}
+\item{...}{Unused. An argument here gives a warning.}
 }
 \value{
 A \code{draws_df} with the \code{mean_}, \code{decay_rate} and \code{log_decay_rate} columns of

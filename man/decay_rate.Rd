@@ -23,6 +23,9 @@ estimate is too small or large for a double.
 From its quasi-stationary distribution, a process survives to time \code{t} with probability
 \code{exp(-rate * t)}, in discrete time too. \code{decay_rate()} estimates that rate. \code{extinction_time()}
 gives the mean time to absorption: \code{1 / rate}, or \code{1 / (1 - exp(-rate))} steps in discrete time.
+That is the time from the quasi-stationary distribution. From the fit's \code{start} it can be quite
+another: 200 generations for \code{model_wright_fisher(200)}, where a single mutant lasts 12. A fit at
+a finite time has only the hazard then, which is what \code{decay_rate()} gives.
 }
 \details{
 The \code{"exit"} estimator averages, over the weighted particles, the rate of jumping straight into

@@ -28,6 +28,15 @@ continuous time, a particle that is absorbed within \code{dt} must come back in 
 discrete time \code{dt} is always 1. Absorbed particles are not passed in again. Use R's random
 numbers: the run's \code{seed} fixes them. Errors in either function reach you unchanged.
 }
+\section{What the functions read}{
+
+A run notes the values that \code{step} and \code{absorbed} read from outside themselves, directly or
+through helpers, lists and environments, and the workers of a future plan are given the same.
+Fits that read different values cannot be pooled, and a fit cannot be continued once one has
+changed. A value that the functions change as they run, such as a counter, is left out of that
+test. A name that is computed, as in \code{get(paste0("p", i))}, and a file are not seen.
+}
+
 \section{What falls back}{
 
 The package cannot see inside \code{step}, so:

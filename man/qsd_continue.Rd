@@ -62,9 +62,10 @@ a replicate on a worker is saved when it ends. Each save goes to \code{path} wit
 then renamed. If that fails, a warning of class \code{qsdsmc_warning_checkpoint} is given once and the
 run goes on. Two runs must not share a path at the same time.
 
-A file from another model or other settings, a truncated one, one in a newer format and any other
-file are refused with an error of class \code{qsdsmc_error_checkpoint}, and left as they are. A
-\code{\link[=model_function]{model_function()}} is recognised by its text and by a few trial paths. Like any RDS file, a
+A file from another model or other settings, one whose bytes do not match its checksum, one in a
+newer format and any other file are refused with an error of class \code{qsdsmc_error_checkpoint}, and
+left as they are. A \code{\link[=model_function]{model_function()}} is recognised by its text and by a few trial paths, and if
+those agree but a value that it reads has changed, there is a warning. Like any RDS file, a
 checkpoint should come from a source that you trust.
 }
 
@@ -72,7 +73,8 @@ checkpoint should come from a source that you trust.
 
 When Ctrl-C or a dead worker stops a run, its work stays in memory until another is stopped.
 Repeating the call with the same \code{seed} resumes it (for a \code{\link[=model_function]{model_function()}}, only under a future
-plan), and so does \code{qsd_recover(finish = TRUE)}. Ctrl-C does not stop a plan's workers.
+plan), and so does \code{qsd_recover(finish = TRUE)}. Ctrl-C also stops a plan's workers, if they
+share this process's temporary folder or the future package can cancel them.
 }
 
 \examples{

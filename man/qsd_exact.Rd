@@ -4,7 +4,14 @@
 \alias{qsd_exact}
 \title{The exact conditional distribution}
 \usage{
-qsd_exact(model, start, time = Inf, bounds = NULL, max_states = 3e+06)
+qsd_exact(
+  model,
+  start,
+  time = Inf,
+  bounds = NULL,
+  max_states = 3e+06,
+  progress = TRUE
+)
 }
 \arguments{
 \item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_matrix]{model_matrix()}},
@@ -21,7 +28,12 @@ to 1.}
 all of the state columns. \code{NULL} sets none.}
 
 \item{max_states}{A whole number: the most states to list. A model that needs more, or more than
-30 times as many transitions, is refused with an error of class \code{qsdsmc_error_too_many_states}.}
+30 times as many transitions, is refused with an error of class \code{qsdsmc_error_too_many_states}.
+So is a \code{\link[=model_discrete]{model_discrete()}} whose draws have 30 times as many outcomes again. In discrete time
+that is estimated first, from a sample of the states.}
+
+\item{progress}{A flag: after three seconds, show what is being done, in scripts too? Ctrl-C stops
+the calculation either way.}
 }
 \value{
 A \code{qsd_fit} whose standard errors are zero. At a finite time, \code{\link[=decay_rate]{decay_rate()}} gives the

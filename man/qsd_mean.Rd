@@ -24,8 +24,8 @@ The mean of any function of the state. The mean of a condition is its probabilit
 Successive samples of a run are correlated. Each replicate's samples are gathered in up to 64
 batches, and the variance of their mean is read from the slowest cosine components of the batch
 series, corrected for the correlation between neighbouring batches. If the replicates differ by
-more than that explains, their spread is used instead, as it always is with 10 or more. Intervals
-use Student's t distribution.
+more than that explains (an F test at 1\%), their spread is used instead, as it always is with 10
+or more. Intervals use Student's t distribution, and those of a probability end at 0 and 1.
 
 One replicate with fewer than four samples gives no standard error, and \code{se} is \code{NA}. The
 survivors of \code{\link[=qsd_rejection]{qsd_rejection()}} are independent, so there the usual formula applies.

@@ -7,7 +7,7 @@
 qsd_smc(
   model,
   start,
-  particles = 1000,
+  particles = NULL,
   t_end = NULL,
   burn_in = NULL,
   sample_every = NULL,
@@ -33,7 +33,8 @@ state has one column (for \code{\link[=model_network]{model_network()}}, the inf
 Or a data frame of states with a \code{prob} column, which is scaled to sum
 to 1.}
 
-\item{particles}{A whole number: how many particles. Quotas in \code{regions} replace it.}
+\item{particles}{A whole number: how many particles, or \code{NULL} to have it chosen. Quotas
+in \code{regions} replace it.}
 
 \item{t_end}{A positive number: the length of the run.}
 
@@ -64,10 +65,11 @@ seed gives identical results on any number of threads.}
 \item{precision}{A positive number: the relative standard error of the decay rate to aim for when
 \code{t_end} is not given.}
 
-\item{max_events}{A positive number: the cap on the work of all runs when \code{t_end} is not given.
-Resampling a particle counts as the number of events that take as long. \code{NULL} is about a
-minute's work on one core, estimated from the model and never from the clock. The first pilot
-and one run are always made.}
+\item{max_events}{A positive number: the cap on the work of the whole call, pilots included, which
+is never passed by more than 20\%. Resampling a particle counts as the number of events that take
+as long. If the settings that you give need more, there is an error of class
+\code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one core, estimated from the model and
+never from the clock, or as much more as those settings need.}
 
 \item{checkpoint}{A string, the path of a file in which to save the run as it goes, or \code{NULL}.
 The same call resumes from it. See \code{\link[=qsd_continue]{qsd_continue()}}.}
@@ -88,8 +90,9 @@ A setting that is given is obeyed exactly. The rest are chosen from the model an
 runs, and \code{print()} shows them as arguments. The result always comes from a fresh run with every
 setting fixed, so the choosing adds no bias, and those arguments reproduce it.
 \itemize{
-\item \code{regions}: see \code{\link[=regions_auto]{regions_auto()}}. With these, and no \code{particles} given, 1000 is raised where
-extinction is very rare, the regions are many, the precision asks for it, or more cost little.
+\item \code{regions}: see \code{\link[=regions_auto]{regions_auto()}}.
+\item \code{particles}: 1000. With automatic regions, more where extinction is very rare, the regions are
+many, the precision asks for it or more cost little, and fewer if \code{max_events} is small.
 \item \code{schedule}: with \code{\link[=regions_by]{regions_by()}} or automatic regions, \code{\link[=schedule_every]{schedule_every()}} the time in which a
 particle moves about one region, and not too many are absorbed. Otherwise
 \code{schedule_depletion(0.5)} with a \code{t_max}.
@@ -97,7 +100,8 @@ particle moves about one region, and not too many are absorbed. Otherwise
 \item \code{t_end} and \code{burn_in}: long enough that the drift has gone and the decay rate's relative
 standard error is within \code{precision}, or else as long as \code{max_events} allows. With \code{t_end}
 given, \code{burn_in} is half of it.
-\item \code{sample_every}: \code{t_end / 200} with \code{t_end} given, and otherwise every few resamplings.
+\item \code{sample_every}: \code{t_end / 200} with \code{t_end} given, and otherwise every few resamplings. A network
+of 1000 nodes or more is sampled about as often as a node changes, and at least 16 times.
 }
 }
 
@@ -113,7 +117,7 @@ to change. \code{vignette("diagnostics")} shows them and their limits.
 states that dies out more slowly than the rest.
 \item \code{few_particles}: the bias from the number of particles exceeds the standard error.
 \item \code{replicates_disagree}: they differ by more than their own noise.
-\item \code{cap}: \code{max_events} was reached before \code{precision}.
+\item \code{cap}: \code{max_events} was reached before \code{precision}, or before the run was known to have settled.
 \item \code{table_full}: there were too many distinct states to keep; use \code{observe}.
 }
 }

@@ -45,7 +45,7 @@ For a model, a data frame with a row for each path and time: \code{sim}, \code{t
 columns and \code{absorbed}. A path stays in the state where it was absorbed. The attributes \code{seed}
 and \code{events} hold the seed and the number of jumps.
 
-For a fit, a data frame of \code{nsim} states.
+For a fit, a data frame of \code{nsim} states, with the attribute \code{seed}.
 }
 \description{
 For a model, simulates unconditioned paths exactly. For a fit, draws independent states from its

@@ -12,7 +12,7 @@
 \arguments{
 \item{x, object}{A \code{qsd_fit}.}
 
-\item{...}{Ignored.}
+\item{...}{Unused. An argument here gives a warning.}
 }
 \value{
 \code{summary()} returns a \code{summary.qsd_fit}: a list with the data frames \code{decay_rate},

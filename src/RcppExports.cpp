@@ -12,80 +12,92 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_chain_layout
-Rcpp::List core_chain_layout(const std::vector<int>& row_lengths, const std::vector<int>& targets, const std::vector<bool>& absorbing);
+SEXP core_chain_layout(SEXP row_lengths, SEXP targets, SEXP absorbing);
 RcppExport SEXP _qsdsmc_core_chain_layout(SEXP row_lengthsSEXP, SEXP targetsSEXP, SEXP absorbingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type row_lengths(row_lengthsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type targets(targetsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<bool>& >::type absorbing(absorbingSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type row_lengths(row_lengthsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type absorbing(absorbingSEXP);
     rcpp_result_gen = Rcpp::wrap(core_chain_layout(row_lengths, targets, absorbing));
     return rcpp_result_gen;
 END_RCPP
 }
+// core_checksum
+double core_checksum(SEXP value);
+RcppExport SEXP _qsdsmc_core_checksum(SEXP valueSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_checksum(value));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_evaluate
-SEXP core_evaluate(const Rcpp::List& program, const Rcpp::NumericMatrix& rows);
+SEXP core_evaluate(SEXP program, SEXP rows);
 RcppExport SEXP _qsdsmc_core_evaluate(SEXP programSEXP, SEXP rowsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type program(programSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type program(programSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type rows(rowsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_evaluate(program, rows));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_absorbed
-SEXP core_absorbed(const Rcpp::List& model, const Rcpp::IntegerMatrix& states);
+SEXP core_absorbed(SEXP model, SEXP states);
 RcppExport SEXP _qsdsmc_core_absorbed(SEXP modelSEXP, SEXP statesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
     rcpp_result_gen = Rcpp::wrap(core_absorbed(model, states));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_jump_rates
-SEXP core_jump_rates(const Rcpp::List& model, const Rcpp::IntegerMatrix& states);
+SEXP core_jump_rates(SEXP model, SEXP states);
 RcppExport SEXP _qsdsmc_core_jump_rates(SEXP modelSEXP, SEXP statesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
     rcpp_result_gen = Rcpp::wrap(core_jump_rates(model, states));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_log_exit_rates
-SEXP core_log_exit_rates(const Rcpp::List& model, const Rcpp::IntegerMatrix& states);
+SEXP core_log_exit_rates(SEXP model, SEXP states);
 RcppExport SEXP _qsdsmc_core_log_exit_rates(SEXP modelSEXP, SEXP statesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
     rcpp_result_gen = Rcpp::wrap(core_log_exit_rates(model, states));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_exact
-SEXP core_exact(const Rcpp::List& model, const Rcpp::List& settings);
-RcppExport SEXP _qsdsmc_core_exact(SEXP modelSEXP, SEXP settingsSEXP) {
+SEXP core_exact(SEXP model, SEXP settings, SEXP progress);
+RcppExport SEXP _qsdsmc_core_exact(SEXP modelSEXP, SEXP settingsSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_exact(model, settings));
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_exact(model, settings, progress));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_list_chain
-SEXP core_list_chain(const Rcpp::List& model, const Rcpp::List& settings);
-RcppExport SEXP _qsdsmc_core_list_chain(SEXP modelSEXP, SEXP settingsSEXP) {
+SEXP core_list_chain(SEXP model, SEXP settings, SEXP progress);
+RcppExport SEXP _qsdsmc_core_list_chain(SEXP modelSEXP, SEXP settingsSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_list_chain(model, settings));
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_list_chain(model, settings, progress));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -99,63 +111,63 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_uses_graph
-SEXP core_uses_graph(const Rcpp::List& model);
+SEXP core_uses_graph(SEXP model);
 RcppExport SEXP _qsdsmc_core_uses_graph(SEXP modelSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     rcpp_result_gen = Rcpp::wrap(core_uses_graph(model));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_resample
-SEXP core_resample(const std::vector<int>& states, const std::vector<double>& log_weights, const Rcpp::List& resampler, const Rcpp::List& regions, double seed);
+SEXP core_resample(SEXP states, SEXP log_weights, SEXP resampler, SEXP regions, SEXP seed);
 RcppExport SEXP _qsdsmc_core_resample(SEXP statesSEXP, SEXP log_weightsSEXP, SEXP resamplerSEXP, SEXP regionsSEXP, SEXP seedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_weights(log_weightsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type resampler(resamplerSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type regions(regionsSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_weights(log_weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type resampler(resamplerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type regions(regionsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seed(seedSEXP);
     rcpp_result_gen = Rcpp::wrap(core_resample(states, log_weights, resampler, regions, seed));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_draw
-Rcpp::IntegerVector core_draw(const std::vector<double>& weights, int count, double seed);
-RcppExport SEXP _qsdsmc_core_draw(SEXP weightsSEXP, SEXP countSEXP, SEXP seedSEXP) {
+SEXP core_draw(SEXP probs, SEXP count, SEXP seed);
+RcppExport SEXP _qsdsmc_core_draw(SEXP probsSEXP, SEXP countSEXP, SEXP seedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type weights(weightsSEXP);
-    Rcpp::traits::input_parameter< int >::type count(countSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_draw(weights, count, seed));
+    Rcpp::traits::input_parameter< SEXP >::type probs(probsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type count(countSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_draw(probs, count, seed));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_simulate
-SEXP core_simulate(const Rcpp::List& model, const Rcpp::List& settings, SEXP progress);
-RcppExport SEXP _qsdsmc_core_simulate(SEXP modelSEXP, SEXP settingsSEXP, SEXP progressSEXP) {
+SEXP core_simulate(SEXP model, SEXP request, SEXP progress);
+RcppExport SEXP _qsdsmc_core_simulate(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type request(requestSEXP);
     Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_simulate(model, settings, progress));
+    rcpp_result_gen = Rcpp::wrap(core_simulate(model, request, progress));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_smc
-SEXP core_smc(const Rcpp::List& model, const Rcpp::List& plan, int replicate, SEXP saved, const Rcpp::List& hooks);
+SEXP core_smc(SEXP model, SEXP plan, SEXP replicate, SEXP saved, SEXP hooks);
 RcppExport SEXP _qsdsmc_core_smc(SEXP modelSEXP, SEXP planSEXP, SEXP replicateSEXP, SEXP savedSEXP, SEXP hooksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< int >::type replicate(replicateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type replicate(replicateSEXP);
     Rcpp::traits::input_parameter< SEXP >::type saved(savedSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type hooks(hooksSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type hooks(hooksSEXP);
     rcpp_result_gen = Rcpp::wrap(core_smc(model, plan, replicate, saved, hooks));
     return rcpp_result_gen;
 END_RCPP
@@ -163,12 +175,13 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_chain_layout", (DL_FUNC) &_qsdsmc_core_chain_layout, 3},
+    {"_qsdsmc_core_checksum", (DL_FUNC) &_qsdsmc_core_checksum, 1},
     {"_qsdsmc_core_evaluate", (DL_FUNC) &_qsdsmc_core_evaluate, 2},
     {"_qsdsmc_core_absorbed", (DL_FUNC) &_qsdsmc_core_absorbed, 2},
     {"_qsdsmc_core_jump_rates", (DL_FUNC) &_qsdsmc_core_jump_rates, 2},
     {"_qsdsmc_core_log_exit_rates", (DL_FUNC) &_qsdsmc_core_log_exit_rates, 2},
-    {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 2},
-    {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 2},
+    {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 3},
+    {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
     {"_qsdsmc_core_uses_graph", (DL_FUNC) &_qsdsmc_core_uses_graph, 1},
     {"_qsdsmc_core_resample", (DL_FUNC) &_qsdsmc_core_resample, 5},

@@ -1,4 +1,5 @@
 // Answers questions about given states.
+#include "engine/lanes/no_fusing.h"
 
 #include "adapter/bridge.h"
 #include "model/evaluator.h"
@@ -8,11 +9,11 @@ using qsd::adapter::guarded;
 namespace {
 
 template <typename Question>
-SEXP ask(const Rcpp::List& model, const Rcpp::IntegerMatrix& states, const Question& question) {
+SEXP ask(SEXP model, SEXP states, const Question& question) {
   return guarded([&] {
-    const auto engine = qsd::adapter::make_engine(model);
+    const auto engine = qsd::adapter::make_engine({model, "model"});
     const qsd::Process& process = engine->process();
-    const std::vector<qsd::Count> cells = qsd::adapter::read_states(states, process.width());
+    const std::vector<qsd::Count> cells = qsd::adapter::read_states({states, "states"}, process);
     return Rcpp::wrap(question(process, cells.data(), cells.size() / process.width()));
   });
 }
@@ -21,18 +22,19 @@ SEXP ask(const Rcpp::List& model, const Rcpp::IntegerMatrix& states, const Quest
 
 // `rows` has one row of inputs in each column, and so has the result.
 // [[Rcpp::export(rng = false)]]
-SEXP core_evaluate(const Rcpp::List& program, const Rcpp::NumericMatrix& rows) {
+SEXP core_evaluate(SEXP program, SEXP rows) {
   return guarded([&] {
-    const qsd::Program expressions = qsd::adapter::read_program(program);
-    const auto width = static_cast<std::size_t>(rows.nrow());
-    if (width < expressions.inputs) throw std::invalid_argument("too few inputs");
-    return Rcpp::wrap(
-        qsd::Evaluator(expressions)(rows.begin(), static_cast<std::size_t>(rows.ncol()), width));
+    const qsd::Program expressions = qsd::adapter::read_program({program, "program"});
+    const qsd::adapter::Field inputs(rows, "states");
+    const std::size_t width = inputs.rows();
+    inputs.expect(width > 0 && width >= expressions.inputs);
+    const std::vector<double> cells = inputs.any_numbers();
+    return Rcpp::wrap(qsd::Evaluator(expressions)(cells.data(), cells.size() / width, width));
   });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_absorbed(const Rcpp::List& model, const Rcpp::IntegerMatrix& states) {
+SEXP core_absorbed(SEXP model, SEXP states) {
   return ask(model, states,
              [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
                const std::vector<std::uint8_t> flags = process.absorbed(cells, count);
@@ -42,7 +44,7 @@ SEXP core_absorbed(const Rcpp::List& model, const Rcpp::IntegerMatrix& states) {
 
 // The total rate of leaving each of some live states.
 // [[Rcpp::export(rng = false)]]
-SEXP core_jump_rates(const Rcpp::List& model, const Rcpp::IntegerMatrix& states) {
+SEXP core_jump_rates(SEXP model, SEXP states) {
   return ask(model, states,
              [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
                std::vector<double> totals(count);
@@ -54,7 +56,7 @@ SEXP core_jump_rates(const Rcpp::List& model, const Rcpp::IntegerMatrix& states)
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_log_exit_rates(const Rcpp::List& model, const Rcpp::IntegerMatrix& states) {
+SEXP core_log_exit_rates(SEXP model, SEXP states) {
   return ask(model, states,
              [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
                return process.log_exit_rates(cells, count);

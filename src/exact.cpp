@@ -1,38 +1,44 @@
 // Lists a model's chain, and solves it.
+#include "engine/lanes/no_fusing.h"
+
 #include "adapter/bridge.h"
 #include "exact/truncation.h"
 
 namespace {
 
-using qsd::adapter::field;
+using qsd::adapter::Field;
 using Rcpp::Named;
+namespace adapter = qsd::adapter;
 namespace exact = qsd::exact;
 
-exact::Capacity read_capacity(const Rcpp::List& capacity) {
-  return {field<double>(capacity, "states"), field<double>(capacity, "moves")};
+exact::Capacity read_capacity(const Field& capacity) {
+  return {capacity["states"].number(adapter::kCounts), capacity["moves"].number({0, 1e10}),
+          capacity["outcomes"].number(adapter::kNonNegative)};
 }
 
-exact::Request read_request(const Rcpp::List& settings, const qsd::Process& process) {
-  exact::Request request{
-      {qsd::adapter::read_states(settings["starts"], process.width()),
-       field<std::vector<double>>(settings, "probs")},
-      field<exact::Bounds>(settings, "bounds"),
-      field<double>(settings, "time"),
-      read_capacity(settings["capacity"]),
-      read_capacity(settings["whole"]),
-      {field<double>(settings, "work_per_move"), field<double>(settings, "most_work")}};
-  if (request.bounds.empty() || request.bounds.size() > process.width() ||
-      request.start.cells.size() != request.start.probs.size() * process.width()) {
-    throw std::invalid_argument("columns that do not match the model");
+exact::Request read_request(const Field& settings, const qsd::Process& process) {
+  const std::vector<double> probs = settings["probs"].numbers(adapter::kPositive);
+  const std::vector<qsd::Count> cells = read_starts(settings["starts"], process, probs.size());
+  const exact::Bounds bounds = settings["bounds"].wholes<qsd::Count>(adapter::kCounts);
+  adapter::require(!bounds.empty() && bounds.size() <= process.width(), "bounds");
+  for (std::size_t i = 0; i < probs.size(); ++i) {
+    for (std::size_t column = 0; column < bounds.size(); ++column)
+      adapter::require(cells[i * process.width() + column] <= bounds[column], "bounds");
   }
-  return request;
+  const double time = settings["time"].number(adapter::kNonNegativeOrInfinite);
+  adapter::require(time == qsd::kInfinity || adapter::times_of(process).holds(time), "time");
+  const exact::Capacity capacity = read_capacity(settings["capacity"]);
+  const exact::Capacity whole = read_capacity(settings["whole"]);
+  const exact::Effort effort{settings["work_per_move"].number(adapter::kNonNegativeOrInfinite),
+                             settings["most_work"].number({0, 1e18})};
+  return {{cells, probs}, bounds, time, capacity, whole, effort};
 }
 
 template <typename Body>
-SEXP with_request(const Rcpp::List& model, const Rcpp::List& settings, const Body& body) {
-  return qsd::adapter::guarded([&]() -> SEXP {
-    const auto engine = qsd::adapter::make_engine(model);
-    qsd::Monitor monitor = qsd::adapter::make_monitor(R_NilValue);
+SEXP with_request(SEXP model, const Field& settings, SEXP progress, const Body& body) {
+  return adapter::guarded([&]() -> SEXP {
+    const auto engine = adapter::make_engine({model, "model"});
+    qsd::Monitor monitor = adapter::make_monitor({progress, "progress"});
     try {
       return body(engine->process(), read_request(settings, engine->process()), monitor);
     } catch (const exact::Refusal& refusal) {
@@ -104,19 +110,22 @@ SEXP describe_space(const exact::Space& space) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_exact(const Rcpp::List& model, const Rcpp::List& settings) {
+SEXP core_exact(SEXP model, SEXP settings, SEXP progress) {
   return with_request(
-      model, settings,
+      model, {settings, "settings"}, progress,
       [](const qsd::Process& process, const exact::Request& request, qsd::Monitor& monitor) {
         return describe_answer(exact::Truncation(process, request, monitor).solve());
       });
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_list_chain(const Rcpp::List& model, const Rcpp::List& settings) {
+SEXP core_list_chain(SEXP model, SEXP settings, SEXP progress) {
   return with_request(
-      model, settings,
+      model, {settings, "settings"}, progress,
       [](const qsd::Process& process, const exact::Request& request, qsd::Monitor& monitor) {
+        if (exact::Census(process, request.bounds, request.capacity, monitor)
+                .exceeds(request.start))
+          throw exact::Refusal("too_many_to_list");
         const std::optional<exact::Space> space =
             exact::explore(process, request.start, request.bounds, request.capacity, monitor);
         if (!space) throw exact::Refusal("too_many_to_list");

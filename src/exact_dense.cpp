@@ -1,4 +1,6 @@
 // Hands dense products to Armadillo, and so to the BLAS that R uses.
+#include "engine/lanes/no_fusing.h"
+
 #include <RcppArmadillo.h>
 
 #include "exact/dense.h"

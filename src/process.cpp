@@ -1,4 +1,6 @@
 // The register of model kinds, and the reader of programs.
+#include "engine/lanes/no_fusing.h"
+
 #include <string>
 #include <string_view>
 
@@ -7,6 +9,9 @@
 
 namespace qsd::adapter {
 namespace {
+
+// Far more than the limits on species and draws allow, and few enough for the registers to fit.
+constexpr Span kInputs{0, 1e5};
 
 Kernels chosen_kernels() {
   const std::vector<Kernels> usable = usable_kernels();
@@ -20,33 +25,14 @@ Kernels chosen_kernels() {
   throw Failure("instructions");
 }
 
-}  // namespace
-
-Program read_program(const Rcpp::List& program) {
-  const auto ops = field<std::vector<std::string>>(program, "op");
-  const auto arguments = field<std::vector<int>>(program, "arguments");
-  const auto values = field<std::vector<double>>(program, "value");
-  Program out;
-  out.inputs = field<Index>(program, "inputs");
-  out.tables = field<std::vector<std::vector<double>>>(program, "tables");
-  out.interpreter = chosen_kernels().interpret;
-  for (std::size_t i = 0; i < ops.size(); ++i) {
-    Node node{op_named(ops[i]), {}, values.at(i)};
-    if (node.op == Op::input) node.value = checked_index(node.value, out.inputs);
-    if (reads_table(node.op)) node.value = checked_index(node.value, out.tables.size());
-    for (std::size_t k = 3 * i; k < 3 * i + 3 && arguments.at(k) != 0; ++k) {
-      node.arguments.push_back(checked_index(arguments[k], i));
-    }
-    out.nodes.push_back(std::move(node));
-  }
-  for (const double output : field<std::vector<double>>(program, "outputs")) {
-    out.outputs.push_back(checked_index(output, ops.size()));
-  }
-  return out;
+Index index_among(double position, std::size_t count) {
+  require(Span{1, static_cast<double>(count)}.holds(position) && position == std::floor(position),
+          "program");
+  return static_cast<Index>(position) - 1;
 }
 
-std::unique_ptr<Engine> make_engine(const Rcpp::List& model) {
-  const auto kind = field<std::string>(model, "kind");
+std::unique_ptr<Engine> engine_of_kind(const Field& model) {
+  const std::string kind = model["kind"].text();
   if (kind == "reactions")
     return std::make_unique<ReactionEngine>(read_reactions(model), chosen_kernels());
   if (kind == "discrete") return make_updates(model);
@@ -54,7 +40,40 @@ std::unique_ptr<Engine> make_engine(const Rcpp::List& model) {
   if (kind == "network") return make_network(model);
   if (kind == "function") return std::make_unique<FunctionEngine>(model);
   if (kind == "wright_fisher") return make_wright_fisher(model);
-  throw std::invalid_argument("unknown kind of model");
+  throw Damage("kind");
+}
+
+}  // namespace
+
+Program read_program(const Field& program) {
+  constexpr std::size_t kMostArguments = 3;
+  const std::vector<std::string> ops = program["op"].texts();
+  const std::vector<Index> arguments = program["arguments"].wholes<Index>(kCounts);
+  const std::vector<double> values = program["value"].any_numbers();
+  program.expect(values.size() == ops.size() && arguments.size() == kMostArguments * ops.size());
+  Program out;
+  out.inputs = program["inputs"].whole(kInputs);
+  for (const Field& table : program["tables"].items()) out.tables.push_back(table.any_numbers());
+  out.interpreter = chosen_kernels().interpret;
+  for (std::size_t i = 0; i < ops.size(); ++i) {
+    Node node{op_named(ops[i]), {}, values[i]};
+    if (node.op == Op::input) node.value = index_among(node.value, out.inputs);
+    if (reads_table(node.op)) node.value = index_among(node.value, out.tables.size());
+    for (std::size_t k = 0; k < arity(node.op); ++k)
+      node.arguments.push_back(index_among(arguments[kMostArguments * i + k], i));
+    out.nodes.push_back(std::move(node));
+  }
+  out.outputs = program["outputs"].indices(ops.size());
+  return out;
+}
+
+std::unique_ptr<Engine> make_engine(const Field& model) {
+  std::unique_ptr<Engine> engine = engine_of_kind(model);
+  const Process& process = engine->process();
+  require(model["time"].text() == (process.is_discrete() ? "discrete" : "continuous"), "time");
+  const std::size_t columns = model["columns"].texts().size();
+  require(columns > 0 && columns == (process.sites() > 0 ? 1 : process.width()), "columns");
+  return engine;
 }
 
 }  // namespace qsd::adapter
@@ -67,9 +86,9 @@ std::vector<std::string> core_instruction_sets() {
 }
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_uses_graph(const Rcpp::List& model) {
+SEXP core_uses_graph(SEXP model) {
   return qsd::adapter::guarded([&] {
     return Rcpp::wrap(
-        qsd::ReactionGraph::if_faster(qsd::adapter::read_reactions(model)).has_value());
+        qsd::ReactionGraph::if_faster(qsd::adapter::read_reactions({model, "model"})).has_value());
   });
 }

@@ -1,3 +1,5 @@
+#include "engine/lanes/no_fusing.h"
+
 #include "adapter/bridge.h"
 #include "engine/paths.h"
 
@@ -27,15 +29,22 @@ Vector new_column(R_xlen_t rows) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-SEXP core_simulate(const Rcpp::List& model, const Rcpp::List& settings, SEXP progress) {
-  using qsd::adapter::field;
-  return qsd::adapter::guarded([&] {
-    const auto paths = field<std::size_t>(settings, "paths");
-    const auto times = field<std::vector<double>>(settings, "times");
+SEXP core_simulate(SEXP model, SEXP request, SEXP progress) {
+  namespace adapter = qsd::adapter;
+  // As the limit in R/limits.R.
+  constexpr double kMostCells = 1e9;
+  return adapter::guarded([&] {
+    const adapter::Field settings(request, "settings");
+    const std::size_t paths = settings["paths"].whole(adapter::kPositiveCounts);
+    const std::vector<double> times = settings["times"].rising(adapter::kNonNegative);
+    const std::size_t shown = adapter::Field(model, "model")["columns"].size();
+    settings.expect(!times.empty() &&
+                    static_cast<double>(paths * times.size()) * static_cast<double>(shown + 2) <=
+                        kMostCells);
     const auto rows = static_cast<R_xlen_t>(paths * times.size());
 
     // R jumps past destructors when it cannot allocate, so the result comes before the engine.
-    Rcpp::List states(field<R_xlen_t>(settings, "columns"));
+    Rcpp::List states(static_cast<R_xlen_t>(shown));
     auto absorbed = new_column<Rcpp::LogicalVector>(rows);
     auto time = new_column<Rcpp::NumericVector>(rows);
     for (double* cell = time.begin(); cell != time.end();) {
@@ -48,14 +57,19 @@ SEXP core_simulate(const Rcpp::List& model, const Rcpp::List& settings, SEXP pro
       states[i] = column;
     }
 
-    const auto engine = qsd::adapter::make_engine(model);
-    qsd::Monitor monitor = qsd::adapter::make_monitor(progress);
-    qsd::PathSimulator simulator(
-        *engine, qsd::adapter::read_states(settings["starts"], engine->process().width()),
-        field<std::vector<double>>(settings, "cumulative"));
+    const auto engine = adapter::make_engine({model, "model"});
+    const qsd::Process& process = engine->process();
+    const std::vector<qsd::Count> starts = adapter::read_states(settings["starts"], process);
+    const std::vector<double> cumulative = settings["cumulative"].rising(adapter::kPositive);
+    settings.expect(!starts.empty() && starts.size() == cumulative.size() * process.width() &&
+                    adapter::times_of(process).holds(times.back()));
+    qsd::Monitor monitor = adapter::make_monitor({progress, "progress"});
+    qsd::Workers workers(settings["threads"].whole(adapter::kThreads), monitor);
+    if (const adapter::Field cap = settings["most_events"]; !cap.is_null())
+      workers.allow(cap.number(adapter::kNonNegativeOrInfinite));
     const std::uint64_t events =
-        simulator.run(paths, times, qsd::adapter::key_of_seed(field<double>(settings, "seed")),
-                      field<std::size_t>(settings, "threads"), monitor, columns);
+        qsd::PathSimulator(*engine, starts, cumulative)
+            .run(paths, times, adapter::key_of_seed(settings["seed"]), workers, monitor, columns);
     return Rcpp::List::create(Rcpp::Named("states") = states, Rcpp::Named("absorbed") = absorbed,
                               Rcpp::Named("time") = time,
                               Rcpp::Named("events") = static_cast<double>(events));

@@ -1,5 +1,8 @@
+#include "engine/lanes/no_fusing.h"
+
 #include "adapter/schemes.h"
 #include "adapter/snapshots.h"
+#include "smc/lifespan.h"
 #include "smc/sampler.h"
 
 namespace qsd::adapter {
@@ -7,12 +10,41 @@ namespace {
 
 using Rcpp::Named;
 
-Plan read_plan(const Rcpp::List& plan) {
-  std::optional<Regions> classes;
-  if (plan.containsElementNamed("classes")) classes = read_regions(plan["classes"]);
-  return {classes, field<std::vector<double>>(plan, "sample_times"),
-          field<std::size_t>(plan, "burn_in_samples"), field<double>(plan, "t_end"),
-          field<double>(plan, "most_events")};
+Plan read_plan(const Field& plan, const Process& process) {
+  Plan out;
+  if (!plan["classes"].is_null()) out.classes = read_regions(plan["classes"], process.width());
+  out.t_end = plan["t_end"].number({kSmallestDouble, times_of(process).high});
+  out.sample_times = plan["sample_times"].rising(kPositiveOrInfinite);
+  const std::size_t samples = out.sample_times.size();
+  // The last sample of the run may pass its end by a rounding error.
+  require(samples >= 2 && out.sample_times[samples - 2] / 2 <= out.t_end, "sample_times");
+  out.burn_in_samples = plan["burn_in_samples"].whole({0, static_cast<double>(samples - 2)});
+  out.most_events = plan["most_events"].number(kNonNegativeOrInfinite);
+  return out;
+}
+
+Recorder make_recorder(const Field& plan, const Process& process) {
+  const Program observed = read_program(plan["observed"]);
+  require(observed.inputs <= process.width() && !observed.outputs.empty(), "observed");
+  const Capacity capacity{plan["most_rows"].whole(kPositiveCounts),
+                          plan["most_log_entries"].whole(kCounts),
+                          plan["most_batches"].whole(kPositiveCounts)};
+  require(capacity.batches % 2 == 0, "most_batches");
+  return {process, observed, capacity};
+}
+
+Population read_population(const Field& plan, const Process& process) {
+  const std::vector<double> log_probs = plan["log_probs"].numbers(kLogWeights);
+  return {process.width(), read_starts(plan["starts"], process, log_probs.size()), log_probs};
+}
+
+// More particles cannot help a process that has no survivors at all.
+[[noreturn]] void explain_extinction(const Failure& failure, const Field& plan,
+                                     const Process& process) {
+  const std::optional<double> life =
+      process.is_discrete() ? longest_life(process, read_population(plan, process).states)
+                            : std::nullopt;
+  throw life ? Failure("short_lived").with_value(*life) : failure;
 }
 
 Rcpp::List write(const Trace& trace) {
@@ -56,44 +88,40 @@ Rcpp::List write(const std::vector<LostRegion>& regions) {
   return Rcpp::List::create(Named("key") = keys, Named("time") = times, Named("state") = states);
 }
 
-Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& plan, int replicate, SEXP saved,
-                         const Rcpp::List& hooks) {
-  const auto engine = make_engine(model);
-  const Process& process = engine->process();
-  Recorder recorder(
-      process, read_program(plan["observed"]),
-      {field<std::size_t>(plan, "most_rows"), field<std::size_t>(plan, "most_log_entries"),
-       field<std::size_t>(plan, "most_batches")});
-  Swarm swarm(
-      *engine,
-      {process.width(), read_states(plan["starts"], process.width()),
-       field<std::vector<double>>(plan, "log_probs")},
-      child_key(key_of_seed(field<double>(plan, "seed")), static_cast<std::uint64_t>(replicate)),
-      field<double>(plan, "t_end"));
-  const auto scheme = make_scheme(plan["scheme"], swarm, recorder);
-  Sampler sampler(read_plan(plan), swarm, *scheme, recorder);
-  const auto layout = field<std::vector<double>>(plan, "layout");
-  if (saved == R_NilValue) {
+Rcpp::List run_replicate(Engine& engine, const Field& plan, int replicate, const Field& saved,
+                         const Field& hooks) {
+  const Process& process = engine.process();
+  const Plan timing = read_plan(plan, process);
+  Recorder recorder = make_recorder(plan, process);
+  const std::uint64_t key =
+      child_key(key_of_seed(plan["seed"]), static_cast<std::uint64_t>(replicate));
+  Swarm swarm(engine, read_population(plan, process), key, timing.t_end);
+  const auto scheme = make_scheme(plan["scheme"], timing.t_end, swarm, recorder);
+  Sampler sampler(timing, swarm, *scheme, recorder);
+  const std::vector<double> layout = plan["layout"].any_numbers();
+  if (saved.is_null()) {
     sampler.begin();
   } else {
-    Snapshot snapshot = read_snapshot(saved, layout);
+    Snapshot snapshot = read_snapshot(saved, layout, process);
     sampler.restore(snapshot);
   }
 
   Monitor monitor = make_monitor(hooks["report"]);
-  Alarm save_alarm(field<double>(hooks, "first_save"));
+  Alarm save_alarm(hooks["first_save"].number(kNonNegativeOrInfinite));
   const auto save_if_due = [&] {
     save_alarm.if_due([&] {
-      return Rcpp::as<double>(Rcpp::Function(hooks["save"])(
-          write_snapshot(sampler.snapshot(), layout), write(std::exchange(recorder.log, {}))));
+      const Field save = hooks["save"];
+      save.expect(Rf_isFunction(save.value()) != FALSE);
+      const Rcpp::RObject wait = Rcpp::Function(save.value())(
+          write_snapshot(sampler.snapshot(), layout), write(std::exchange(recorder.log, {})));
+      return Field(wait, "save").number(kNonNegativeOrInfinite);
     });
   };
   Rcpp::RObject last_snapshot;
   {
-    Workers workers(field<std::size_t>(hooks, "threads"), monitor);
+    Workers workers(hooks["threads"].whole(kThreads), monitor);
     sampler.run_whole_moves(workers, monitor, save_if_due);
-    if (field<bool>(plan, "keeps_snapshot"))
-      last_snapshot = write_snapshot(sampler.snapshot(), layout);
+    if (plan["keeps_snapshot"].flag()) last_snapshot = write_snapshot(sampler.snapshot(), layout);
     sampler.run_to_end(workers, monitor);
   }
   sampler.check_absorption_is_possible();
@@ -117,8 +145,17 @@ Rcpp::List run_replicate(const Rcpp::List& model, const Rcpp::List& plan, int re
 // NULL; and one to `save` a snapshot and the log since the last, which is called after `first_save`
 // seconds and returns the wait until the next.
 // [[Rcpp::export(rng = false)]]
-SEXP core_smc(const Rcpp::List& model, const Rcpp::List& plan, int replicate, SEXP saved,
-              const Rcpp::List& hooks) {
-  return qsd::adapter::guarded(
-      [&] { return qsd::adapter::run_replicate(model, plan, replicate, saved, hooks); });
+SEXP core_smc(SEXP model, SEXP plan, SEXP replicate, SEXP saved, SEXP hooks) {
+  namespace adapter = qsd::adapter;
+  return adapter::guarded([&] {
+    const auto engine = adapter::make_engine({model, "model"});
+    const int stream = adapter::Field(replicate, "streams").whole<int>(adapter::kIntegers);
+    try {
+      return adapter::run_replicate(*engine, {plan, "plan"}, stream, {saved, "snapshot"},
+                                    {hooks, "hooks"});
+    } catch (const qsd::Failure& failure) {
+      if (!failure.is("all_absorbed")) throw;
+      adapter::explain_extinction(failure, {plan, "plan"}, engine->process());
+    }
+  });
 }

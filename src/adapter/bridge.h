@@ -1,12 +1,12 @@
-// What the adapters share: reading R's lists, reporting failures, and polling R.
+// What the adapters share: reading states and seeds, reporting failures, and polling R.
 #pragma once
 
-#include <Rcpp/Lightest>
 #include <cstdint>
 #include <memory>
 #include <new>
 #include <vector>
 
+#include "adapter/fields.h"
 #include "engine/engine.h"
 #include "engine/monitor.h"
 #include "engine/random.h"
@@ -14,20 +14,53 @@
 
 namespace qsd::adapter {
 
-// Defined in process.cpp.
-Program read_program(const Rcpp::List& program);
-std::unique_ptr<Engine> make_engine(const Rcpp::List& model);
+// As the limit in R/limits.R.
+constexpr Span kParticles{1, 2e7};
+constexpr Span kThreads{1, 256};
 
-template <typename Value>
-Value field(const Rcpp::List& list, const char* name) {
-  return Rcpp::as<Value>(list[name]);
+// Defined in process.cpp.
+Program read_program(const Field& program);
+std::unique_ptr<Engine> make_engine(const Field& model);
+
+// A program with one output, for rows of `width` cells.
+inline Program read_formula(const Field& formula, std::size_t width) {
+  Program program = read_program(formula);
+  formula.expect(program.inputs <= width && program.outputs.size() == 1);
+  return program;
+}
+
+inline std::vector<Count> read_cells(const Field& field, const Process& process) {
+  std::vector<Count> cells = field.wholes<Count>(kIntegers);
+  field.expect(cells.size() % process.width() == 0);
+  for (std::size_t first = 0; first < cells.size(); first += process.width())
+    field.expect(process.is_state(&cells[first]));
+  return cells;
 }
 
 // States cross the border as integer matrices with one state in each column.
-inline std::vector<Count> read_states(const Rcpp::IntegerMatrix& states, std::size_t width) {
-  if (static_cast<std::size_t>(states.nrow()) != width)
-    throw std::invalid_argument("states of the wrong width");
-  return {states.begin(), states.end()};
+inline std::vector<Count> read_states(const Field& states, const Process& process) {
+  states.expect(states.rows() == process.width());
+  return read_cells(states, process);
+}
+
+inline void require_live(const std::vector<Count>& cells, const Process& process,
+                         const char* part) {
+  for (const std::uint8_t absorbed : process.absorbed(cells.data(), cells.size() / process.width()))
+    require(absorbed == 0, part);
+}
+
+// One live state for each of `count` probabilities.
+inline std::vector<Count> read_starts(const Field& starts, const Process& process,
+                                      std::size_t count) {
+  std::vector<Count> cells = read_states(starts, process);
+  starts.expect(count > 0 && cells.size() == count * process.width());
+  require_live(cells, process, starts.name());
+  return cells;
+}
+
+// Past the limit on steps, a count of them would not fit an integer.
+inline Span times_of(const Process& process) {
+  return process.is_discrete() ? Span{0, 4e15} : kNonNegative;
 }
 
 inline Rcpp::IntegerVector one_based(const std::vector<Index>& indices) {
@@ -36,26 +69,33 @@ inline Rcpp::IntegerVector one_based(const std::vector<Index>& indices) {
   return positions;
 }
 
-inline std::uint64_t key_of_seed(double seed) {
-  return child_key(0, static_cast<std::uint64_t>(static_cast<std::int64_t>(seed)));
+inline std::uint64_t key_of_seed(const Field& seed) {
+  return child_key(0, static_cast<std::uint64_t>(seed.whole<std::int64_t>({-0x1p53, 0x1p53})));
 }
 
 // An interrupt or an R error unwinds the C++ stack as an exception, which stops the threads.
-inline Monitor make_monitor(SEXP progress) {
-  return Monitor([progress](double fraction) {
+inline Monitor make_monitor(const Field& report) {
+  report.expect(report.is_null() || Rf_isFunction(report.value()) != FALSE);
+  return Monitor([report](const Progress& progress) {
     Rcpp::unwindProtect([] {
       R_CheckUserInterrupt();
       return R_NilValue;
     });
-    if (progress != R_NilValue) Rcpp::Function{progress}(fraction);
+    if (report.is_null()) return;
+    const Rcpp::Function tell(report.value());
+    if (progress.task == nullptr) {
+      tell(progress.fraction);
+    } else {
+      tell(progress.fraction, progress.task, progress.size);
+    }
   });
 }
 
-inline SEXP describe(const Failure& failure) {
+inline SEXP describe(const Failure& failure, const char* part = "") {
   Rcpp::List facts = Rcpp::List::create(
       Rcpp::Named("cause") = failure.cause, Rcpp::Named("state") = failure.state,
       Rcpp::Named("item") = failure.item + 1, Rcpp::Named("value") = failure.value,
-      Rcpp::Named("since") = failure.earlier_time);
+      Rcpp::Named("since") = failure.earlier_time, Rcpp::Named("part") = part);
   facts.attr("class") = "qsdsmc_core_failure";
   return facts;
 }
@@ -69,11 +109,9 @@ SEXP guarded(const Body& body) {
     return describe(failure);
   } catch (const std::bad_alloc&) {
     return describe(Failure("memory"));
+  } catch (const Damage& damage) {
+    return describe(Failure("damaged"), damage.what());
   } catch (const std::logic_error&) {
-    return describe(Failure("damaged"));
-  } catch (const Rcpp::index_out_of_bounds&) {
-    return describe(Failure("damaged"));
-  } catch (const Rcpp::not_compatible&) {
     return describe(Failure("damaged"));
   }
 }

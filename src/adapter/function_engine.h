@@ -10,32 +10,36 @@ namespace qsd::adapter {
 
 class FunctionEngine final : public Engine, private Process {
  public:
-  explicit FunctionEngine(const Rcpp::List& model)
-      : model_(model),
-        width_(field<std::vector<std::string>>(model, "columns").size()),
-        discrete_(field<std::string>(model, "time") == "discrete"),
+  explicit FunctionEngine(const Field& model)
+      : model_(model.value()),
+        width_(model["columns"].texts().size()),
+        discrete_(model["time"].text() == "discrete"),
         advance_(package_function("advance_by_function")),
         absorbed_(package_function("absorbed_by_function")) {}
 
   const Process& process() const override { return *this; }
 
   // The jumps inside the user's function cannot be seen, so a particle's move counts as one event.
-  std::uint64_t advance(const Move& move, Workers& /*workers*/) override {
+  std::uint64_t advance(const Move& move, Workers& workers) override {
     if (move.particles.empty()) return 0;
     std::vector<Count> cells;
     for (const Index particle : move.particles) {
       cells.insert(cells.end(), move.states + particle * width_,
                    move.states + (particle + 1) * width_);
     }
-    const Rcpp::List moved =
-        advance_(model_, cells, move.duration, static_cast<int>(move.key >> 33));
-    const Rcpp::IntegerVector states = moved["states"];
-    const Rcpp::LogicalVector absorbed = moved["absorbed"];
+    const Rcpp::RObject reply = advance_(model_, cells, move.duration,
+                                         static_cast<int>(move.key >> 33), workers.events_left());
+    const Field moved(reply, "step");
+    const auto events = moved["events"].whole<std::uint64_t>({0, 0x1p53});
+    workers.count(events);
+    const std::vector<Count> states = moved["states"].wholes<Count>(kIntegers);
+    const std::vector<std::uint8_t> absorbed = moved["absorbed"].flags();
+    moved.expect(states.size() == cells.size() && absorbed.size() == move.particles.size());
     for (std::size_t i = 0; i < move.particles.size(); ++i) {
-      std::copy_n(states.begin() + i * width_, width_, move.states + move.particles[i] * width_);
-      move.fates[move.particles[i]] = absorbed.begin()[i] != 0 ? Fate::absorbed : Fate::alive;
+      std::copy_n(&states[i * width_], width_, move.states + move.particles[i] * width_);
+      move.fates[move.particles[i]] = absorbed[i] != 0 ? Fate::absorbed : Fate::alive;
     }
-    return field<std::size_t>(moved, "events");
+    return events;
   }
 
  private:
@@ -44,12 +48,15 @@ class FunctionEngine final : public Engine, private Process {
   std::size_t width() const override { return width_; }
   bool is_discrete() const override { return discrete_; }
   std::size_t fan_out() const override { return 1; }
+  bool is_state(const Count* /*cells*/) const override { return true; }
   double jump_rate(const Count* /*state*/) const override { return kNaN; }
 
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
-    const Rcpp::LogicalVector flags =
+    const Rcpp::RObject reply =
         absorbed_(model_, std::vector<Count>(states, states + count * width_));
-    return {flags.begin(), flags.end()};
+    std::vector<std::uint8_t> flags = Field(reply, "absorbed").flags();
+    require(flags.size() == count, "absorbed");
+    return flags;
   }
 
   Transitions transitions(const Count* /*states*/, std::size_t /*count*/) const override {
@@ -60,7 +67,7 @@ class FunctionEngine final : public Engine, private Process {
     return std::vector<double>(count, kNaN);
   }
 
-  Rcpp::List model_;
+  Rcpp::RObject model_;
   std::size_t width_;
   bool discrete_;
   Rcpp::Function advance_;

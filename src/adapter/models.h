@@ -1,5 +1,4 @@
-// Builds the core's engines from R's models. A model may have been edited by hand, so every index
-// in it is checked.
+// Builds the core's engines from R's models.
 #pragma once
 
 #include <algorithm>
@@ -18,84 +17,87 @@
 
 namespace qsd::adapter {
 
-inline void require(bool condition) {
-  if (!condition) throw std::invalid_argument("damaged model");
-}
-
-inline Index checked_index(double position, std::size_t count) {
-  require(position >= 1 && position <= static_cast<double>(count));
-  return static_cast<Index>(position) - 1;
-}
-
 // Where each row starts, from the rows' lengths.
-inline std::vector<std::size_t> row_starts(const std::vector<int>& lengths, std::size_t entries) {
+inline std::vector<std::size_t> row_starts(const Field& lengths, std::size_t entries) {
   std::vector<std::size_t> starts{0};
-  for (const int length : lengths) {
-    require(length >= 0);
-    starts.push_back(starts.back() + static_cast<std::size_t>(length));
-  }
-  require(!lengths.empty() && starts.back() == entries);
+  for (const Index length : lengths.wholes<Index>(kCounts))
+    starts.push_back(starts.back() + length);
+  lengths.expect(starts.size() > 1 && starts.back() == entries);
   return starts;
 }
 
-inline Reactions read_reactions(const Rcpp::List& model) {
+inline Reactions read_reactions(const Field& model) {
   Program program = read_program(model["program"]);
-  const Rcpp::List changes = model["jumps"];
-  const auto reaction = field<std::vector<double>>(changes, "reaction");
-  const auto species = field<std::vector<double>>(changes, "species");
-  const auto amount = field<std::vector<Count>>(changes, "amount");
-  std::vector<Jump> jumps(field<std::vector<std::string>>(model, "labels").size());
-  require(!jumps.empty() && jumps.size() <= program.outputs.size());
+  std::vector<Jump> jumps(model["labels"].texts().size());
+  const std::size_t outputs = program.outputs.size();
+  require(!jumps.empty() && (outputs == jumps.size() || outputs == jumps.size() + 1), "labels");
+  const Field changes = model["jumps"];
+  const std::vector<Index> reaction = changes["reaction"].indices(jumps.size());
+  const std::vector<Index> species = changes["species"].indices(program.inputs);
+  const std::vector<Count> amount = changes["amount"].wholes<Count>(kIntegers);
+  changes.expect(species.size() == reaction.size() && amount.size() == reaction.size() &&
+                 std::is_sorted(reaction.begin(), reaction.end()));
+  std::vector<std::size_t> last_changed_by(program.inputs, jumps.size());
   for (std::size_t i = 0; i < reaction.size(); ++i) {
-    jumps[checked_index(reaction[i], jumps.size())].push_back(
-        {checked_index(species.at(i), program.inputs), amount.at(i)});
+    changes.expect(amount[i] != 0 &&
+                   std::exchange(last_changed_by[species[i]], reaction[i]) != reaction[i]);
+    jumps[reaction[i]].push_back({species[i], amount[i]});
   }
+  for (const Jump& jump : jumps) changes.expect(!jump.empty());
   return {std::move(program), std::move(jumps)};
 }
 
-inline std::unique_ptr<Engine> make_wright_fisher(const Rcpp::List& model) {
-  const Rcpp::List params = model["params"];
-  const auto selection = field<std::vector<double>>(params, "selection");
+inline std::unique_ptr<Engine> make_wright_fisher(const Field& model) {
+  const auto size = model["params"]["size"].whole<Count>({2, kMaxCount});
+  const std::vector<double> selection =
+      model["params"]["selection"].numbers({std::nextafter(-1.0, 0.0), kLargestDouble / size});
+  require(selection.size() == 2, "selection");
   return std::make_unique<StepEngine<WrightFisher>>(
-      WrightFisher(field<Count>(params, "size"), 1 + selection.at(0), 1 + selection.at(1)));
+      WrightFisher(size, 1 + selection[0], 1 + selection[1]));
 }
 
-inline std::unique_ptr<Engine> make_updates(const Rcpp::List& model) {
+inline std::unique_ptr<Engine> make_updates(const Field& model) {
   const Program program = read_program(model["program"]);
-  Program test = read_program(model["test"]);
+  Program test = read_formula(model["test"], program.inputs);
   std::vector<Family> families;
-  for (const std::string& name : field<std::vector<std::string>>(model, "families"))
-    families.push_back(family_named(name));
-  require(program.inputs == test.inputs + families.size() && test.outputs.size() == 1);
+  for (const std::string& name : model["families"].texts()) families.push_back(family_named(name));
+  require(test.inputs > 0 && program.inputs == test.inputs + families.size() &&
+              program.outputs.size() == test.inputs + 3 * families.size(),
+          "program");
   return std::make_unique<UpdateEngine>(Updates(program, std::move(families), std::move(test)));
 }
 
-inline std::unique_ptr<Engine> make_matrix(const Rcpp::List& model) {
-  const bool discrete = field<std::string>(model, "time") == "discrete";
-  const auto lengths = field<std::vector<int>>(model, "row_lengths");
-  const auto flags = field<std::vector<bool>>(model, "absorbing");
-  SparseRows rows{
-      {}, field<std::vector<Count>>(model, "targets"), field<std::vector<double>>(model, "rates")};
-  rows.starts = row_starts(lengths, rows.targets.size());
-  require(flags.size() == lengths.size() && rows.rates.size() == rows.targets.size());
-  for (const Count target : rows.targets) checked_index(target, flags.size());
-  for (const double rate : rows.rates) require(rate > 0 && rate < kInfinity);
-  for (std::size_t row = 0; discrete && row < flags.size(); ++row)
-    require(flags[row] || lengths[row] > 0);
-  MatrixChain chain(std::move(rows), {flags.begin(), flags.end()}, discrete);
+inline std::unique_ptr<Engine> make_matrix(const Field& model) {
+  // Rounded entries are rescaled in R, so a row can miss 1 only by the rounding of its sum.
+  constexpr double kRowTolerance = 1e-6;
+  const bool discrete = model["time"].text() == "discrete";
+  std::vector<std::uint8_t> absorbing = model["absorbing"].flags();
+  SparseRows rows{row_starts(model["row_lengths"], model["targets"].size()),
+                  model["targets"].wholes<Count>({1, static_cast<double>(absorbing.size())}),
+                  model["rates"].numbers(kPositive)};
+  require(absorbing.size() + 1 == rows.starts.size(), "absorbing");
+  require(rows.rates.size() == rows.targets.size(), "rates");
+  for (std::size_t row = 0; row < absorbing.size(); ++row) {
+    const double* rates = rows.rates.data();
+    const double total =
+        std::accumulate(rates + rows.starts[row], rates + rows.starts[row + 1], 0.0);
+    const bool must_sum_to_one = discrete && absorbing[row] == 0;
+    require(must_sum_to_one ? std::abs(total - 1) < kRowTolerance : total < kInfinity, "rates");
+  }
+  MatrixChain chain(std::move(rows), std::move(absorbing), discrete);
   if (discrete) return std::make_unique<StepEngine<MatrixChain>>(std::move(chain));
   return std::make_unique<WalkEngine<MatrixChain>>(std::move(chain));
 }
 
-inline std::unique_ptr<Engine> make_network(const Rcpp::List& model) {
-  const auto neighbours = field<std::vector<int>>(model, "neighbours");
-  Graph graph{row_starts(field<std::vector<int>>(model, "degrees"), neighbours.size()), {}};
-  for (const int node : neighbours) graph.neighbours.push_back(checked_index(node, graph.nodes()));
-  const auto beta = field<double>(model["params"], "beta");
-  const auto gamma = field<double>(model["params"], "gamma");
-  require(beta >= 0 && gamma > 0 &&
-          (beta * static_cast<double>(2 * neighbours.size()) +
-           gamma * static_cast<double>(graph.nodes())) < kInfinity);
+inline std::unique_ptr<Engine> make_network(const Field& model) {
+  Graph graph{row_starts(model["degrees"], model["neighbours"].size()),
+              model["neighbours"].indices(model["degrees"].size())};
+  const double beta = model["params"]["beta"].number(kNonNegative);
+  const double gamma = model["params"]["gamma"].number(kPositive);
+  require(beta * static_cast<double>(2 * graph.neighbours.size()) +
+                  gamma * static_cast<double>(graph.nodes()) <
+              kInfinity,
+          "params");
   return std::make_unique<WalkEngine<Network>>(Network(std::move(graph), beta, gamma));
 }
 

@@ -1,6 +1,7 @@
-// Builds the core's resamplers and regions from R's lists.
+// Builds the core's resamplers and regions from R's lists, for states of `width` cells.
 #pragma once
 
+#include <numeric>
 #include <string>
 
 #include "adapter/bridge.h"
@@ -10,26 +11,35 @@
 
 namespace qsd::adapter {
 
-inline Draw read_draw(const Rcpp::List& resampler) {
-  const auto method = field<std::string>(resampler, "method");
+// The logarithms of the ratios of any two doubles.
+constexpr Span kLogWeights{-1500, 1500};
+
+inline Draw read_draw(const Field& resampler) {
+  const std::string method = resampler["method"].text();
   if (method == "multinomial") return draw_multinomial;
   if (method == "residual") return draw_residual;
   if (method == "stratified") return draw_stratified;
   if (method == "systematic") return draw_systematic;
-  throw std::invalid_argument("unknown way to draw");
+  throw Damage("resampler");
 }
 
-inline Resampler read_resampler(const Rcpp::List& resampler) {
-  const auto kind = field<std::string>(resampler, "kind");
+inline Resampler read_resampler(const Field& resampler, std::size_t width) {
+  const std::string kind = resampler["kind"].text();
   if (kind == "redraw") return Redraw{read_draw(resampler)};
   if (kind == "refill") return Refill{read_draw(resampler)};
-  if (kind == "combine_split") return CombineSplit(read_program(resampler["score"]));
-  throw std::invalid_argument("unknown resampler");
+  resampler.expect(kind == "combine_split");
+  // The last input is the weight.
+  const Program score = read_formula(resampler["score"], width + 1);
+  resampler.expect(score.inputs > 0);
+  return CombineSplit(score);
 }
 
-inline Regions read_regions(const Rcpp::List& regions) {
-  return {read_program(regions["key"]), field<std::vector<std::size_t>>(regions, "quotas"),
-          field<std::size_t>(regions, "total")};
+inline Regions read_regions(const Field& regions, std::size_t width,
+                            std::size_t smallest_quota = 1) {
+  const std::vector<std::size_t> quotas =
+      regions["quotas"].wholes({static_cast<double>(smallest_quota), kParticles.high});
+  regions.expect(std::accumulate(quotas.begin(), quotas.end(), 0.0) <= kParticles.high);
+  return {read_formula(regions["key"], width), quotas, regions["total"].whole(kParticles)};
 }
 
 }  // namespace qsd::adapter

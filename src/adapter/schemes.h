@@ -12,39 +12,50 @@
 
 namespace qsd::adapter {
 
-inline ResamplingPlan read_resampling(const Rcpp::List& scheme) {
-  const Rcpp::List schedule = scheme["schedule"];
-  const Resampler spread = read_resampler(scheme["spread"]);
-  const Resampler resampler = read_resampler(scheme["resampler"]);
-  return {read_regions(scheme["regions"]),
-          spread,
-          resampler,
-          {static_cast<Trigger>(field<int>(schedule, "trigger")), field<double>(schedule, "step"),
-           field<std::vector<double>>(schedule, "times"), field<double>(schedule, "threshold")},
-          field<double>(scheme, "first_sample_time"),
-          field<bool>(scheme, "presume_lost")};
+// A step far shorter than R allows would be lost in the rounding of the time.
+inline Span steps_within(double t_end) {
+  return {std::max(kSmallestDouble, t_end * 1e-10), kInfinity};
 }
 
-inline std::unique_ptr<Scheme> make_scheme(const Rcpp::List& scheme, Swarm& swarm,
+inline Schedule read_schedule(const Field& schedule, double t_end) {
+  const auto trigger = schedule["trigger"].whole({0, static_cast<double>(Trigger::depletion)});
+  return {static_cast<Trigger>(trigger), schedule["step"].number(steps_within(t_end)),
+          schedule["times"].rising(kPositive), schedule["threshold"].number({0, 1})};
+}
+
+inline ResamplingPlan read_resampling(const Field& scheme, std::size_t width, double t_end) {
+  const Schedule schedule = read_schedule(scheme["schedule"], t_end);
+  const Resampler spread = read_resampler(scheme["spread"], width);
+  const Resampler resampler = read_resampler(scheme["resampler"], width);
+  const double first_sample_time = scheme["first_sample_time"].number(kPositive);
+  const bool presume_lost = scheme["presume_lost"].flag();
+  return {read_regions(scheme["regions"], width, schedule.smallest_quota()),
+          spread,
+          resampler,
+          schedule,
+          first_sample_time,
+          presume_lost};
+}
+
+inline std::unique_ptr<Scheme> make_scheme(const Field& scheme, double t_end, Swarm& swarm,
                                            Recorder& recorder) {
-  const auto kind = field<std::string>(scheme, "kind");
-  if (kind == "resampling")
-    return std::make_unique<Resampling>(swarm, recorder, read_resampling(scheme));
-  const auto particles = field<std::size_t>(scheme, "particles");
+  const std::string kind = scheme["kind"].text();
+  if (kind == "resampling") {
+    return std::make_unique<Resampling>(swarm, recorder,
+                                        read_resampling(scheme, swarm.population.width, t_end));
+  }
+  const std::size_t particles = scheme["particles"].whole(kParticles);
   if (kind == "fleming_viot" && particles > 1 && swarm.engine.times_jumps())
     return std::make_unique<FlemingViot>(swarm, recorder, particles);
-  const auto step = field<double>(scheme, "step");
-  if (particles == 0 || !(step > 0)) throw std::invalid_argument("damaged settings");
+  const double step = scheme["step"].number(steps_within(t_end));
   if (kind == "occupation") return std::make_unique<Occupation>(swarm, recorder, particles, step);
   if (kind == "renewal") {
     return std::make_unique<Renewal>(swarm, recorder, particles, step,
-                                     field<double>(scheme, "renew_every"));
+                                     scheme["renew_every"].number(steps_within(t_end)));
   }
-  if (kind == "branching") {
-    return std::make_unique<Branching>(swarm, recorder, particles, step,
-                                       field<double>(scheme, "growth"));
-  }
-  throw std::invalid_argument("unknown method");
+  scheme.expect(kind == "branching");
+  return std::make_unique<Branching>(swarm, recorder, particles, step,
+                                     scheme["growth"].number(kPositive));
 }
 
 }  // namespace qsd::adapter

@@ -29,11 +29,12 @@ Rcpp::List write_vectors(const std::map<std::string, std::vector<Value>>& vector
   return list;
 }
 
-template <typename Value>
-std::map<std::string, std::vector<Value>> read_vectors(const Rcpp::List& list) {
-  std::map<std::string, std::vector<Value>> vectors;
-  for (const std::string& name : Rcpp::as<std::vector<std::string>>(list.attr("names")))
-    vectors[name] = field<std::vector<Value>>(list, name.c_str());
+template <typename Read>
+auto read_vectors(const Field& list, const Read& read) {
+  const std::vector<Field> items = list.items();
+  const std::vector<std::string> names = list.attribute(R_NamesSymbol).texts();
+  std::map<std::string, decltype(read(list, ""))> vectors;
+  for (std::size_t i = 0; i < items.size(); ++i) vectors[names.at(i)] = read(items[i], names[i]);
   return vectors;
 }
 
@@ -43,10 +44,26 @@ inline Rcpp::List write_snapshot(const Snapshot& snapshot, const std::vector<dou
                             Rcpp::Named("checksum") = checksum(snapshot, layout));
 }
 
-inline Snapshot read_snapshot(const Rcpp::List& saved, const std::vector<double>& layout) {
-  Snapshot snapshot{read_vectors<int>(saved["wholes"]), read_vectors<double>(saved["reals"])};
-  if (checksum(snapshot, layout) != field<double>(saved, "checksum")) throw Failure("damaged_run");
-  return snapshot;
+inline Snapshot read_snapshot(const Field& saved, const std::vector<double>& layout,
+                              const Process& process) {
+  // The checksum cannot tell that the run has been given another model.
+  const auto read_wholes = [&](const Field& field, const std::string& name) {
+    if (name.substr(name.rfind('.') + 1) != "states") return field.wholes<int>(kIntegers);
+    std::vector<Count> cells = read_cells(field, process);
+    require_live(cells, process, field.name());
+    return cells;
+  };
+  const auto read_reals = [](const Field& field, const std::string& /*name*/) {
+    return field.any_numbers();
+  };
+  try {
+    Snapshot snapshot{read_vectors(saved["wholes"], read_wholes), {}};
+    snapshot.reals = read_vectors(saved["reals"], read_reals);
+    saved.expect(checksum(snapshot, layout) == saved["checksum"].number(kNonNegative));
+    return snapshot;
+  } catch (const Damage&) {
+    throw Failure("damaged_run");
+  }
 }
 
 }  // namespace qsd::adapter

@@ -9,10 +9,23 @@ namespace qsd {
 
 using Clock = std::chrono::steady_clock;
 
+struct Progress {
+  double fraction;
+  // Work with no one measure of its progress names what it is doing, and to how many items.
+  const char* task;
+  double size;
+};
+
 // The main thread's line to the caller, who draws progress and throws to interrupt.
 class Monitor {
  public:
-  explicit Monitor(std::function<void(double)> report) : report_(std::move(report)) {}
+  explicit Monitor(std::function<void(const Progress&)> report) : report_(std::move(report)) {}
+
+  void begin_task(const char* task, double size) {
+    task_ = task;
+    size_ = size;
+    begin_stage(0, 1);
+  }
 
   // The work to come takes the whole run from one fraction done to another.
   void begin_stage(double from, double to) {
@@ -26,13 +39,15 @@ class Monitor {
     const Clock::time_point now = Clock::now();
     if (now - last_report_ < kReportEvery) return;
     last_report_ = now;
-    report_(from_ + stage_done * (to_ - from_));
+    report_({from_ + stage_done * (to_ - from_), task_, size_});
   }
 
   static constexpr std::chrono::milliseconds kReportEvery{50};
 
  private:
-  std::function<void(double)> report_;
+  std::function<void(const Progress&)> report_;
+  const char* task_ = nullptr;
+  double size_ = 0;
   Clock::time_point last_report_ = Clock::now();
   double from_ = 0;
   double to_ = 0;

@@ -27,10 +27,9 @@ class PathSimulator {
 
   // Returns the number of jumps.
   std::uint64_t run(std::size_t paths, const std::vector<double>& times, std::uint64_t key,
-                    std::size_t threads, Monitor& monitor, const PathColumns& columns) {
+                    Workers& workers, Monitor& monitor, const PathColumns& columns) {
     // Paths go in batches that fit the cache, so the only large memory is the result.
     const std::size_t batch = std::max<std::size_t>(1024, kBatchCells / width_);
-    Workers workers(threads, monitor);
     std::uint64_t events = 0;
     for (std::size_t first = 0; first < paths; first += batch) {
       const std::size_t count = std::min(batch, paths - first);

@@ -36,11 +36,14 @@ class StepEngine final : public Engine {
         bool absorbed = false;
         for (std::uint64_t step = 0; step < steps && !absorbed; ++step) {
           absorbed = model_.step(state, random);
-          if (++events % kPollEvery == 0 && !workers.keep_going(worker)) return events;
+          if (++events % kPollEvery != 0) continue;
+          workers.count(kPollEvery);
+          if (!workers.keep_going(worker)) return events;
         }
         move.fates[particle] = absorbed ? Fate::absorbed : Fate::alive;
       }
     }
+    workers.count(events % kPollEvery);
     return events;
   }
 

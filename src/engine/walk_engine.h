@@ -24,6 +24,7 @@ class WalkEngine final : public Engine {
   bool times_jumps() const override { return true; }
 
   void watch_regions(const Program& key) override {
+    if (key.inputs > 1) throw std::invalid_argument("regions that read hidden cells");
     std::vector<Count> cells(static_cast<std::size_t>(model_.highest_first_cell()) + 1);
     std::iota(cells.begin(), cells.end(), 0);
     keys_ = Evaluator(key)(cells.data(), cells.size(), 1);
@@ -33,15 +34,13 @@ class WalkEngine final : public Engine {
     logs_.resize(workers.size());
     workers.run(move.particles.size(), [&](std::size_t worker) {
       typename Model::Walker walker(model_);
-      std::size_t work = 0;
-      const auto keep_going = [&] {
-        return ++work % kPollEvery != 0 || workers.keep_going(worker);
-      };
+      Pace pace{workers, worker};
       for (Range range = workers.claim(); !range.empty(); range = workers.claim()) {
         for (std::size_t i = range.first; i < range.end; ++i) {
-          if (!walk(move, move.particles[i], walker, logs_[worker], keep_going)) return;
+          if (!walk(move, move.particles[i], walker, logs_[worker], pace)) return;
         }
       }
+      workers.count(pace.jumps);
     });
     std::uint64_t events = 0;
     for (WorkerLog& log : logs_) events += log.hand_over(move.watch);
@@ -49,11 +48,22 @@ class WalkEngine final : public Engine {
   }
 
  private:
-  static constexpr std::size_t kPollEvery = 512;
+  struct Pace {
+    bool keep_going() {
+      constexpr std::size_t kPollEvery = 512;
+      if (++tries % kPollEvery != 0) return true;
+      workers.count(std::exchange(jumps, 0));
+      return workers.keep_going(worker);
+    }
 
-  template <typename KeepGoing>
+    Workers& workers;
+    std::size_t worker;
+    std::size_t tries = 0;
+    std::uint64_t jumps = 0;  // not yet counted
+  };
+
   bool walk(const Move& move, Index particle, typename Model::Walker& walker, WorkerLog& log,
-            const KeepGoing& keep_going) const {
+            Pace& pace) const {
     Count* state = move.states + particle * model_.width();
     const Leg leg = move.leg(particle);
     Random random(leg.key);
@@ -65,13 +75,14 @@ class WalkEngine final : public Engine {
     std::uint64_t jumps = 0;
     walker.enter(state);
     while (fate == Fate::alive) {
-      if (!keep_going()) return false;
+      if (!pace.keep_going()) return false;
       const double rate = walker.rate();
       if (rate == 0) fate = Fate::stuck;
       clock -= std::log(random.uniform()) / rate;
       if (clock > leg.to) break;
       if (!walker.attempt(random)) continue;
       ++jumps;
+      ++pace.jumps;
       last_jump = clock;
       if (model_.is_absorbed(state)) fate = Fate::absorbed;
       if (!watching) continue;

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "engine/monitor.h"
+#include "model/failure.h"
 
 namespace qsd {
 
@@ -64,6 +65,22 @@ class Workers {
     const std::size_t first =
         std::min(items_, claimed_.fetch_add(count, std::memory_order_relaxed));
     return {first, std::min(items_, first + count)};
+  }
+
+  // From now on, counting more events than this throws the failure "cap".
+  void allow(double events) {
+    allowed_ = events;
+    counted_ = 0;
+  }
+
+  double events_left() const { return allowed_ - static_cast<double>(counted_); }
+
+  // An engine counts as it goes, and has counted every event by the end of its move. So whether the
+  // cap is passed does not depend on the threads.
+  void count(std::uint64_t events) {
+    if (allowed_ == kInfinity) return;
+    const std::uint64_t before = counted_.fetch_add(events, std::memory_order_relaxed);
+    if (static_cast<double>(before + events) > allowed_) throw Failure("cap");
   }
 
   // For the main thread, between jobs too short to poll for themselves.
@@ -175,6 +192,8 @@ class Workers {
   std::atomic<std::size_t> claimed_{0};
   std::atomic<bool> cancelled_{false};
   std::exception_ptr caller_error_;
+  double allowed_ = kInfinity;
+  std::atomic<std::uint64_t> counted_{0};
 
   // Written under the mutex.
   std::mutex mutex_;

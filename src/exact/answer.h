@@ -65,6 +65,7 @@ inline Answer solve_on(Space space, double time, Effort effort, Monitor& monitor
     answer.decay = {chain.discrete, dot(law, chain.exit), kept};
     answer.law = std::move(law);
   };
+  monitor.begin_task("solving", static_cast<double>(chain.size()));
   if (time < kInfinity) {
     Snapshot snapshot = FiniteTime(chain, effort, monitor).at(time);
     set_law(std::move(snapshot.law));

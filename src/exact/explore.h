@@ -23,6 +23,7 @@ struct Start {
 struct Capacity {
   double states;
   double moves;
+  double outcomes;  // of random draws, listed to find the moves
 };
 
 // The rate at which a state passes the bound of one column.
@@ -54,9 +55,9 @@ inline void expand(const Process& process, Space& space, std::size_t count) {
   const std::size_t first = chain.size();
   const Transitions out = process.transitions(space.states.row(first), count);
   // A listed probability can underflow where its logarithm does not.
-  const std::vector<double> log_exits = chain.discrete
+  const std::vector<double> log_exits = chain.discrete && !process.lists_outcomes()
                                             ? process.log_exit_rates(space.states.row(first), count)
-                                            : std::vector<double>();
+                                            : out.log_exits;
   const std::size_t width = process.width();
   std::size_t k = 0;
   for (std::size_t i = 0; i < count; ++i) {
@@ -99,13 +100,15 @@ inline std::optional<Space> explore(const Process& process, const Start& start,
     chain.start[state] += Wide(start.probs[i]);
   }
   const std::size_t batch = process.batch_size();
+  const double most_listed = process.outcomes_listed() + capacity.outcomes;
   while (chain.size() < space.states.size()) {
     if (static_cast<double>(space.states.size()) > capacity.states ||
-        static_cast<double>(chain.moves.count()) > capacity.moves) {
+        static_cast<double>(chain.moves.count()) > capacity.moves ||
+        process.outcomes_listed() > most_listed) {
       return std::nullopt;
     }
     expand(process, space, std::min(batch, space.states.size() - chain.size()));
-    monitor.poll();
+    monitor.begin_task("listing", static_cast<double>(chain.size()));
   }
   chain.start.resize(chain.size());
   return space;

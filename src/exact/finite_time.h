@@ -41,6 +41,7 @@ class FiniteTime {
       return finish(mass, kRounding * (reducible ? 1 - sum(mass.alive).log() : 1));
     }
     const double most_terms = 2 * ticks + 1000 + kMostWork / 10 / stepper_.work_per_tick();
+    monitor_.begin_task("stepping", static_cast<double>(chain_.size()));
     const bool complete = stepper_.advance(mass, ticks, most_terms);
     return finish(mass, complete ? kRounding * (1 + ticks) : 1);
   }

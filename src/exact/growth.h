@@ -72,36 +72,4 @@ inline bool drifts_out(const Space& space, std::size_t column) {
   return crossed;
 }
 
-// Whether more than `most` states are within the bounds. Going depth first meets new states
-// fastest, and no move is kept, so this is much quicker than explore() at saying yes.
-inline bool outnumbers(const Process& process, const Start& start, const Bounds& bounds,
-                       Capacity most, Monitor& monitor) {
-  double volume = 1;
-  for (const Count bound : bounds) volume *= bound + 1.0;
-  const std::size_t width = process.width();
-  if (volume <= most.states && width == bounds.size()) return false;
-  RowIndex<Count> seen(width);
-  std::vector<Count> waiting;
-  const auto meet = [&](const Count* cells) {
-    if (!std::equal(bounds.begin(), bounds.end(), cells, std::greater_equal<>())) return;
-    const std::size_t known = seen.size();
-    if (seen.insert(cells) == known) waiting.insert(waiting.end(), cells, cells + width);
-  };
-  for (std::size_t i = 0; i < start.probs.size(); ++i) meet(&start.cells[i * width]);
-  double moves = 0;
-  while (!waiting.empty() && moves <= most.moves) {
-    if (static_cast<double>(seen.size()) > most.states) return true;
-    const std::size_t count = std::min(process.batch_size(), waiting.size() / width);
-    const std::size_t first = waiting.size() - count * width;
-    const Transitions out = process.transitions(&waiting[first], count);
-    waiting.resize(first);
-    for (std::size_t k = 0; k < out.rates.size(); ++k) {
-      if (out.absorbing[k] == 0) meet(&out.targets[k * width]);
-    }
-    moves += static_cast<double>(out.rates.size());
-    monitor.poll();
-  }
-  return false;
-}
-
 }  // namespace qsd::exact

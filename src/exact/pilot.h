@@ -26,14 +26,16 @@ inline Bounds pilot_extent(const Process& process, const Start& start, std::size
   std::vector<Count> state;
   double now = kInfinity;
   for (std::size_t step = 0, listed = 0; step < kSteps && listed < kListedCells; ++step) {
-    monitor.poll();
+    monitor.begin_task("sizing", 0);
     if (now >= time) {
       const Count* cells = &start.cells[generator() % start.probs.size() * width];
       state.assign(cells, cells + width);
       now = 0;
     }
+    const double before = process.outcomes_listed();
     const Transitions out = process.transitions(state.data(), 1);
-    listed += out.targets.size() * (process.is_discrete() ? 10 : 1);
+    const auto outcomes = static_cast<std::size_t>(process.outcomes_listed() - before);
+    listed += std::max(out.targets.size(), outcomes / 2) * (process.is_discrete() ? 10 : 1);
     const double total = std::accumulate(out.rates.begin(), out.rates.end(), 0.0);
     now += process.is_discrete() ? 1 : -std::log(uniform()) / total;
     std::size_t chosen = 0;

@@ -49,7 +49,7 @@ class Stepper {
   double tick_rate() const { return tick_rate_; }
   double work_per_tick() const { return static_cast<double>(inflows_.count() + 2 * stay_.size()); }
 
-  void tick(Mass& mass) {
+  void tick(Mass& mass, double done) {
     const Wide per_tick = Wide(1) / Wide(tick_rate_);
     for (const Index i : leaky_) {
       mass.absorbed += mass.alive[i] * chain_.exit[i] * per_tick;
@@ -62,7 +62,7 @@ class Stepper {
       next_[j] = inflow * per_tick;
     }
     mass.alive.swap(next_);
-    monitor_.poll();
+    monitor_.poll(done);
   }
 
   // Moves on by the time that holds `ticks` ticks on average. The series runs until the rest could
@@ -70,7 +70,8 @@ class Stepper {
   // Returns false in the second case.
   bool advance(Mass& mass, double ticks, double most_terms) {
     if (chain_.discrete) {
-      for (auto left = static_cast<std::uint64_t>(ticks); left > 0; --left) tick(mass);
+      for (std::uint64_t k = 0; static_cast<double>(k) < ticks; ++k)
+        tick(mass, static_cast<double>(k) / ticks);
       return true;
     }
     Mass term = mass;
@@ -83,7 +84,7 @@ class Stepper {
       total_weight += weight;
       const double fall = ticks / static_cast<double>(k);
       weight *= Wide(fall);
-      tick(term);
+      tick(term, std::min(1.0, 1 / fall));
       if (fall < 1 && k % 8 == 0) {
         const Wide rest = weight / Wide(1 - fall);
         complete =

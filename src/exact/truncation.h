@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "exact/answer.h"
+#include "exact/census.h"
 #include "exact/growth.h"
 #include "exact/periodic.h"
 #include "exact/pilot.h"
@@ -50,7 +51,7 @@ class Truncation {
   static constexpr double kVanishingEscape = 1e-13;
 
   static bool is_overflow(const Failure& failure) {
-    return std::string_view(failure.cause) == "overflow";
+    return failure.is("overflow") || failure.is("update_overflow");
   }
 
   template <typename Body>
@@ -68,7 +69,8 @@ class Truncation {
   std::optional<Space> try_explore(const Bounds& bounds, Capacity capacity) const {
     try {
       const bool is_large = capacity.states >= request_.capacity.states;
-      if (is_large && outnumbers(process_, request_.start, bounds, capacity, monitor_)) return {};
+      if (is_large && Census(process_, bounds, capacity, monitor_).exceeds(request_.start))
+        return {};
       return explore(process_, request_.start, bounds, capacity, monitor_);
     } catch (const Failure& failure) {
       if (!is_overflow(failure)) throw;

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <exception>
 #include <limits>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -38,6 +39,7 @@ struct Failure : std::exception {
     earlier_time = time;
     return std::move(*this);
   }
+  bool is(std::string_view name) const { return name == cause; }
   const char* what() const noexcept override { return cause; }
 
   const char* cause;

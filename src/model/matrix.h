@@ -43,9 +43,13 @@ class MatrixChain final : public Process {
   bool is_discrete() const override { return discrete_; }
   std::size_t fan_out() const override { return fan_out_; }
 
+  bool is_state(const Count* cells) const override {
+    return *cells >= 1 && *cells <= highest_first_cell();
+  }
+
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
     std::vector<std::uint8_t> flags(count);
-    for (std::size_t i = 0; i < count; ++i) flags[i] = absorbing_.at(row_of(states + i));
+    for (std::size_t i = 0; i < count; ++i) flags[i] = absorbing_[row_of(states + i)];
     return flags;
   }
 

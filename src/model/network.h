@@ -46,10 +46,18 @@ class Network final : public Process {
   std::size_t fan_out() const override { return graph_.nodes(); }
   std::size_t sites() const override { return graph_.nodes(); }
 
-  std::vector<Index> occupied_sites(const Count* state) const override {
-    std::vector<Index> nodes;
-    for_each_infected(state, [&](Index node) { nodes.push_back(node); });
-    return nodes;
+  bool is_state(const Count* cells) const override {
+    Count infected = 0;
+    for (std::size_t cell = 1; cell < width(); ++cell) {
+      if (cells[cell] < 0) return false;
+      infected += __builtin_popcount(static_cast<unsigned>(cells[cell]));
+    }
+    const std::size_t in_last_cell = graph_.nodes() - (width() - 2) * kNodesPerCell;
+    return infected == cells[0] && cells[width() - 1] >> in_last_cell == 0;
+  }
+
+  void add_to_sites(const Count* state, double weight, double* sums) const override {
+    for_each_infected(state, [&](Index node) { sums[node] += weight; });
   }
 
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {

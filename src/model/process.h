@@ -23,6 +23,7 @@ struct Transitions {
   std::vector<Count> targets;  // one state each
   std::vector<double> rates;   // positive; probabilities in discrete time, staying put included
   std::vector<std::uint8_t> absorbing;
+  std::vector<double> log_exits;  // by source, from a process that lists outcomes
 };
 
 // What a Markov process is. States are rows of width() cells. Only the main thread calls these.
@@ -34,6 +35,10 @@ class Process {
   virtual bool is_discrete() const = 0;
   // The most transitions that one state can have.
   virtual std::size_t fan_out() const = 0;
+  // The other functions trust their states. Those that come from outside must first pass this.
+  virtual bool is_state(const Count* cells) const {
+    return *std::min_element(cells, cells + width()) >= 0;
+  }
   virtual std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const = 0;
   // The states must be live. Throws the failure "no_transitions" if they cannot be listed.
   virtual Transitions transitions(const Count* states, std::size_t count) const = 0;
@@ -47,7 +52,12 @@ class Process {
 
   // A state may also say which of some sites, such as a network's nodes, are occupied.
   virtual std::size_t sites() const { return 0; }
-  virtual std::vector<Index> occupied_sites(const Count* /*state*/) const { return {}; }
+  virtual void add_to_sites(const Count* /*state*/, double /*weight*/, double* /*sums*/) const {}
+
+  // Some processes find transitions and exit rates by listing the outcomes of random draws, which
+  // can be far more than the transitions. They count that work.
+  virtual bool lists_outcomes() const { return false; }
+  virtual double outcomes_listed() const { return 0; }
 
   // Reads the value of the user's `absorbed` expression. Any thread may call this.
   bool passes_test(const Count* state, double test) const {

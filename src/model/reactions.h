@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/evaluator.h"
+#include "model/footprint.h"
 #include "model/process.h"
 
 namespace qsd {
@@ -24,8 +25,14 @@ class Reactions final : public Process {
   Reactions(Program program, std::vector<Jump> jumps)
       : program_(std::move(program)),
         jumps_(std::move(jumps)),
-        rates_(program_.part(0, jumps_.size())) {
+        rates_(program_.part(0, jumps_.size())),
+        reads_(output_footprints(program_)),
+        changes_(jumps_.size()) {
     if (has_absorption_test()) test_.emplace(program_.part(jumps_.size(), 1));
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      for (const Change& change : jumps_[reaction])
+        changes_[reaction] |= footprint_of(change.species);
+    }
   }
 
   const Program& program() const { return program_; }
@@ -82,28 +89,10 @@ class Reactions final : public Process {
     return sum_of(rates);
   }
 
-  // Tries each reaction on a block of states in place, so no target is ever written out.
   std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
-    const Evaluator& judge = test_ ? *test_ : rates_;
     std::vector<double> exits(count);
-    for (std::size_t first = 0; first < count; first += kLanes) {
-      const std::size_t lanes = std::min(kLanes, count - first);
-      const Count* block = states + first * width();
-      const std::vector<double> rates = rates_(block, lanes, width());
-      for (std::size_t lane = 0; lane < lanes; ++lane)
-        check_rates(block + lane * width(), &rates[lane * jumps_.size()]);
-      judge.load(block, lanes, width());
-      for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
-        for (const Change& change : jumps_[reaction]) judge.shift(change.species, change.amount);
-        judge.run(lanes);
-        for (std::size_t lane = 0; lane < lanes; ++lane) {
-          const double rate = rates[lane * jumps_.size() + reaction];
-          if (rate > 0 && absorbs(judge, lane, block + lane * width(), reaction))
-            exits[first + lane] += rate;
-        }
-        for (const Change& change : jumps_[reaction]) judge.shift(change.species, -change.amount);
-      }
-    }
+    for (std::size_t first = 0; first < count; first += kLanes)
+      add_exit_rates(states + first * width(), std::min(kLanes, count - first), &exits[first]);
     for (double& exit : exits) exit = std::log(exit);
     return exits;
   }
@@ -146,10 +135,62 @@ class Reactions final : public Process {
   }
 
  private:
+  // Each round tries one reaction in each lane, in place, so no target is ever written out.
+  void add_exit_rates(const Count* block, std::size_t lanes, double* exits) const {
+    const std::vector<double> rates = rates_(block, lanes, width());
+    std::vector<Index> suspects;
+    std::array<std::size_t, kLanes + 1> starts{};
+    std::size_t rounds = 0;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      list_suspects(block + lane * width(), &rates[lane * jumps_.size()], suspects);
+      starts[lane + 1] = suspects.size();
+      rounds = std::max(rounds, starts[lane + 1] - starts[lane]);
+    }
+    const Evaluator& judge = test_ ? *test_ : rates_;
+    if (rounds > 0) judge.load(block, lanes, width());
+    for (std::size_t round = 0; round < rounds; ++round) {
+      const auto each_trial = [&](const auto& visit) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+          if (starts[lane] + round < starts[lane + 1]) visit(lane, suspects[starts[lane] + round]);
+        }
+      };
+      each_trial([&](std::size_t lane, Index reaction) {
+        for (const Change& change : jumps_[reaction])
+          judge.shift(change.species, lane, change.amount);
+      });
+      judge.run(lanes);
+      each_trial([&](std::size_t lane, Index reaction) {
+        if (absorbs(judge, lane, block + lane * width(), reaction))
+          exits[lane] += rates[lane * jumps_.size() + reaction];
+        for (const Change& change : jumps_[reaction])
+          judge.shift(change.species, lane, -change.amount);
+      });
+    }
+  }
+
+  // Appends the reactions that might absorb a live state. One must change what the test reads or,
+  // with no test, what every positive rate reads; the first and the last of those stand for all.
+  void list_suspects(const Count* state, const double* rates, std::vector<Index>& suspects) const {
+    check_rates(state, rates);
+    const auto own = static_cast<std::ptrdiff_t>(suspects.size());
+    for (Index reaction = 0; reaction < jumps_.size(); ++reaction) {
+      if (rates[reaction] == 0) continue;
+      check_jump(state, reaction);
+      suspects.push_back(reaction);
+    }
+    if (suspects.begin() + own == suspects.end()) return;
+    const Footprint first = test_ ? reads_.back() : reads_[suspects.begin()[own]];
+    const Footprint last = test_ ? reads_.back() : reads_[suspects.back()];
+    const auto is_cleared = [&](Index reaction) {
+      return (changes_[reaction] & first) == 0 || (changes_[reaction] & last) == 0;
+    };
+    suspects.erase(std::remove_if(suspects.begin() + own, suspects.end(), is_cleared),
+                   suspects.end());
+  }
+
   // `judge` has been run on the state after the reaction.
   bool absorbs(const Evaluator& judge, std::size_t lane, const Count* state,
                std::size_t reaction) const {
-    check_jump(state, reaction);
     for (std::size_t i = 0; i < judge.outputs(); ++i) {
       const double value = judge.output(i, lane);
       if (test_ ? value == 0 : value > 0) return false;
@@ -172,6 +213,8 @@ class Reactions final : public Process {
   std::vector<Jump> jumps_;
   Evaluator rates_;
   std::optional<Evaluator> test_;
+  std::vector<Footprint> reads_;    // by output
+  std::vector<Footprint> changes_;  // by reaction
 };
 
 }  // namespace qsd

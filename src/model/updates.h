@@ -32,8 +32,10 @@ class Updates final : public Process {
 
   std::size_t width() const override { return test_program_.inputs; }
   bool is_discrete() const override { return true; }
-  // There is no bound, so this is a guess that keeps batches small.
-  std::size_t fan_out() const override { return 4096; }
+  // There is no bound, so this is a guess that keeps each batch to one state.
+  std::size_t fan_out() const override { return kMostOutcomes; }
+  bool lists_outcomes() const override { return true; }
+  double outcomes_listed() const override { return outcomes_listed_; }
   double jump_rate(const Count* /*state*/) const override { return 1; }
 
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
@@ -47,8 +49,8 @@ class Updates final : public Process {
   Transitions transitions(const Count* states, std::size_t count) const override {
     Transitions out;
     for (std::size_t source = 0; source < count; ++source) {
-      std::size_t budget = kMostOutcomes;
-      const Outcomes next = list_outcomes(states + source * width(), budget);
+      const Outcomes next = list_outcomes(states + source * width());
+      out.log_exits.push_back(next.log_exit());
       RowIndex<Count> targets(width());
       const std::size_t first = out.rates.size();
       for (std::size_t i = 0; i < next.logs.size(); ++i) {
@@ -63,22 +65,20 @@ class Updates final : public Process {
     return out;
   }
 
-  // Listing outcomes costs far more than a step, so each state is done once, and all of them share
-  // one budget. When that is spent the rates are unknown.
   std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
-    std::vector<double> logs(count, kNaN);
+    std::vector<double> logs;
     try {
-      for (std::size_t i = 0; i < count; ++i) logs[i] = log_exit_rate(states + i * width());
+      while (logs.size() < count)
+        logs.push_back(list_outcomes(states + logs.size() * width()).log_exit());
     } catch (const Failure&) {
       // A fault in an outcome is reported if a particle meets it.
-      exit_budget_ = 0;
+      logs.resize(count, kNaN);
     }
     return logs;
   }
 
   Count checked_count(double value, std::size_t column, const Count* state) const {
-    if (value >= 0 && value <= kMaxCount && value == std::floor(value))
-      return static_cast<Count>(value);
+    if (is_count(value)) return static_cast<Count>(value);
     throw Failure(value > kMaxCount ? "update_overflow" : "bad_update")
         .of_item(column)
         .with_value(value)
@@ -89,24 +89,26 @@ class Updates final : public Process {
   static constexpr std::size_t kMostOutcomes = 1 << 22;
 
   struct Outcomes {
+    double log_exit() const {
+      std::vector<double> absorbed_logs;
+      for (std::size_t i = 0; i < logs.size(); ++i) {
+        if (absorbing[i] != 0) absorbed_logs.push_back(logs[i]);
+      }
+      return std::min(0.0, log_sum(absorbed_logs));
+    }
+
     std::vector<Count> states;
     std::vector<double> logs;
     std::vector<std::uint8_t> absorbing;
   };
 
-  double log_exit_rate(const Count* state) const {
-    const Index known = exit_states_.find(state);
-    if (known != RowIndex<Count>::kAbsent) return exit_logs_[known];
-    Outcomes next = list_outcomes(state, exit_budget_);
-    for (std::size_t i = 0; i < next.logs.size(); ++i) {
-      if (next.absorbing[i] == 0) next.logs[i] = kLogZero;
-    }
-    exit_states_.insert(state);
-    return exit_logs_.emplace_back(std::min(0.0, log_sum(next.logs)));
+  static bool is_count(double value) {
+    return value >= 0 && value <= kMaxCount && value == std::floor(value);
   }
 
   // Branches on each draw in turn.
-  Outcomes list_outcomes(const Count* state, std::size_t& budget) const {
+  Outcomes list_outcomes(const Count* state) const {
+    std::size_t budget = kMostOutcomes;
     constexpr std::size_t kMostCells = 1 << 24;
     const std::size_t inputs = width() + families_.size();
     std::vector<double> rows(state, state + width());
@@ -130,11 +132,19 @@ class Updates final : public Process {
       logs = std::move(next_logs);
     }
     const std::vector<double> values = evaluators_.back()(rows.data(), logs.size(), inputs);
-    std::vector<Count> states(values.size());
-    for (std::size_t i = 0; i < values.size(); ++i)
-      states[i] = checked_count(values[i], i % width(), state);
-    std::vector<std::uint8_t> absorbing = absorbed(states.data(), logs.size());
-    return {std::move(states), std::move(logs), std::move(absorbing)};
+    outcomes_listed_ += static_cast<double>(std::max(kMostOutcomes - budget, logs.size()));
+    Outcomes next;
+    next.states.reserve(values.size());
+    for (std::size_t i = 0; i < logs.size(); ++i) {
+      const double* row = &values[i * width()];
+      // The far end of a draw's range may be no count, but is no fault if it can never come up.
+      if (!std::all_of(row, row + width(), is_count) && std::exp(logs[i]) == 0) continue;
+      for (std::size_t cell = 0; cell < width(); ++cell)
+        next.states.push_back(checked_count(row[cell], cell, state));
+      next.logs.push_back(logs[i]);
+    }
+    next.absorbing = absorbed(next.states.data(), next.logs.size());
+    return next;
   }
 
   std::vector<Family> families_;
@@ -142,10 +152,7 @@ class Updates final : public Process {
   Evaluator test_;
   std::vector<Program> stages_;
   std::vector<Evaluator> evaluators_;
-
-  mutable std::size_t exit_budget_ = kMostOutcomes;
-  mutable RowIndex<Count> exit_states_{test_program_.inputs};
-  mutable std::vector<double> exit_logs_;
+  mutable double outcomes_listed_ = 0;
 };
 
 }  // namespace qsd

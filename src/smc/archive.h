@@ -49,6 +49,11 @@ class Archive {
 
   bool restores() const { return mode_ == Mode::restore; }
 
+  // Whether this is to be restored from a snapshot that has no such number.
+  bool lacks(const std::string& name) const {
+    return restores() && snapshot_.reals.count(prefix_ + name) == 0;
+  }
+
   template <typename Part>
   void part(const std::string& name, Part& part) {
     Archive inner(snapshot_, mode_, prefix_ + name + ".");
@@ -112,8 +117,9 @@ class Archive {
 };
 
 // The index must be empty when it is restored.
-inline void keep_rows(Archive& archive, const std::string& name, RowIndex<double>& rows) {
-  std::vector<double> cells = rows.cells();
+template <typename Cell>
+void keep_rows(Archive& archive, const std::string& name, RowIndex<Cell>& rows) {
+  std::vector<Cell> cells = rows.cells();
   archive(name, cells);
   if (!archive.restores()) return;
   for (std::size_t end = rows.width(); end <= cells.size(); end += rows.width())

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "model/evaluator.h"
+#include "smc/exit_rates.h"
 #include "smc/logs.h"
 #include "smc/schedule.h"
 #include "smc/tally.h"
@@ -27,6 +28,8 @@ class Recorder {
         site_tally(capacity.batches),
         process_(process),
         observe_(observed),
+        exit_rates_(process),
+        site_shares_(process.sites()),
         capacity_(capacity) {}
 
   void note_loss(double log_loss) { log_loss_ = log_add(log_loss_, log_loss); }
@@ -55,7 +58,7 @@ class Recorder {
     const double log_exit_rate = log_exit_flux(states, monitor) - weights.log_sum();
     if (is_kept) {
       tally.end_sample();
-      site_tally.end_sample();
+      end_site_sample();
       saw_absorption = saw_absorption || log_exit_rate > kLogZero || log_loss_ > kLogZero;
     }
     trace.means.insert(trace.means.end(), means.begin(), means.end());
@@ -90,6 +93,7 @@ class Recorder {
     keep_rows(archive, "rows", rows);
     archive.part("tally", tally);
     archive.part("site_tally", site_tally);
+    archive.part("exit_rates", exit_rates_);
     archive("dropped", dropped);
     archive("saw_absorption", saw_absorption);
     archive("resamplings", resamplings);
@@ -115,14 +119,22 @@ class Recorder {
     } else {
       tally.add(id, share);
     }
-    for (const Index site : process_.occupied_sites(state)) site_tally.add(site, share);
+    process_.add_to_sites(state, share, site_shares_.data());
   }
 
-  double log_exit_flux(const Population& states, Monitor& monitor) const {
+  void end_site_sample() {
+    for (Index site = 0; site < site_shares_.size(); ++site) {
+      if (site_shares_[site] > 0) site_tally.add(site, std::exchange(site_shares_[site], 0));
+    }
+    site_tally.end_sample();
+  }
+
+  double log_exit_flux(const Population& states, Monitor& monitor) {
     std::vector<double> logs = states.log_weights;
-    for (std::size_t first = 0; first < states.size(); first += kLanes) {
+    const std::size_t batch = exit_rates_.batch_size();
+    for (std::size_t first = 0; first < states.size(); first += batch) {
       const std::vector<double> rates =
-          process_.log_exit_rates(states.state(first), std::min(kLanes, states.size() - first));
+          exit_rates_.logs(states.state(first), std::min(batch, states.size() - first));
       for (std::size_t i = 0; i < rates.size(); ++i) {
         if (std::isnan(rates[i])) return kNaN;
         logs[first + i] += rates[i];
@@ -134,6 +146,8 @@ class Recorder {
 
   const Process& process_;
   Evaluator observe_;
+  ExitRates exit_rates_;
+  std::vector<double> site_shares_;  // in the sample being taken
   Capacity capacity_;
   std::size_t logged_ = 0;
   double log_loss_ = kLogZero;

@@ -96,14 +96,19 @@ class Regions {
     std::vector<Quota> shares;
     for (std::size_t i = 0; i < count; ++i) {
       const double key = regions[i].key;
-      shares.push_back({key, fixed_quotas_.empty()
-                                 ? total_ / count + (i < total_ % count ? 1 : 0)
-                                 : fixed_quotas_.at(static_cast<std::size_t>(key) - 1)});
+      shares.push_back({key, fixed_quotas_.empty() ? total_ / count + (i < total_ % count ? 1 : 0)
+                                                   : fixed_quota(key)});
     }
     return shares;
   }
 
  private:
+  std::size_t fixed_quota(double key) const {
+    if (!(key >= 1 && key <= static_cast<double>(fixed_quotas_.size())))
+      throw std::out_of_range("a region with no quota");
+    return fixed_quotas_[static_cast<std::size_t>(key) - 1];
+  }
+
   // Keys are nearly always small whole numbers, and a table of those spares most of the hashing.
   static std::vector<Index> number_keys(const std::vector<double>& keys, RowIndex<double>& seen) {
     constexpr std::size_t kSlots = 256;

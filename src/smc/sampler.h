@@ -71,8 +71,7 @@ class Sampler {
 
   void step(double target, Workers& workers, Monitor& monitor) {
     monitor.begin_stage(swarm_.now / plan_.t_end, std::min(1.0, target / plan_.t_end));
-    scheme_.move(target, workers);
-    if (static_cast<double>(swarm_.events) > plan_.most_events) throw Failure("cap");
+    move_within_cap(target, workers);
     if (has_samples_left() && has_reached(swarm_.now, plan_.sample_times[samples_])) {
       take_sample(monitor);
     } else if (samples_ == 0) {
@@ -80,6 +79,18 @@ class Sampler {
       note_classes(swarm_.population);
     }
     scheme_.settle();
+  }
+
+  // The failure tells R how far the cap would have lasted.
+  void move_within_cap(double target, Workers& workers) {
+    const double from = swarm_.now;
+    workers.allow(plan_.most_events - static_cast<double>(swarm_.events));
+    try {
+      scheme_.move(target, workers);
+    } catch (const Failure& failure) {
+      if (!failure.is("cap")) throw;
+      throw Failure("cap").since(from).with_value(target);
+    }
   }
 
   Partition note_classes(const Population& population) {

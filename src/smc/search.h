@@ -37,6 +37,7 @@ class Search {
     const std::size_t known = reached_.size();
     const std::size_t count = std::min(known - searched_, process_.batch_size());
     const std::vector<Count> sources(reached_.row(searched_), reached_.row(searched_ + count));
+    const double listed_before = process_.outcomes_listed();
     Transitions out;
     try {
       out = process_.transitions(sources.data(), count);
@@ -51,7 +52,8 @@ class Search {
         follow(&sources[out.sources[i] * width_], &out.targets[i * width_]);
     }
     searched_ += count;
-    work_ += out.targets.size();
+    const auto outcomes = static_cast<std::size_t>(process_.outcomes_listed() - listed_before);
+    work_ += std::max(out.targets.size(), outcomes / kOutcomesPerCell);
     return {reached_.row(known), reached_.row(reached_.size())};
   }
 
@@ -67,6 +69,8 @@ class Search {
 
  private:
   static constexpr std::size_t kMostCells = 1 << 18;
+  // Together these allow about half a second's listing.
+  static constexpr std::size_t kOutcomesPerCell = 32;
   static constexpr auto kHighest = static_cast<Count>(kMaxCount);
 
   struct Reach {

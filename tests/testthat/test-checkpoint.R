@@ -89,7 +89,7 @@ test_that("a file that is not this call's checkpoint is refused by name, and lef
   expect_refusal(
     qsd_fleming_viot(model_birth_death(0.4, 1), 1, checkpoint = path), "other_settings", "`method`"
   )
-  saveRDS(`[[<-`(unserialize(good), "format_version", 2L), path)
+  saveRDS(`[[<-`(unserialize(good), "format_version", 99L), path)
   expect_refusal(small_run(path), "format", "newer version")
   for (bytes in c(0, 10, length(good) %/% 2, length(good) - 1)) {
     writeBin(good[seq_len(bytes)], path)

@@ -25,11 +25,13 @@ class ReactionLanes {
     while (active_ < lanes && refill(active_)) ++active_;
 
     const std::size_t poll_every = 1 + kWorkBetweenPolls / jumps_.work();
+    std::uint64_t uncounted = 0;
     for (std::size_t until_poll = poll_every; active_ > 0;) {
       interpret(job_.routine, workspace_.registers, active_);
       if (job_.region_key != nullptr) record_crossings();
       jumps_.take(step_, active_);
       ++round_;
+      uncounted += active_;
       for (std::uint64_t left = step_.faulty & active_bits(); left != 0; left &= left - 1) {
         examine(lowest_lane(left));
       }
@@ -38,14 +40,17 @@ class ReactionLanes {
         const auto lane = static_cast<std::size_t>(63 - __builtin_clzll(left));
         left ^= std::uint64_t{1} << lane;
         retire(lane);
+        --uncounted;
         if (!refill(lane)) close_gap(lane);
       }
       if (--until_poll == 0) {
+        job_.workers.count(std::exchange(uncounted, 0));
         if (!job_.workers.keep_going(worker)) return;
         if (worker == 0) check_runaway();
         until_poll = poll_every;
       }
     }
+    job_.workers.count(uncounted);
   }
 
  private:

@@ -1,0 +1,169 @@
+# Finds what the functions of a model_function() read from outside themselves. Their text does not
+# show those values, but workers need them, and two runs are of one model only if they agree.
+
+#' @return `NULL` for a model with no function, or else a list: `sums`, a checksum for each value,
+#'   named by the way to it; and the `globals`, `options` and attached `packages` among them, which
+#'   do not travel with a function.
+#' @noRd
+function_reads <- function(model) {
+  functions <- Filter(is.function, unclass(model))
+  if (length(functions) == 0) {
+    return(NULL)
+  }
+  found <- list2env(list(
+    waiting = functions, seen = list(), sums = numeric(), globals = list(), options = list(),
+    packages = character()
+  ))
+  while (length(found$waiting) > 0) {
+    level <- found$waiting
+    found$waiting <- list()
+    for (i in seq_along(level)) note_value(level[[i]], names(level)[i], found)
+  }
+  mget(c("sums", "globals", "options", "packages"), found)
+}
+
+note_value <- function(value, path, found) {
+  if (is.function(value) || is.environment(value)) {
+    address <- rlang::obj_address(value)
+    if (!is.null(found$seen[[address]]) || is_shared_code(value)) {
+      return()
+    }
+    found$seen[[address]] <- value
+  }
+  parts <- if (is.function(value)) free_values(value, found) else inner_values(value)
+  found$sums[[path]] <- core_checksum(
+    if (is.function(value)) deparse(value) else if (length(parts) == 0) value
+  )
+  if (is.object(value)) {
+    parts <- c(parts, workspace_methods(paste0(".", class(value)), endsWith, found))
+  }
+  found$waiting <- c(found$waiting, rlang::set_names(parts, sprintf("%s$%s", path, names(parts))))
+}
+
+# What belongs to R or to a package is the same everywhere, and the workspace is read name by name.
+is_shared_code <- function(value) {
+  env <- if (is.function(value)) environment(value) %||% baseenv() else value
+  if (identical(env, globalenv())) {
+    return(!is.function(value))
+  }
+  identical(env, emptyenv()) || identical(env, topenv(env, NULL)) ||
+    startsWith(environmentName(env), "imports:")
+}
+
+# The parts of an environment or an S4 object, or of a list that is more than plain data.
+inner_values <- function(value) {
+  if (is.environment(value)) {
+    env <- as.environment(value)
+    names <- sort(ls(env, all.names = TRUE), method = "radix")
+    return(lapply(rlang::set_names(names), value_in, env))
+  }
+  if (isS4(value)) {
+    return(attributes(value))
+  }
+  if (!is.list(value) || is.data.frame(value) || length(value) > most_listed_parts) {
+    return(list())
+  }
+  parts <- as.list(unclass(value))
+  rlang::set_names(parts, make.unique(ifelse(
+    nzchar(rlang::names2(parts)), rlang::names2(parts), as.character(seq_along(parts))
+  )))
+}
+
+# A longer list is taken for data, and gets one checksum.
+most_listed_parts <- 1000
+
+value_in <- function(name, env) {
+  tryCatch(
+    if (name == "...") eval(quote(list(...)), env) else get(name, env, inherits = FALSE),
+    error = function(error) NULL
+  )
+}
+
+free_values <- function(fun, found) {
+  code <- as.call(c(quote(list), as.list(formals(fun)), list(body(fun))))
+  used <- globals::findGlobals(fun, method = "ordered", dotdotdot = "return")
+  options <- quoted_arguments(code, "getOption")
+  found$options[options] <- lapply(options, getOption)
+  by_name <- quoted_arguments(code, c("get", "get0", "exists", "do.call", "match.fun"))
+  called <- union(setdiff(used, all.vars(code)), by_name)
+  c(
+    bound_values(c(intersect(used, all.vars(code)), by_name), environment(fun), FALSE, found),
+    bound_values(union(called, used), environment(fun), TRUE, found),
+    workspace_methods(paste0(used, "."), startsWith, found),
+    found$options[options]
+  )
+}
+
+# The strings that calls of some functions are given first, as in `get("rate")`.
+quoted_arguments <- function(code, functions) {
+  strings <- character()
+  level <- if (any(functions %in% all.names(code))) list(code)
+  while (length(level) > 0) {
+    for (call in level) {
+      is_wanted <- length(call) > 1 && any(all.names(call[[1]]) %in% functions)
+      if (is_wanted && rlang::is_string(call[[2]])) strings <- union(strings, call[[2]])
+    }
+    level <- Filter(is.call, unlist(lapply(level, as.list), recursive = FALSE))
+  }
+  strings[nzchar(strings)]
+}
+
+#' @param functions_only A flag: look past other values, as R does for the name of a call?
+#' @noRd
+bound_values <- function(names, env, functions_only, found) {
+  values <- list()
+  for (name in names) {
+    home <- binding_home(name, env, functions_only)
+    if (startsWith(environmentName(home), "package:")) {
+      found$packages <- union(found$packages, sub("^package:", "", environmentName(home)))
+    } else if (identical(home, globalenv()) || !is_shared_code(home)) {
+      values[name] <- list(value_in(name, home))
+      if (is_on_search_path(home)) found$globals[name] <- values[name]
+    }
+  }
+  values
+}
+
+binding_home <- function(name, env, functions_only) {
+  while (!identical(env, emptyenv())) {
+    is_here <- exists(name, env, inherits = FALSE)
+    if (is_here && (!functions_only || is.function(value_in(name, env)))) break
+    env <- parent.env(env)
+  }
+  env
+}
+
+is_on_search_path <- function(env) {
+  any(vapply(seq_along(search()), function(i) identical(env, as.environment(i)), NA))
+}
+
+# Dispatch can reach a function in the workspace that no code names.
+workspace_methods <- function(affixes, has_affix, found) {
+  names <- Filter(function(name) any(has_affix(name, affixes)), ls(globalenv(), pattern = "[.]"))
+  bound_values(sort(names, method = "radix"), globalenv(), TRUE, found)
+}
+
+#' Leaves out what the functions change as they run, such as a count of their calls.
+#' @param before,after The `sums` from either side of some calls.
+#' @noRd
+steady_reads <- function(before, after) {
+  shared <- intersect(names(before), names(after))
+  before[shared][before[shared] == after[shared]]
+}
+
+#' @return A character vector: the names of the values that two sets of `sums` disagree on.
+#' @noRd
+differing_reads <- function(sums, others) {
+  shared <- intersect(names(sums), names(others))
+  unique(sub("^[^$]*[$]", "", shared[sums[shared] != others[shared]]))
+}
+
+# A fit of format 1 has no record, but still holds its functions' own environments.
+fit_reads <- function(fit) {
+  if (!is.null(fit[["reads"]]) || fit$model$kind != "function") {
+    return(fit[["reads"]])
+  }
+  before <- function_reads(fit$model)$sums
+  trial_paths(fit$model, fit$start$states, 2, fit$settings$sample_every, seed = 1)
+  steady_reads(before, function_reads(fit$model)$sums)
+}
