@@ -5,6 +5,7 @@ reference:
   - title: Write a model
     contents:
       - starts_with("model_")
+      - update.qsd_model
   - title: Find its quasi-stationary distribution
     contents: [qsd_smc, qsd_exact]
   - title: Tune the sampler

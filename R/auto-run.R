@@ -28,6 +28,9 @@ run_after_pilots <- function(job, pilot) {
   extend_runs(job, pilot, ladder)
 }
 
+# With fewer, the bias of order 1 / particles comes near a percent.
+fewest_particles <- 200
+
 start_cloud <- function(start) {
   list(
     states = start$states, log_weights = log(start$prob), reached = TRUE
@@ -54,9 +57,8 @@ choose_design <- function(job, cloud, t_end, given = job$given) {
     region_quotas(design$regions, design$particles)
   }
   design$schedule <- given$schedule %||% if (is.null(design$regions$by) && all(quotas >= 2)) {
-    schedule_depletion(0.5,
-      t_max = usable_step(signif(spacing(t_end, 100, model), 2), model)
-    )
+    wait <- max(signif(t_end / 100, 2), least_spacing(t_end, model))
+    schedule_depletion(0.5, t_max = usable_step(wait, model))
   } else {
     schedule_every(fitting_step(job, design$regions, cloud, longest))
   }
@@ -103,7 +105,7 @@ pilot_design <- function(job, cloud, t_end, given) {
     min(3000, affordable_particles(job, budget_shares$first_pilot / 2)),
     2 * length(design$regions$conditions)
   )
-  design$particles <- min(max(design$particles, 200), most)
+  design$particles <- min(max(design$particles, fewest_particles), most)
   quotas <- design$regions$quotas
   if (!is.null(quotas)) {
     design$regions$quotas <- pmin(quotas, pmax(2, round(quotas * most / sum(quotas))))
@@ -114,7 +116,8 @@ pilot_design <- function(job, cloud, t_end, given) {
 
 run_first_pilot <- function(job, given) {
   share <- budget_shares$first_pilot
-  affordable <- affordable_time(job, clamp(given$particles, 200, 3000), share / 2)
+  particles <- min(clamp(given$particles, fewest_particles, 3000), affordable_particles(job, share / 2))
+  affordable <- affordable_time(job, particles, share / 2)
   depth <- NULL
   pilot <- run_shrinking(
     job, function(t_end, most) {
@@ -201,7 +204,8 @@ extend_runs <- function(job, pilot, design) {
     if (is.null(latest)) break
     fit <- diagnosed(latest, job)
   }
-  is_cut <- !is_enough || fit$settings$t_end < 2 * span
+  is_thinned <- job$particles_are_free && fit$settings$particles < fewest_particles
+  is_cut <- !is_enough || is_thinned || fit$settings$t_end < 2 * span
   if (is_cut) fit$findings$cap <- cap_finding(fit, job)
   fit
 }

@@ -8,6 +8,10 @@ is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
 
 is_whole <- function(x) is.finite(x) & x == round(x)
 
+is_rising <- function(x) {
+  is.numeric(x) && length(x) > 0 && all(is.finite(x)) && !is.unsorted(x, strictly = TRUE)
+}
+
 is_flag_for_each <- function(x, items) is.logical(x) && length(x) == length(items) && !anyNA(x)
 
 check_positive <- function(x, name, infinite = FALSE) {
@@ -58,9 +62,18 @@ check_class <- function(x, name, class, expected) {
   x
 }
 
+#' @param is_sound A function that tells whether a setting's other parts are as they were made.
+#' @noRd
+check_setting <- function(x, name, class, expected, is_sound) {
+  check_class(x, name, class, expected)
+  if (!is.list(x) || !rlang::is_string(x[["text"]]) || !isTRUE(is_sound(x))) {
+    abort_qsd("damaged", sprintf("`%s` is damaged.", name), "Make it again, and do not edit it.")
+  }
+  x
+}
+
 check_rising <- function(x, name, expected = "finite numbers in rising order", least = -Inf) {
-  usable <- is.numeric(x) && length(x) > 0 && all(is.finite(x) & x >= least)
-  if (!usable || is.unsorted(x, strictly = TRUE)) abort_argument(name, expected, x)
+  if (!is_rising(x) || x[1] < least) abort_argument(name, expected, x)
   as.double(x)
 }
 

@@ -26,23 +26,7 @@ average_over_states.qsd_fit_averaged <- function(fit, values) {
 
 #' @export
 probability_errors.qsd_fit_averaged <- function(fit) {
-  entries <- fit$tally$entries
-  batches <- length(fit$tally$batches$samples)
-  # The table of states by batches is made dense a block of states at a time.
-  block <- as.integer(max(1, 1e6 %/% batches))
-  errors <- numeric(nrow(fit$distribution))
-  blocks <- (entries$row - 1L) %/% block
-  for (first in unique(blocks) * block) {
-    own <- which(blocks == first %/% block)
-    rows <- seq(first + 1L, min(first + block, length(errors)))
-    sums <- matrix(0, batches, length(rows))
-    sums[entries$batch[own] + batches * (entries$row[own] - first - 1L)] <- entries$sum[own]
-    is_seen <- .colSums(sums, batches, length(rows)) > 0
-    rows <- rows[is_seen]
-    sums <- sums[, is_seen, drop = FALSE]
-    errors[rows] <- time_average(sums, fit$tally$batches, spread_level(fit))$se
-  }
-  errors
+  tally_averages(fit$tally, nrow(fit$distribution), spread_level(fit))$se
 }
 
 #' @export
@@ -70,9 +54,7 @@ average_over_states.qsd_fit_rejection <- function(fit, values) {
 
 #' @export
 probability_errors.qsd_fit_rejection <- function(fit) {
-  prob <- fit$distribution$prob
-  count <- final_survivors(fit)
-  if (count > 1) sqrt(pmax(0, prob * (1 - prob)) / (count - 1)) else NA_real_
+  share_errors(fit$distribution$prob, final_survivors(fit))
 }
 
 #' @export
@@ -113,6 +95,32 @@ log_decay_rate.qsd_fit_pooled <- function(fit, method) {
 }
 
 # nolint end
+
+#' @param size A number: the rows of the tally's table.
+#' @return A list of two vectors: each row's `mean` weight, and the `se` of that.
+#' @noRd
+tally_averages <- function(tally, size, level) {
+  entries <- tally$entries
+  batches <- length(tally$batches$samples)
+  # The table of batches by rows is made dense a block of rows at a time.
+  block <- as.integer(max(1, 1e6 %/% batches))
+  cells <- entries$batch + batches * (entries$row - 1)
+  sorted <- if (size > block) order(entries$row, method = "radix")
+  ends <- c(0, cumsum(tabulate(entries$row, size)))
+  stack_tables(lapply(seq(0, size - 1, by = block), function(before) {
+    rows <- min(block, size - before)
+    sums <- matrix(0, batches, rows)
+    if (is.null(sorted)) {
+      sums[cells] <- entries$sum
+    } else {
+      own <- sorted[ends[before + 1] + seq_len(ends[before + rows + 1] - ends[before + 1])]
+      sums[cells[own] - batches * before] <- entries$sum[own]
+    }
+    is_seen <- ends[before + 1 + seq_len(rows)] > ends[before + seq_len(rows)]
+    seen <- if (any(is_seen)) time_average(sums[, is_seen, drop = FALSE], tally$batches, level)
+    lapply(c(mean = "mean", se = "se"), function(name) replace(numeric(rows), is_seen, seen[[name]]))
+  }))
+}
 
 lacks_exit_rates <- function(fit) anyNA(fit$trace$log_exit_rate)
 

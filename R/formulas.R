@@ -56,6 +56,12 @@ freeze_expression <- function(expression, env, where) {
   new_formula(expression, read_constants(expression_names(expression, where), env), where)
 }
 
+# Whether a setting's formula is still as `new_formula()` made it.
+is_frozen <- function(x) {
+  inherits(x, "qsd_formula") && is.list(x) && is.list(x[["constants"]]) &&
+    rlang::is_string(x[["where"]]) && (is.language(x[["expression"]]) || is.atomic(x[["expression"]]))
+}
+
 new_formula <- function(expression, constants, where) {
   structure(
     list(expression = expression, constants = constants, where = where),

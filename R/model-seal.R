@@ -21,11 +21,11 @@ edited_parts <- function(model) {
   names(seal)[is.na(seal) | now != seal]
 }
 
-abort_edited <- function(name, parts) {
+abort_edited <- function(name, parts, cause = NULL) {
   abort_qsd(
-    c("edited", "damaged"),
+    c(cause, "edited", "damaged"),
     sprintf("`%s` is damaged: its %s changed after it was built.", name, names_text(parts)),
-    "Change parameters with `update(model, beta = 3)`. For anything else, build the model again."
+    "Change parameters with `update(model, beta = 3)`. For anything else, make it again."
   )
 }
 
@@ -64,8 +64,8 @@ model_identity <- function(model) {
   if (model$format_version == 1) model <- upgrade_model(model, "model")
   # The programs say all that these do, without the workspace's names that they happened to see.
   sources <- c("source", "constructor", "constants", "labels", "rates", "updates", "absorbed")
-  is_source <- names(model) %in% sources & (!is.null(model[["program"]]) | model$kind == "wright_fisher")
-  parts <- unclass(model)[!is_source & !names(model) %in% descriptive_parts]
+  parts <- unclass(model)[setdiff(names(model), descriptive_parts)]
+  if (!is.null(parts[["program"]])) parts[sources] <- NULL
   if (inherits(parts[["absorbed"]], "qsd_formula")) parts$absorbed <- NULL
   parts$params <- lapply(by_name(parts$params), as.vector)
   # A function's environment is another one in each process: see `function_reads()`.

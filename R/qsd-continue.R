@@ -53,14 +53,14 @@
 #' @export
 qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
                          progress = interactive(), checkpoint = NULL) {
-  if (!check_fit(fit)$method %in% names(methods_table)) {
+  if (isTRUE(check_fit(fit)[["method"]] %in% c("exact", "pooled"))) {
     abort_qsd(
       "argument", sprintf("`fit` is %s, so it has no run to continue.", fit$method),
       if (fit$method == "pooled") "Continue each fit, and pool them again."
     )
   }
   check_given(missing(t_end), "t_end", "t_end = 100")
-  check_run_model(fit$model, "fit$model")
+  check_unedited(fit)
   changed <- differing_reads(fit[["reads"]], function_reads(fit$model)$sums)
   if (length(changed) > 0) {
     abort_qsd(
@@ -89,10 +89,15 @@ head_starts <- function(fit) {
   if (is.null(fit[["snapshots"]])) {
     return(NULL)
   }
+  logged <- function(snapshot) {
+    count <- if (is.list(snapshot) && is.list(snapshot[["reals"]])) snapshot$reals$recorder.logged
+    if (is_number(count)) count else abort_edited("fit", "snapshots", "damaged_run")
+  }
+  if (length(fit$snapshots) != fit$settings$replicates) abort_edited("fit", "snapshots", "damaged_run")
   log <- as.list(fit$resamplings)
   rows <- split(seq_along(log$replicate), factor(log$replicate, seq_along(fit$snapshots)))
   Map(function(snapshot, own) {
-    own <- own[seq_along(own) <= max(0, snapshot$reals$recorder.logged)]
+    own <- own[seq_along(own) <= logged(snapshot)]
     list(snapshot = snapshot, log = lapply(log[names(log) != "replicate"], `[`, own))
   }, fit$snapshots, rows)
 }

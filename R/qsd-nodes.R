@@ -19,14 +19,11 @@ qsd_nodes <- function(fit) {
 #' @noRd
 collect_nodes <- function(fit, tallies) {
   nodes <- fit$model$nodes
-  fit$tally <- stack_tallies(tallies)
-  entries <- fit$tally$entries
-  fit$distribution <- list2DF(list(
-    node = nodes,
-    prob = sum_by(entries$sum, entries$row, length(nodes)) / sum(fit$tally$batches$samples)
-  ))
-  fit$distribution$se <- probability_errors(fit)
-  fit$distribution
+  tally <- stack_tallies(tallies)
+  averages <- tally_averages(tally, length(nodes), spread_level(fit))
+  # Rejection's one sample is of independent survivors.
+  if (fit$method == "rejection") averages$se <- share_errors(averages$mean, final_survivors(fit))
+  list2DF(list(node = nodes, prob = averages$mean, se = rep_len(averages$se, length(nodes))))
 }
 
 #' @param nodes A vector of node labels, or `NULL`.

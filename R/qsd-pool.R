@@ -50,8 +50,9 @@ check_parts <- function(fits) {
   if (any(vapply(parts, is_exact, NA))) {
     abort_qsd("pool", "A fit from `qsd_exact()` has no noise for pooling to lessen.")
   }
+  lapply(parts, check_unedited)
   aspects <- list(
-    model = function(fit) model_identity(check_run_model(fit$model, "fit$model")),
+    model = function(fit) model_identity(fit$model),
     start = function(fit) fit$start, method = function(fit) fit$method, t_end = law_time,
     observe = function(fit) comparable_setting(fit$settings$observe, fit$model)
   )

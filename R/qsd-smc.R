@@ -34,7 +34,8 @@
 #'   states that dies out more slowly than the rest.
 #' * `few_particles`: the bias from the number of particles exceeds the standard error.
 #' * `replicates_disagree`: they differ by more than their own noise.
-#' * `cap`: `max_events` was reached before `precision`, or before the run was known to have settled.
+#' * `cap`: `max_events` was reached before `precision`, or while the run was too short or small
+#'   to trust.
 #' * `table_full`: there were too many distinct states to keep; use `observe`.
 #'
 #' @section Standard errors:
@@ -68,8 +69,8 @@
 #' @param precision A positive number: the relative standard error of the decay rate to aim for when
 #'   `t_end` is not given.
 #' @param max_events A positive number: the cap on the work of the whole call, pilots included, which
-#'   is never passed by more than 20%. Resampling a particle counts as the number of events that take
-#'   as long. If the settings that you give need more, there is an error of class
+#'   is never passed by more than 20%. Under a cap of a second's work or more, resampling a particle
+#'   counts as the number of events that take as long. If the settings that you give need more, there is an error of class
 #'   `qsdsmc_error_cap`. `NULL` is about a minute's work on one core, estimated from the model and
 #'   never from the clock, or as much more as those settings need.
 #' @param checkpoint A string, the path of a file in which to save the run as it goes, or `NULL`.

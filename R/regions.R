@@ -123,11 +123,22 @@ is_auto <- function(regions) isTRUE(regions$auto)
 
 check_regions <- function(regions) {
   if (!is.null(regions)) {
-    check_class(
-      regions, "regions", "qsd_regions", "NULL or regions from `regions_when()` or `regions_by()`"
+    check_setting(
+      regions, "regions", "qsd_regions", "NULL or regions from `regions_when()` or `regions_by()`",
+      are_regions
     )
   }
   regions
+}
+
+are_regions <- function(x) {
+  if (is.null(x[["conditions"]])) {
+    formulas <- c(list(x[["by"]]), if (!is.null(x[["within"]])) list(x$within))
+    return(is_auto(x) || all(vapply(formulas, is_frozen, NA)) && is_rising(x[["breaks"]] %||% 0))
+  }
+  quotas <- x[["quotas"]] %||% rep(1, length(x$conditions))
+  is.list(x$conditions) && all(vapply(x$conditions, is_frozen, NA)) && is.double(quotas) &&
+    all(length(quotas) == length(x$conditions), length(quotas) > 0, is_whole(quotas), quotas >= 1)
 }
 
 #' @param total A number, the particles to share where the regions have no quotas of their own.

@@ -36,6 +36,7 @@ run_request <- function(request, threads, progress, checkpoint = NULL, stages = 
   fit$reads <- steady_reads(reads, function_reads(request$model)$sums)
   # Automatic regions are many, and the loss of a class among them is judged by its decay rate.
   if ("regions" %in% fit$settings$chosen) fit$lost_regions <- fit$lost_regions[0, ]
+  fit$seal <- run_checksums(fit)
   warn_about(fit)
 }
 

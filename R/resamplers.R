@@ -90,8 +90,9 @@ resample_combine_split <- function(allocation = "uniform") {
 }
 
 check_resampler <- function(resampler) {
-  check_class(
-    resampler, "resampler", "qsd_resampler", "a resampler, such as `resample_systematic()`"
+  check_setting(
+    resampler, "resampler", "qsd_resampler", "a resampler, such as `resample_systematic()`",
+    function(x) is.null(x[["allocation"]]) || is_frozen(x$allocation)
   )
 }
 

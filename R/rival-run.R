@@ -38,8 +38,8 @@ run_rival <- function(job) {
   planned <- max(
     round_time(4 * pace * max(1, 1000 / given$particles), job$model), shortest, 200 * given$step
   )
-  t_end <- min(planned, affordable_time(job, given$particles * given$replicates, 0.3))
-  fit <- diagnosed(run_shrinking(job, run, t_end, shortest, function() events_left(job) / 2), job)
+  t_end <- min(planned, affordable_time(job, given$particles * given$replicates, 0.1))
+  fit <- diagnosed(run_shrinking(job, run, t_end, shortest, function() events_left(job) / 4), job)
   repeat {
     t_end <- fit$settings$t_end
     wanted <- max(lengthening(fit, job), if (t_end < planned) max(1.5, planned / t_end))
@@ -112,7 +112,7 @@ rival_settings <- function(job, given, t_end) {
   step <- given$step
   if (!is.null(step) && step <= t_end / 2) {
     in_steps <- function(time) step * max(1, round(time / step))
-    settings$sample_every <- given$sample_every %||% in_steps(spacing(t_end, 200, job$model))
+    settings$sample_every <- given$sample_every %||% in_steps(default_spacing(t_end, job$model))
     settings$burn_in <- given$burn_in %||% in_steps(t_end / 2)
   }
   settings <- complete_times(settings, job$model)

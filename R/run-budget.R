@@ -36,10 +36,10 @@ affordable_time <- function(job, particles, share) {
   usable_step(signif(time, 2), job$model)
 }
 
-# The particles that a share of the cap pays for, where even the shortest useful run costs events:
-# two burn-ins of 40 steps, or a call of a function for each of some hundreds of stops.
+# The particles that a share of the cap pays for, each with the events of the shortest useful run:
+# about a hundred jumps or steps, or a call of a function for each of several hundred stops.
 affordable_particles <- function(job, share) {
-  least <- if (job$model$time == "discrete") 80 else if (times_jumps(job$model)) 0 else 1000
+  least <- if (job$model$time == "discrete" || times_jumps(job$model)) 100 else 1000
   max(20, signif(floor(share * job$budget$cap / least), 2))
 }
 
@@ -98,7 +98,7 @@ cap_finding <- function(fit, job) {
   cap <- sprintf("The cap of %s events was reached", count_text(signif(job$budget$cap, 2)))
   if (isTRUE(error <= job$precision)) {
     return(c(
-      paste(cap, "before the run was long enough to be sure that it has settled."),
+      paste(cap, "before the run was long and large enough to be trusted."),
       "Raise `max_events`."
     ))
   }

@@ -89,6 +89,11 @@ schedule_depletion <- function(lambda, t_max = Inf) {
   new_schedule("depletion", text, step, threshold = as.double(lambda))
 }
 
+is_schedule <- function(x) {
+  all(vapply(x[c("trigger", "step", "threshold")], is_number, NA)) && is.numeric(x[["times"]]) &&
+    x$trigger %in% 0:4 && x$step > 0
+}
+
 watches_counts <- function(schedule) {
   identical(trigger_names[schedule$trigger], "depletion") && schedule$threshold > 0
 }
@@ -96,7 +101,9 @@ watches_counts <- function(schedule) {
 #' @param quotas A numeric vector: the fixed quotas, or the total where there are none.
 #' @noRd
 check_schedule <- function(schedule, model, t_end, quotas) {
-  check_class(schedule, "schedule", "qsd_schedule", "a schedule, such as `schedule_every(1)`")
+  check_setting(
+    schedule, "schedule", "qsd_schedule", "a schedule, such as `schedule_every(1)`", is_schedule
+  )
   check_steps(c(schedule$step[is.finite(schedule$step)], schedule$times), "schedule", model)
   check_limit(floor(t_end / schedule$step), "scheduled", "Use a longer step in `schedule`.")
   if (watches_counts(schedule) && any(quotas < 2)) {

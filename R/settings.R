@@ -7,6 +7,7 @@ check_settings <- function(model, start, given) {
   regions <- check_regions(given$regions)
   particles <- check_count(given$particles, "particles", limit = "particles")
   if (!is.null(regions$quotas)) particles <- sum(regions$quotas)
+  check_limit(particles, "particles", "Lower the quotas.")
   check_limit(particles * nrow(start$states), "particle_cells", "Lower `particles`.")
   read <- function(name, check) {
     if (!is.null(given[[name]])) check_steps(check(given[[name]], name), name, model)
@@ -52,7 +53,7 @@ complete_times <- function(settings, model) {
   } else {
     t_end / 2
   }
-  settings$sample_every <- settings$sample_every %||% usable_step(spacing(t_end, 200, model), model)
+  settings$sample_every <- settings$sample_every %||% usable_step(default_spacing(t_end, model), model)
   if (settings$burn_in > t_end) {
     abort_qsd("argument", sprintf(
       "`burn_in` (%s) is past `t_end` (%s), so no sample would be kept.",
@@ -65,15 +66,17 @@ complete_times <- function(settings, model) {
   settings
 }
 
-# The time between `count` stops. Each stop reads every node of a network, so on a large one they
-# come no more often than a node changes, as long as there are enough to judge the noise by.
-spacing <- function(t_end, count, model) {
+# The least time between a run's chosen stops. Each reads every node of a network, so on a large one
+# they come no more often than a node changes, as long as there are enough to judge the noise by.
+least_spacing <- function(t_end, model) {
   if (length(model$nodes) < 1000) {
-    return(t_end / count)
+    return(0)
   }
   node_rate <- model$params$gamma + model$params$beta * mean(model$degrees)
-  clamp(1 / node_rate, t_end / count, t_end / (2 * fewest_samples))
+  min(signif(1 / node_rate, 2), t_end / (2 * fewest_samples))
 }
+
+default_spacing <- function(t_end, model) max(t_end / 200, least_spacing(t_end, model))
 
 usable_step <- function(step, model) if (model$time == "discrete") max(1, floor(step)) else step
 

@@ -120,6 +120,10 @@ independent_average <- function(values, prob, count) {
   list(mean = mean, se = se, df = count - 1)
 }
 
+share_errors <- function(prob, count) {
+  if (count > 1) sqrt(pmax(0, prob * (1 - prob)) / (count - 1)) else NA_real_
+}
+
 half_width <- function(se, df, level = 0.95) {
   if (is.na(se)) NA_real_ else se * stats::qt((1 + level) / 2, df)
 }

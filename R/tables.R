@@ -24,8 +24,10 @@ split_cells <- function(cells, names) {
 distinct_rows <- function(table) {
   sorted <- do.call(order, c(unname(table), method = "radix"))
   count <- length(sorted)
-  differs <- lapply(table, function(column) column[sorted[-1]] != column[sorted[-count]])
-  first <- c(TRUE, Reduce(`|`, differs))
+  # Each column is compared only where the earlier ones agree.
+  tied <- seq_len(count)[-1]
+  for (column in table) tied <- tied[column[sorted[tied]] == column[sorted[tied - 1L]]]
+  first <- replace(rep(TRUE, count), tied, FALSE)
   id <- integer(count)
   id[sorted] <- cumsum(first)
   list(rows = take_rows(table, sorted[first]), id = id)

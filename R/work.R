@@ -3,7 +3,7 @@
 # Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
 costs <- list(
   budget = 6e10, particle_move = 50, cell_move = 2, scalar_op = 4, vector_op = 0.12,
-  graph_event = 80
+  graph_event = 80, noticeable = 1e9
 )
 
 event_cost <- function(model) {
@@ -29,7 +29,9 @@ work_of <- function(fit, job) {
   # However few the paths, a step costs as much as moving some dozens.
   moves <- moves + 30 * steps
   move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
-  fit$events + moves * move_cost / job$event_cost
+  # A run has hundreds of stops however short it is, so they must not use up a small cap.
+  weight <- min(1, job$budget$cap * job$event_cost / costs$noticeable)
+  fit$events + weight * moves * move_cost / job$event_cost
 }
 
 # What a unit of time would cost under a design, going by an earlier fit.

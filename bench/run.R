@@ -1,8 +1,8 @@
 # Prints every table in bench/*.md. Run from the repository's root, for all scripts or some:
-#   Rscript bench/run.R [simulate] [sampler] [efficiency] [memory] [models] [defaults] [exact]
+#   Rscript bench/run.R [script names, such as simulate or growth]
 scripts <- commandArgs(trailingOnly = TRUE)
 if (length(scripts) == 0) {
-  scripts <- c("simulate", "sampler", "efficiency", "memory", "models", "defaults", "exact")
+  scripts <- c("simulate", "sampler", "efficiency", "memory", "models", "growth", "defaults", "exact")
 }
 for (script in file.path("bench", paste0(scripts, ".R"))) {
   cat("\n##", script, "\n")

@@ -61,8 +61,8 @@ seed gives identical results on any number of threads.}
 \code{t_end} is not given.}
 
 \item{max_events}{A positive number: the cap on the work of the whole call, pilots included, which
-is never passed by more than 20\%. Resampling a particle counts as the number of events that take
-as long. If the settings that you give need more, there is an error of class
+is never passed by more than 20\%. Under a cap of a second's work or more, resampling a particle
+counts as the number of events that take as long. If the settings that you give need more, there is an error of class
 \code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one core, estimated from the model and
 never from the clock, or as much more as those settings need.}
 

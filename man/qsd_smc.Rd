@@ -66,8 +66,8 @@ seed gives identical results on any number of threads.}
 \code{t_end} is not given.}
 
 \item{max_events}{A positive number: the cap on the work of the whole call, pilots included, which
-is never passed by more than 20\%. Resampling a particle counts as the number of events that take
-as long. If the settings that you give need more, there is an error of class
+is never passed by more than 20\%. Under a cap of a second's work or more, resampling a particle
+counts as the number of events that take as long. If the settings that you give need more, there is an error of class
 \code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one core, estimated from the model and
 never from the clock, or as much more as those settings need.}
 
@@ -117,7 +117,8 @@ to change. \code{vignette("diagnostics")} shows them and their limits.
 states that dies out more slowly than the rest.
 \item \code{few_particles}: the bias from the number of particles exceeds the standard error.
 \item \code{replicates_disagree}: they differ by more than their own noise.
-\item \code{cap}: \code{max_events} was reached before \code{precision}, or before the run was known to have settled.
+\item \code{cap}: \code{max_events} was reached before \code{precision}, or while the run was too short or small
+to trust.
 \item \code{table_full}: there were too many distinct states to keep; use \code{observe}.
 }
 }

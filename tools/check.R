@@ -2,7 +2,8 @@
 # the notes that come from being offline or new. Run from the repository's root:
 #   Rscript tools/check.R [arguments for R CMD check]
 source("tools/setup.R")
-use_packages(c("Imports", "LinkingTo", "Suggests"))
+missing <- use_packages(c("Imports", "LinkingTo", "Suggests"))
+if (length(missing) > 0) Sys.setenv(`_R_CHECK_FORCE_SUGGESTS_` = "false")
 
 # Debian's BH is an empty shell over the system's Boost, which the check remarks on.
 if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
@@ -29,7 +30,10 @@ r_cmd(
 
 findings <- tools::check_packages_in_dir_details(logs = "qsdsmc.Rcheck/00check.log")
 lines <- unlist(strsplit(findings$Output[!findings$Status %in% c("OK", "SKIPPED")], "\n"))
-unexpected <- grep("^(Maintainer:|New submission|\\s*$)", lines, invert = TRUE, value = TRUE)
+expected <- c(
+  "^(Maintainer:|New submission|\\s*$)", if (length(missing) > 0) c("suggested but not", missing)
+)
+unexpected <- grep(paste(expected, collapse = "|"), lines, invert = TRUE, value = TRUE)
 if (length(unexpected) > 0 || any(findings$Status %in% c("WARNING", "ERROR"))) {
   print(findings)
   stop("R CMD check is not clean.", call. = FALSE)

@@ -39,4 +39,4 @@ trace("note_runs", where = asNamespace("qsdsmc"), print = FALSE, exit = quote(
   if (isTRUE(stage_runs(journal)[[2]]$snapshot$reals$swarm.now > 12)) rlang::interrupt()
 ))
 tryCatch(fixture_run(path), interrupt = function(condition) NULL)
-save_as(readRDS(path), "checkpoint.rds")
+stopifnot(file.copy(path, file.path(folder, "checkpoint.rds")))

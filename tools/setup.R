@@ -47,14 +47,19 @@ install_from_cran <- function(packages) {
   utils::install.packages(packages, lib = project_library, Ncpus = 2)
 }
 
+# A suggested package that cannot be had, as when it needs a newer R, only skips its tests.
 use_packages <- function(fields, others = character()) {
   wanted <- c(declared_packages(fields), stats::setNames(rep("0.0", length(others)), others))
+  optional <- setdiff(names(declared_packages("Suggests")), c("testthat", "withr", others))
   for (install in list(install_from_debian, install_from_cran)) {
     missing <- missing_packages(wanted)
     if (length(missing) > 0) install(missing)
   }
   missing <- missing_packages(wanted)
-  if (length(missing) > 0) stop("Could not install: ", toString(missing), call. = FALSE)
+  needed <- setdiff(missing, optional)
+  if (length(needed) > 0) stop("Could not install: ", toString(needed), call. = FALSE)
+  if (length(missing) > 0) message("Going on without ", toString(missing), ".")
+  invisible(missing)
 }
 
 install_qsdsmc <- function(fields = character(), others = character()) {

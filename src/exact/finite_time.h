@@ -49,6 +49,7 @@ class FiniteTime {
  private:
   static constexpr double kQuickWork = 1e8;
   static constexpr double kMostWork = 4e10;
+  static constexpr std::size_t kDearStates = 100000;
   static constexpr double kRounding = 2e-16;
   static constexpr double kSettled = 1e-10;
 
@@ -63,18 +64,20 @@ class FiniteTime {
   // Once the law has reached its limit, only the chance of survival changes, at a known rate.
   std::optional<Snapshot> settle_early(double ticks, double budget) {
     std::optional<Limit> limit;
-    try {
-      limit.emplace(chain_, effort_, monitor_);
-    } catch (const Refusal&) {
-      return std::nullopt;
+    // On a large chain the limit is dear, and not worth finding while the law is still moving.
+    if (chain_.size() < kDearStates) {
+      limit = simple_limit();
+      if (!limit) return std::nullopt;
     }
-    if (limit->top_order > 1 || limit->error > kSettled) return std::nullopt;
-    const Vector law = limit->law();
     const double most_ticks = std::min(ticks, budget / stepper_.work_per_tick());
     Mass mass{chain_.start, {}, {}};
     for (double done = 0, stage = 256; done + stage <= most_ticks; stage = std::ceil(done / 2)) {
       stepper_.advance(mass, stage, 2 * stage + 1000);
       done += stage;
+      if (!limit && is_moving(mass)) continue;
+      if (!limit) limit = simple_limit();
+      if (!limit) return std::nullopt;
+      const Vector law = limit->law();
       if (!is_near(normalised(mass.alive), law)) continue;
       const double left = (ticks - done) / stepper_.tick_rate();
       const Decay& decay = limit->spectrum.slowest;
@@ -90,6 +93,26 @@ class FiniteTime {
       return snapshot;
     }
     return std::nullopt;
+  }
+
+  // Gives nothing unless the law tends to its limit at a geometric rate.
+  std::optional<Limit> simple_limit() const {
+    try {
+      Limit limit(chain_, effort_, monitor_);
+      if (limit.top_order > 1 || limit.error > kSettled) return std::nullopt;
+      return limit;
+    } catch (const Refusal&) {
+      return std::nullopt;
+    }
+  }
+
+  bool is_moving(Mass mass) {
+    const Vector before = normalised(mass.alive);
+    stepper_.tick(mass, 1);
+    const Vector after = normalised(mass.alive);
+    return sum_over(after.size(), [&](std::size_t i) {
+             return std::abs(after[i].value() - before[i].value());
+           }) > 10 * kSettled;
   }
 
   bool is_near(const Vector& now, const Vector& law) const {

@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "exact/explore.h"
+#include "exact/growth.h"
 
 namespace qsd::exact {
 
@@ -36,6 +36,10 @@ inline Bounds pilot_extent(const Process& process, const Start& start, std::size
     const Transitions out = process.transitions(state.data(), 1);
     const auto outcomes = static_cast<std::size_t>(process.outcomes_listed() - before);
     listed += std::max(out.targets.size(), outcomes / 2) * (process.is_discrete() ? 10 : 1);
+    // No box that a usual state can leap out of would be large enough.
+    for (std::size_t k = 0; process.is_discrete() && k < out.rates.size(); ++k) {
+      if (out.rates[k] > kNegligibleEscape && out.absorbing[k] == 0) visit(&out.targets[k * width]);
+    }
     const double total = std::accumulate(out.rates.begin(), out.rates.end(), 0.0);
     now += process.is_discrete() ? 1 : -std::log(uniform()) / total;
     std::size_t chosen = 0;

@@ -6,7 +6,7 @@ test_that("every accessor works on an exact fit", {
     expect_identical(tidy(fit), table)
     rate <- unlist(decay_rate(fit, "survival")[1:4], use.names = FALSE)
     expect_equal(rate, table$prob[1] * c(1, 0, 1, 1))
-    expect_equal(extinction_time(fit)$estimate, 1 / table$prob[1])
+    expect_equal(without_doubts(extinction_time(fit))$estimate, 1 / table$prob[1])
     expect_equal(mean_of(fit, ~ I^2), sum(table$I^2 * table$prob))
     expect_equal(glance(fit)[c("method", "time")], data.frame(method = "exact", time = time))
     expect_output(print(summary(fit)), "Exact")
