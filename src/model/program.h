@@ -42,16 +42,31 @@ enum class Op : std::uint8_t {
   choose,
   element,
   interval,
-  member
+  member,
+  trunc,
+  round,
+  sin,
+  cos,
+  tan,
+  tanh,
+  log1p,
+  expm1,
+  log2,
+  log10,
+  normal_lower,  // of a distance from the mean, and a standard deviation
+  normal_upper
 };
 
 // Saved models hold these names, so a name never changes its meaning.
 inline Op op_named(std::string_view name) {
-  constexpr std::array<std::string_view, 29> kNames = {
-      "input",   "constant", "+",       "-",        "*",     "/",   "^",   "%%",
-      "%/%",     "negate",   "<",       "<=",       "==",    "!=",  "&",   "|",
-      "ifelse",  "pmin",     "pmax",    "abs",      "sqrt",  "exp", "log", "floor",
-      "ceiling", "choose",   "element", "interval", "member"};
+  constexpr std::array<std::string_view, 41> kNames = {
+      "input",       "constant", "+",       "-",        "*",      "/",     "^",     "%%",
+      "%/%",         "negate",   "<",       "<=",       "==",     "!=",    "&",     "|",
+      "ifelse",      "pmin",     "pmax",    "abs",      "sqrt",   "exp",   "log",   "floor",
+      "ceiling",     "choose",   "element", "interval", "member", "trunc", "round", "sin",
+      "cos",         "tan",      "tanh",    "log1p",    "expm1",  "log2",  "log10", "normal_lower",
+      "normal_upper"};
+  static_assert(kNames.size() == static_cast<std::size_t>(Op::normal_upper) + 1);
   for (std::size_t i = 0; i < kNames.size(); ++i) {
     if (kNames[i] == name) return static_cast<Op>(i);
   }
@@ -77,6 +92,15 @@ inline std::size_t arity(Op op) {
     case Op::element:
     case Op::interval:
     case Op::member:
+    case Op::trunc:
+    case Op::sin:
+    case Op::cos:
+    case Op::tan:
+    case Op::tanh:
+    case Op::log1p:
+    case Op::expm1:
+    case Op::log2:
+    case Op::log10:
       return 1;
     case Op::select:
       return 3;

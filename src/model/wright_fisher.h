@@ -1,11 +1,11 @@
 #pragma once
 
 #include <boost/math/distributions/binomial.hpp>
-#include <boost/random/binomial_distribution.hpp>
 #include <cmath>
 #include <vector>
 
 #include "model/process.h"
+#include "model/variates.h"
 
 namespace qsd {
 
@@ -55,8 +55,7 @@ class WrightFisher final : public Process {
   // Moves on one generation and says whether that absorbed the state.
   template <typename Generator>
   bool step(Count* state, Generator& generator) const {
-    using Binomial = boost::random::binomial_distribution<std::int64_t, double>;
-    *state = static_cast<Count>(Binomial(size_, share_one(*state))(generator));
+    *state = static_cast<Count>(variate::binomial(size_, share_one(*state), generator));
     return is_fixed(*state);
   }
 

@@ -61,12 +61,6 @@ inline double apply_to_lane(const Instruction& instruction, const Routine& routi
   switch (instruction.op) {
     case Op::power:
       return scalar::power(a, b);
-    case Op::remainder:
-      return scalar::remainder(a, b);
-    case Op::quotient:
-      return scalar::quotient(a, b);
-    case Op::choose:
-      return scalar::choose(a, b);
     case Op::exp:
       return std::exp(a);
     case Op::log:
@@ -75,6 +69,8 @@ inline double apply_to_lane(const Instruction& instruction, const Routine& routi
       return std::floor(a);
     case Op::ceiling:
       return std::ceil(a);
+    case Op::trunc:
+      return std::trunc(a);
     case Op::element:
       return scalar::element(routine.tables[instruction.table], a);
     case Op::interval:
@@ -82,7 +78,7 @@ inline double apply_to_lane(const Instruction& instruction, const Routine& routi
     case Op::member:
       return scalar::member(routine.tables[instruction.table], a);
     default:
-      return kNaN;
+      return scalar::rare_operation(instruction.op, a, b);
   }
 }
 
@@ -98,8 +94,7 @@ inline void by_memo(const Instruction& instruction, const Routine& routine, Regi
   double* result = file.registers() + instruction.result;
   const double* a = file.registers() + instruction.arguments[0];
   const double* b = file.registers() + instruction.arguments[1];
-  const bool binary =
-      instruction.op != Op::exp && instruction.op != Op::log && !reads_table(instruction.op);
+  const bool binary = arity(instruction.op) == 2;
   const std::uint64_t function =
       reads_table(instruction.op)
           ? reinterpret_cast<std::uintptr_t>(&routine.tables[instruction.table])
@@ -134,7 +129,7 @@ inline void interpret(const Routine& routine, RegisterFile& file, std::size_t la
       case Op::select: by_packs<Op::select>(step, registers, lanes); break;
       case Op::both: by_packs<Op::both>(step, registers, lanes); break;
       case Op::either: by_packs<Op::either>(step, registers, lanes); break;
-      case Op::floor: case Op::ceiling: case Op::element:
+      case Op::floor: case Op::ceiling: case Op::trunc: case Op::element:
         by_lanes(step, routine, registers, lanes); break;
       default: by_memo(step, routine, file, lanes);
         // clang-format on
