@@ -28,11 +28,7 @@ expand_draw <- function(call, name, formula, scope) {
   arguments <- match_operands(call, name, new_function(NULL, parameters), formula)
   new_tasks(arguments, function(operands) {
     operands <- lapply(operands, check_operand, formula)
-    if (by_mean) {
-      operands[[2]] <- apply_op(
-        "/", list(operands[[1]], apply_op("+", operands, formula, scope)), formula, scope
-      )
-    }
-    scope$draw(draw$family, c(if (name == "rgeom") list(1), operands))
+    family <- if (by_mean) "negative_binomial_by_mean" else draw$family
+    scope$draw(family, c(if (name == "rgeom") list(1), operands))
   })
 }

@@ -1,5 +1,5 @@
-# A program is a list of nodes for the core to evaluate. While one is built, an integer is a node
-# and a double or character vector is a constant.
+# A program is a list of nodes for the core to evaluate. While one is built, an integer is a node,
+# a double or character vector is a constant, and a list is a vector that holds some nodes.
 
 #' @param inputs A number: how many cells of a row the program may read.
 #' @noRd
@@ -24,7 +24,7 @@ new_builder <- function(inputs) {
     node = function(op, ...) add(op, vapply(list(...), as_node, 0L)),
     lookup = function(op, table, x) {
       table <- as.double(table)
-      number <- Position(function(other) identical(other, table), tables)
+      number <- Position(function(other) identical(other, table, num.eq = FALSE), tables)
       if (is.na(number)) {
         number <- length(tables) + 1L
         tables[[number]] <<- table

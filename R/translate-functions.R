@@ -1,120 +1,28 @@
 # The functions that an expression may call, and the nodes that each becomes.
 
-is_labelled <- function(x) is.character(x) || !is.null(levels(x))
-
-check_operand <- function(x, formula) {
-  if (is_labelled(x)) {
-    abort_expression(
-      formula, "text is used where a number is needed.",
-      "Labels can only be compared with a column of labels, by `==`, `!=` or `%in%`."
-    )
-  }
-  if (length(x) != 1) {
-    abort_expression(
-      formula, sprintf("a vector of length %d is used where one number is needed.", length(x)),
-      "Pick an element, as in `v[X]` or `v[1]`."
-    )
-  }
-  x
-}
-
-#' @param op A string: the core's name for the operation, and R's unless `fold` is given.
-#' @param operands A list of nodes and constants.
+#' @param build A function of the operands' values, the formula and the scope.
+#' @param arguments A character vector, R's names for the operands.
+#' @param defaults A named list of the arguments that may be left out.
+#' @param prepare A function of the call and the formula, which may refuse the call or rewrite it.
+#' @param hint A string, shown when the arguments are wrong.
 #' @noRd
-apply_op <- function(op, operands, formula, scope, fold = get(op, baseenv())) {
-  for (operand in operands) check_operand(operand, formula)
-  if (all(vapply(operands, is.double, NA))) {
-    return(as.double(suppressWarnings(do.call(fold, operands))))
-  }
-  do.call(scope$builder$node, c(op, operands))
+new_function <- function(build, arguments, least = length(arguments), most = length(arguments),
+                         defaults = list(), prepare = function(call, formula) call, hint = NULL) {
+  list(
+    build = build, arguments = arguments, least = least, most = most, defaults = defaults,
+    prepare = prepare, hint = hint
+  )
 }
 
-new_function <- function(build, arguments, least = length(arguments), most = length(arguments)) {
-  list(build = build, arguments = arguments, least = least, most = most)
+direct <- function(op, arguments = c("e1", "e2"), arrange = identity, ...) {
+  new_function(function(operands, ...) apply_op(op, arrange(operands), ...), arguments, ...)
 }
 
-direct <- function(op, arguments = c("e1", "e2"), arrange = identity) {
-  new_function(function(operands, ...) apply_op(op, arrange(operands), ...), arguments)
-}
-
-# min() and max() look through a vector of constants; pmin() and pmax() would return a vector.
-extreme <- function(op, whole = identity) {
-  new_function(function(operands, ...) {
-    operands <- lapply(operands, function(x) if (is.double(x) && length(x) > 1) whole(x) else x)
-    Reduce(function(a, b) apply_op(op, list(a, b), ...), operands)
-  }, NULL, 1, Inf)
-}
-
-build_plus <- function(operands, ...) {
-  if (length(operands) == 1) operands[[1]] else apply_op("+", operands, ...)
-}
-
-build_minus <- function(operands, ...) {
-  if (length(operands) == 2) {
-    return(apply_op("-", operands, ...))
-  }
-  if (is.double(operands[[1]])) -operands[[1]] else apply_op("negate", operands, ...)
-}
-
-build_power <- function(operands, ...) {
-  if (identical(operands[[2]], 2)) {
-    return(apply_op("*", operands[c(1, 1)], ...))
-  }
-  apply_op("^", operands, ...)
-}
-
-build_log <- function(operands, ...) {
-  logs <- lapply(operands, function(operand) apply_op("log", list(operand), ...))
-  if (length(logs) == 1) logs[[1]] else apply_op("/", logs, ...)
-}
-
-build_vector <- function(operands, formula, scope) {
-  if (any(vapply(operands, is.integer, NA))) {
-    abort_expression(formula, "`c()` can hold only constants.")
-  }
-  unlist(operands)
-}
-
-build_element <- function(operands, formula, scope) {
-  table <- operands[[1]]
-  position <- check_operand(operands[[2]], formula)
-  if (!is.double(table)) abort_expression(formula, "only a vector of numbers can be indexed.")
-  if (is.integer(position)) {
-    return(scope$builder$lookup("element", table, position))
-  }
-  if (!isTRUE(position >= 1 && position < length(table) + 1)) {
-    abort_expression(
-      formula, sprintf("a vector of length %d has no element %s.", length(table), position)
-    )
-  }
-  table[position]
-}
-
-build_range <- function(operands, formula, scope) {
-  ends <- lapply(operands, check_operand, formula)
-  if (!all(vapply(ends, is.double, NA)) || !isTRUE(abs(ends[[2]] - ends[[1]]) < 1e6)) {
-    abort_expression(formula, "`:` needs two constants that are under a million apart.")
-  }
-  as.double(ends[[1]]:ends[[2]])
-}
-
-# Puts a column of labels and the text that it is compared with into the same codes.
-encode_labels <- function(operands, formula, scope) {
-  is_text <- vapply(operands, is.character, NA)
-  labels <- if (sum(is_text) == 1) levels(operands[!is_text][[1]])
-  if (is.null(labels)) {
-    return(lapply(operands, function(x) if (is.character(x)) label_numbers(x) %||% x else x))
-  }
-  text <- operands[is_text][[1]]
-  unknown <- setdiff(text, labels)
-  if (scope$all_levels_known && length(unknown) > 0) {
-    abort_expression(
-      formula, sprintf("no state has the label \"%s\".", unknown[1]),
-      suggest_name(unknown[1], labels), "unknown_name"
-    )
-  }
-  operands[[which(is_text)]] <- as.double(match(text, labels, nomatch = 0))
-  lapply(operands, as.vector)
+# For the forms that R does not apply element by element.
+on_single_numbers <- function(op, arguments = c("e1", "e2"), ...) {
+  new_function(function(operands, formula, scope) {
+    apply_op(op, lapply(operands, check_operand, formula), formula, scope)
+  }, arguments, ...)
 }
 
 equality <- function(op) {
@@ -123,11 +31,15 @@ equality <- function(op) {
   )
 }
 
-build_member <- function(operands, formula, scope) {
-  operands <- encode_labels(operands, formula, scope)
-  x <- check_operand(operands[[1]], formula)
-  if (!is.double(operands[[2]])) abort_expression(formula, "`%in%` needs constants on its right.")
-  scope$builder$lookup("member", sort(operands[[2]]), x)
+parallel_extreme <- function(op) {
+  new_function(
+    function(operands, ...) Reduce(function(a, b) apply_op(op, list(a, b), ...), operands),
+    NULL, 1, Inf
+  )
+}
+
+reduction <- function(op, whole) {
+  new_function(function(operands, ...) reduce_operands(op, whole, operands, ...), NULL, 1, Inf)
 }
 
 expression_functions <- list(
@@ -147,27 +59,51 @@ expression_functions <- list(
   "==" = equality("=="),
   "!=" = equality("!="),
   "&" = direct("&"),
-  "&&" = direct("&"),
+  "&&" = on_single_numbers("&"),
   "|" = direct("|"),
-  "||" = direct("|"),
+  "||" = on_single_numbers("|"),
   "!" = direct("==", "x", function(operands) c(operands, 0)),
-  "[" = new_function(build_element, c("x", "i")),
-  "[[" = new_function(build_element, c("x", "i")),
+  "[" = new_function(build_elements, NULL, 2, 3, prepare = prepare_indices),
+  "[[" = new_function(build_one_element, NULL, 2, 3, prepare = prepare_indices),
   ":" = new_function(build_range, c("from", "to")),
   "%in%" = new_function(build_member, c("x", "table")),
   abs = direct("abs", "x"),
   c = new_function(build_vector, NULL, 1, Inf),
   ceiling = direct("ceiling", "x"),
   choose = direct("choose", c("n", "k")),
+  cos = direct("cos", "x"),
   exp = direct("exp", "x"),
+  expm1 = direct("expm1", "x"),
   floor = direct("floor", "x"),
-  "if" = direct("ifelse", c("test", "yes", "no")),
-  ifelse = direct("ifelse", c("test", "yes", "no")),
+  "if" = on_single_numbers("ifelse", c("test", "yes", "no"), hint = "An `if` needs an `else`."),
+  ifelse = new_function(build_ifelse, c("test", "yes", "no")),
+  length = new_function(function(operands, ...) as.double(length(operands[[1]])), "x"),
   log = new_function(build_log, c("x", "base"), 1),
-  max = extreme("pmax", max),
-  min = extreme("pmin", min),
-  pmax = extreme("pmax"),
-  pmin = extreme("pmin"),
+  log10 = direct("log10", "x"),
+  log1p = direct("log1p", "x"),
+  log2 = direct("log2", "x"),
+  max = reduction("pmax", max),
+  # R's mean(a, b) is not the mean of both: it takes `b` for `trim`.
+  mean = new_function(build_mean, "x", hint = "It takes one vector, as in `mean(c(A, B))`."),
+  min = reduction("pmin", min),
+  plogis = new_function(
+    build_plogis, c("q", "location", "scale", "lower.tail"),
+    defaults = list(location = 0, scale = 1, lower.tail = TRUE)
+  ),
+  pmax = parallel_extreme("pmax"),
+  pmin = parallel_extreme("pmin"),
+  pnorm = new_function(
+    build_pnorm, c("q", "mean", "sd", "lower.tail"),
+    defaults = list(mean = 0, sd = 1, lower.tail = TRUE)
+  ),
   pow = new_function(build_power, c("x", "y")),
-  sqrt = direct("sqrt", "x")
+  prod = reduction("*", prod),
+  round = direct("round", c("x", "digits"), defaults = list(digits = 0)),
+  sign = new_function(build_sign, "x"),
+  sin = direct("sin", "x"),
+  sqrt = direct("sqrt", "x"),
+  sum = new_function(build_sum, NULL, 1, Inf),
+  tan = direct("tan", "x"),
+  tanh = direct("tanh", "x"),
+  trunc = direct("trunc", "x")
 )

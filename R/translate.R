@@ -59,28 +59,30 @@ expand_call <- function(call, formula, scope) {
       sprintf("Use arithmetic, comparisons, `v[X]` or %s.", paste(named, collapse = ", "))
     ), "unknown_function")
   }
-  new_tasks(match_operands(call, name, entry, formula), function(operands) {
+  new_tasks(match_operands(entry$prepare(call, formula), name, entry, formula), function(operands) {
     entry$build(operands, formula, scope)
   })
 }
 
+# The operands in the order of the entry's arguments, with the defaults of those left out.
 match_operands <- function(call, name, entry, formula) {
   operands <- as.list(call)[-1]
   given <- rlang::names2(operands)
   named <- nzchar(given) & name != "c"
-  places <- match(given[named], entry$arguments)
-  fits <- length(operands) >= entry$least && length(operands) <= entry$most &&
-    !anyDuplicated(places) && all(places %in% seq_along(operands)) &&
+  places <- integer(length(operands))
+  places[named] <- pmatch(given[named], entry$arguments)
+  places[!named] <- setdiff(seq_along(operands), places[named])[seq_len(sum(!named))]
+  count <- max(length(operands), if (length(entry$defaults) > 0) length(entry$arguments))
+  left_out <- setdiff(seq_len(count), places)
+  fits <- count >= entry$least && count <= entry$most && !anyNA(places) &&
+    all(entry$arguments[left_out] %in% names(entry$defaults)) &&
     !any(vapply(operands, rlang::is_missing, NA))
   if (!fits) {
     abort_expression(
-      formula, sprintf("`%s` has the wrong arguments.", expression_text(call, 60)),
-      if (name == "if") "An `if` needs an `else`."
+      formula, sprintf("`%s` has the wrong arguments.", expression_text(call, 60)), entry$hint
     )
   }
-  unname(
-    c(operands[named], operands[!named])[order(c(places, setdiff(seq_along(operands), places)))]
-  )
+  unname(c(operands, entry$defaults[entry$arguments[left_out]])[order(c(places, left_out))])
 }
 
 is_open_definition <- function(task, scope) {
@@ -119,7 +121,10 @@ translate_leaf <- function(leaf, formula, scope) {
   if (anyNA(value)) {
     abort_expression(formula, sprintf("`%s` is or holds NA.", expression_text(leaf, 40)))
   }
-  if (is.character(value)) as.vector(value) else as.double(value)
+  if (is.character(value)) {
+    return(as.vector(value))
+  }
+  structure(as.double(value), dim = if (is.matrix(value)) dim(value))
 }
 
 read_outside_name <- function(name, formula, scope) {
