@@ -53,22 +53,34 @@ double gamma(double shape, Generator& generator) {
   return boost::random::gamma_distribution<double>(shape)(generator);
 }
 
-template <typename Generator>
-double binomial(double size, double prob, Generator& generator);
+// Boost inverts below this mode too, so both take the same value from the same uniform.
+inline bool has_small_mode(double size, double prob) {
+  constexpr double kLeastModeForRejection = 11;
+  return (size + 1) * prob < kLeastModeForRejection;
+}
 
-// For a `prob` of at most a half.
+template <typename Generator>
+double large_binomial(double size, double prob, Generator& generator);
+
+// `Whole` is double or an integer type, which spares a caller with counts two conversions.
+template <typename Whole, typename Generator>
+inline Whole binomial(Whole size, double prob, Generator& generator) {
+  // Boost inverts from a rounded 1 - prob to the power `size`. Up to here that errs by under 1e-12.
+  constexpr int kLargestSizeToInvert = 10000;
+  const bool is_large = size > kLargestSizeToInvert &&
+                        (size > kLargestForBoost || has_small_mode(size, std::min(prob, 1 - prob)));
+  if (is_large) return static_cast<Whole>(large_binomial(size, prob, generator));
+  return static_cast<Whole>(boost::random::binomial_distribution<std::int64_t>(
+      static_cast<std::int64_t>(size), prob)(generator));
+}
+
 template <typename Generator>
 double large_binomial(double size, double prob, Generator& generator) {
-  // Boost inverts below this mode too, so both take the same value from the same uniform.
-  constexpr double kLeastModeForRejection = 11;
-  if ((size + 1) * prob < kLeastModeForRejection) {
+  if (prob > 0.5) return size - large_binomial(size, 1 - prob, generator);
+  if (has_small_mode(size, prob)) {
     const double odds = prob / (1 - prob);
     const auto ratio = [&](double k) { return (size - k) * odds / (k + 1); };
     return invert_from_zero(std::exp(size * std::log1p(-prob)), ratio, generator);
-  }
-  if (size <= kLargestForBoost) {
-    return static_cast<double>(boost::random::binomial_distribution<std::int64_t>(
-        static_cast<std::int64_t>(size), prob)(generator));
   }
   // The count is that of `size` uniforms below `prob`. The one whose rank is the mean has a beta
   // distribution, and leaves only those between it and `prob` to count: about the mean's square
@@ -79,18 +91,6 @@ double large_binomial(double size, double prob, Generator& generator) {
   const double cut = below / (below + above);
   if (cut <= prob) return rank + binomial(size - rank, (prob - cut) / (1 - cut), generator);
   return rank - 1 - binomial(rank - 1, (cut - prob) / cut, generator);
-}
-
-template <typename Generator>
-double binomial(double size, double prob, Generator& generator) {
-  // Boost raises a rounded 1 - prob to the power `size`. Up to here that costs under 1e-12.
-  constexpr double kLargestPlainSize = 1e4;
-  if (size <= kLargestPlainSize) {
-    return static_cast<double>(boost::random::binomial_distribution<std::int64_t>(
-        static_cast<std::int64_t>(size), prob)(generator));
-  }
-  return prob > 0.5 ? size - large_binomial(size, 1 - prob, generator)
-                    : large_binomial(size, prob, generator);
 }
 
 template <typename Generator>

@@ -55,7 +55,7 @@ class WrightFisher final : public Process {
   // Moves on one generation and says whether that absorbed the state.
   template <typename Generator>
   bool step(Count* state, Generator& generator) const {
-    *state = static_cast<Count>(variate::binomial(size_, share_one(*state), generator));
+    *state = variate::binomial(size_, share_one(*state), generator);
     return is_fixed(*state);
   }
 
