@@ -47,20 +47,21 @@ blank_index <- "(blank)"
 
 is_condition <- function(x) {
   while (rlang::is_call(x, c("(", "{", "c"), n = 1)) x <- x[[2]]
-  is.logical(x) || (rlang::is_call(x, "c") && all(vapply(as.list(x)[-1], is.logical, NA))) ||
+  parts <- if (rlang::is_call(x, "c") && length(x) > 1) as.list(x)[-1] else list(x)
+  all(vapply(parts, is.logical, NA)) ||
     rlang::is_call(x, c("<", "<=", ">", ">=", "==", "!=", "&", "&&", "|", "||", "!", "%in%"))
 }
 
 prepare_indices <- function(call, formula) {
   # R matches indices by position, whatever their names.
   if (!is.null(names(call))) names(call)[names(call) %in% c("x", "i", "j")] <- ""
-  if (!rlang::is_call(call, "[")) {
+  if (!rlang::is_call(call, "[") || length(call) > 4 || any(nzchar(names(call)))) {
     return(call)
   }
   for (i in seq_along(call)[-(1:2)]) {
     if (rlang::is_missing(call[[i]])) call[[i]] <- blank_index
     # In R a condition keeps or drops elements, where the core would read it as 1 or 0.
-    if (is_condition(call[[i]]) && !nzchar(rlang::names2(call)[i])) {
+    if (is_condition(call[[i]])) {
       abort_expression(
         formula, sprintf("the index `%s` is a condition.", expression_text(call[[i]], 40)),
         "Use a position, as in `v[1 + (X > 0)]`, or a product, as in `sum(v * (v > 0))`."

@@ -115,6 +115,10 @@ translate_leaf <- function(leaf, formula, scope) {
     }
     value <- scope$params[[name]] %||% read_outside_name(name, formula, scope)
   }
+  read_constant(value, leaf, formula)
+}
+
+read_constant <- function(value, leaf, formula) {
   if (!is.numeric(value) && !is.logical(value) && !is.character(value)) {
     abort_expression(formula, sprintf("`%s` is not a number.", expression_text(leaf, 40)))
   }

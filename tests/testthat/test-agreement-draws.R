@@ -23,7 +23,7 @@ expect_drawn_as <- function(draw, cuts, below, count = 4e4) {
   counts <- tabulate(one_step(model, count), sum(kept) + 1)
   expected <- count * diff(c(0, below[kept], 1))
   p_value <- stats::pchisq(sum((counts - expected)^2 / expected), sum(kept), lower.tail = FALSE)
-  expect(any(kept) && p_value > 1e-6, sprintf("%s has p = %g.", deparse1(draw), p_value))
+  testthat::expect(any(kept) && p_value > 1e-6, sprintf("%s has p = %g.", deparse1(draw), p_value))
 }
 
 cuts_about <- function(mean, sd) {

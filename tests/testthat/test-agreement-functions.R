@@ -30,7 +30,7 @@ in_core <- function(expression, rows) {
 }
 
 in_r <- function(expression, rows) {
-  at_row <- as.function(c(alist(X = , Y = , Z = ), expression), list2env(c(tables, pow = `^`)))
+  at_row <- as.function(c(list(X = 0, Y = 0, Z = 0), expression), list2env(c(tables, pow = `^`)))
   as.double(suppressWarnings(unlist(.mapply(at_row, rows, NULL))))
 }
 
@@ -49,7 +49,7 @@ expect_same_numbers <- function(actual, expected, tolerance, rows, label) {
       (is.finite(expected) & abs(actual - expected) <= tolerance * abs(expected) + 1e-307)
   }
   wrong <- which(!(same %in% TRUE | (is.na(actual) & is.na(expected))))[1]
-  expect(length(actual) == nrow(rows) && is.na(wrong), sprintf(
+  testthat::expect(length(actual) == nrow(rows) && is.na(wrong), sprintf(
     "%s at (%s) is %.17g, not %.17g.",
     label, toString(sprintf("%.17g", unlist(rows[wrong, ]))), actual[wrong], expected[wrong]
   ))
