@@ -34,12 +34,18 @@ reduce_operands <- function(op, whole, operands, formula, scope, start = list())
 # A sum starts from zero, as R's does, so that it is never a negative zero.
 build_sum <- function(operands, ...) reduce_operands("+", sum, operands, ..., start = list(0))
 
-build_mean <- function(operands, ...) {
+build_mean <- function(operands, formula, scope) {
   x <- operands[[1]]
+  if (is.integer(x)) {
+    abort_expression(
+      formula, "`mean()` of one number is that number: an expression sees one state at a time.",
+      "For a mean over states, use `qsd_mean()`, and put its estimate in the formula."
+    )
+  }
   if (is.double(x) && length(x) > 0) {
     return(mean(x))
   }
-  apply_op("/", list(build_sum(operands, ...), as.double(length(x))), ...)
+  apply_op("/", list(build_sum(operands, formula, scope), as.double(length(x))), formula, scope)
 }
 
 # Stands for an index that is left blank, as in `M[1, ]`.

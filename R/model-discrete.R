@@ -15,7 +15,8 @@
 #' * `rgeom(prob)`
 #' * `rhyper(m, n, k)`
 #'
-#' A draw of `size` 0 is 0 whatever its `prob`. Any other draw with a parameter out of range is NaN,
+#' Parameters may be of any size: `rnbinom(Inf, mu = 5)` is Poisson. `rhyper()` rounds its
+#' parameters, as R does. A draw of `size` 0 is 0 whatever its `prob`. Any other draw with a parameter out of range is NaN,
 #' which is an error if it reaches the state.
 #'
 #' @section Decay rate:

@@ -64,9 +64,8 @@ inner_values <- function(value) {
     return(list())
   }
   parts <- as.list(unclass(value))
-  rlang::set_names(parts, make.unique(ifelse(
-    nzchar(rlang::names2(parts)), rlang::names2(parts), as.character(seq_along(parts))
-  )))
+  names <- rlang::names2(parts)
+  rlang::set_names(parts, make.unique(replace(names, !nzchar(names), which(!nzchar(names)))))
 }
 
 # A longer list is taken for data, and gets one checksum.
@@ -80,32 +79,42 @@ value_in <- function(name, env) {
 }
 
 free_values <- function(fun, found) {
-  code <- as.call(c(quote(list), as.list(formals(fun)), list(body(fun))))
-  used <- globals::findGlobals(fun, method = "ordered", dotdotdot = "return")
-  options <- quoted_arguments(code, "getOption")
+  calls <- calls_in(as.call(c(quote(list), as.list(formals(fun)), list(body(fun)))))
+  parts <- lapply(calls, as.list)
+  names_among <- function(x) unique(vapply(Filter(is.name, x), as.character, ""))
+  heads <- names_among(lapply(parts, `[[`, 1))
+  only_called <- setdiff(heads, names_among(unlist(lapply(parts, `[`, -1), recursive = FALSE)))
+  used <- c(
+    globals::findGlobals(fun, method = "ordered", dotdotdot = "return"),
+    quoted_arguments(calls, c("get", "get0", "exists", "do.call", "match.fun"))
+  )
+  options <- quoted_arguments(calls, "getOption")
   found$options[options] <- lapply(options, getOption)
-  by_name <- quoted_arguments(code, c("get", "get0", "exists", "do.call", "match.fun"))
-  called <- union(setdiff(used, all.vars(code)), by_name)
   c(
-    bound_values(c(intersect(used, all.vars(code)), by_name), environment(fun), FALSE, found),
-    bound_values(union(called, used), environment(fun), TRUE, found),
+    bound_values(setdiff(used, only_called), environment(fun), FALSE, found),
+    bound_values(intersect(used, heads), environment(fun), TRUE, found),
     workspace_methods(paste0(used, "."), startsWith, found),
     found$options[options]
   )
 }
 
-# The strings that calls of some functions are given first, as in `get("rate")`.
-quoted_arguments <- function(code, functions) {
-  strings <- character()
-  level <- if (any(functions %in% all.names(code))) list(code)
+calls_in <- function(code) {
+  calls <- list()
+  level <- list(code)
   while (length(level) > 0) {
-    for (call in level) {
-      is_wanted <- length(call) > 1 && any(all.names(call[[1]]) %in% functions)
-      if (is_wanted && rlang::is_string(call[[2]])) strings <- union(strings, call[[2]])
-    }
+    calls <- c(calls, level)
     level <- Filter(is.call, unlist(lapply(level, as.list), recursive = FALSE))
   }
-  strings[nzchar(strings)]
+  unname(calls)
+}
+
+# The strings that calls of some functions are given first, as in `get("rate")`.
+quoted_arguments <- function(calls, functions) {
+  strings <- lapply(calls, function(call) {
+    is_wanted <- length(call) > 1 && any(all.names(call[[1]]) %in% functions)
+    if (is_wanted && rlang::is_string(call[[2]])) call[[2]]
+  })
+  setdiff(as.character(unlist(strings)), "")
 }
 
 #' @param functions_only A flag: look past other values, as R does for the name of a call?

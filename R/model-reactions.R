@@ -11,19 +11,29 @@
 #' * `"S -> beta*S*I/N -> I"`: the jump is the right side minus the left, and the rate in the middle
 #'   is the whole propensity;
 #' * `"@ -> 10 -> 5*X"`: `@` is nothing;
-#' * `"N <- S + I + R"` defines a name for use in any expression.
+#' * `"N <- S + I + R"` defines a name for use in any expression, and `"(int)N <- ..."` rounds it
+#'   towards zero;
+#' * `2*I`, `2 I` and `2I` are the same on either side, and C's `a ? b : c` is `ifelse(a, b, c)`.
+#'
+#' One string may hold many reactions, on separate lines or parted by `;`, with blank lines and `#`
+#' comments. A typeset arrow stands for `->`.
 #'
 #' @section Expressions:
 #' An expression means what it means in R, so `X / 100` is not integer division. It is translated,
 #' never run as code, and may use only:
 #' * `+ - * / ^ %% %/%`, comparisons, `& | ! && ||` and `%in%`;
-#' * `abs`, `ceiling`, `choose`, `exp`, `floor`, `log`, `max`, `min`, `pmax`, `pmin`, `pow`, `sqrt`;
+#' * `abs`, `sign`, `ceiling`, `floor`, `trunc`, `round`, `sqrt`, `pow`, `choose`, `pmax`, `pmin`;
+#' * `exp`, `expm1`, `log`, `log1p`, `log2`, `log10`, `sin`, `cos`, `tan`, `tanh`;
+#' * `pnorm` and `plogis`, with R's arguments but not `log.p`;
 #' * `ifelse()` and `if ... else`;
-#' * `v[X]` on a vector of constants, which is NaN outside `1:length(v)`;
-#' * `c()` and `:` on constants.
+#' * `v[X]` and `M[i, j]` on constants, which are NaN outside each dimension. An index is a
+#'   position, never a condition or a negative number;
+#' * `c()`, `:` on constants, and `M[i, ]`, which make vectors. Vectors of one length combine element
+#'   by element, and `sum`, `prod`, `mean`, `min`, `max` or `length` makes one number of them, as in
+#'   `sum(M[1, ] * c(A, B))`. These work within one state, never across states.
 #'
 #' A name is a species, else a parameter, else a number in the formula's environment (for text, the
-#' caller's), read once when the model is built. Rates cannot depend on time. The formulas of
+#' caller's), read once when the model is built; [update()][update.qsd_model] changes either. Rates cannot depend on time. The formulas of
 #' regions, allocations, `observe` and [qsd_mean()] follow the same rules.
 #'
 #' A rate that is negative, infinite or NaN in a live state is an error, and so is a jump that takes
@@ -38,7 +48,7 @@
 #'
 #' @param reactions A list of two-sided formulas or a character vector. Names label the reactions
 #'   in messages.
-#' @param params A named list of numbers or numeric vectors.
+#' @param params A named list of numbers, numeric vectors or numeric matrices.
 #' @param absorbed A one-sided formula that is true in the absorbing states, or `NULL` if they are
 #'   the states where no reaction can fire.
 #' @return A `qsd_model`: a plain list, which [saveRDS()] can store.
@@ -97,7 +107,7 @@ assemble_reactions <- function(reactions, params, definitions, absorbed) {
   new_model(
     "reactions", "Reaction model", "continuous", species, params,
     definitions = definitions,
-    constants = shared_constants(formulas, c(species, names(definitions))),
+    constants = shared_constants(formulas, c(species, names(params), names(definitions))),
     labels = vapply(reactions, `[[`, "", "label"),
     jumps = list(
       reaction = rep(seq_along(changes), lengths(changes)),

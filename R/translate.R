@@ -126,7 +126,7 @@ read_constant <- function(value, leaf, formula) {
     abort_expression(formula, sprintf("`%s` is or holds NA.", expression_text(leaf, 40)))
   }
   if (is.character(value)) {
-    return(as.vector(value))
+    return(structure(as.vector(value), name = if (is.name(leaf)) as.character(leaf)))
   }
   structure(as.double(value), dim = if (is.matrix(value)) dim(value))
 }

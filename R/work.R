@@ -6,9 +6,14 @@ costs <- list(
   graph_event = 80, noticeable = 1e9
 )
 
+scalar_ops <- c(
+  "^", "%%", "%/%", "choose", "cos", "exp", "expm1", "log", "log10", "log1p", "log2",
+  "normal_lower", "normal_upper", "round", "sin", "tan", "tanh"
+)
+
 event_cost <- function(model) {
   ops <- model$program$op
-  scalar <- sum(ops %in% c("^", "exp", "log", "choose", "%%", "%/%"))
+  scalar <- sum(ops %in% scalar_ops)
   program <- costs$vector_op * length(ops) + costs$scalar_op * scalar
   if (model$kind == "reactions" && check_core(core_uses_graph(model))) {
     return(costs$graph_event)

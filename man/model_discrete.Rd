@@ -9,7 +9,7 @@ model_discrete(updates, params = list(), absorbed)
 \arguments{
 \item{updates}{A list of two-sided formulas, \code{name ~ expression}.}
 
-\item{params}{A named list of numbers or numeric vectors.}
+\item{params}{A named list of numbers, numeric vectors or numeric matrices.}
 
 \item{absorbed}{A one-sided formula of the state that is true in the absorbing states.}
 }
@@ -36,7 +36,8 @@ Besides all that \code{\link[=model_reactions]{model_reactions()}} allows, an up
 \item \code{rhyper(m, n, k)}
 }
 
-A draw of \code{size} 0 is 0 whatever its \code{prob}. Any other draw with a parameter out of range is NaN,
+Parameters may be of any size: \code{rnbinom(Inf, mu = 5)} is Poisson. \code{rhyper()} rounds its
+parameters, as R does. A draw of \code{size} 0 is 0 whatever its \code{prob}. Any other draw with a parameter out of range is NaN,
 which is an error if it reaches the state.
 }
 

@@ -10,7 +10,7 @@ model_reactions(reactions, params = list(), absorbed = NULL)
 \item{reactions}{A list of two-sided formulas or a character vector. Names label the reactions
 in messages.}
 
-\item{params}{A named list of numbers or numeric vectors.}
+\item{params}{A named list of numbers, numeric vectors or numeric matrices.}
 
 \item{absorbed}{A one-sided formula that is true in the absorbing states, or \code{NULL} if they are
 the states where no reaction can fire.}
@@ -32,8 +32,13 @@ As text, it is a character vector in the notation of the SimInf package:
 \item \code{"S -> beta*S*I/N -> I"}: the jump is the right side minus the left, and the rate in the middle
 is the whole propensity;
 \item \code{"@ -> 10 -> 5*X"}: \code{@} is nothing;
-\item \code{"N <- S + I + R"} defines a name for use in any expression.
+\item \code{"N <- S + I + R"} defines a name for use in any expression, and \code{"(int)N <- ..."} rounds it
+towards zero;
+\item \code{2*I}, \verb{2 I} and \verb{2I} are the same on either side, and C's \code{a ? b : c} is \code{ifelse(a, b, c)}.
 }
+
+One string may hold many reactions, on separate lines or parted by \verb{;}, with blank lines and \verb{#}
+comments. A typeset arrow stands for \verb{->}.
 }
 
 \section{Expressions}{
@@ -42,14 +47,19 @@ An expression means what it means in R, so \code{X / 100} is not integer divisio
 never run as code, and may use only:
 \itemize{
 \item \verb{+ - * / ^ \%\% \%/\%}, comparisons, \verb{& | ! && ||} and \code{\%in\%};
-\item \code{abs}, \code{ceiling}, \code{choose}, \code{exp}, \code{floor}, \code{log}, \code{max}, \code{min}, \code{pmax}, \code{pmin}, \code{pow}, \code{sqrt};
+\item \code{abs}, \code{sign}, \code{ceiling}, \code{floor}, \code{trunc}, \code{round}, \code{sqrt}, \code{pow}, \code{choose}, \code{pmax}, \code{pmin};
+\item \code{exp}, \code{expm1}, \code{log}, \code{log1p}, \code{log2}, \code{log10}, \code{sin}, \code{cos}, \code{tan}, \code{tanh};
+\item \code{pnorm} and \code{plogis}, with R's arguments but not \code{log.p};
 \item \code{ifelse()} and \verb{if ... else};
-\item \code{v[X]} on a vector of constants, which is NaN outside \code{1:length(v)};
-\item \code{c()} and \code{:} on constants.
+\item \code{v[X]} and \code{M[i, j]} on constants, which are NaN outside each dimension. An index is a
+position, never a condition or a negative number;
+\item \code{c()}, \code{:} on constants, and \code{M[i, ]}, which make vectors. Vectors of one length combine element
+by element, and \code{sum}, \code{prod}, \code{mean}, \code{min}, \code{max} or \code{length} makes one number of them, as in
+\code{sum(M[1, ] * c(A, B))}. These work within one state, never across states.
 }
 
 A name is a species, else a parameter, else a number in the formula's environment (for text, the
-caller's), read once when the model is built. Rates cannot depend on time. The formulas of
+caller's), read once when the model is built; \link[=update.qsd_model]{update()} changes either. Rates cannot depend on time. The formulas of
 regions, allocations, \code{observe} and \code{\link[=qsd_mean]{qsd_mean()}} follow the same rules.
 
 A rate that is negative, infinite or NaN in a live state is an error, and so is a jump that takes

@@ -1,5 +1,5 @@
 // Answers questions about given states.
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include "adapter/bridge.h"
 #include "model/evaluator.h"

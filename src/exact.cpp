@@ -1,5 +1,5 @@
 // Lists a model's chain, and solves it.
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include "adapter/bridge.h"
 #include "exact/truncation.h"

@@ -1,5 +1,5 @@
 // Hands dense products to Armadillo, and so to the BLAS that R uses.
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include <RcppArmadillo.h>
 

@@ -1,5 +1,5 @@
 // The register of model kinds, and the reader of programs.
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include <string>
 #include <string_view>

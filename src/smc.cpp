@@ -1,4 +1,4 @@
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include "adapter/schemes.h"
 #include "adapter/snapshots.h"

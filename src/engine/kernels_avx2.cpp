@@ -1,4 +1,4 @@
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include "engine/kernels.h"
 

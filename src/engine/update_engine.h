@@ -53,6 +53,7 @@ class UpdateEngine final : public Engine {
       }
       if (lanes.empty()) break;
       events += lanes.size();
+      workers.count(lanes.size());
       step(move, lanes, file);
       const auto finished = [&](const Lane& lane) {
         return lane.steps_left <= 0 || move.fates[lane.particle] == Fate::absorbed;

@@ -1,5 +1,5 @@
 // Hypergeometric probabilities for urns of any size, by the saddle-point form of Loader (2000).
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include <array>
 #include <cmath>

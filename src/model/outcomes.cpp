@@ -1,6 +1,6 @@
 // Lists the outcomes of a draw from the mode outwards, so that the tails that underflow are never
 // visited.
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include <algorithm>
 #include <cmath>

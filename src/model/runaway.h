@@ -70,7 +70,9 @@ class RunawayCheck {
       for (const Index argument : node.arguments) large = large || reads_large[argument];
       reads_large[i] = large;
       if (large && (node.op == Op::equal || node.op == Op::not_equal)) return true;
-      if (node.op == Op::member || node.op == Op::remainder) return true;
+      for (const Op repeating : {Op::member, Op::remainder, Op::sin, Op::cos, Op::tan}) {
+        if (node.op == repeating) return true;
+      }
     }
     return false;
   }

@@ -1,5 +1,5 @@
 // The slow operations, compiled once for all instruction sets.
-#include "engine/lanes/no_fusing.h"
+#include "model/no_fusing.h"
 
 #include "model/scalar_ops.h"
 

@@ -179,3 +179,19 @@ test_that("a real Ctrl-C ends the threads and keeps the work", {
   expect_equal(child$get_result()$extra_threads, 0)
   expect_equal(qsd_mean(child$get_result()$fit, ~I)$estimate, 499, tolerance = 0.01)
 })
+
+test_that("a checkpoint with any bytes changed is refused, and left alone", {
+  withr::local_seed(1)
+  path <- withr::local_tempfile()
+  stop_at_save(30, small_run(path, replicates = 2))
+  forget_unfinished()
+  good <- readBin(path, "raw", file.size(path))
+  for (first in c(1:3, sample(length(good), 60), length(good) - 0:30)) {
+    at <- first:min(length(good), first + sample(0:3, 1))
+    bad <- replace(good, at, xor(good[at], as.raw(sample(255, length(at), TRUE))))
+    writeBin(bad, path)
+    expect_qsd_error(small_run(path, replicates = 2), "checkpoint", "damaged")
+    expect_identical(readBin(path, "raw", length(good) + 1), bad)
+  }
+  expect_qsd_error(qsd_recover(path), "checkpoint", "damaged")
+})

@@ -79,3 +79,61 @@ test_that("a mean that is undefined names the state", {
   )
   expect_qsd_error(decay_rate(list()), "argument", "`fit`")
 })
+
+test_that("print says where the extinction time is from, and gives a finite time only a hazard", {
+  limit <- format(qsd_exact(model_wright_fisher(200), 1))
+  expect_match(limit, "Extinction time +200 from the quasi-stationary state", all = FALSE)
+  early <- qsd_exact(model_sis(100, 2, 1), 50, time = 5)
+  for (fit in list(early, qsd_rejection(model_birth_death(0.4, 1), 1, t_end = 1, seed = 1))) {
+    expect_match(format(fit), "Hazard at time", all = FALSE)
+    expect_no_match(format(fit), "Extinction time|survival 1\\b")
+  }
+  expect_match(format(early), number_text(-early$log_survival), fixed = TRUE, all = FALSE)
+  expect_warning(extinction_time(early), class = "qsdsmc_warning_finite_time")
+  expect_identical(glance(early)$extinction_time, NA_real_)
+})
+
+test_that("an argument that has no effect is named", {
+  fit <- qsd_exact(model_sis(5, 2, 1), 1)
+  for (method in c(as.data.frame, tidy, glance, summary)) {
+    expect_warning(method(fit, columns = "I"), "`columns`", class = "qsdsmc_warning_argument")
+  }
+  expect_warning(capture.output(print(fit, digits = 2)), "`digits`")
+  expect_silent(data.frame(fit, extra = 1))
+  expect_silent(capture.output(print(list(fit, fit$model, schedule_every(1)))))
+})
+
+test_that("every printed setting can be pasted back", {
+  withr::local_seed(1)
+  settings <- list(
+    schedule_at(1:11), schedule_at(sort(stats::runif(40))), schedule_every(1 / 3),
+    schedule_depletion(2 / 3, pi), schedule_ess(1 / 7, 1e-7), regions_by(~I, exp(1:30)),
+    regions_when(a = ~ I < 0.12345678901234567, b = ~TRUE, particles = c(1e5, 2))
+  )
+  for (setting in settings) expect_identical(eval(str2lang(format(setting))), setting)
+})
+
+test_that("draws from a fit carry the seed that repeats them", {
+  fit <- qsd_exact(model_sis(20, 2, 1), 1)
+  drawn <- simulate(fit, 50)
+  expect_identical(simulate(fit, 50, seed = attr(drawn, "seed")), drawn)
+})
+
+test_that("a value that is not whole is shown with all its digits", {
+  halves <- model_discrete(X ~ X + 0.5, absorbed = ~ X == 0)
+  expect_qsd_error(simulate(halves, 1, 1, 12345, 1), "bad_update", "12345\\.5")
+  nearly <- model_function(function(x, dt) x + 1e-11, ~ X == 0, "discrete")
+  expect_qsd_error(simulate(nearly, 1, 1, 12345, 1), "function_output", "12345\\.00000000")
+  expect_qsd_error(simulate(halves, 1, 1, 0.1 * 3 * 10, 1), "start", "3\\.0000000000000004")
+})
+
+test_that("a process in which all die by a last age has no distribution, whatever the method", {
+  ages <- matrix(0, 60, 60)
+  ages[cbind(1:59, 2:60)] <- 0.97
+  countdown <- model_discrete(X ~ X - 1 - rbinom(X - 1, 0.1), absorbed = ~ X == 0)
+  for (case in list(list(model_matrix(ages, "discrete"), 1), list(countdown, 20))) {
+    for (method in c(qsd_exact, qsd_smc, qsd_fleming_viot, qsd_branching)) {
+      expect_qsd_error(method(case[[1]], case[[2]]), "no_survivors", "no quasi-stationary")
+    }
+  }
+})

@@ -35,3 +35,48 @@ for (format in seq_len(format_version)) {
     expect_equal(nrow(trace), nrow(saved))
   })
 }
+
+old_file <- function(name) test_path("fixtures", "format-1", name)
+rate_from_two <- function(model) decay_rate(qsd_exact(model, 2))$estimate
+
+test_that("a model of format 1 is the same model as one built now, and can be updated", {
+  old <- readRDS(old_file("own-models.rds"))$models
+  new <- fixture_own_models()
+  for (name in names(new)) {
+    expect_identical(model_identity(old[[name]]), model_identity(new[[name]]))
+  }
+  expect_equal(rate_from_two(update(old$bursts, m = 0.5)), rate_from_two(update(new$bursts, m = 0.5)))
+  expect_warning(slower <- update(old$litters, death = 0.8), class = "qsdsmc_warning_old_jumps")
+  expect_equal(rate_from_two(slower), rate_from_two(update(new$litters, death = 0.8)))
+  expect_equal(rate_from_two(old$two_rates), 0.6)
+
+  edited <- readRDS(old_file("models.rds"))$reactions
+  edited$params$beta <- 3
+  expect_equal(rate_from_two(edited), rate_from_two(model_sis(8, 3, 1)))
+})
+
+test_that("a fit of format 1 is pooled with a new one of its model, and with no other", {
+  saved <- readRDS(old_file("own-models.rds"))
+  new <- lapply(fixture_own_models(), plain_smc, 2, 50, t_end = 8, seed = 2)
+  for (name in names(new)) {
+    expect_equal(glance(without_doubts(qsd_pool(saved$fits[[name]], new[[name]])))$replicates, 2)
+    expect_equal(glance(without_doubts(qsd_continue(saved$fits[[name]], 10)))$t_end, 10)
+  }
+  expect_qsd_error(qsd_pool(saved$fits$litters, new$two_rates), "pool", "`model`")
+  expect_qsd_error(qsd_pool(saved$thinned), "pool", "`keep`")
+  saved$fits$litters$model$params$birth <- 0.3
+  expect_qsd_error(qsd_continue(saved$fits$litters, 10), "edited", "params")
+})
+
+test_that("a checkpoint of format 1 keeps its pilots and its run, whatever would be chosen now", {
+  path <- withr::local_tempfile()
+  file.copy(old_file("default-checkpoint.rds"), path, copy.mode = FALSE)
+  before <- readRDS(path)$stages
+  fit <- without_doubts(fixture_default_run(path))
+  after <- readRDS(path)$stages
+  last <- length(before)
+  expect_identical(after[seq_len(last - 1)], before[-last])
+  so_far <- before[[last]]$runs[[1]]$snapshot$reals$recorder.trace.means
+  expect_identical(after[[last]]$runs[[1]]$trace$means[seq_along(so_far)], so_far)
+  expect_estimate(decay_rate(fit), rate_from_two(fit$model), slack = 0.01)
+})

@@ -59,3 +59,23 @@ test_that("a state's error is that of its indicator, and one sample has none", {
   expect_true(all(is.na(c(as.data.frame(single)$se, decay_rate(single)$upper))))
   expect_output(print(single), "too few samples")
 })
+
+test_that("a few replicates give errors of the right size", {
+  withr::local_seed(1)
+  for (replicates in c(2, 4, 9)) {
+    errors <- replicate(500, {
+      series <- stats::filter(matrix(stats::rnorm(400 * replicates), 400), 0.5, "recursive")
+      series_average(c(series[-(1:100), ]), rep(seq_len(replicates), each = 300))$se
+    })
+    expect_equal(mean(errors) * sqrt(300 * replicates) * 0.5, 1, tolerance = 0.06)
+  }
+})
+
+test_that("the interval of a probability stays between 0 and 1", {
+  fit <- plain_smc(model_birth_death(0.4, 1), 1, 50, t_end = 10, sample_every = 1, seed = 1)
+  top <- max(as.data.frame(fit)$X)
+  rare <- qsd_mean(fit, ~ X == top)
+  expect_lt(rare$estimate - stats::qt(0.975, 4) * rare$se, 0)
+  expect_equal(rare$lower, 0)
+  expect_equal(qsd_mean(fit, ~ X < top)$upper, 1)
+})

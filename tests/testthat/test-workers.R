@@ -120,3 +120,61 @@ test_that("forked processes give the same results, after threads have run here",
   withr::defer(future::plan(future::sequential))
   expect_identical(replicated(), alone)
 })
+
+test_that("workers see exactly the workspace that the main process sees", {
+  in_workspace <- function(code) eval(substitute(code), globalenv())
+  rlang::local_bindings(
+    .env = globalenv(), p = 0.6, step = 1, absorbed = 0, spare = 1, by_name = 1,
+    keep = in_workspace(function() p * step),
+    helpers = in_workspace(list(scale = function() spare)),
+    store = in_workspace(list2env(list(scale = function() get("by_name")))),
+    share = in_workspace(function(x) UseMethod("share")),
+    share.whole = in_workspace(function(x) getOption("share_in_test"))
+  )
+  withr::local_options(share_in_test = 1)
+  model <- in_workspace(local({
+    p <- 0.99
+    model_function(function(x, dt) {
+      chance <- keep() * helpers$scale() * store$scale() * share(structure(1, class = "whole"))
+      stats::rbinom(nrow(x), x, chance + 0 * p)
+    }, function(x) x[, 1] == absorbed, "discrete")
+  }))
+  alone <- replicated(model, t_end = 60)
+  expect_estimate(decay_rate(alone), -log(0.6), slack = 0.01)
+  cluster <- local_cluster()
+  expect_identical(replicated(model, t_end = 60), alone)
+  expect_false(any(unlist(parallel::clusterEvalQ(cluster, exists("keep")))))
+})
+
+test_that("a worker's threads are its share of the machine, though future has set `mc.cores`", {
+  skip_if_not_installed("future")
+  withr::local_options(mc.cores = NULL)
+  cores <- future::availableCores()
+  withr::local_options(mc.cores = 1)
+  probe <- model_function(function(x, dt) stop(usable_threads(256), " threads"), ~ X == 0, "discrete")
+  task <- NULL
+  local_cluster()
+  suppressMessages(trace(
+    "launch", as.call(list(function(one) task <<- one, quote(task))),
+    print = FALSE, where = asNamespace("qsdsmc")
+  ))
+  withr::defer(suppressMessages(untrace("launch", where = asNamespace("qsdsmc"))))
+  replicated(replicates = 2)
+  task$sharers <- 1
+  task$work$model <- bind_start(probe, 10)
+  expect_error(run_task(task), paste(cores, "threads"))
+  expect_equal(getOption("mc.cores"), 1)
+})
+
+test_that("Ctrl-C stops the workers too", {
+  local_cluster()
+  package <- asNamespace("qsdsmc")
+  suppressMessages(trace("has_ended", quote(rlang::interrupt()), print = FALSE, where = package))
+  tryCatch(
+    replicated(model_sis(1e5, 2, 1), replicates = 2, t_end = 1e6),
+    interrupt = function(condition) NULL
+  )
+  suppressMessages(untrace("has_ended", where = package))
+  # The run above would take days, and this one needs both workers.
+  expect_equal(glance(replicated(replicates = 2))$replicates, 2)
+})
