@@ -57,3 +57,7 @@ core_smc <- function(model, plan, replicate, saved, hooks) {
     .Call(`_qsdsmc_core_smc`, model, plan, replicate, saved, hooks)
 }
 
+core_long_run_variance <- function(sums, batches) {
+    .Call(`_qsdsmc_core_long_run_variance`, sums, batches)
+}
+

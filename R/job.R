@@ -83,7 +83,8 @@ run_pilot <- function(job, design, t_end, most_events, given, round) {
 dense_sampling <- function(settings, last, steps_per_sample, most_events) {
   kept <- settings$t_end - settings$burn_in
   draws <- sum(!last$trace$burn_in) * last$settings$particles
-  room <- 0.8 * most_states(length(last$distribution) - 2) / nrow(last$distribution)
+  states <- nrow(last$distribution) / (1 - last$dropped)
+  room <- 0.8 * most_states(length(last$distribution) - 2) / states
   most <- clamp(room * draws / (settings$particles * settings$replicates), 50, 20000)
   # A function is called at every sampling time, and each call counts as events.
   if (last$model$kind == "function") {

@@ -3,7 +3,7 @@
 # These bound a fit's memory. Past them a run goes on, and the user is told what was not kept.
 most_kept <- list(
   states = 1e6, state_cells = 2e7, states_per_replicate = 1e4, resampling_rows = 1e6,
-  snapshot_cells = 2e7
+  snapshot_cells = 2e7, pilot_cells = 2e6
 )
 
 most_states <- function(columns) min(most_kept$states, most_kept$state_cells / columns)
@@ -22,6 +22,8 @@ compile_plan <- function(job, stage) {
   }
   grid <- sampling_grid(settings, length(columns))
   most_rows <- most_states(length(columns))
+  # A pilot's table only tells how many states there are.
+  if (stage$pilot > 0) most_rows <- min(most_rows, most_kept$pilot_cells / length(columns))
   plan <- list(
     starts = job$start$states, log_probs = log(job$start$prob), seed = job$seed,
     scheme = compile_scheme(stage$method, model, settings, grid$times[1]),

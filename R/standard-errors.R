@@ -8,7 +8,7 @@ enough_replicates <- 10
 # than this chance widens an error. A fit of format 1 keeps the rule by which its errors were made.
 spread_level <- function(fit = NULL) if (isTRUE(fit$format_version == 1)) 1 else 0.01
 
-#' @param sums A numeric matrix with a column for each series, and a row for each batch of
+#' @param sums A double matrix with a column for each series, and a row for each batch of
 #'   consecutive samples, which holds their sum.
 #' @param batches A list of two vectors: each batch's `replicate`, in rising order, and its number
 #'   of `samples`.
@@ -18,14 +18,16 @@ spread_level <- function(fit = NULL) if (isTRUE(fit$format_version == 1)) 1 else
 time_average <- function(sums, batches, level = spread_level()) {
   lengths <- as.vector(sum_by_replicate(batches$samples, batches$replicate))
   replicates <- length(lengths)
-  means <- sum_by_replicate(sums, batches$replicate) / lengths
   mean <- colSums(sums) / sum(lengths)
-  between <- colSums(lengths * (means - rep(mean, each = replicates))^2) / (replicates - 1)
-  variance <- list(value = between, df = rep(replicates - 1, ncol(sums)))
+  between <- function() {
+    means <- sum_by_replicate(sums, batches$replicate) / lengths
+    colSums(lengths * (means - rep(mean, each = replicates))^2) / (replicates - 1)
+  }
   if (replicates < enough_replicates && nrow(sums) >= 4 * replicates) {
-    deviations <- sums - batches$samples * means[batches$replicate, , drop = FALSE]
-    variance <- long_run_variance(deviations, batches, lengths)
-    if (replicates > 1) variance <- add_excess(variance, between, replicates - 1, level)
+    variance <- check_core(core_long_run_variance(sums, batches))
+    if (replicates > 1) variance <- add_excess(variance, between(), replicates - 1, level)
+  } else {
+    variance <- list(value = between(), df = rep(replicates - 1, ncol(sums)))
   }
   se <- sqrt(variance$value / sum(lengths))
   se[is.nan(se)] <- NA
@@ -39,39 +41,6 @@ sum_by_replicate <- function(x, replicate) {
   } else {
     matrix(.colSums(x, NROW(x), NCOL(x)), 1)
   }
-}
-
-# The variance per sample, as the mean square of the slowest cosine components of the series. The
-# correlation of neighbouring batches says how much even those fall short of frequency zero.
-long_run_variance <- function(deviations, batches, lengths) {
-  replicate <- batches$replicate
-  count <- nrow(deviations) / length(lengths)
-  rho <- neighbour_correlation(deviations, replicate, count)
-  # A quarter of the effectively independent batches; more would lean too hard on the correction.
-  components <- pmax.int(min(4, floor(count) - 1), floor(count / 4 * (1 - rho) / (1 + rho)))
-  j <- seq_len(max(components))
-  power <- 0
-  for (one in seq_along(lengths)) {
-    own <- replicate == one
-    position <- (cumsum(batches$samples[own]) - batches$samples[own] / 2) / lengths[one]
-    waves <- cos(pi * tcrossprod(j, position)) %*% deviations[own, , drop = FALSE]
-    power <- power + 2 * waves^2 / (lengths[one] * length(lengths))
-  }
-  rho <- rep(rho, each = length(j))
-  shortfall <- (1 - 2 * rho * cos(pi * j / count) + rho^2) / (1 - rho)^2
-  total <- colSums((j <= rep(components, each = length(j))) * power * shortfall)
-  # Samples of a particle system are not negatively correlated; an estimate that says so is noise.
-  independent <- colSums(deviations^2) / sum(lengths) * count / (count - 1)
-  list(value = pmax.int(total / components, independent), df = length(lengths) * components)
-}
-
-neighbour_correlation <- function(deviations, replicate, count) {
-  earlier <- which(replicate[-1] == replicate[-length(replicate)])
-  products <- deviations[earlier, , drop = FALSE] * deviations[earlier + 1, , drop = FALSE]
-  rho <- colSums(products) / colSums(deviations^2)
-  rho[!is.finite(rho)] <- 0
-  # The second term undoes the bias of a short series. The cap keeps a trend from giving infinity.
-  pmin.int(pmax.int(rho + (1 + 4 * rho) / count, 0), 0.95)
 }
 
 # Replicates that differ by more than their series explain widen the error (Satterthwaite's rule).
@@ -106,7 +75,7 @@ series_average <- function(values, replicate, level = spread_level()) {
   index <- sequence(tabulate(replicate)) - 1
   batch <- cumsum(index %% ceiling((max(index) + 1) / most_batches) == 0)
   time_average(
-    rowsum(values, batch, reorder = FALSE),
+    rowsum(as.double(values), batch, reorder = FALSE),
     list(replicate = replicate[!duplicated(batch)], samples = tabulate(batch)), level
   )
 }

@@ -14,8 +14,8 @@ stack_tables <- function(tables) {
 #' @param names A character vector, the columns.
 #' @noRd
 split_cells <- function(cells, names) {
-  rows <- matrix(cells, nrow = length(names))
-  rlang::set_names(lapply(seq_along(names), function(column) rows[column, ]), names)
+  rows <- matrix(cells, ncol = length(names), byrow = TRUE)
+  rlang::set_names(lapply(seq_along(names), function(column) rows[, column]), names)
 }
 
 #' @param table A list of columns with no NA.

@@ -172,6 +172,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_long_run_variance
+SEXP core_long_run_variance(SEXP sums, SEXP batches);
+RcppExport SEXP _qsdsmc_core_long_run_variance(SEXP sumsSEXP, SEXP batchesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type batches(batchesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_long_run_variance(sums, batches));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_chain_layout", (DL_FUNC) &_qsdsmc_core_chain_layout, 3},
@@ -188,6 +199,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_draw", (DL_FUNC) &_qsdsmc_core_draw, 3},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
     {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
+    {"_qsdsmc_core_long_run_variance", (DL_FUNC) &_qsdsmc_core_long_run_variance, 2},
     {NULL, NULL, 0}
 };
 
