@@ -76,107 +76,13 @@ enough_particles <- function(job, design, cloud) {
   )
 }
 
-first_length <- function(job) {
-  model <- job$model
-  counts <- abs(job$start$states[seq_along(model$columns), , drop = FALSE])
-  individuals <- max(1, if (model$kind != "matrix") sum(job$start$prob * colSums(counts)))
-  t_end <- min(10 * individuals / typical_jump_rate(model, job$start$states), way_out_time(job))
-  if (model$time == "discrete") min(max(t_end, 40), 200) else signif(t_end, 2)
-}
-
-# Some lifetimes of the individuals that stand between the start and absorption. A crowd that is
-# only waiting, as the susceptibles are, says nothing about the time to settle.
-way_out_time <- function(job) {
-  model <- job$model
-  if (model$kind != "reactions") {
-    return(Inf)
-  }
-  species <- which(model$columns %in% unlist(lapply(job$survey$ways, expression_names, "`absorbed`")))
-  state <- job$start$states[, which.max(job$start$prob), drop = FALSE]
-  rates <- check_core(core_evaluate(model$program, state))
-  activity <- sum(rates[unique(model$jumps$reaction[model$jumps$species %in% species])])
-  if (isTRUE(activity > 0 && activity < Inf)) 30 * max(1, sum(state[species])) / activity else Inf
-}
-
-# A pilot has few particles, whatever the result is to have.
-pilot_design <- function(job, cloud, t_end, given) {
-  design <- choose_design(job, cloud, t_end, given)
-  most <- max(
-    min(3000, affordable_particles(job, budget_shares$first_pilot / 2)),
-    2 * length(design$regions$conditions)
-  )
-  design$particles <- min(max(design$particles, fewest_particles), most)
-  quotas <- design$regions$quotas
-  if (!is.null(quotas)) {
-    design$regions$quotas <- pmin(quotas, pmax(2, round(quotas * most / sum(quotas))))
-    design$particles <- sum(design$regions$quotas)
-  }
-  design
-}
-
-run_first_pilot <- function(job, given) {
-  share <- budget_shares$first_pilot
-  particles <- min(clamp(given$particles, fewest_particles, 3000), affordable_particles(job, share / 2))
-  affordable <- affordable_time(job, particles, share / 2)
-  depth <- NULL
-  pilot <- run_shrinking(
-    job, function(t_end, most) {
-      design <- pilot_design(job, NULL, t_end, given)
-      depth <<- design$depth
-      run_pilot(job, design, t_end, most, given, 1)
-    }, min(first_length(job), given$t_end, affordable), 0, function() share * job$budget$cap / 1.5
-  )
-  replace(pilot, "depth", depth)
-}
-
-#' @return The last pilot, with a flag `is_steady`.
-#' @noRd
-run_pilots <- function(job) {
-  # A pilot finds its own step, so that a poor given one cannot spoil the regions.
-  given <- replace(job$given, c("schedule", "burn_in", "sample_every"), list(NULL))
-  longest <- given$t_end %||% Inf
-  pilot <- run_first_pilot(job, given)
-  depth <- -Inf
-  for (round in 1:40) {
-    t_end <- pilot$settings$t_end
-    is_settled <- abs(pilot$depth - depth) <= 2 + 0.3 * pilot$depth && pilot$cloud$reached
-    depth <- pilot$depth
-    pilot$is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
-    # Most of the budget is kept for the result.
-    most <- work_left(job) - (1 - budget_shares$pilots) * job$budget$cap
-    if (most <= 0 || pilot$is_steady && (is_settled || is_hopeless(job, pilot, round))) break
-    t_end <- usable_step(min(longest, t_end * pilot_growth(round, pilot$is_steady)), job$model)
-    design <- pilot_design(job, pilot$cloud, t_end, given)
-    latest <- run_pilot(job, design, t_end, most, given, round + 1)
-    if (is.null(latest)) break
-    pilot <- replace(latest, c("depth", "is_steady"), list(design$depth, FALSE))
-  }
-  pilot
-}
-
-pilot_growth <- function(round, is_steady) {
-  if (!is_steady) 2.5 else if (round > 1) 1.5 else 1
-}
-
-# No ladder is left to descend, or the run is of a length that the user fixed.
-is_hopeless <- function(job, pilot, round) {
-  can_descend <- is_auto(job$given$regions) && length(job$survey$ways) > 0
-  if (!is.null(job$given$t_end)) {
-    return(round >= if (can_descend) 4 else 1)
-  }
-  round >= 12 || (!can_descend && job$budget$spent > 0.01 * job$budget$cap)
-}
-
 extend_runs <- function(job, pilot, design) {
   given <- job$given
   span <- pilot$settings$t_end
   burn_in <- given$burn_in %||% span
   kept <- max(design$kept, span * clamp(0.75 * shortfall(pilot, job) / given$replicates, 2, 8))
   affordable <- function(last) work_left(job) / work_per_time(last, design, job)
-  if (job$particles_are_free && affordable(pilot) < 3 * span) {
-    fewer <- signif(design$particles * max(0, affordable(pilot)) / (3 * span), 2)
-    design$particles <- clamp(fewer, pilot$settings$particles, design$particles)
-  }
+  design$particles <- fewer_particles(job, design, pilot, affordable(pilot) / (3 * span))
   run <- function(t_end, most, last = pilot) {
     start <- given$burn_in %||% on_a_step(clamp(burn_in, t_end / 10, t_end / 2), design, job)
     run_settings(job, design, t_end, most, start, last)
@@ -204,10 +110,21 @@ extend_runs <- function(job, pilot, design) {
     if (is.null(latest)) break
     fit <- diagnosed(latest, job)
   }
-  is_thinned <- job$particles_are_free && fit$settings$particles < fewest_particles
-  is_cut <- !is_enough || is_thinned || fit$settings$t_end < 2 * span
-  if (is_cut) fit$findings$cap <- cap_finding(fit, job)
+  if (!is_enough || is_stunted(fit, pilot, job)) fit$findings$cap <- cap_finding(fit, job)
   fit
+}
+
+# A run that cannot pay for its burn-in gives up particles before time.
+fewer_particles <- function(job, design, pilot, factor) {
+  if (!job$particles_are_free || factor >= 1) {
+    return(design$particles)
+  }
+  clamp(signif(design$particles * factor, 2), pilot$settings$particles, design$particles)
+}
+
+is_stunted <- function(fit, pilot, job) {
+  fit$settings$t_end < 2 * pilot$settings$t_end ||
+    job$particles_are_free && fit$settings$particles < fewest_particles
 }
 
 shortest_run <- function(given) max(0, 1.5 * given$burn_in, given$sample_every)
@@ -232,7 +149,9 @@ more_particles <- function(fit, job, factor) {
 }
 
 # A run too dear to follow with a longer one gets all that is left.
-affordable_length <- function(wanted, affordable) if (wanted < 0.4 * affordable) wanted else affordable
+affordable_length <- function(wanted, affordable) {
+  if (wanted < 0.4 * affordable) wanted else affordable
+}
 
 clamp <- function(x, low, high) min(max(x, low), high)
 

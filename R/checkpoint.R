@@ -24,17 +24,25 @@ abort_checkpoint <- function(cause, path, problem, remedy = "Give another path, 
   )
 }
 
+abort_unreadable <- function(path) {
+  abort_checkpoint("truncated", path, "is truncated, damaged or not an RDS file")
+}
+
 read_checkpoint <- function(path) {
-  unreadable <- function() {
-    abort_checkpoint("truncated", path, "is truncated, damaged or not an RDS file")
-  }
   saved <- is_intact <- NULL
   # R can crash on damaged data, so the checksum comes first.
   problem <- problem_of({
     is_intact <- matches_checksum(path)
     if (!isFALSE(is_intact)) saved <- readRDS(path)
   })
-  if (!is.null(problem) || isFALSE(is_intact)) unreadable()
+  if (!is.null(problem) || isFALSE(is_intact)) abort_unreadable(path)
+  needs_checksum <- checkpoint_version(saved, path) != 1
+  if (is.na(is_intact) && needs_checksum || !has_journal_shape(saved)) abort_unreadable(path)
+  check_run_model(saved$request$model, "checkpoint")
+  saved
+}
+
+checkpoint_version <- function(saved, path) {
   version <- if (inherits(saved, "qsd_checkpoint") && is.list(saved)) saved[["format_version"]]
   if (!is_number(version)) {
     abort_checkpoint("not_checkpoint", path, "is some other file, not a checkpoint of qsdsmc")
@@ -45,9 +53,7 @@ read_checkpoint <- function(path) {
       "Update the package."
     )
   }
-  if (!(isTRUE(is_intact) || version == 1) || !has_journal_shape(saved)) unreadable()
-  check_run_model(saved$request$model, "checkpoint")
-  saved
+  version
 }
 
 #' @return A flag, or NA for a file with no checksum.
@@ -126,7 +132,7 @@ write_whole <- function(object, path) {
   bytes <- serialize(object, NULL, xdr = FALSE)
   trailer <- trailer_of(bytes)
   connection <- file(path, "wb")
-  tryCatch(for (part in list(bytes, trailer)) writeBin(part, connection), finally = close(connection))
+  tryCatch(lapply(list(bytes, trailer), writeBin, connection), finally = close(connection))
   if (!isTRUE(file.size(path) == length(bytes) + length(trailer))) {
     stop("only part of it was written")
   }

@@ -118,7 +118,8 @@ tally_averages <- function(tally, size, level) {
     }
     is_seen <- ends[before + 1 + seq_len(rows)] > ends[before + seq_len(rows)]
     seen <- if (any(is_seen)) time_average(sums[, is_seen, drop = FALSE], tally$batches, level)
-    lapply(c(mean = "mean", se = "se"), function(name) replace(numeric(rows), is_seen, seen[[name]]))
+    filled <- function(values) replace(numeric(rows), is_seen, values)
+    list(mean = filled(seen$mean), se = filled(seen$se))
   }))
 }
 

@@ -4,7 +4,7 @@ is_labelled <- function(x) is.character(x) || !is.null(levels(x))
 
 check_numbers <- function(x, formula) {
   if (is_labelled(x)) {
-    named <- if (is.null(attr(x, "name"))) "" else sprintf(": `%s` is not a number", attr(x, "name"))
+    named <- paste(sprintf(": `%s` is not a number", attr(x, "name", TRUE)), collapse = "")
     abort_expression(
       formula, sprintf("text is used where a number is needed%s.", named),
       "Labels can only be compared with a column of labels, by `==`, `!=` or `%in%`."

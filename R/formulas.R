@@ -59,7 +59,7 @@ freeze_expression <- function(expression, env, where) {
 # Whether a setting's formula is still as `new_formula()` made it.
 is_frozen <- function(x) {
   inherits(x, "qsd_formula") && is.list(x) && is.list(x[["constants"]]) &&
-    rlang::is_string(x[["where"]]) && (is.language(x[["expression"]]) || is.atomic(x[["expression"]]))
+    rlang::is_string(x[["where"]]) && !is.list(x[["expression"]])
 }
 
 new_formula <- function(expression, constants, where) {

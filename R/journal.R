@@ -83,7 +83,8 @@ begin_stage <- function(journal, stage) {
   number <- match(TRUE, later & (is_result | stage$pilot > 0))
   if (is.na(number)) {
     number <- length(journal$stages) + 1
-    journal$stages[[number]] <- list(stage = stage, runs = vector("list", stage$settings$replicates))
+    runs <- vector("list", stage$settings$replicates)
+    journal$stages[[number]] <- list(stage = stage, runs = runs)
   } else if (stage$pilot > 0 && is_result[number]) {
     return(NULL)
   }

@@ -16,8 +16,8 @@
 #' * `rhyper(m, n, k)`
 #'
 #' Parameters may be of any size: `rnbinom(Inf, mu = 5)` is Poisson. `rhyper()` rounds its
-#' parameters, as R does. A draw of `size` 0 is 0 whatever its `prob`. Any other draw with a parameter out of range is NaN,
-#' which is an error if it reaches the state.
+#' parameters, as R does. A draw of `size` 0 is 0 whatever its `prob`. Any other draw with a
+#' parameter out of range is NaN, which is an error if it reaches the state.
 #'
 #' @section Decay rate:
 #' The exit estimator of [decay_rate()] and [qsd_exact()] list the outcomes of a step. That is

@@ -28,13 +28,14 @@
 #' * `ifelse()` and `if ... else`;
 #' * `v[X]` and `M[i, j]` on constants, which are NaN outside each dimension. An index is a
 #'   position, never a condition or a negative number;
-#' * `c()`, `:` on constants, and `M[i, ]`, which make vectors. Vectors of one length combine element
-#'   by element, and `sum`, `prod`, `mean`, `min`, `max` or `length` makes one number of them, as in
-#'   `sum(M[1, ] * c(A, B))`. These work within one state, never across states.
+#' * `c()`, `:` on constants, and `M[i, ]`, which make vectors. Vectors of one length combine
+#'   element by element, and `sum`, `prod`, `mean`, `min`, `max` or `length` makes one number of
+#'   them, as in `sum(M[1, ] * c(A, B))`. These work within one state, never across states.
 #'
 #' A name is a species, else a parameter, else a number in the formula's environment (for text, the
-#' caller's), read once when the model is built; [update()][update.qsd_model] changes either. Rates cannot depend on time. The formulas of
-#' regions, allocations, `observe` and [qsd_mean()] follow the same rules.
+#' caller's), read once when the model is built; [update()][update.qsd_model] changes either. Rates
+#' cannot depend on time. The formulas of regions, allocations, `observe` and [qsd_mean()] follow
+#' the same rules.
 #'
 #' A rate that is negative, infinite or NaN in a live state is an error, and so is a jump that takes
 #' a count below zero. Rates in an absorbed state are ignored. With `absorbed = NULL`, a NaN rate

@@ -70,7 +70,8 @@ warn_if_jumps_may_depend <- function(model, names) {
   suspects <- vapply(old, function(value) any(sizes > 1) || any(abs(value) %in% 0:1), NA)
   if (any(suspects)) {
     warn_qsd(
-      "old_jumps", "This model was saved by an earlier version, which did not keep its jumps' formulas.",
+      "old_jumps",
+      "This model was saved by an earlier version, which did not keep its jumps' formulas.",
       sprintf("If a jump depends on %s, build the model again.", names_text(names[suspects]))
     )
   }

@@ -44,7 +44,8 @@ recovered_source <- function(model) {
     rlang::set_names(numeric(length(model$columns)), model$columns), names(jumps[[1]]), jumps[[1]]
   )
   reactions <- Map(function(label, jump, rate) {
-    list(label = label, jump = jump, rate = formula(rate, reaction_text(label, expression_text(rate))))
+    where <- reaction_text(label, expression_text(rate))
+    list(label = label, jump = jump, rate = formula(rate, where))
   }, model$labels, jumps, model$rates, USE.NAMES = FALSE)
   list(
     reactions = reactions, has_lost_jumps = TRUE,

@@ -89,11 +89,12 @@ head_starts <- function(fit) {
   if (is.null(fit[["snapshots"]])) {
     return(NULL)
   }
+  refuse <- function() abort_edited("fit", "snapshots", "damaged_run")
   logged <- function(snapshot) {
     count <- if (is.list(snapshot) && is.list(snapshot[["reals"]])) snapshot$reals$recorder.logged
-    if (is_number(count)) count else abort_edited("fit", "snapshots", "damaged_run")
+    if (is_number(count)) count else refuse()
   }
-  if (length(fit$snapshots) != fit$settings$replicates) abort_edited("fit", "snapshots", "damaged_run")
+  if (length(fit$snapshots) != fit$settings$replicates) refuse()
   log <- as.list(fit$resamplings)
   rows <- split(seq_along(log$replicate), factor(log$replicate, seq_along(fit$snapshots)))
   Map(function(snapshot, own) {

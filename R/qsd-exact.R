@@ -43,8 +43,8 @@
 #'   30 times as many transitions, is refused with an error of class `qsdsmc_error_too_many_states`.
 #'   So is a [model_discrete()] whose draws have 30 times as many outcomes again. In discrete time
 #'   that is estimated first, from a sample of the states.
-#' @param progress A flag: after three seconds, show what is being done, in scripts too? Ctrl-C stops
-#'   the calculation either way.
+#' @param progress A flag: after three seconds, show what is being done, in scripts too? Ctrl-C
+#'   stops the calculation either way.
 #' @return A `qsd_fit` whose standard errors are zero. At a finite time, [decay_rate()] gives the
 #'   hazard as a rate, which in discrete time is `-log(1 - hazard)`. The fit also holds these, and
 #'   [glance()] shows the numbers:

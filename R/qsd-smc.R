@@ -20,8 +20,9 @@
 #' * `t_end` and `burn_in`: long enough that the drift has gone and the decay rate's relative
 #'   standard error is within `precision`, or else as long as `max_events` allows. With `t_end`
 #'   given, `burn_in` is half of it.
-#' * `sample_every`: `t_end / 200` with `t_end` given, and otherwise every few resamplings. A network
-#'   of 1000 nodes or more is sampled about as often as a node changes, and at least 16 times.
+#' * `sample_every`: `t_end / 200` with `t_end` given, and otherwise every few resamplings. A
+#'   network of 1000 nodes or more is sampled about as often as a node changes, and at least 16
+#'   times.
 #'
 #' @section Warnings:
 #' A sound run is silent. Each of these has the class `qsdsmc_warning_` and its name, and says what
@@ -49,8 +50,8 @@
 #'   state has one column (for [model_network()], the infected nodes).
 #'   Or a data frame of states with a `prob` column, which is scaled to sum
 #'   to 1.
-#' @param particles A whole number: how many particles, or `NULL` to have it chosen. Quotas
-#'   in `regions` replace it.
+#' @param particles A whole number: how many particles, or `NULL` to have it chosen. Quotas in
+#'   `regions` replace it.
 #' @param t_end A positive number: the length of the run.
 #' @param burn_in A number from 0 to `t_end`. Samples before this time are not averaged.
 #' @param sample_every A positive number. Samples are taken this far apart, on a grid through
@@ -68,11 +69,12 @@
 #' @param progress A flag: show a progress bar on a long run?
 #' @param precision A positive number: the relative standard error of the decay rate to aim for when
 #'   `t_end` is not given.
-#' @param max_events A positive number: the cap on the work of the whole call, pilots included, which
-#'   is never passed by more than 20%. Under a cap of a second's work or more, resampling a particle
-#'   counts as the number of events that take as long. If the settings that you give need more, there is an error of class
-#'   `qsdsmc_error_cap`. `NULL` is about a minute's work on one core, estimated from the model and
-#'   never from the clock, or as much more as those settings need.
+#' @param max_events A positive number: the cap on the work of the whole call, pilots included,
+#'   which is never passed by more than 20%. Under a cap of a second's work or more, resampling a
+#'   particle counts as the number of events that take as long. If the settings that you give need
+#'   more, there is an error of class `qsdsmc_error_cap`. `NULL` is about a minute's work on one
+#'   core, estimated from the model and never from the clock, or as much more as those settings
+#'   need.
 #' @param checkpoint A string, the path of a file in which to save the run as it goes, or `NULL`.
 #'   The same call resumes from it. See [qsd_continue()].
 #' @return A `qsd_fit`. See [as.data.frame.qsd_fit()], [qsd_mean()], [decay_rate()], [qsd_trace()],

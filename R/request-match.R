@@ -44,8 +44,8 @@ comparable_setting <- function(x, model) {
   if (is.list(x)) lapply(x, comparable_setting, model) else x
 }
 
-# The text of a function does not show the values that it reads, but its paths do. Unlike the values,
-# they also tell a change to the process from one to, say, how much it prints.
+# The text of a function does not show the values that it reads, but its paths do. Unlike the
+# values, they also tell a change to the process from one to, say, how much it prints.
 function_behaviour <- function(model, start) {
   if (model$kind == "function") {
     times <- c(1, 4, 16) / typical_jump_rate(model, start$states)

@@ -53,7 +53,7 @@ complete_times <- function(settings, model) {
   } else {
     t_end / 2
   }
-  settings$sample_every <- settings$sample_every %||% usable_step(default_spacing(t_end, model), model)
+  settings$sample_every <- settings$sample_every %||% default_spacing(t_end, model)
   if (settings$burn_in > t_end) {
     abort_qsd("argument", sprintf(
       "`burn_in` (%s) is past `t_end` (%s), so no sample would be kept.",
@@ -76,7 +76,9 @@ least_spacing <- function(t_end, model) {
   min(signif(1 / node_rate, 2), t_end / (2 * fewest_samples))
 }
 
-default_spacing <- function(t_end, model) max(t_end / 200, least_spacing(t_end, model))
+default_spacing <- function(t_end, model) {
+  usable_step(max(t_end / 200, least_spacing(t_end, model)), model)
+}
 
 usable_step <- function(step, model) if (model$time == "discrete") max(1, floor(step)) else step
 

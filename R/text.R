@@ -61,11 +61,8 @@ value_text <- function(x) {
   if (is.null(x)) {
     return("NULL")
   }
-  if (is.double(x) && length(x) == 1 && is.null(attributes(x)) && is.finite(x)) {
-    return(exact_text(x))
-  }
   if (is.atomic(x) && length(x) <= 5 && !is.object(x)) {
-    return(expression_text(x, 60))
+    return(if (is.double(x) && length(x) == 1) exact_text(c(x)) else expression_text(x, 60))
   }
   sprintf("an object of class %s and length %s", class(x)[1], count_text(length(x)))
 }

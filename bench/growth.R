@@ -5,6 +5,9 @@ source("bench/common.R")
 install_qsdsmc(others = "callr")
 library(qsdsmc)
 
+# lintr does not follow source().
+# nolint start: object_usage.
+
 sample_on_one <- function(...) quietly(qsd_smc(..., seed = 1, threads = 1))
 
 cap_table <- function() {
@@ -12,13 +15,14 @@ cap_table <- function() {
     c("@ -> mu*(N-S-I) -> S", "S -> beta*S*I/N -> I", "I -> (gamma+mu)*I -> @"),
     list(mu = 0.02, beta = 3, gamma = 1, N = 3000), ~ I == 0
   )
+  sis <- model_sis(200, 2, 1)
   halves <- regions_when(low = ~ I < 50, high = ~TRUE, particles = c(2e4, 2e4))
   cases <- list(
     "SIR of 3,000, from one case" = list(sir, c(S = 2999, I = 1), max_events = 1e8),
     "SIR of a million" = list(update(sir, N = 1e6), c(S = 1e6 - 1, I = 1), max_events = 1e8),
-    "SIS 200, two quotas of 20,000" = list(model_sis(200, 2, 1), 100, regions = halves, max_events = 1e7)
+    "SIS 200, two quotas of 20,000" = list(sis, 100, regions = halves, max_events = 1e7)
   )
-  show_head("Call", "`max_events`", "Events over the cap, pilots included", "Seconds")
+  show_head("Call", "`max_events`", "Share used, pilots included", "Seconds")
   for (name in names(cases)) {
     time <- system.time(run <- glance(do.call(sample_on_one, cases[[name]])))
     cap <- cases[[name]]$max_events
@@ -49,9 +53,8 @@ network_table <- function() {
   model <- model_network(matrix(sample(nodes, 6e5, TRUE), ncol = 2), 0.5, 1)
   show_head("Infected at the start", "Default sampling, s", "One sample, s", "Recording's share")
   for (infected in c(1e3, 1e4, 5e4)) {
-    run <- function(...) {
-      function() sample_on_one(model, model$nodes[seq_len(infected)], 50, t_end = 1, regions = NULL, ...)
-    }
+    start <- model$nodes[seq_len(infected)]
+    run <- function(...) function() sample_on_one(model, start, 50, t_end = 1, regions = NULL, ...)
     times <- back_to_back(list(run(), run(burn_in = 1, sample_every = 1)))
     show_row(figure(c(infected, times)), sprintf("%.0f%%", 100 * (1 - times[2] / times[1])))
   }
@@ -68,11 +71,12 @@ exact_table <- function() {
      RL + G -> .011*RL*G -> Ga + Gbg; Ga -> .1*Ga -> Gd; Gd + Gbg -> 1050*Gd*Gbg -> G",
     absorbed = ~ Gbg >= 50
   )
+  at_rest <- c(R = 50, RL = 0, G = 50, Ga = 0, Gbg = 0, Gd = 0)
   cases <- list(
     "Negative binomial offspring" = list(discrete(X ~ rnbinom(size = 2, mu = 0.5 * X)), 10),
     "Supercritical Galton-Watson" = list(discrete(X ~ rpois(1.5 * X)), 1),
     "Two Ricker groups" = list(groups, c(A = 60, B = 40)),
-    "Stiff signalling, at time 20" = list(signalling, c(R = 50, RL = 0, G = 50, Ga = 0, Gbg = 0, Gd = 0), 20)
+    "Stiff signalling, at time 20" = list(signalling, at_rest, 20)
   )
   show_head("`qsd_exact()` on", "First sign", "Seconds")
   for (name in names(cases)) {
@@ -88,14 +92,18 @@ limit_table <- function() {
   refusal <- callr::r(function() {
     x <- Matrix::Diagonal(2e7 + 1, -1)
     loadNamespace("qsdsmc")
-    peak <- function() as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)))
+    peak <- function() {
+      as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE)))
+    }
     before <- peak()
-    time <- system.time(tryCatch(qsdsmc::model_matrix(x), qsdsmc_error_limit = function(error) NULL))
+    time <- system.time(tryCatch(qsdsmc::model_matrix(x), qsdsmc_error_limit = identity))
     c(time[["elapsed"]], (peak() - before) / 1024)
   })
   show_head("Input", "Seconds to refuse", "More memory, MB")
   show_row("A diagonal matrix of 20,000,001 states", figure(refusal, 2))
 }
+
+# nolint end
 
 show_tables(list(
   cap = cap_table, species = species_table, network = network_table, exact = exact_table,

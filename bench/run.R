@@ -2,7 +2,9 @@
 #   Rscript bench/run.R [script names, such as simulate or growth]
 scripts <- commandArgs(trailingOnly = TRUE)
 if (length(scripts) == 0) {
-  scripts <- c("simulate", "sampler", "efficiency", "memory", "models", "growth", "defaults", "exact")
+  scripts <- c(
+    "simulate", "sampler", "efficiency", "memory", "models", "growth", "defaults", "exact"
+  )
 }
 for (script in file.path("bench", paste0(scripts, ".R"))) {
   cat("\n##", script, "\n")

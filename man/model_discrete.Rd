@@ -37,8 +37,8 @@ Besides all that \code{\link[=model_reactions]{model_reactions()}} allows, an up
 }
 
 Parameters may be of any size: \code{rnbinom(Inf, mu = 5)} is Poisson. \code{rhyper()} rounds its
-parameters, as R does. A draw of \code{size} 0 is 0 whatever its \code{prob}. Any other draw with a parameter out of range is NaN,
-which is an error if it reaches the state.
+parameters, as R does. A draw of \code{size} 0 is 0 whatever its \code{prob}. Any other draw with a
+parameter out of range is NaN, which is an error if it reaches the state.
 }
 
 \section{Decay rate}{

@@ -53,14 +53,15 @@ never run as code, and may use only:
 \item \code{ifelse()} and \verb{if ... else};
 \item \code{v[X]} and \code{M[i, j]} on constants, which are NaN outside each dimension. An index is a
 position, never a condition or a negative number;
-\item \code{c()}, \code{:} on constants, and \code{M[i, ]}, which make vectors. Vectors of one length combine element
-by element, and \code{sum}, \code{prod}, \code{mean}, \code{min}, \code{max} or \code{length} makes one number of them, as in
-\code{sum(M[1, ] * c(A, B))}. These work within one state, never across states.
+\item \code{c()}, \code{:} on constants, and \code{M[i, ]}, which make vectors. Vectors of one length combine
+element by element, and \code{sum}, \code{prod}, \code{mean}, \code{min}, \code{max} or \code{length} makes one number of
+them, as in \code{sum(M[1, ] * c(A, B))}. These work within one state, never across states.
 }
 
 A name is a species, else a parameter, else a number in the formula's environment (for text, the
-caller's), read once when the model is built; \link[=update.qsd_model]{update()} changes either. Rates cannot depend on time. The formulas of
-regions, allocations, \code{observe} and \code{\link[=qsd_mean]{qsd_mean()}} follow the same rules.
+caller's), read once when the model is built; \link[=update.qsd_model]{update()} changes either. Rates
+cannot depend on time. The formulas of regions, allocations, \code{observe} and \code{\link[=qsd_mean]{qsd_mean()}} follow
+the same rules.
 
 A rate that is negative, infinite or NaN in a live state is an error, and so is a jump that takes
 a count below zero. Rates in an absorbed state are ignored. With \code{absorbed = NULL}, a NaN rate

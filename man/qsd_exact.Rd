@@ -32,8 +32,8 @@ all of the state columns. \code{NULL} sets none.}
 So is a \code{\link[=model_discrete]{model_discrete()}} whose draws have 30 times as many outcomes again. In discrete time
 that is estimated first, from a sample of the states.}
 
-\item{progress}{A flag: after three seconds, show what is being done, in scripts too? Ctrl-C stops
-the calculation either way.}
+\item{progress}{A flag: after three seconds, show what is being done, in scripts too? Ctrl-C
+stops the calculation either way.}
 }
 \value{
 A \code{qsd_fit} whose standard errors are zero. At a finite time, \code{\link[=decay_rate]{decay_rate()}} gives the

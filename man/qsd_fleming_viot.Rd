@@ -59,11 +59,12 @@ seed gives identical results on any number of threads.}
 \item{precision}{A positive number: the relative standard error of the decay rate to aim for when
 \code{t_end} is not given.}
 
-\item{max_events}{A positive number: the cap on the work of the whole call, pilots included, which
-is never passed by more than 20\%. Under a cap of a second's work or more, resampling a particle
-counts as the number of events that take as long. If the settings that you give need more, there is an error of class
-\code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one core, estimated from the model and
-never from the clock, or as much more as those settings need.}
+\item{max_events}{A positive number: the cap on the work of the whole call, pilots included,
+which is never passed by more than 20\%. Under a cap of a second's work or more, resampling a
+particle counts as the number of events that take as long. If the settings that you give need
+more, there is an error of class \code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one
+core, estimated from the model and never from the clock, or as much more as those settings
+need.}
 
 \item{checkpoint}{A string, the path of a file in which to save the run as it goes, or \code{NULL}.
 The same call resumes from it. See \code{\link[=qsd_continue]{qsd_continue()}}.}

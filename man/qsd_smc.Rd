@@ -33,8 +33,8 @@ state has one column (for \code{\link[=model_network]{model_network()}}, the inf
 Or a data frame of states with a \code{prob} column, which is scaled to sum
 to 1.}
 
-\item{particles}{A whole number: how many particles, or \code{NULL} to have it chosen. Quotas
-in \code{regions} replace it.}
+\item{particles}{A whole number: how many particles, or \code{NULL} to have it chosen. Quotas in
+\code{regions} replace it.}
 
 \item{t_end}{A positive number: the length of the run.}
 
@@ -65,11 +65,12 @@ seed gives identical results on any number of threads.}
 \item{precision}{A positive number: the relative standard error of the decay rate to aim for when
 \code{t_end} is not given.}
 
-\item{max_events}{A positive number: the cap on the work of the whole call, pilots included, which
-is never passed by more than 20\%. Under a cap of a second's work or more, resampling a particle
-counts as the number of events that take as long. If the settings that you give need more, there is an error of class
-\code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one core, estimated from the model and
-never from the clock, or as much more as those settings need.}
+\item{max_events}{A positive number: the cap on the work of the whole call, pilots included,
+which is never passed by more than 20\%. Under a cap of a second's work or more, resampling a
+particle counts as the number of events that take as long. If the settings that you give need
+more, there is an error of class \code{qsdsmc_error_cap}. \code{NULL} is about a minute's work on one
+core, estimated from the model and never from the clock, or as much more as those settings
+need.}
 
 \item{checkpoint}{A string, the path of a file in which to save the run as it goes, or \code{NULL}.
 The same call resumes from it. See \code{\link[=qsd_continue]{qsd_continue()}}.}
@@ -100,8 +101,9 @@ particle moves about one region, and not too many are absorbed. Otherwise
 \item \code{t_end} and \code{burn_in}: long enough that the drift has gone and the decay rate's relative
 standard error is within \code{precision}, or else as long as \code{max_events} allows. With \code{t_end}
 given, \code{burn_in} is half of it.
-\item \code{sample_every}: \code{t_end / 200} with \code{t_end} given, and otherwise every few resamplings. A network
-of 1000 nodes or more is sampled about as often as a node changes, and at least 16 times.
+\item \code{sample_every}: \code{t_end / 200} with \code{t_end} given, and otherwise every few resamplings. A
+network of 1000 nodes or more is sampled about as often as a node changes, and at least 16
+times.
 }
 }
 

@@ -9,5 +9,5 @@ seed <- c(arguments, 1)[1]
 rounds <- c(arguments[-1], 3000)[1]
 Sys.setenv(QSDSMC_FUZZ_SEED = seed, QSDSMC_FUZZ_ROUNDS = rounds)
 passed <- passes_under(sanitizers$address, test_code("^fuzz$"), seconds = 600 + 2 * rounds)
-cat(sprintf("Seed %d, %d rounds of each kind: %s\n", seed, rounds, if (passed) "clean" else "FAILED"))
+cat(sprintf("Seed %d, %d rounds: %s\n", seed, rounds, if (passed) "clean" else "FAILED"))
 quit(status = as.integer(!passed))

@@ -68,7 +68,9 @@ damage <- function(x, spared = character()) {
 fuzz_models <- function() {
   list(
     model_sis(8, 1.5, 1), model_wright_fisher(6), model_network(cbind(1:40, c(2:40, 1)), 1, 1),
-    model_reactions(list(c(X = 1) ~ v[X] * (X %in% 1:2), c(X = -1) ~ X^1.5), list(v = 1:3), ~ X == 0),
+    model_reactions(
+      list(c(X = 1) ~ v[X] * (X %in% 1:2), c(X = -1) ~ X^1.5), list(v = 1:3), ~ X == 0
+    ),
     model_discrete(list(Y ~ rbinom(X, 0.6), X ~ Y + rpois(0.2 * Y)), absorbed = ~ X == 0),
     model_matrix(data.frame(from = c(1, 2, 1), to = c(0, 1, 2), rate = c(2, 1, 1))),
     model_matrix(matrix(c(0.5, 0.2, 0.3, 0.6), 2), "discrete"),
@@ -165,11 +167,11 @@ fuzz_objects <- function(rounds) {
 }
 
 reaction_tokens <- c(
-  "->", "->", "<-", "\u2192", "@", "S", "I", "N", "k", "2", "0", "1e400", "1e10", "0.5", "+", "-", "*",
-  "/", "^", "(", ")", "[", "]", "{", "}", ",", "?", ":", "(int)", "#", "\n", ";", " ", "`", "\"", "'",
-  "\\", "%in%", "%%", "==", "!", "&", "=", "~", "if", "else", "NULL", "NA", "TRUE", "1i", "...", "..1",
-  "function(x)", "c(", "sum(", "log(", "round(", "pnorm(", "max(", "rpois(", "v[", "M[1,", "t",
-  "\u00e9", "\xff", "$", "|>", "_", "1L", "\"a\""
+  "->", "->", "<-", "\u2192", "@", "S", "I", "N", "k", "2", "0", "1e400", "1e10", "0.5", "+", "-",
+  "*", "/", "^", "(", ")", "[", "]", "{", "}", ",", "?", ":", "(int)", "#", "\n", ";", " ", "`",
+  "\"", "'", "\\", "%in%", "%%", "==", "!", "&", "=", "~", "if", "else", "NULL", "NA", "TRUE", "1i",
+  "...", "..1", "function(x)", "c(", "sum(", "log(", "round(", "pnorm(", "max(", "rpois(", "v[",
+  "M[1,", "t", "\u00e9", "\xff", "$", "|>", "_", "1L", "\"a\""
 )
 
 random_reactions <- function() {
@@ -193,7 +195,7 @@ random_expression <- function(depth = 3) {
     return(pick(if (stats::runif(1) < 0.85) c(names, 0:2) else odd_values))
   }
   name <- pick(c(names(expression_functions), names(draw_functions)))
-  operands <- lapply(seq_len(pick(c(0, 1, 1, 2, 2, 2, 3))), function(i) random_expression(depth - 1))
+  operands <- lapply(rep(depth - 1, pick(c(0, 1, 1, 2, 2, 2, 3))), random_expression)
   as.call(c(as.name(name), operands))
 }
 
@@ -202,7 +204,7 @@ fuzz_reaction_readers <- function(rounds) {
   formula <- function(left, right) rlang::new_formula(left, right, baseenv())
   unlist(lapply(seq_len(rounds), function(round) {
     text <- random_reactions()
-    jump <- if (stats::runif(1) < 0.8) quote(c(S = -1, I = 1)) else call("c", S = random_expression(1))
+    jump <- call("c", S = -1, I = if (stats::runif(1) < 0.8) 1 else random_expression(1))
     rate <- random_expression()
     try_model <- function(model) simulate(model, 2, 1, c(S = 3, I = 2), 1, threads = 1)
     c(

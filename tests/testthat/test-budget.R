@@ -119,11 +119,9 @@ test_that("an exact answer that is out of reach is refused before the states are
     model <- bind_start(case[[1]], case[[2]])
     start <- read_start(case[[2]], model)
     listed <- 0
-    expect_qsd_error(
-      solve_exactly(model, start, exact_request(model, start, NULL, 3e6), function(done, task, size) {
-        if (task == "listing") listed <<- max(listed, size)
-      }), "too_many_states", "qsd_smc"
-    )
+    report <- function(done, task, size) if (task == "listing") listed <<- max(listed, size)
+    request <- exact_request(model, start, NULL, 3e6)
+    expect_qsd_error(solve_exactly(model, start, request, report), "too_many_states", "qsd_smc")
     # The first look for a small space lists a few; the refused ones have over ten thousand.
     expect_lt(listed, 5000)
   }
@@ -137,7 +135,8 @@ test_that("a long exact calculation says what it is doing, and Ctrl-C stops it",
     "@ -> 3.21 -> RL"
   ), absorbed = ~ Gbg >= 50)
   bursts <- model_discrete(X ~ rnbinom(size = 2, mu = 0.5 * X), absorbed = ~ X == 0)
-  cases <- list(list(signalling, c(R = 50, RL = 0, G = 50, Ga = 0, Gbg = 0, Gd = 0), 20), list(bursts, 10))
+  at_rest <- c(R = 50, RL = 0, G = 50, Ga = 0, Gbg = 0, Gd = 0)
+  cases <- list(list(signalling, at_rest, 20), list(bursts, 10))
   children <- lapply(cases, function(case) {
     in_other_process(launch = callr::r_bg, function(case) {
       tryCatch(do.call(qsd_exact, case), interrupt = function(condition) "stopped")

@@ -15,8 +15,8 @@ test_that("the core refuses a state that its model cannot have", {
 test_that("a checksum follows a value and not its storage, and is the same in every version", {
   expect_identical(core_checksum(list(a = 1:3)), core_checksum(list(a = c(1, 2, 3))))
   values <- list(
-    NULL, 0, 1:2, 2:1, c(a = 1, b = 2), matrix(1:2), list(1, 2), "1", quote(f(a, b)), quote(f(b, a)),
-    1 + 2^-52, 1, as.raw(1), list(list(1), 2), list(1, list(2))
+    NULL, 0, 1:2, 2:1, c(a = 1, b = 2), matrix(1:2), list(1, 2), "1", quote(f(a, b)),
+    quote(f(b, a)), 1 + 2^-52, 1, as.raw(1), list(list(1), 2), list(1, list(2))
   )
   expect_equal(anyDuplicated(vapply(values, core_checksum, 0)), 0)
   for (model in readRDS(test_path("fixtures", "format-2", "models.rds"))) {
@@ -32,9 +32,10 @@ test_that("exit rates agree with the listed transitions on random reaction netwo
     from <- c(names, some())
     to <- c(rep("@", species), some())
     helper <- sample(c(names, rep("1", species)), length(from), TRUE)
-    text <- sprintf("%s -> %.2f * %s * %s -> %s", from, stats::runif(length(from)), from, helper, to)
-    tests <- list(NULL, ~ X1 + X2 == 0, stats::as.formula(paste("~ 0 ==", paste(names, collapse = "+"))))
-    for (absorbed in tests) {
+    speed <- stats::runif(length(from))
+    text <- sprintf("%s -> %.2f * %s * %s -> %s", from, speed, from, helper, to)
+    all_gone <- stats::as.formula(paste("~ 0 ==", paste(names, collapse = "+")))
+    for (absorbed in list(NULL, ~ X1 + X2 == 0, all_gone)) {
       model <- model_reactions(text[from != to], absorbed = absorbed)
       states <- replicate(100, tabulate(sample(species, sample(3, 1), TRUE), species))
       states <- states[, !core_absorbed(model, states), drop = FALSE]

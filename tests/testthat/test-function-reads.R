@@ -7,20 +7,20 @@ brief_run <- function(model, seed, ...) plain_smc(model, 3, 50, t_end = 6, seed 
 test_that("fits of functions that read different values are not pooled, however they read them", {
   ways <- list(
     closure = function(p) function() p,
-    list = function(p) local({
+    list = function(p) {
       helpers <- list(inner = list(get = function() p))
       function() helpers$inner$get()
-    }),
-    environment = function(p) local({
+    },
+    environment = function(p) {
       store <- list2env(list(value = p), parent = emptyenv())
       function() store$value
-    }),
+    },
     dots = function(...) function() sum(...),
     by_name = function(p) function() get("p"),
-    s4 = function(p) local({
+    s4 = function(p) {
       sparse <- Matrix::sparseMatrix(1, 1, x = p)
       function() sparse@x
-    })
+    }
   )
   for (way in ways) {
     fits <- Map(function(p, seed) brief_run(thinning_by(way(p)), seed), c(0.5, 0.5, 0.53), 1:3)
@@ -29,7 +29,7 @@ test_that("fits of functions that read different values are not pooled, however 
   }
 })
 
-test_that("a value that changes between runs stops pooling and continuing, but a counter does not", {
+test_that("a value that changes between runs stops pooling and continuing; a counter does not", {
   p <- 0.8
   calls <- 0
   model <- thinning_by(function() {

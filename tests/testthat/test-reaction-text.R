@@ -13,7 +13,7 @@ test_that("reactions mean the same however they are typed", {
   for (way in ways) expect_identical(dynamics(way), plain)
   expect_identical(dynamics("2E1 -> E1 -> 3E2"), dynamics("2*E1 -> E1 -> 3*E2"))
   expect_identical(model_reactions(c(death = "`a#b` -> 1 -> @"))$columns, "a#b")
-  expect_identical(model_reactions(c(both = "A -> 1 -> B\nB -> 1 -> @"))$labels, c("both1", "both2"))
+  expect_identical(model_reactions(c(ab = "A -> 1 -> B\nB -> 1 -> @"))$labels, c("ab1", "ab2"))
 })
 
 test_that("C's choices and casts have their meaning in C", {

@@ -45,7 +45,7 @@ test_that("a model of format 1 is the same model as one built now, and can be up
   for (name in names(new)) {
     expect_identical(model_identity(old[[name]]), model_identity(new[[name]]))
   }
-  expect_equal(rate_from_two(update(old$bursts, m = 0.5)), rate_from_two(update(new$bursts, m = 0.5)))
+  expect_identical(update(old$bursts, m = 0.5)$program, update(new$bursts, m = 0.5)$program)
   expect_warning(slower <- update(old$litters, death = 0.8), class = "qsdsmc_warning_old_jumps")
   expect_equal(rate_from_two(slower), rate_from_two(update(new$litters, death = 0.8)))
   expect_equal(rate_from_two(old$two_rates), 0.6)

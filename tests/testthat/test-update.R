@@ -96,7 +96,9 @@ test_that("only the nearest binding of a name counts", {
   k <- 5
   build <- function(k) model_reactions(list(c(X = -1) ~ k * X))
   expect_qsd_error(build("2"), "expression", "`k` is not a number")
-  for (value in list(NULL, list(2), sqrt, factor(2))) expect_qsd_error(build(value), "unknown_name", "`k`")
+  for (value in list(NULL, list(2), sqrt, factor(2))) {
+    expect_qsd_error(build(value), "unknown_name", "`k`")
+  }
   expect_equal(exact_rate(build(TRUE)), 1)
   expect_equal(exact_rate(build(k)), 5)
 })

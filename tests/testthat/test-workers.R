@@ -151,7 +151,8 @@ test_that("a worker's threads are its share of the machine, though future has se
   withr::local_options(mc.cores = NULL)
   cores <- future::availableCores()
   withr::local_options(mc.cores = 1)
-  probe <- model_function(function(x, dt) stop(usable_threads(256), " threads"), ~ X == 0, "discrete")
+  tell <- function(x, dt) stop(usable_threads(256), " threads")
+  probe <- model_function(tell, ~ X == 0, "discrete")
   task <- NULL
   local_cluster()
   suppressMessages(trace(
