@@ -5,7 +5,7 @@ exact_limits <- list(
   # Many outcomes of a step's draws can lead to one state, and each takes as long as a move.
   outcomes_per_move = 30,
   # Listing this much to learn whether a space is finite takes a moment.
-  probe = list(states = 2.5e5, moves = 5e6, outcomes = 1e7)
+  probe = list(states = 2.5e5, moves = 5e6, outcomes = Inf)
 )
 
 #' @param start A result of `read_start()`.

@@ -2,8 +2,8 @@
 # show those values, but workers need them, and two runs are of one model only if they agree.
 
 #' @return `NULL` for a model with no function, or else a list: `sums`, a checksum for each value,
-#'   named by the way to it; and the `globals`, `options` and attached `packages` among them, which
-#'   do not travel with a function.
+#'   named by the way to it; and the `globals`, `options`, attached `packages` and loaded
+#'   `namespaces` that they need, which do not travel with a function.
 #' @noRd
 function_reads <- function(model) {
   functions <- Filter(is.function, unclass(model))
@@ -12,37 +12,53 @@ function_reads <- function(model) {
   }
   found <- list2env(list(
     waiting = functions, seen = list(), sums = numeric(), globals = list(), options = list(),
-    packages = character()
+    packages = character(), namespaces = character()
   ))
   while (length(found$waiting) > 0) {
     level <- found$waiting
     found$waiting <- list()
     for (i in seq_along(level)) note_value(level[[i]], names(level)[i], found)
   }
-  mget(c("sums", "globals", "options", "packages"), found)
+  mget(c("sums", "globals", "options", "packages", "namespaces"), found)
 }
 
 note_value <- function(value, path, found) {
-  if (is.function(value) || is.environment(value)) {
-    address <- rlang::obj_address(value)
-    if (!is.null(found$seen[[address]]) || is_shared_code(value)) {
-      return()
-    }
-    found$seen[[address]] <- value
-  }
-  parts <- if (is.function(value)) free_values(value, found) else inner_values(value)
+  inner <- if (!is.function(value) && !is_shared_code(value)) inner_values(value)
   found$sums[[path]] <- core_checksum(
-    if (is.function(value)) deparse(value) else if (length(parts) == 0) value
+    if (is.function(value)) deparse(value) else if (length(inner) > 0) names(inner) else value
   )
-  if (is.object(value)) {
-    parts <- c(parts, workspace_methods(paste0(".", class(value)), endsWith, found))
+  if (is_shared_code(value) || was_seen(value, found)) {
+    return()
   }
+  parts <- c(
+    if (is.function(value)) free_values(value, found) else inner, own_attributes(value),
+    if (is.object(value)) class_methods(class(value), found)
+  )
   found$waiting <- c(found$waiting, rlang::set_names(parts, sprintf("%s$%s", path, names(parts))))
+}
+
+# Only functions and environments can lead back to themselves.
+was_seen <- function(value, found) {
+  if (!is.function(value) && !is.environment(value)) {
+    return(FALSE)
+  }
+  address <- rlang::obj_address(value)
+  on.exit(found$seen[[address]] <- value)
+  !is.null(found$seen[[address]])
+}
+
+# These include the slots of an S4 object.
+own_attributes <- function(value) {
+  all <- as.list(attributes(value))
+  all[!names(all) %in% c("names", "dim", "levels", "srcref", ".Environment", "row.names")]
 }
 
 # What belongs to R or to a package is the same everywhere, and the workspace is read name by name.
 is_shared_code <- function(value) {
   env <- if (is.function(value)) environment(value) %||% baseenv() else value
+  if (typeof(env) != "environment") {
+    return(FALSE)
+  }
   if (identical(env, globalenv())) {
     return(!is.function(value))
   }
@@ -50,15 +66,12 @@ is_shared_code <- function(value) {
     startsWith(environmentName(env), "imports:")
 }
 
-# The parts of an environment or an S4 object, or of a list that is more than plain data.
+# The parts of an environment or a list.
 inner_values <- function(value) {
   if (is.environment(value)) {
     env <- as.environment(value)
     names <- sort(ls(env, all.names = TRUE), method = "radix")
     return(lapply(rlang::set_names(names), value_in, env))
-  }
-  if (isS4(value)) {
-    return(attributes(value))
   }
   if (!is.list(value) || is.data.frame(value) || length(value) > most_listed_parts) {
     return(list())
@@ -144,6 +157,18 @@ binding_home <- function(name, env, functions_only) {
 
 is_on_search_path <- function(env) {
   any(vapply(seq_along(search()), function(i) identical(env, as.environment(i)), NA))
+}
+
+# A package's methods work only where it is loaded, though no code may name it.
+class_methods <- function(classes, found) {
+  endings <- paste0(".", classes)
+  registry <- baseenv()[[".__S3MethodsTable__."]]
+  names <- ls(registry, all.names = TRUE)
+  own <- names[Reduce(`|`, lapply(endings, endsWith, x = names))]
+  homes <- lapply(own, function(name) topenv(environment(registry[[name]]) %||% baseenv()))
+  homes <- vapply(Filter(isNamespace, homes), getNamespaceName, "")
+  found$namespaces <- setdiff(c(found$namespaces, homes, attr(classes, "package")), ".GlobalEnv")
+  workspace_methods(endings, endsWith, found)
 }
 
 # Dispatch can reach a function in the workspace that no code names.

@@ -67,7 +67,7 @@ model_identity <- function(model) {
   parts <- unclass(model)[setdiff(names(model), descriptive_parts)]
   if (!is.null(parts[["program"]])) parts[sources] <- NULL
   if (inherits(parts[["absorbed"]], "qsd_formula")) parts$absorbed <- NULL
-  parts$params <- lapply(by_name(parts$params), as.vector)
+  parts$params <- lapply(by_name(parts$params), as.double)
   # A function's environment is another one in each process: see `function_reads()`.
   lapply(by_name(parts), function(part) if (is.function(part)) deparse(part) else part)
 }

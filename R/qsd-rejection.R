@@ -22,5 +22,6 @@ qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sa
     sample_every = sample_every, resampler = resample_multinomial(),
     schedule = new_schedule("none", "none"), replicates = 1
   ))
-  run_request(fix_settings(request, complete_settings(model, request$given)), threads, progress)
+  settings <- complete_settings(request$model, request$given)
+  run_request(fix_settings(request, settings), threads, progress)
 }

@@ -76,6 +76,7 @@ run_task <- function(task) {
   on.exit(options(previous))
   options(mc.cores = max(1, future::availableCores() %/% task$sharers))
   if (length(work$reads$options) > 0) previous <- c(options(work$reads$options), previous)
+  lapply(work$reads$namespaces, requireNamespace, quietly = TRUE)
   rlang::local_bindings(!!!work$reads$globals, .env = globalenv())
   Map(function(replicate, snapshot) {
     report <- replicate_reporter(task["signal"])

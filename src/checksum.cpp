@@ -45,7 +45,9 @@ class Checksum {
     const auto* bytes = reinterpret_cast<const unsigned char*>(CHAR(text));
     const auto count = static_cast<std::size_t>(LENGTH(text));
     const bool ascii = std::all_of(bytes, bytes + count, [](unsigned char c) { return c < 128; });
-    add_bytes(bytes, ascii ? count : 0);
+    // A locale that lacks a character reads it from a file as "<U+00E9>".
+    const bool escaped = std::strstr(CHAR(text), "<U+") != nullptr;
+    add_bytes(bytes, ascii && !escaped ? count : 0);
   }
 
   void visit(SEXP value) {

@@ -14,6 +14,7 @@ test_that("the core refuses a state that its model cannot have", {
 
 test_that("a checksum follows a value and not its storage, and is the same in every version", {
   expect_identical(core_checksum(list(a = 1:3)), core_checksum(list(a = c(1, 2, 3))))
+  expect_identical(core_checksum("\u00e9"), core_checksum("<U+00E9>"))
   values <- list(
     NULL, 0, 1:2, 2:1, c(a = 1, b = 2), matrix(1:2), list(1, 2), "1", quote(f(a, b)),
     quote(f(b, a)), 1 + 2^-52, 1, as.raw(1), list(list(1), 2), list(1, list(2))

@@ -15,6 +15,18 @@ test_that("fits of functions that read different values are not pooled, however 
       store <- list2env(list(value = p), parent = emptyenv())
       function() store$value
     },
+    attribute = function(p) {
+      tagged <- structure(1, keep = p)
+      function() attr(tagged, "keep")
+    },
+    package_function = function(p) {
+      curve <- if (p == 0.5) stats::pnorm else stats::plogis
+      function() curve(1)
+    },
+    interpolation = function(p) {
+      line <- stats::approxfun(0:1, c(p, 1))
+      function() line(0)
+    },
     dots = function(...) function() sum(...),
     by_name = function(p) function() get("p"),
     s4 = function(p) {

@@ -124,9 +124,10 @@ test_that("forked processes give the same results, after threads have run here",
 test_that("workers see exactly the workspace that the main process sees", {
   in_workspace <- function(code) eval(substitute(code), globalenv())
   rlang::local_bindings(
-    .env = globalenv(), p = 0.6, step = 1, absorbed = 0, spare = 1, by_name = 1,
+    .env = globalenv(), p = 0.6, step = 1, absorbed = 0,
+    spare = Matrix::Diagonal(1), by_name = 1,
     keep = in_workspace(function() p * step),
-    helpers = in_workspace(list(scale = function() spare)),
+    helpers = in_workspace(list(scale = function() spare[1, 1])),
     store = in_workspace(list2env(list(scale = function() get("by_name")))),
     share = in_workspace(function(x) UseMethod("share")),
     share.whole = in_workspace(function(x) getOption("share_in_test"))
