@@ -57,7 +57,7 @@ read_absorbing <- function(absorbing, labels) {
   }
   by_position <- is.numeric(absorbing) && is.null(label_numbers(labels))
   at <- if (is.atomic(absorbing) && !is.logical(absorbing)) {
-    match_labels(absorbing, if (by_position) seq_along(labels) else labels)
+    find_labels(absorbing, if (by_position) seq_along(labels) else labels)
   }
   if (length(at) == 0 || anyNA(at)) {
     abort_argument("absorbing", sprintf("among the states (%s)", list_text(labels)), absorbing)

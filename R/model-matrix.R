@@ -51,8 +51,10 @@
 #' model_matrix(stages, time = "discrete", from = "columns")
 #' @export
 model_matrix <- function(x, time = c("continuous", "discrete"), absorbing = NULL,
-                         from = c("rows", "columns")) {
+                         from = c("rows", "columns"), ..., columns = NULL, header = NULL,
+                         dec = NULL, lookalikes = NULL) {
   check_given(missing(x), "x", "model_matrix(Q)")
+  check_no_dots(...)
   given <- list(time = !missing(time), from = !missing(from))
   reading <- list(
     time = check_choice(time, "time", c("continuous", "discrete")),
@@ -62,26 +64,43 @@ model_matrix <- function(x, time = c("continuous", "discrete"), absorbing = NULL
     reading <- chain_reading(x, reading[unlist(given)])
     x <- if (reading$time == "discrete") x@transitionMatrix else x@generator
   }
-  entries <- if (is_edge_table(x)) {
-    read_transition_table(x, reading)
-  } else {
-    square_entries(read_grid(x, "x"), reading$from)
-  }
+  holds <- if (reading$time == "discrete") "probabilities" else "rates"
+  how <- reading_options("x", holds, columns, header, dec, lookalikes)
+  read <- with_notes(read_entries(x, reading$from, absorbing, how))
+  entries <- read$value
   check_limit(entries$size, "matrix_states")
   chain <- balance_entries(entries, reading, absorbing)
   sorted <- order(chain$from, chain$to)
-  model <- new_model(
+  row_lengths <- tabulate(chain$from, length(chain$absorbing))
+  targets <- as.integer(chain$to[sorted])
+  layout <- core_chain_layout(row_lengths, targets, chain$absorbing)
+  new_model(
     "matrix", "Markov chain", reading$time, "state", list(),
-    states = entries$labels %||% seq_len(entries$size),
-    absorbing = chain$absorbing,
-    row_lengths = tabulate(chain$from, length(chain$absorbing)),
-    targets = as.integer(chain$to[sorted]),
-    rates = chain$value[sorted]
+    states = entries$labels %||% seq_len(entries$size), absorbing = chain$absorbing,
+    row_lengths = row_lengths, targets = targets, rates = chain$value[sorted],
+    classes = layout[[1]], distances = layout[[2]],
+    reading = list(form = entries$form, from = reading$from, notes = read$notes)
   )
-  model[c("classes", "distances")] <- core_chain_layout(
-    model$row_lengths, model$targets, model$absorbing
+}
+
+#' @return Entries (see read-square.R), with the `form` that they were read in.
+#' @noRd
+read_entries <- function(x, from, absorbing, how) {
+  table <- read_table(x, how)
+  if (!is.null(table$list)) {
+    if (from == "columns") abort_argument("from", "\"rows\" for a from/to table", "columns")
+    entries <- read_transitions(table$list, how, absorbing)
+    check_no_totals(entries)
+    return(entries)
+  }
+  entries <- square_entries(table$grid, from, how)
+  check_no_totals(entries)
+  warn_if_margin(table$grid, absorbing)
+  entries$form <- paste0(
+    sprintf("a matrix of %s from %s to %s", how$holds, from, setdiff(c("rows", "columns"), from)),
+    table$grid$labelling
   )
-  model
+  entries
 }
 
 chain_reading <- function(x, given) {
@@ -99,7 +118,34 @@ chain_reading <- function(x, given) {
   reading
 }
 
+# `c(state = 1)` is one state, and `c(ill = 1)` is all the probability on another.
+is_named_probabilities <- function(start, states) {
+  names <- start_names(start)
+  is.numeric(start) && length(names) == length(start) && length(start) > 0 &&
+    !("state" %in% names && all(names %in% c("state", "prob", "se"))) &&
+    !all(is.na(find_labels(names, states)))
+}
+
+probabilities_table <- function(start) {
+  prob <- as.vector(start)
+  names <- check_names(rlang::set_names(prob, start_names(start)), "start", "c(a = 1)")
+  # Room for probabilities that were rounded, but not for counts or a state left out.
+  if (!all(is.finite(prob) & prob >= 0) || abs(sum(prob) - 1) > 0.02) {
+    abort_qsd(
+      "start", "A `start` named by states must hold probabilities that sum to 1.",
+      "For weights, give a data frame with the columns `state` and `prob`."
+    )
+  }
+  list2DF(list(state = names(names), prob = prob))
+}
+
 # nolint start: object_name, object_length.
+
+#' @export
+start_distribution.qsd_model_matrix <- function(model, start) {
+  if (is_named_probabilities(start, model$states)) start <- probabilities_table(start)
+  start_distribution.qsd_model(model, start)
+}
 
 #' @export
 describe_dynamics.qsd_model_matrix <- function(model) {
@@ -113,15 +159,16 @@ describe_dynamics.qsd_model_matrix <- function(model) {
       if (length(absorbing) > 0) {
         paste("at", shown(model$states[absorbing]))
       } else {
-        "by what the rows lack"
+        sprintf("by what the %s lack", model$reading$from %||% "rows")
       }
-    )
+    ),
+    describe_reading(model$reading)
   )
 }
 
 #' @export
 start_cells.qsd_model_matrix <- function(model, table) {
-  codes <- match_labels(table$state, model$states)
+  codes <- find_labels(table$state, model$states)
   if (anyNA(codes)) {
     unknown <- table$state[is.na(codes)][1]
     abort_qsd("start", sprintf(

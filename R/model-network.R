@@ -25,92 +25,99 @@
 #' model <- model_network(ring, beta = 1.5, gamma = 1)
 #' qsd_smc(model, start = 1:6, seed = 1)
 #' @export
-model_network <- function(graph, beta, gamma) {
+model_network <- function(graph, beta, gamma, ..., directed = NULL, columns = NULL, header = NULL,
+                          dec = NULL, lookalikes = NULL) {
   check_given(missing(graph), "graph", "data.frame(from = 1:2, to = 2:3)")
+  check_no_dots(...)
   params <- check_birth_death(beta, gamma)
-  edges <- read_graph(graph)
+  if (!is.null(directed)) check_flag(directed, "directed")
+  how <- reading_options("graph", "edges", columns, header, dec, lookalikes)
+  read <- with_notes(read_graph(graph, directed, how))
+  edges <- read$value
   check_limit(length(edges$labels), "nodes")
   if (length(edges$labels) == 0) abort_qsd("graph", "`graph` has no nodes.")
-  arcs <- edges[c("from", "to")]
-  if (!edges$directed) arcs <- Map(c, arcs, rev(arcs))
-  arcs <- lapply(arcs, function(ends) as.integer(ends[arcs$from != arcs$to]))
-  if (length(arcs$from) > 0) arcs <- distinct_rows(arcs)$rows
+  arcs <- with_notes(distinct_arcs(edges))
   new_model(
     "network", "SIS epidemic on a network", "continuous", "infected", params,
-    nodes = edges$labels, degrees = tabulate(arcs$from, length(edges$labels)), neighbours = arcs$to
+    nodes = edges$labels, degrees = tabulate(arcs$value$from, length(edges$labels)),
+    neighbours = arcs$value$to,
+    reading = list(form = edges$form, notes = c(read$notes, arcs$notes), graph_id = edges$graph_id)
   )
 }
 
-#' @return A list: the nodes' `labels`, the positions `from` and `to` of each edge's ends, and a
-#'   flag `directed`.
-#' @noRd
-read_graph <- function(graph) {
-  if (inherits(graph, "igraph")) {
-    return(read_igraph(graph))
+find_start_nodes <- function(start, model) {
+  nodes <- model$nodes
+  if (inherits(start, "igraph.vs")) {
+    return(unique(find_vertices(start, model)))
   }
-  if (is_edge_table(graph) || is_two_column_list(graph)) {
-    ends <- if (is_edge_table(graph)) edge_columns(graph) else 1:2
-    table <- drop_blank_rows(as.data.frame(graph))
-    check_unweighted(unlist(table[grepl("^weights?$", names(table), ignore.case = TRUE)]))
-    return(c(read_ends(table[ends], "graph"), directed = FALSE))
-  }
-  entries <- square_entries(read_grid(graph, "graph"))
-  edges <- entries$from != entries$to
-  check_unweighted(entries$value[edges])
-  list(
-    labels = entries$labels %||% seq_len(entries$size), from = entries$from[edges],
-    to = entries$to[edges], directed = TRUE
-  )
-}
-
-# Read as an edge list, the adjacency matrix of two nodes would have the nodes 0 and 1.
-is_two_column_list <- function(graph) {
-  (is.data.frame(graph) || is.matrix(graph)) && ncol(graph) == 2 &&
-    !(is.matrix(graph) && nrow(graph) == 2 && all(graph %in% 0:1))
-}
-
-read_igraph <- function(graph) {
-  rlang::check_installed("igraph", "to read an igraph object.")
-  check_unweighted(igraph::edge_attr(graph, "weight"))
-  ends <- igraph::as_edgelist(graph, names = FALSE)
-  labels <- igraph::vertex_attr(graph, "name") %||% seq_len(igraph::vcount(graph))
-  check_labels(labels)
-  list(labels = labels, from = ends[, 1], to = ends[, 2], directed = igraph::is_directed(graph))
-}
-
-check_unweighted <- function(weights) {
-  if (!all(weights %in% 1)) {
-    abort_qsd(
-      "graph",
-      sprintf(
-        "`graph` has an edge of weight %s, but every edge infects at the one rate `beta`.",
-        weights[!weights %in% 1][1]
-      ),
-      "Remove the weights. An edge list needs just two columns, or columns `from` and `to`."
-    )
-  }
-}
-
-find_start_nodes <- function(start, nodes) {
   if (is_flag_for_each(start, nodes)) {
-    return(which(start))
+    return(which(in_node_order(start, nodes)))
   }
   is_count <- "infected" %in% setdiff(names(start), nodes)
-  if (is_count || !mode(start) %in% c("numeric", "character")) {
+  if (is_count || !mode(start) %in% c("numeric", "character") || inherits(start, "igraph.es")) {
     abort_argument("start", "a vector of the infected nodes", start)
   }
-  at <- if (inherits(start, "igraph.vs")) as.integer(start) else match_labels(start, nodes)
+  unique(find_nodes(start, nodes))
+}
+
+# Flags that are named by the nodes need not be in their order.
+in_node_order <- function(flags, nodes) {
+  at <- if (!is.null(names(flags))) find_labels(names(flags), nodes)
+  if (length(at) > 0 && !anyNA(at) && !anyDuplicated(at)) flags[order(at)] else flags
+}
+
+find_nodes <- function(start, nodes) {
+  at <- find_labels(start, nodes)
   if (anyNA(at)) {
     abort_qsd(
       "start",
       sprintf(
         "`start` has the node %s, which the graph does not.",
-        value_text(as.vector(start[is.na(at)][1]))
+        value_text(plain_column(start)[is.na(at)][1])
       ),
       sprintf("Its nodes are %s.", list_text(nodes))
     )
   }
-  unique(at)
+  at
+}
+
+# A vertex sequence holds positions, which mean nothing outside its own graph.
+find_vertices <- function(start, model) {
+  rlang::check_installed("igraph", "to read a vertex sequence.")
+  positions <- as.vector(unclass(start))
+  names <- attr(start, "names")
+  is_named <- !is.null(names) && !anyNA(find_labels(names, model$nodes))
+  # Names may have been given to the graph after the model was made of it.
+  may_go_by_position <- is.null(names) || identical(model$nodes, seq_along(model$nodes))
+  if (!is_named && may_go_by_position && is_of_model_graph(start, model)) {
+    return(find_nodes(positions, seq_along(model$nodes)))
+  }
+  if (is.null(names)) {
+    abort_qsd(
+      "start", "`start` has vertices with no names, from a graph not known to be the model's.",
+      "Name the vertices in both graphs, or give the model's own nodes as numbers or text."
+    )
+  }
+  find_nodes(names, model$nodes)
+}
+
+is_of_model_graph <- function(vertices, model) {
+  # igraph has no public way to a sequence's graph, and keeps it only while something else does.
+  same_edges <- function() {
+    graph <- rlang::wref_key(attr(vertices, "env"))$me
+    ends <- igraph::as_edgelist(graph, names = FALSE)
+    arcs <- suppressMessages(distinct_arcs(list(
+      from = ends[, 1], to = ends[, 2], directed = igraph::is_directed(graph),
+      labels = seq_len(igraph::vcount(graph))
+    )))
+    is.numeric(model$nodes) && identical(model$nodes + 0, seq_len(igraph::vcount(graph)) + 0) &&
+      identical(tabulate(arcs$from, length(model$nodes)), model$degrees) &&
+      identical(arcs$to, model$neighbours)
+  }
+  tryCatch(
+    identical(igraph::graph_id(vertices), model$reading$graph_id %||% "") || same_edges(),
+    error = function(error) FALSE
+  )
 }
 
 # As `kNodesPerCell` in src/model/network.h.
@@ -120,7 +127,7 @@ nodes_per_cell <- 31
 
 #' @export
 start_distribution.qsd_model_network <- function(model, start) {
-  infected <- find_start_nodes(start, model$nodes) - 1
+  infected <- find_start_nodes(start, model) - 1
   bits <- sum_by(
     2^(infected %% nodes_per_cell), infected %/% nodes_per_cell + 1,
     ceiling(length(model$nodes) / nodes_per_cell)
@@ -133,7 +140,8 @@ describe_dynamics.qsd_model_network <- function(model) {
   c(
     sprintf("Nodes: %s (%s)", count_text(length(model$nodes)), list_text(model$nodes, 6)),
     sprintf("Mean degree: %s", number_text(mean(model$degrees))),
-    "Absorbed when: infected == 0"
+    "Absorbed when: infected == 0",
+    describe_reading(model$reading)
   )
 }
 

@@ -74,8 +74,8 @@ test_that("every form of a graph gives one model, whatever its nodes are called"
   if (requireNamespace("igraph", quietly = TRUE)) {
     forms <- c(forms, list(igraph::graph_from_data_frame(edges, directed = FALSE)))
   }
-  model <- model_network(edges, 1, 1)
-  for (form in forms) expect_identical(model_network(form, 1, 1), model)
+  model <- network_of(edges)
+  for (form in forms) expect_same_model(network_of(form), model)
   expect_equal(qsd_nodes(plain_smc(model, "prob", 50, t_end = 2, seed = 1))$node, names)
   expect_equal(simulate(model, start = c(TRUE, FALSE, TRUE, TRUE), times = 0)$infected, 3)
   expect_output(print(model), "Nodes: 4")

@@ -1,0 +1,163 @@
+# Splits a file's lines into cells, all of them text. Base R does the splitting, with the scan()
+# that underlies read.table(), whose own look at the first lines is quadratic in their length.
+
+#' @return A sheet (see read-table.R) whose header is still among its rows.
+#' @noRd
+read_file <- function(path, how) {
+  text <- read_lines(path, how$name)
+  lines <- list(text = text, number = seq_along(text))
+  # Code fences, and the rules of a Markdown or console table.
+  decoration <- "^\\s*+((```|~~~).*|[-=+|: ]*?(---|===)[-=+|: ]*+)?$"
+  lines <- keep_lines(lines, !has_pattern(text, decoration) | grepl("\t", text, fixed = TRUE))
+  stated <- sub("(?i)^\"?sep=(.)\"?[,;\t]*$|.*", "\\1", lines$text[1], perl = TRUE)
+  is_stated <- isTRUE(nchar(stated, "bytes") == 1 && stated != "\"")
+  if (is_stated) lines <- keep_lines(lines, -1)
+  if (length(lines$text) == 0) abort_file(how$name, "is empty")
+
+  sep <- if (is_stated) stated else find_separator(lines$text)
+  if (sep == "|") lines$text <- sub("^\\s*\\|(.*)\\|\\s*$", "\\1", lines$text, perl = TRUE)
+  if (sep == "") lines <- keep_lines(lines, has_pattern(lines$text, "\\S"))
+  lines <- drop_comments(lines, sep, how)
+  if (length(lines$text) == 0) abort_file(how$name, "has nothing but comments and empty lines")
+  lines <- mend_quotes(lines, sep, how$name)
+  cells <- split_lines(lines$text, sep, how$name)
+  new_sheet(
+    cells$columns, NULL, lines$number,
+    sep = sep, widths = cells$widths, is_text = TRUE,
+    starts_quoted = startsWith(lines$text[length(lines$text)], "\"")
+  )
+}
+
+keep_lines <- function(lines, which) lapply(lines, `[`, which)
+
+# In order of trust: commas are also decimal marks, and spaces are also parts of labels.
+separators <- c("\t", ";", "|", ",", "")
+
+separator_pattern <- function(sep) if (sep == "") "[ \t]+" else sprintf("\\Q%s\\E", sep)
+
+# Good enough to judge a line by. The table itself is split by `split_lines()`.
+rough_cells <- function(lines, sep) {
+  if (sep == "") lines <- trim_cells(lines)
+  lines <- gsub("\"", "", lines, fixed = TRUE)
+  strsplit(paste0(lines, if (sep == "") " " else sep), separator_pattern(sep), perl = TRUE)
+}
+
+#' @return One of `separators`, where `""` stands for any run of spaces and tabs.
+#' @noRd
+find_separator <- function(lines) {
+  # Enough lines to outvote any title or footer, and enough of each to show its separator.
+  sample <- lines[unique(c(seq_len(min(30, length(lines))), evenly_spaced(length(lines), 100)))]
+  sample <- substr(sample[has_pattern(sample, "\\S")], 1, 2000)
+  if (!all(is_comment(sample))) sample <- sample[!is_comment(sample)]
+  unquoted <- gsub("\"[^\"]*\"", "x", sample, perl = TRUE)
+  counts <- lapply(separators, function(sep) lengths(rough_cells(unquoted, sep)))
+  shares <- vapply(counts, function(count) sum(count > 1) / max(1, length(count)), 0)
+  if (is_spaced(unquoted, counts[[1]], counts[[5]])) {
+    return("")
+  }
+  splits_header <- vapply(separators, function(sep) {
+    any(vapply(rough_cells(utils::head(sample, 30), sep), names_both_ends, NA))
+  }, NA)
+  # Nearly every line has a space, so spaces come last whatever their share.
+  shares[5] <- min(shares[5], 0.45)
+  separators[which.max(shares + (splits_header & shares > 0.25))]
+}
+
+evenly_spaced <- function(count, most) round(seq(1, count, length.out = min(count, most)))
+
+# Columns that spaces line up may also hold some tabs, or decimal commas.
+is_spaced <- function(lines, by_tabs, by_spaces) {
+  is_even <- function(counts) length(unique(counts)) == 1 && counts[1] > 1
+  is_even(by_spaces) && !is_even(by_tabs) &&
+    !any(has_pattern(lines, "^\t|[;|]|(?<![0-9]),|,(?![0-9])"))
+}
+
+# scan() lets a stray quote swallow all lines up to the next one, so none may reach it.
+mend_quotes <- function(lines, sep, name) {
+  stray <- has_stray_quote(lines$text, sep)
+  if (!any(stray)) {
+    return(lines)
+  }
+  joined <- join_quoted_lines(lines)
+  if (!any(has_stray_quote(joined$text, sep))) {
+    inform_qsd("reinterpreted", sprintf(
+      "A quoted cell runs on from line %d to the next, and was read as one.", lines$number[stray][1]
+    ))
+    return(joined)
+  }
+  opens <- stray & has_pattern(lines$text, sprintf("(^|%s) *\"", separator_pattern(sep)))
+  if (any(opens)) {
+    abort_file(
+      name, sprintf("has a quote in line %d that does not enclose a cell", lines$number[opens][1]),
+      "Close the quote or remove it. Within a quoted cell, write a quote twice."
+    )
+  }
+  lines$text[stray] <- gsub("\"", literal_quote, lines$text[stray], fixed = TRUE)
+  lines
+}
+
+# Stands in for a quote that is part of a cell, as in inches, while the line is split.
+literal_quote <- "\001"
+
+has_stray_quote <- function(text, sep) {
+  quoted <- which(grepl("\"", text, fixed = TRUE))
+  inside <- if (sep == "") "[^\"]*+" else "[^\"]*+(?:\"\"[^\"]*+)*+"
+  edge <- if (sep == "") "[ \t]" else separator_pattern(sep)
+  cell <- sprintf("(?<=^|%1$s) *+\"%2$s\"(?= *(%1$s|$))", edge, inside)
+  rest <- gsub(cell, "", text[quoted], perl = TRUE)
+  replace(logical(length(text)), quoted, grepl("\"", rest, fixed = TRUE))
+}
+
+join_quoted_lines <- function(lines) {
+  quotes <- nchar(lines$text, "bytes") - nchar(gsub("\"", "", lines$text, fixed = TRUE), "bytes")
+  is_open <- cumsum(quotes) %% 2 == 1
+  starts <- c(TRUE, !is_open[-length(is_open)])
+  record <- cumsum(starts)
+  long <- record %in% record[!starts]
+  joined <- keep_lines(lines, starts)
+  joined$text[unique(record[long])] <- vapply(
+    split(lines$text[long], record[long]), paste, "",
+    collapse = " "
+  )
+  joined
+}
+
+#' @return A list: the `columns`, and the `widths` of the lines in cells.
+#' @noRd
+split_lines <- function(text, sep, name) {
+  # Bytes, so that the locale has no say.
+  output <- rawConnection(raw(), "wb")
+  on.exit(close(output))
+  writeLines(text, output, useBytes = TRUE)
+  read <- function(reader, ...) {
+    input <- rawConnection(rawConnectionValue(output))
+    on.exit(close(input))
+    tryCatch(
+      reader(input, sep = sep, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...),
+      error = function(error) NULL, warning = function(warning) NULL
+    )
+  }
+  check_rows <- function(rows) {
+    if (length(rows) != length(text) || anyNA(rows)) {
+      abort_file(name, "cannot be split into rows and columns", "Check its quotes.")
+    }
+  }
+  widths <- read(utils::count.fields)
+  check_rows(widths)
+  width <- max(widths, 1)
+  check_limit(width, "file_columns", large_file_hint)
+  check_limit(width * length(text), "file_cells", large_file_hint)
+  columns <- read(
+    scan,
+    what = rep(list(""), width), fill = TRUE, multi.line = FALSE, na.strings = character(),
+    quiet = TRUE, encoding = "UTF-8"
+  )
+  check_rows(columns[[1]])
+  tidy <- function(cells) {
+    cells <- trim_cells(gsub(literal_quote, "\"", cells, fixed = TRUE))
+    # Accents in the form that a keyboard gives, so that formulas can name the labels.
+    wide <- which(!is_ascii(cells))
+    replace(cells, wide, utf8::utf8_normalize(cells[wide]))
+  }
+  list(columns = lapply(columns, by_unique, tidy), widths = widths)
+}

@@ -1,0 +1,176 @@
+# Finds a sheet's header, which may stand below titles or be missing.
+
+# Titles and notes above a header are short, and each row tried costs a pass over the table.
+most_rows_above <- 30
+
+header_hint <- "Use `header = TRUE` if it names the columns, and `header = FALSE` if not."
+
+settle_header <- function(sheet, how) {
+  if (!is_file(sheet)) {
+    return(settle_frame_header(sheet, how))
+  }
+  sheet <- drop_left_margin(sheet)
+  row <- if (!isFALSE(how$header)) recognise_header(sheet, how)
+  if (is.null(row)) guess_header(sheet, how) else take_header(sheet, row)
+}
+
+# read.csv() takes a title for the header, and leaves the real one among the rows.
+settle_frame_header <- function(sheet, how) {
+  if (isFALSE(how$header) && has_header(sheet)) {
+    abort_qsd(
+      "argument", sprintf("`header` is FALSE, but `%s` already has column names.", how$name),
+      "Names do not keep a row as it was. Give the file's path, or use `read.csv(header = FALSE)`."
+    )
+  }
+  if (!is.null(how$header) || !may_hide_header(sheet, how)) {
+    return(sheet)
+  }
+  body <- sheet
+  body[c("names", "row_names", "is_text")] <- list(NULL, NULL, TRUE)
+  body$columns <- lapply(body$columns, label_text)
+  row <- recognise_header(body, how)
+  if (is.null(row) && !is_title(sheet)) {
+    return(sheet)
+  }
+  if (has_header(sheet)) {
+    inform_qsd("dropped", sprintf("Skipped the column names (%s): a title.", cells_text(sheet$names)))
+  }
+  if (is.null(row)) guess_header(body, how) else take_header(body, row)
+}
+
+may_hide_header <- function(sheet, how) {
+  length(sheet$columns) > 1 && any(vapply(sheet$columns, is.character, NA)) && !any(sheet$odd) &&
+    !names_both_ends(sheet$names, how) && !has_matching_sides(sheet)
+}
+
+is_title <- function(sheet) {
+  !is.null(sheet$names) && all(is_made_up(sheet$names[-1])) && nchar(sheet$names[1]) > 3 &&
+    all(vapply(sheet$columns, is.character, NA))
+}
+
+# What readers call a column whose header is empty.
+is_made_up <- function(names) {
+  has_pattern(names, "^(X|X\\.[0-9]+|V[0-9]+|\\.\\.\\.[0-9]+|Unnamed[:. ]+[0-9]+|)$")
+}
+
+# An empty first column is part of a matrix, unless labels stand to its right.
+drop_left_margin <- function(sheet) {
+  first <- filled_columns(sheet)[1]
+  if (is.na(first) || first == 1 || !any(is_word(utils::head(sheet$columns[[first]], 1000)))) {
+    return(sheet)
+  }
+  sheet$widths <- sheet$widths - (first - 1)
+  keep_columns(sheet, -seq_len(first - 1))
+}
+
+#' @return The row that is surely the header, or `NULL`.
+#' @noRd
+recognise_header <- function(sheet, how) {
+  rows <- seq_len(min(length(sheet$rows), most_rows_above))
+  square <- if (is.null(how$columns)) Find(function(row) is_square_header(sheet, row, how), rows)
+  square %||% Find(function(row) is_list_header(sheet, row, how), rows)
+}
+
+is_square_header <- function(sheet, row, how) {
+  if (length(sheet$rows) > 100 * length(sheet$columns) + 1000) {
+    return(FALSE)
+  }
+  cells <- row_cells(sheet, row)
+  below <- -seq_len(row)
+  if (lacks_corner(sheet, row)) cells <- c("", cells[-length(cells)])
+  headers <- cells[-1][nzchar(cells[-1])]
+  labels <- sheet$columns[[1]][below]
+  labels <- unique(labels[!is_blank(labels)])
+  found <- sum(!is.na(match_headers(labels, headers)))
+  is_header <- found > max(1, min(length(labels), length(headers)) / 2) && !is_numeral(cells[1]) &&
+    !is_mostly_words(lapply(sheet$columns[-1], `[`, -seq_len(row + 1)))
+  if (is_header && is.null(how$header)) check_not_entries(sheet, row, cells, how)
+  is_header
+}
+
+# The first row of a symmetric matrix also comes again down its side.
+check_not_entries <- function(sheet, row, cells, how) {
+  numbers <- as_number(cells[-1])
+  is_like_labels <- anyNA(numbers) || (all(is_whole(numbers)) && any(numbers > 1))
+  if (is_like_labels || length(sheet$rows) - row + 1 != length(cells)) {
+    return()
+  }
+  diagonal <- unlist(Map(`[`, sheet$columns, row - 1 + seq_along(cells)))
+  if (all(is_blank(diagonal))) {
+    abort_two_meanings(
+      row_text(sheet, row, how), "the labels of a matrix", "its first row", header_hint
+    )
+  }
+}
+
+# write.table() and print() put no cell above the row names.
+lacks_corner <- function(sheet, row) {
+  below <- sheet$widths[-seq_len(row)]
+  if (length(below) == 0 || any(below != sheet$widths[row] + 1)) {
+    return(FALSE)
+  }
+  last <- sheet$columns[[min(below[1], length(sheet$columns))]]
+  !all(is_blank(last)) || sheet$columns[[1]][row] %in% sheet$columns[[1]][-seq_len(row)]
+}
+
+# Nodes may be called `source` and `target`, or `i` and `j`, but then they come again.
+is_list_header <- function(sheet, row, how) {
+  cells <- row_cells(sheet, row)
+  ends <- header_ends(cells, how)
+  if (is.null(ends)) {
+    return(FALSE)
+  }
+  is_data <- function(at) any(comes_again(sheet, at, ends))
+  above <- Filter(function(at) all(nzchar(row_cells(sheet, at)[ends])), seq_len(row - 1))
+  if (any(vapply(above, is_data, NA))) {
+    return(FALSE)
+  }
+  if (is_certain_header(cells, ends, how) || !is_data(row)) {
+    return(TRUE)
+  }
+  if (is_file(sheet) && names_both_ends(cells) && !any(is_numeral(cells))) {
+    abort_two_meanings(row_text(sheet, row, how), "the header", "an edge", header_hint)
+  }
+  FALSE
+}
+
+is_certain_header <- function(cells, ends, how) {
+  keys <- name_keys(cells)
+  isTRUE(how$header) || is.character(how$columns) || all(c("from", "to") %in% keys) ||
+    any(is_value_name(keys[-ends]))
+}
+
+#' @return Two flags: is each end of this row also an end of a row that differs from it?
+#' @noRd
+comes_again <- function(sheet, row, ends) {
+  from <- sheet$columns[[ends[1]]]
+  to <- sheet$columns[[ends[2]]]
+  own <- list(from[row], to[row])
+  others <- !(from %in% own[[1]] & to %in% own[[2]])
+  vapply(own, function(end) !is_blank(end) && (end %in% from[others] || end %in% to[others]), NA)
+}
+
+take_header <- function(sheet, row) {
+  names <- row_cells(sheet, row)
+  if (has_row_names(sheet, row)) {
+    names <- c("", names[-length(names)])
+    sheet$widths[row] <- sheet$widths[row] + 1
+  }
+  sheet$names <- names
+  sheet$header_width <- sheet$widths[row]
+  keep_rows(drop_titles(sheet, row - 1), -1)
+}
+
+# Otherwise the cell too many may be an unnamed weight, or half of a number with a decimal comma.
+has_row_names <- function(sheet, row) {
+  first <- sheet$columns[[1]][-seq_len(row)]
+  lacks_corner(sheet, row) && !anyDuplicated(first) && (
+    sheet$starts_quoted && all(is_numeral(first)) || !names_both_ends(row_cells(sheet, row))
+  )
+}
+
+drop_titles <- function(sheet, count) {
+  above <- seq_len(count)
+  report_dropped(sheet, above[filled_counts(keep_rows(sheet, above)) > 0], "above the table")
+  if (count > 0) keep_rows(sheet, -above) else sheet
+}

@@ -1,0 +1,82 @@
+# What a caller can say about a table, and what the readers say back.
+
+#' @param name A string, the argument that holds the table.
+#' @param holds `"rates"`, `"probabilities"` or `"edges"`.
+#' @param columns,header,dec,lookalikes The arguments of `model_matrix()` and `model_network()`.
+#' @return A list of the same, which the readers call `how`.
+#' @noRd
+reading_options <- function(name, holds, columns, header, dec, lookalikes) {
+  one_of <- function(x, name, choices) {
+    if (!is.null(x) && !(rlang::is_string(x) && x %in% choices)) {
+      abort_argument(name, paste(dQuote(choices, FALSE), collapse = " or "), x)
+    }
+    x
+  }
+  list(
+    name = name, holds = holds,
+    columns = if (!is.null(columns)) check_columns(columns, if (holds == "edges") 2 else 2:3),
+    header = if (!is.null(header)) check_flag(header, "header"),
+    dec = one_of(dec, "dec", c(".", ",")),
+    lookalikes = one_of(lookalikes, "lookalikes", c("same", "distinct"))
+  )
+}
+
+check_columns <- function(columns, lengths) {
+  usable <- mode(columns) %in% c("character", "numeric") && !is.object(columns) &&
+    length(columns) %in% lengths
+  if (!usable || anyNA(columns) || anyDuplicated(columns)) {
+    count <- paste(lengths, collapse = " or ")
+    abort_argument("columns", sprintf("the names or positions of %s columns", count), columns)
+  }
+  if (is.character(columns)) columns[] <- trim_cells(columns)
+  in_role_order(columns)
+}
+
+# `c(to = "a", from = "b")` means what it says, whatever its order.
+in_role_order <- function(columns) {
+  if (is.null(names(columns))) {
+    return(as.vector(columns))
+  }
+  roles <- unname(c(from = 1, to = 2, rate = 3, prob = 3, value = 3)[names(columns)])
+  if (!setequal(roles, seq_along(columns))) {
+    abort_argument("columns", "unnamed, or named `from`, `to` and `rate` or `prob`", columns)
+  }
+  unname(columns[order(roles)])
+}
+
+abort_matrix <- function(message, hint = NULL, cause = "matrix") abort_qsd(cause, message, hint)
+
+#' Refuses a table that could mean two things
+#' @param subject,one,other Strings that complete "... could be ..., or ...".
+#' @noRd
+abort_two_meanings <- function(subject, one, other, hint, cause = NULL) {
+  message <- sprintf("%s could be %s, or %s.", subject, one, other)
+  abort_qsd(c(cause, "matrix_ambiguous", "matrix"), message, hint)
+}
+
+#' @param cause A string, the last part of the condition's class.
+#' @param message A string: what was dropped, or read otherwise than it was written.
+#' @noRd
+inform_qsd <- function(cause, message) {
+  rlang::inform(
+    message,
+    class = c(paste0("qsdsmc_message_", cause), "qsdsmc_message"), note = message
+  )
+}
+
+#' @return A list: the `value` of `code`, and the `notes` that it gave, for a model to print.
+#' @noRd
+with_notes <- function(code) {
+  notes <- character()
+  value <- withCallingHandlers(
+    code,
+    qsdsmc_message = function(message) notes <<- c(notes, message$note)
+  )
+  list(value = value, notes = notes)
+}
+
+#' @param reading A model's field of that name, which models saved by version 0.1.0 lack.
+#' @noRd
+describe_reading <- function(reading) {
+  c(sprintf("Read as: %s", reading$form), sprintf("Note: %s", reading$notes))
+}

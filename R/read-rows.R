@@ -1,0 +1,164 @@
+# Drops the rows of a list that are not part of it, and refuses those that are only half there.
+
+#' @param word `"line"` or `"row"`.
+#' @param rows A vector that names the rows.
+#' @param example A string, the text of the first.
+#' @param reason A string: what they are.
+#' @noRd
+inform_dropped_rows <- function(word, rows, example, reason) {
+  inform_qsd("dropped", sprintf(
+    "Skipped %s%s %s (`%s`%s): %s.", word, if (length(rows) > 1) "s" else "",
+    list_text(rows, 5), cell_text(example), if (length(rows) > 1) ", ..." else "", reason
+  ))
+}
+
+report_dropped <- function(sheet, rows, reason) {
+  if (length(rows) > 0) {
+    inform_dropped_rows(row_word(sheet), sheet$rows[rows], joined_cells(sheet, rows[1]), reason)
+  }
+}
+
+joined_cells <- function(sheet, row) {
+  cells <- row_cells(sheet, row)
+  paste(cells[nzchar(cells)], collapse = " ")
+}
+
+drop_rows <- function(sheet, rows, reason) {
+  report_dropped(sheet, rows, reason)
+  if (length(rows) > 0) keep_rows(sheet, -rows) else sheet
+}
+
+#' @param ends The positions of the columns `from` and `to`.
+#' @noRd
+keep_list_rows <- function(sheet, ends, how) {
+  is_filled <- filled_counts(sheet) > 0
+  if (!all(is_filled)) sheet <- keep_rows(sheet, is_filled)
+  sheet <- drop_rows(sheet, repeated_headers(sheet, ends), "the header again")
+  sheet <- drop_rows(sheet, units_row(sheet, ends), "units, or more of the header")
+  sheet <- drop_rows(sheet, remark_rows(sheet, ends), "a remark")
+  sheet <- drop_rows(sheet, total_rows(sheet, ends), "a total")
+  check_widths(sheet, how)
+  gaps <- which(has_gap(sheet, ends))
+  if (length(gaps) > 0) {
+    abort_matrix(
+      paste(row_text(sheet, gaps[1], how), "has an empty or NA end."),
+      if (!is_file(sheet)) "If a label is `NA`, or the file has more than the table, give its path."
+    )
+  }
+  check_last_row(sheet, ends, how)
+  sheet
+}
+
+has_gap <- function(sheet, ends) is_blank(sheet$columns[[ends[1]]]) | is_blank(sheet$columns[[ends[2]]])
+
+# As when files are joined.
+repeated_headers <- function(sheet, ends) {
+  if (!has_header(sheet) || !all(vapply(sheet$columns[ends], is.character, NA))) {
+    return(NULL)
+  }
+  rows <- which(Reduce(`&`, Map(`==`, sheet$columns[ends], sheet$names[ends])))
+  is_header <- length(rows) > 0 && length(rows) < length(sheet$rows) &&
+    !any(comes_again(sheet, rows[1], ends), is_numeral(row_cells(sheet, rows[1])))
+  if (is_header && !is.null(header_ends(sheet$names, list(holds = "edges")))) rows
+}
+
+unit_pattern <- "(?i)^(|[-\u2013\u2014]+|\\(.*\\)|\\[.*\\]|units?|id|name|label|text|state|node)$"
+
+units_row <- function(sheet, ends) {
+  if (length(sheet$rows) < 2 || is.null(sheet$names) || any(is_numeral(row_cells(sheet, 1)))) {
+    return(NULL)
+  }
+  cells <- row_cells(sheet, 1)[ends]
+  is_above_numbers <- function(column) is_word(column[1]) && all(is_numeral(column[-1]))
+  is_units <- all(has_pattern(cells, unit_pattern) & !has_pattern(cells, "[0-9]")) ||
+    (length(sheet$rows) > 2 && all(vapply(sheet$columns[ends], is_above_numbers, NA)))
+  if (is_units && !any(comes_again(sheet, 1, ends))) 1
+}
+
+# Comments that a reader left in, and phrases below the table.
+remark_rows <- function(sheet, ends) {
+  first <- sheet$columns[[1]]
+  if (!is.character(first)) {
+    return(NULL)
+  }
+  gap <- has_gap(sheet, ends)
+  is_below <- rev(cumsum(rev(!gap)) == 0)
+  rows <- which(gap | startsWith(first, "# "))
+  text <- first[rows]
+  is_alone <- filled_counts(keep_rows(sheet, rows)) == 1
+  rows <- rows[
+    is_comment(text) | has_pattern(text, "^(```|~~~)") |
+      (is_below[rows] & is_alone & has_pattern(text, "[ :]"))
+  ]
+  if (length(rows) == 0) {
+    return(NULL)
+  }
+  labels <- unlist(lapply(sheet$columns[ends], `[`, -rows))
+  is_label <- lapply(sheet$columns[ends], function(column) column[rows] %in% labels)
+  rows[!is_label[[1]] & !is_label[[2]]]
+}
+
+is_total_name <- function(labels) {
+  if (!is.character(labels)) {
+    return(logical(length(labels)))
+  }
+  words <- "totals?|totale|totaal|sums?|summe|gesamt|somme|suma|soma|all"
+  has_pattern(labels, sprintf("(?i)^((grand|sub|row|col|column)[ ._]?)?(%s)[ .:]*$", words))
+}
+
+total_rows <- function(sheet, ends) {
+  rows <- which(has_gap(sheet, ends))
+  names_total <- lapply(sheet$columns, function(column) is_total_name(column[rows]))
+  rows <- rows[Reduce(`|`, names_total)]
+  labels <- if (length(rows) > 0) unlist(lapply(sheet$columns[ends], `[`, -rows))
+  rows[!sheet$columns[[ends[1]]][rows] %in% labels & !sheet$columns[[ends[2]]][rows] %in% labels]
+}
+
+# Where labels are numbers, a spreadsheet adds them up too.
+check_last_row <- function(sheet, ends, how) {
+  last <- length(sheet$rows)
+  cells <- if (last > 1) row_cells(sheet, last) else ""
+  if (!any(is_total_name(cells)) || any(comes_again(sheet, last, ends) & is_total_name(cells[ends]))) {
+    return()
+  }
+  is_sum <- function(column) {
+    total <- rough_numbers(column[last])
+    is_numeral(column[last]) && any(is_near(total, c(sum(rough_numbers(column[-last])), last - 1)))
+  }
+  is_part <- vapply(sheet$columns[ends], is_sum, NA) | is_total_name(cells[ends])
+  if (all(is_part)) {
+    abort_two_meanings(
+      sprintf("%s (`%s`)", row_text(sheet, last, how), cell_text(joined_cells(sheet, last))),
+      "a total", "a row like the others", "Remove it if it is a total, and rename it if not.", "total"
+    )
+  }
+}
+
+# A total of rounded numbers can be off by this share.
+is_near <- function(a, b) abs(a - b) <= 0.02 * pmax(abs(a), abs(b))
+
+# A cell too many shifts the rest, as when a label or a number holds the separator.
+check_widths <- function(sheet, how) {
+  if (!is_file(sheet) || length(sheet$rows) == 0) {
+    return()
+  }
+  width <- if (is.null(sheet$names)) min(sheet$widths) else max(which(nzchar(sheet$names)), 1)
+  extra <- setdiff(filled_columns(sheet), seq_len(width))
+  if (length(extra) == 0) {
+    return()
+  }
+  cells <- sheet$columns[[extra[1]]]
+  # A remark in a column with an empty header is harmless, but a number there may be half of one.
+  is_stray <- !is_blank(cells) & !is_comment(cells) &
+    (extra[1] > (sheet$header_width %||% width) | is_numeral(cells))
+  if (any(is_stray) && !(is.numeric(how$columns) && all(sheet$widths == sheet$widths[1]))) {
+    row <- which(is_stray)[1]
+    abort_matrix(
+      sprintf(
+        "%s has a cell (`%s`) beyond the table's %d columns.",
+        row_text(sheet, row, how), cell_text(cells[row]), width
+      ),
+      "Give every column a name. Put quotes around a label or a number that holds the separator."
+    )
+  }
+}

@@ -1,0 +1,142 @@
+# Decides whether a sheet is a list, with a row for each transition or edge, or a square table.
+
+is_list <- function(sheet, how) {
+  if (!is.null(how$columns)) {
+    return(TRUE)
+  }
+  if (length(sheet$columns) < 2 || has_matching_sides(sheet)) {
+    return(FALSE)
+  }
+  if (names_both_ends(sheet$names)) {
+    return(!has_states_named_like_ends(sheet, how))
+  }
+  if (how$holds == "edges") is_unnamed_edge_list(sheet, how) else is_unnamed_rate_list(sheet, how)
+}
+
+# Do the labels of the rows come again in the header, above numbers?
+has_matching_sides <- function(sheet) {
+  # No matrix has ten times as many absorbing states as live ones, short of having labels to match.
+  if (is.null(sheet$names) || length(sheet$rows) > 100 * length(sheet$columns) + 1000) {
+    return(FALSE)
+  }
+  matches <- function(labels, headers, body) {
+    labels <- labels[!is_blank(labels)]
+    found <- sum(!is.na(match_headers(unique(labels), headers)))
+    found > min(length(labels), length(headers)) / 2 && !anyDuplicated(labels) &&
+      !is_mostly_words(body)
+  }
+  (is.character(sheet$row_names) && matches(sheet$row_names, sheet$names, sheet$columns)) ||
+    (!has_numbered_header(sheet) && matches(sheet$columns[[1]], sheet$names[-1], sheet$columns[-1]))
+}
+
+# As when read.csv() takes the first row of numbers for the header.
+has_numbered_header <- function(sheet) !anyNA(header_numbers(sheet$names))
+
+# A few words among numbers are mistakes, which the reader of numbers will name.
+is_mostly_words <- function(columns) {
+  any(vapply(columns, function(column) {
+    column <- utils::head(column, 1000)
+    words <- sum(is_word(column))
+    words > 0 && words >= sum(!is_blank(column)) / 2 && (words > 1 || length(columns) < 3)
+  }, NA))
+}
+
+has_states_named_like_ends <- function(sheet, how) {
+  keys <- name_keys(sheet$names)
+  is_said_to_be_list <- all(c("from", "to") %in% keys) || any(is_value_name(keys)) ||
+    (how$holds == "edges" && length(keys) == 2)
+  !is_said_to_be_list && could_be_matrix(sheet$columns, how)
+}
+
+#' Are these columns, as they stand, a square of entries that a matrix could hold?
+#' @noRd
+could_be_matrix <- function(columns, how) {
+  size <- length(columns)
+  if (size == 0 || length(columns[[1]]) != size || any(unlist(lapply(columns, is_word)))) {
+    return(FALSE)
+  }
+  entries <- matrix(unlist(lapply(columns, rough_numbers)), size)
+  # Room for entries that were rounded.
+  most <- 1.1
+  switch(how$holds,
+    edges = all(entries %in% 0:1),
+    rates = all(diag(entries) <= 0),
+    probabilities = all(entries >= 0) && min(max(rowSums(entries)), max(colSums(entries))) <= most
+  )
+}
+
+rough_numbers <- function(cells) {
+  if (is.character(cells)) {
+    cells <- ifelse(cells %in% names(flag_values), flag_values[cells], sub(",", ".", cells))
+    cells <- plain_digits(as.character(cells))
+  }
+  numbers <- as_number(cells)
+  replace(numbers, !is.finite(numbers), 0)
+}
+
+could_be_square <- function(sheet, how) {
+  could_be_matrix(sheet$columns, how) ||
+    (!anyDuplicated(sheet$columns[[1]]) && could_be_matrix(sheet$columns[-1], how))
+}
+
+# No square table is like this, so the reader of lists has the better advice.
+is_long_or_wordy <- function(sheet) {
+  is_mostly_words(sheet$columns[-1]) || sum(filled_counts(sheet) > 0) > length(sheet$columns) + 1
+}
+
+is_unnamed_edge_list <- function(sheet, how) {
+  if (length(sheet$columns) == 2) {
+    return(!is_two_node_matrix(sheet, how))
+  }
+  is_square_shape <- length(sheet$rows) == length(sheet$columns) && length(sheet$rows) > 3
+  if (could_be_square(sheet, how) || (is_square_shape && !is_mostly_words(sheet$columns[-1]))) {
+    return(FALSE)
+  }
+  is_long_or_wordy(sheet) || !is.null(unnamed_edge_ends(sheet))
+}
+
+# As a list, it would have the nodes 0 and 1.
+is_two_node_matrix <- function(sheet, how) {
+  is_adjacency <- could_be_matrix(sheet$columns, how)
+  if (is_adjacency && is.null(sheet$is_matrix)) {
+    inform_qsd("reinterpreted", paste(
+      "Two rows of zeros and ones were read as an adjacency matrix.",
+      "For a list of edges between the nodes 0 and 1, use `columns = 1:2`."
+    ))
+  }
+  is_adjacency
+}
+
+is_unnamed_rate_list <- function(sheet, how) {
+  if (has_header(sheet)) {
+    keys <- name_keys(sheet$names)
+    names_a_part <- any(is_value_name(keys) | keys %in% c("from", "to"))
+    is_small <- length(sheet$rows) > length(keys) || length(keys) <= 3
+    return(is_long_or_wordy(sheet) || (names_a_part && is_small && !could_be_square(sheet, how)))
+  }
+  if (!could_be_triples(sheet)) {
+    return(is_long_or_wordy(sheet))
+  }
+  if (!sheet$is_text) {
+    return(is_long_or_wordy(sheet))
+  }
+  if (could_be_square(sheet, how)) {
+    abort_two_meanings(
+      sprintf("With no header, `%s`", how$name), "a list of from, to and a value", "a matrix",
+      "For a list, use `columns = 1:3`. For a matrix, label its rows and columns."
+    )
+  }
+  TRUE
+}
+
+could_be_triples <- function(sheet) {
+  columns <- keep_rows(sheet, filled_counts(sheet) > 0)$columns[filled_columns(sheet)]
+  is_label <- function(cells) !is_blank(cells) & (is_word(cells) | is_whole(as_number(cells)))
+  length(columns) == 3 && all(is_label(columns[[1]]), is_label(columns[[2]])) &&
+    all(rough_numbers(columns[[3]]) > 0)
+}
+
+# Not the names that R makes up for a table without one.
+has_header <- function(sheet) {
+  !is.null(sheet$names) && !identical(sheet$names, paste0("V", seq_along(sheet$names)))
+}
