@@ -147,13 +147,17 @@ check_one_candidate <- function(sheet, at, role, how) {
 abort_no_ends <- function(sheet, how) {
   keys <- name_keys(sheet$names)
   absent <- c("`from`", "`to`")[c(!any(keys %in% end_names$from), !any(keys %in% end_names$to))]
+  lack <- if (has_header(sheet)) {
+    sprintf(
+      "no column %s. It has %s", if (length(absent) == 1) absent else "`from` or `to`",
+      columns_text(sheet, seq_along(sheet$columns))
+    )
+  } else {
+    sprintf("no header to say what its %d columns hold", length(sheet$columns))
+  }
   abort_qsd(
     c("columns", "matrix"),
-    sprintf(
-      "`%s` is not a square table of numbers, and has no column %s. It has %s.", how$name,
-      if (length(absent) == 1) absent else "`from` or `to`",
-      columns_text(sheet, seq_along(sheet$columns))
-    ),
+    sprintf("`%s` is not a square table of numbers, and has %s.", how$name, lack),
     c(columns_hint(how), if (!is_file(sheet)) "If its header was misread, give the file's path.")
   )
 }
@@ -162,7 +166,8 @@ abort_no_ends <- function(sheet, how) {
 unnamed_edge_ends <- function(sheet) {
   keys <- name_keys(sheet$names %||% character(length(sheet$columns)))
   filled <- if (length(keys) == 2) 1:2 else filled_columns(sheet)
-  is_other <- is_weight_name(keys) | is_bookkeeping_name(keys) | keys %in% c("type", "directed")
+  is_other <- is_weight_name(keys) | is_bookkeeping_name(keys) | keys %in% type_names |
+    has_pattern(keys, "^(remarks?|notes?|comments?|description)$")
   if (length(filled) == 2) {
     return(if (!(any(keys %in% c("from", "to", "source", "target")) && any(is_other))) filled)
   }

@@ -77,6 +77,14 @@ check_real_labels <- function(edges, sheet, how) {
   if (length(failed) > 0 && is.null(how$lookalikes)) {
     abort_matrix(paste0(where(failed[1]), ", which is a spreadsheet's error."))
   }
+  # read.csv() reads on from a stray quote to the next one.
+  swallowed <- which(has_pattern(labels, "[,;\t].*\n|\n.*[,;\t]"))
+  if (length(swallowed) > 0) {
+    warn_qsd(
+      "matrix_ambiguous", paste0(where(swallowed[1]), ", which looks like several rows."),
+      "Look for a stray quote in the file, or give its path."
+    )
+  }
   marks <- which(labels %in% c("NA", "N/A", "n/a", "NaN", "nan", "NULL", "<NA>", "\\N"))
   if (length(marks) > 0 && is.null(how$lookalikes)) {
     doubt <- paste0(where(marks[1]), ", which was read as a label and not as a missing value.")

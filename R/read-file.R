@@ -58,8 +58,8 @@ find_separator <- function(lines) {
   splits_header <- vapply(separators, function(sep) {
     any(vapply(rough_cells(utils::head(sample, 30), sep), names_both_ends, NA))
   }, NA)
-  # Nearly every line has a space, so spaces come last whatever their share.
-  shares[5] <- min(shares[5], 0.45)
+  # Labels have spaces too, so spaces need most lines, and then yield to any mark in half of them.
+  shares[5] <- if (shares[5] > 0.5) 0.45 else 0
   separators[which.max(shares + (splits_header & shares > 0.25))]
 }
 

@@ -53,7 +53,7 @@ read_edge_list <- function(sheet, directed, how) {
   form <- paste0(
     if (any(directed)) "a list of directed edges from " else "a list of undirected edges between ",
     ends_text(sheet, ends, if (any(directed)) "to" else "and"),
-    if (!is.null(type)) sprintf(", %s as %s says", "each", columns_text(sheet, type$column))
+    if (!is.null(type)) sprintf(", each as %s says", columns_text(sheet, type$column))
   )
   list(
     labels = edges$labels, from = edges$from[is_present], to = edges$to[is_present],

@@ -1,7 +1,7 @@
 # Judges a first row whose cells are not known names: is it a header, or already data?
 
 guess_header <- function(sheet, how) {
-  sheet <- drop_titles(sheet, count_titles(sheet, how))
+  sheet <- drop_titles(sheet, count_titles(sheet))
   first <- match(TRUE, filled_counts(sheet) > 0)
   if (is.na(first)) abort_matrix(sprintf("`%s` has only empty cells.", how$name))
   if (how$header %||% is_like_header(sheet, first, how)) {
@@ -17,26 +17,27 @@ guess_header <- function(sheet, how) {
 }
 
 # A title is a lone word or phrase that is no label. Spaces split it, but not into a row's width.
-count_titles <- function(sheet, how) {
+count_titles <- function(sheet) {
   top <- keep_rows(sheet, seq_len(min(length(sheet$rows) - 1, most_rows_above)))
   filled <- filled_counts(top)
   width <- stats::median(filled_counts(sheet))
-  is_title <- vapply(seq_along(filled), function(row) {
+  is_title <- function(row) {
     cells <- row_cells(top, row)
     is_phrase <- identical(sheet$sep, "") && filled[row] != width && !lacks_corner(sheet, row)
     length(cells) > 1 && is_word(cells[1]) && (filled[row] == 1 || is_phrase) &&
-      !comes_again(sheet, row, 1:2)[1]
-  }, NA)
-  leading <- cumsum(!is_title & filled > 0) == 0
-  max(0, which(is_title & leading))
+      !any(comes_again(sheet, row, 1:2) & is_word(cells[1:2]))
+  }
+  rows <- which(filled > 0)
+  first_other <- Find(Negate(is_title), rows) %||% Inf
+  max(0, rows[rows < first_other])
 }
 
 is_like_header <- function(sheet, row, how) {
   cells <- row_cells(sheet, row)
   body <- keep_rows(sheet, -seq_len(row))
   ends <- if (is.numeric(how$columns)) how$columns[1:2] else filled_columns(sheet)[1:2]
-  if (!all(ends %in% seq_along(cells)) || length(body$rows) == 0) {
-    return(is.character(how$columns) || all(is_word(cells)) && how$holds != "edges")
+  if (!all(ends %in% seq_along(cells))) {
+    return(is.character(how$columns) || (length(cells) == 1 && is_word(cells)))
   }
   if (!any(is_word(cells))) {
     return(is_numbered_header(cells, body, row_text(sheet, row, how), how))
@@ -47,7 +48,7 @@ is_like_header <- function(sheet, row, how) {
 is_like_names <- function(sheet, row, ends, how) {
   cells <- row_cells(sheet, row)
   above_numbers <- stands_above_numbers(sheet, row)
-  is_in_list <- any(comes_again(sheet, row, ends)) && !all(above_numbers[-1])
+  is_in_list <- any(comes_again(sheet, row, ends)) && !above_numbers[ends[2]]
   if (is_in_list || (!any(above_numbers[-1]) && any(is_numeral(cells)))) {
     return(FALSE)
   }
@@ -55,8 +56,7 @@ is_like_names <- function(sheet, row, ends, how) {
     return(TRUE)
   }
   abort_two_meanings(
-    sprintf("%s (`%s`)", row_text(sheet, row, how), cell_text(joined_cells(sheet, row))),
-    "the header", "the first row of data", header_hint
+    quoted_row_text(sheet, row, how), "the header", "the first row of data", header_hint
   )
 }
 
@@ -64,7 +64,7 @@ stands_above_numbers <- function(sheet, row) {
   below <- row + seq_len(min(1000, length(sheet$rows) - row))
   vapply(sheet$columns, function(column) {
     cells <- column[below]
-    is_word(column[row]) && sum(is_numeral(cells)) >= sum(is_word(cells))
+    is_word(column[row]) && length(cells) > 0 && sum(is_numeral(cells)) >= sum(is_word(cells))
   }, NA)
 }
 
@@ -136,7 +136,7 @@ labels_behind_names <- function(names, labels) {
 }
 
 are_lost_numbers <- function(names, labels) {
-  !anyNA(header_numbers(names)) && mean(is_numeral(utils::head(labels, 1000))) > 0.5
+  !anyNA(header_numbers(names)) && isTRUE(mean(is_numeral(utils::head(labels, 1000))) > 0.5)
 }
 
 doubt_header <- function(sheet, names, how) {

@@ -67,14 +67,12 @@ drop_left_margin <- function(sheet) {
 #' @noRd
 recognise_header <- function(sheet, how) {
   rows <- seq_len(min(length(sheet$rows), most_rows_above))
-  square <- if (is.null(how$columns)) Find(function(row) is_square_header(sheet, row, how), rows)
+  may_be_square <- is.null(how$columns) && !is_too_long_for_square(sheet)
+  square <- if (may_be_square) Find(function(row) is_square_header(sheet, row, how), rows)
   square %||% Find(function(row) is_list_header(sheet, row, how), rows)
 }
 
 is_square_header <- function(sheet, row, how) {
-  if (length(sheet$rows) > 100 * length(sheet$columns) + 1000) {
-    return(FALSE)
-  }
   cells <- row_cells(sheet, row)
   below <- -seq_len(row)
   if (lacks_corner(sheet, row)) cells <- c("", cells[-length(cells)])

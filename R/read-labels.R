@@ -42,17 +42,20 @@ lookalike_keys <- function(labels) {
   }
   keys <- fold_case(label_keys(labels))
   odd <- which(has_pattern(keys, "[^a-z0-9]|^0"))
-  slips <- c(
-    markup = "</?[a-z]+>|&nbsp;|\\x1b\\[[0-9;]*m|[\\x01-\\x1f]", "\\2" = "^(\\*\\*|['\"`])(.+)\\1$",
-    stop = "(?<=[^.,;])[.,;]$", zeros = "^0+(?=[0-9]+$)", "\\1" = "^(-?[0-9]+\\.[0-9]+?)0+$",
-    space = "(?<=\\pL) (?=[0-9])", thousands = "(?:^[0-9]{1,3}|\\G[0-9]{3})\\K,(?=[0-9]{3}(,|$))"
-  )
-  for (i in seq_along(slips)) {
-    kept <- if (startsWith(names(slips)[i], "\\")) names(slips)[i] else ""
-    keys[odd] <- gsub(slips[i], kept, keys[odd], perl = TRUE)
-  }
+  for (slip in slips) keys[odd] <- gsub(slip, "", keys[odd], perl = TRUE)
   keys
 }
+
+slips <- c(
+  markup = "^\\*\\*.+\\K\\*\\*$|</?[a-z]+>|&nbsp;|\\x1b\\[[0-9;]*m|[\\x01-\\x1f]",
+  opening = "^(\\*\\*|[\"`]|[#%] ?)(?=[\\pL\\pN])",
+  closing = "(?<=[\\pL\\pN])[\"`]$",
+  full_stop = "(?<=[\\pL\\pN)])[.,;]$",
+  leading_zeros = "^0+(?=[0-9]+$)",
+  trailing_zeros = "^-?[0-9]+\\.[0-9]+?\\K0+$",
+  space_before_number = "(?<=\\pL) (?=[0-9])",
+  thousands = "(?:^[0-9]{1,3}|\\G[0-9]{3})\\K,(?=[0-9]{3}(,|$))"
+)
 
 keys_for <- function(labels, how) {
   if (identical(how$lookalikes, "same")) {

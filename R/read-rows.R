@@ -18,6 +18,10 @@ report_dropped <- function(sheet, rows, reason) {
   }
 }
 
+quoted_row_text <- function(sheet, row, how) {
+  sprintf("%s (`%s`)", row_text(sheet, row, how), cell_text(joined_cells(sheet, row)))
+}
+
 joined_cells <- function(sheet, row) {
   cells <- row_cells(sheet, row)
   paste(cells[nzchar(cells)], collapse = " ")
@@ -97,45 +101,6 @@ remark_rows <- function(sheet, ends) {
   is_label <- lapply(sheet$columns[ends], function(column) column[rows] %in% labels)
   rows[!is_label[[1]] & !is_label[[2]]]
 }
-
-is_total_name <- function(labels) {
-  if (!is.character(labels)) {
-    return(logical(length(labels)))
-  }
-  words <- "totals?|totale|totaal|sums?|summe|gesamt|somme|suma|soma|all"
-  has_pattern(labels, sprintf("(?i)^((grand|sub|row|col|column)[ ._]?)?(%s)[ .:]*$", words))
-}
-
-total_rows <- function(sheet, ends) {
-  rows <- which(has_gap(sheet, ends))
-  names_total <- lapply(sheet$columns, function(column) is_total_name(column[rows]))
-  rows <- rows[Reduce(`|`, names_total)]
-  labels <- if (length(rows) > 0) unlist(lapply(sheet$columns[ends], `[`, -rows))
-  rows[!sheet$columns[[ends[1]]][rows] %in% labels & !sheet$columns[[ends[2]]][rows] %in% labels]
-}
-
-# Where labels are numbers, a spreadsheet adds them up too.
-check_last_row <- function(sheet, ends, how) {
-  last <- length(sheet$rows)
-  cells <- if (last > 1) row_cells(sheet, last) else ""
-  if (!any(is_total_name(cells)) || any(comes_again(sheet, last, ends) & is_total_name(cells[ends]))) {
-    return()
-  }
-  is_sum <- function(column) {
-    total <- rough_numbers(column[last])
-    is_numeral(column[last]) && any(is_near(total, c(sum(rough_numbers(column[-last])), last - 1)))
-  }
-  is_part <- vapply(sheet$columns[ends], is_sum, NA) | is_total_name(cells[ends])
-  if (all(is_part)) {
-    abort_two_meanings(
-      sprintf("%s (`%s`)", row_text(sheet, last, how), cell_text(joined_cells(sheet, last))),
-      "a total", "a row like the others", "Remove it if it is a total, and rename it if not.", "total"
-    )
-  }
-}
-
-# A total of rounded numbers can be off by this share.
-is_near <- function(a, b) abs(a - b) <= 0.02 * pmax(abs(a), abs(b))
 
 # A cell too many shifts the rest, as when a label or a number holds the separator.
 check_widths <- function(sheet, how) {

@@ -13,10 +13,41 @@ is_list <- function(sheet, how) {
   if (how$holds == "edges") is_unnamed_edge_list(sheet, how) else is_unnamed_rate_list(sheet, how)
 }
 
+#' Puts a square table's labels first, and drops its columns of remarks
+#' @return The sheet, unchanged unless that makes its rows match its columns.
+#' @noRd
+arrange_square <- function(sheet) {
+  if (!has_header(sheet) || is_too_long_for_square(sheet)) {
+    return(sheet)
+  }
+  wordy <- which(vapply(sheet$columns, function(x) any(is_word(x)) && !any(is_numeral(x)), NA))
+  if (all(wordy == 1) || length(wordy) > most_wordy_columns) {
+    return(sheet)
+  }
+  for (labels in union(1, wordy)) {
+    remarks <- setdiff(wordy, labels)
+    kept <- c(labels, setdiff(seq_along(sheet$columns), c(labels, remarks)))
+    arranged <- keep_columns(sheet, kept)
+    is_state <- !is.na(match_headers(arranged$columns[[1]], sheet$names[remarks]))
+    if (length(kept) > 2 && !any(is_state) && has_matching_sides(arranged)) {
+      report_unused_columns(sheet, kept)
+      return(arranged)
+    }
+  }
+  sheet
+}
+
+# Each is tried as the labels, and a table with more is not one of numbers.
+most_wordy_columns <- 5
+
+# Spares long lists a search. The slack is for absorbing states that have only a row, and empty rows.
+is_too_long_for_square <- function(sheet) {
+  sum(!is_blank(unlist(sheet$columns[1]))) > 100 * length(sheet$columns) + 1000
+}
+
 # Do the labels of the rows come again in the header, above numbers?
 has_matching_sides <- function(sheet) {
-  # No matrix has ten times as many absorbing states as live ones, short of having labels to match.
-  if (is.null(sheet$names) || length(sheet$rows) > 100 * length(sheet$columns) + 1000) {
+  if (is.null(sheet$names) || is_too_long_for_square(sheet)) {
     return(FALSE)
   }
   matches <- function(labels, headers, body) {
@@ -92,7 +123,8 @@ is_unnamed_edge_list <- function(sheet, how) {
   if (could_be_square(sheet, how) || (is_square_shape && !is_mostly_words(sheet$columns[-1]))) {
     return(FALSE)
   }
-  is_long_or_wordy(sheet) || !is.null(unnamed_edge_ends(sheet))
+  is_three_wide <- length(sheet$columns) == 3 && length(sheet$rows) > 3 && !has_header(sheet)
+  is_three_wide || is_long_or_wordy(sheet) || !is.null(unnamed_edge_ends(sheet))
 }
 
 # As a list, it would have the nodes 0 and 1.
@@ -114,10 +146,7 @@ is_unnamed_rate_list <- function(sheet, how) {
     is_small <- length(sheet$rows) > length(keys) || length(keys) <= 3
     return(is_long_or_wordy(sheet) || (names_a_part && is_small && !could_be_square(sheet, how)))
   }
-  if (!could_be_triples(sheet)) {
-    return(is_long_or_wordy(sheet))
-  }
-  if (!sheet$is_text) {
+  if (!sheet$is_text || !could_be_triples(sheet)) {
     return(is_long_or_wordy(sheet))
   }
   if (could_be_square(sheet, how)) {

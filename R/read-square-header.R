@@ -29,7 +29,7 @@ syntactic_names <- function(text) {
 
 header_numbers <- function(headers) {
   unsigned <- sub("^X", "", sub("^X\\.([0-9])", "-\\1", headers))
-  as_number(sub("e\\.", "e+", unsigned))
+  as_number(sub("[eE]\\.", "e+", unsigned))
 }
 
 #' @return The column labels as they were before make.names(), or `NULL` if the headers are only

@@ -95,7 +95,12 @@ respell <- function(labels, others, how) {
   if (length(spare) == 0 || length(wanted) == 0) {
     return(labels)
   }
-  at <- match(keys_for(label_text(wanted), how), keys_for(label_text(labels[spare]), how))
+  find <- function(keys) match(keys(label_text(wanted)), keys(label_text(labels[spare])))
+  at <- find(function(text) keys_for(text, how))
+  # One row with no column may be a state that is never entered, but not every row.
+  if (anyNA(at) && length(wanted) > max(1, length(others) / 2) && is.null(how$lookalikes)) {
+    at <- find(lookalike_keys)
+  }
   found <- !is.na(at) & !duplicated(at)
   if (any(found)) {
     inform_qsd("reinterpreted", sprintf(

@@ -23,6 +23,7 @@ read_table <- function(x, how) {
   sheet <- if (is_path(x)) read_file(x, how) else frame_sheet(x, how)
   sheet <- settle_header(sheet, how)
   check_several_columns(sheet, how)
+  if (is.null(how$columns)) sheet <- arrange_square(sheet)
   if (is_list(sheet, how)) list(list = sheet) else list(grid = sheet_grid(sheet, how))
 }
 
@@ -94,7 +95,10 @@ check_several_columns <- function(sheet, how) {
   if (length(sheet$columns) != 1) {
     return()
   }
-  if (any(has_pattern(c(sheet$columns[[1]], sheet$names), "[;,\t|]|\\S \\S"))) {
+  cells <- sheet$columns[[1]]
+  # Semicolons with decimal commas leave most of each line in the row names.
+  beside <- if (is.character(cells) || length(cells) > 1) c(sheet$names, sheet$row_names)
+  if (any(has_pattern(c(cells, beside), "[;,\t|]"))) {
     abort_matrix(
       sprintf("`%s` has one column, with separators inside it.", how$name),
       if (is_file(sheet)) {
@@ -104,13 +108,13 @@ check_several_columns <- function(sheet, how) {
       }
     )
   }
-  if (any(is_word(sheet$columns[[1]]))) {
+  if (any(is_word(cells) | has_pattern(cells, "\\S \\S"))) {
     abort_matrix(
       sprintf("`%s` has only one column.", how$name),
       if (is_file(sheet)) {
         "Separate the columns with commas, semicolons, tabs, bars or spaces."
       } else {
-        "If it was read from a file with lines above the header, give the file's path."
+        "If it comes from a file with another separator, or with a title, give the file's path."
       }
     )
   }

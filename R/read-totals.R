@@ -1,4 +1,51 @@
-# Keeps a table's totals from being read as a state.
+# Keeps a table's totals from being read as a state, a node or a transition.
+
+total_hint <- "Remove it if it is a total, and rename it if not."
+
+is_total_name <- function(labels) {
+  if (!is.character(labels)) {
+    return(logical(length(labels)))
+  }
+  words <- "totals?|totale|totaal|sums?|summe|gesamt|somme|suma|soma|all"
+  has_pattern(labels, sprintf("(?i)^((grand|sub|row|col|column)[ ._]?)?(%s)[ .:]*$", words))
+}
+
+total_rows <- function(sheet, ends) {
+  rows <- which(has_gap(sheet, ends))
+  names_total <- lapply(sheet$columns, function(column) is_total_name(column[rows]))
+  rows <- rows[Reduce(`|`, names_total)]
+  labels <- if (length(rows) > 0) unlist(lapply(sheet$columns[ends], `[`, -rows))
+  rows[!sheet$columns[[ends[1]]][rows] %in% labels & !sheet$columns[[ends[2]]][rows] %in% labels]
+}
+
+# Where labels are numbers, a spreadsheet adds them up too.
+check_last_row <- function(sheet, ends, how) {
+  last <- length(sheet$rows)
+  if (last < 2) {
+    return()
+  }
+  cells <- row_cells(sheet, last)
+  is_sum <- function(column) {
+    is_numeral(column[last]) && all(is_numeral(utils::head(column, 100))) &&
+      is_near(rough_numbers(column[last]), sum(rough_numbers(column[-last])))
+  }
+  is_named <- is_total_name(cells[ends])
+  is_part <- is_named | vapply(sheet$columns[ends], is_sum, NA) | cells[ends] == last - 1
+  if (!all(is_part) || comes_again(sheet, last, ends)[which.max(is_named)]) {
+    return()
+  }
+  subject <- quoted_row_text(sheet, last, how)
+  if (any(is_total_name(cells))) {
+    abort_two_meanings(subject, "a total", "a row like the others", total_hint, "total")
+  }
+  # Fewer rows add up by chance too often.
+  if (last > 3 && all(vapply(sheet$columns[filled_columns(sheet)], is_sum, NA))) {
+    warn_qsd("total", paste(subject, "adds up the rows above it, but was read as data."), total_hint)
+  }
+}
+
+# A total of rounded numbers can be off by this share.
+is_near <- function(a, b) abs(a - b) <= 0.02 * pmax(abs(a), abs(b))
 
 #' A state may be called "total", so the name counts only with entries that add up
 #' @param entries Entries (see read-square.R).
@@ -10,7 +57,7 @@ check_no_totals <- function(entries) {
     if (is_sum) {
       abort_two_meanings(
         sprintf("%s holds the sums of the other entries, so it", cells_text(entries$labels[state])),
-        "a total", "a state", "Remove it if it is a total, and rename it if not.", "total"
+        "a total", "a state", total_hint, "total"
       )
     }
   }
