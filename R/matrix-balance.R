@@ -73,9 +73,8 @@ rounding_tolerance <- function(entries) {
   values <- abs(entries$value[given])
   size <- sum_by(values, entries$from[given], entries$size)
   fewest <- function(rounder) {
-    Find(
-      function(digits) all(abs(rounder(values, digits) - values) <= 1e-14 * values), 0:10
-    ) %||% Inf
+    fits <- function(x, digits) all(abs(rounder(x, digits) - x) <= 1e-14 * x)
+    Find(function(digits) fits(first_cells(values), digits) && fits(values, digits), 0:10) %||% Inf
   }
   decimals <- fewest(round)
   digits <- fewest(signif)

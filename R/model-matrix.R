@@ -8,10 +8,13 @@
 #' * A `markovchain` or `ctmc` object, which sets `time` and `from`.
 #' * A table with columns `from`, `to` and one of rates or probabilities. Repeated pairs add up, and
 #'   a state that is never left is absorbing.
-#' * A data frame as [read.csv()] or [read.csv2()] returns a matrix: labels in the first column,
-#'   headers altered by [make.names()], empty cells for zeros, and empty rows at the end.
+#' * A data frame as [read.csv()] or [read.csv2()] returns a matrix: labels in the first column or
+#'   the row names, headers altered by [make.names()], empty cells for zeros, and empty rows at the
+#'   end.
+#' * The path of a text file that holds either kind of table.
 #'
-#' A labelled column with no row is an absorbing state.
+#' A labelled column with no row is an absorbing state. [reading_tables] says how files, headers,
+#' columns and labels are read. Print the model to see what was understood.
 #'
 #' @section How the entries are read:
 #' A *full* matrix has absorbing states: those in `absorbing`, or else those with no way out. Its
@@ -30,12 +33,23 @@
 #' can be used as a number. Regions and `observe` can also read `.class`, the number of the state's
 #' communicating class, and `.distance`, the fewest jumps from it to absorption.
 #'
-#' @param x A matrix, data frame, `markovchain` or `ctmc`.
+#' `start` is a label, a data frame with the columns `state` and `prob`, or probabilities named by
+#' the states, as in `c(well = 0.9, ill = 0.1)`.
+#'
+#' @param x A matrix, data frame, `markovchain` or `ctmc`, or a string: the path of a file.
 #' @param time A string: `"continuous"` if the entries are rates, `"discrete"` if probabilities.
 #' @param absorbing A vector of the absorbing states' labels, or of their positions if the labels
 #'   are not numbers. Their rows are ignored. `NULL` finds them from the matrix.
 #' @param from A string: `"rows"` if `x[i, j]` leads from `i` to `j`, or `"columns"` if from `j` to
 #'   `i`, as in population ecology.
+#' @param ... Must be empty. The arguments after it are given by name.
+#' @param columns A character or numeric vector: the names or positions of the columns that hold
+#'   from, to and optionally the rate or probability. `NULL` finds them by their names.
+#' @param header A flag: does the table have a header? `NULL` finds out.
+#' @param dec A string, the decimal mark of numbers written as text: `"."` or `","`. `NULL` finds a
+#'   file's, and takes a point for a data frame.
+#' @param lookalikes A string: are labels such as `b` and `B` the `"same"` or `"distinct"`? With
+#'   `NULL`, doubtful pairs give an error or a warning.
 #' @inherit model_reactions return
 #' @examples
 #' illness <- data.frame(

@@ -8,17 +8,28 @@
 #' Results and formulas see one column, `infected`, the number of infected nodes; [qsd_nodes()]
 #' gives each node's probability. [qsd_exact()] needs up to `2^nodes` states.
 #'
+#' An igraph vertex sequence as `start` is matched by its vertices' names. Without names, it must
+#' belong to the model's graph.
+#'
 #' @param graph One of:
-#'   * an edge list, which is undirected: a data frame or matrix with two columns of node names, or
-#'     with columns `from` and `to`;
+#'   * an edge list: a data frame or matrix with two columns of node names, or with columns `from`
+#'     and `to`;
 #'   * an adjacency matrix of zeros and ones (base, Matrix or data frame), in which row `i` infects
 #'     column `j`;
+#'   * a string, the path of a text file that holds either;
 #'   * an igraph object, directed or not.
 #'
 #'   Node names may be any text or numbers. Loops are ignored and a repeated edge counts once.
-#'   Weighted edges are refused.
+#'   Weighted edges are refused. [reading_tables] says how files, headers, columns and labels are
+#'   read. Print the model to see what was understood.
 #' @param beta A number, zero or more: the rate of infection along one edge.
 #' @param gamma A positive number: the rate of recovery.
+#' @param directed A flag: does an edge infect only from its first node to its second? With `NULL`,
+#'   an edge list is undirected unless a column `Type` says `Directed`, and a matrix or an igraph
+#'   object keeps its directions.
+#' @param columns A character or numeric vector: the names or positions of the two columns that
+#'   hold an edge's ends. Columns of weights are then ignored. `NULL` finds them by their names.
+#' @inheritParams model_matrix
 #' @inherit model_reactions return
 #' @examples
 #' ring <- data.frame(from = 1:12, to = c(2:12, 1))

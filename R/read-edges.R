@@ -16,7 +16,7 @@ read_ends <- function(sheet, ends, how) {
   check_real_labels(edges, sheet, how)
   edges <- merge_spellings(edges, how)
   warn_if_shifted(sheet, ends)
-  numbers <- if (sheet$is_text) type_labels(edges$labels)
+  numbers <- if (sheet$is_text || isTRUE(sheet$had_words)) type_labels(edges$labels)
   if (is.numeric(numbers)) relabel(edges, sort(numbers), match(numbers, sort(numbers))) else edges
 }
 

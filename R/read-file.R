@@ -129,8 +129,9 @@ split_lines <- function(text, sep, name) {
   output <- rawConnection(raw(), "wb")
   on.exit(close(output))
   writeLines(text, output, useBytes = TRUE)
+  bytes <- rawConnectionValue(output)
   read <- function(reader, ...) {
-    input <- rawConnection(rawConnectionValue(output))
+    input <- rawConnection(bytes)
     on.exit(close(input))
     tryCatch(
       reader(input, sep = sep, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...),
@@ -150,14 +151,17 @@ split_lines <- function(text, sep, name) {
   columns <- read(
     scan,
     what = rep(list(""), width), fill = TRUE, multi.line = FALSE, na.strings = character(),
-    quiet = TRUE, encoding = "UTF-8"
+    nmax = length(text), quiet = TRUE, encoding = "UTF-8"
   )
   check_rows(columns[[1]])
-  tidy <- function(cells) {
-    cells <- trim_cells(gsub(literal_quote, "\"", cells, fixed = TRUE))
-    # Accents in the form that a keyboard gives, so that formulas can name the labels.
-    wide <- which(!is_ascii(cells))
-    replace(cells, wide, utf8::utf8_normalize(cells[wide]))
-  }
-  list(columns = lapply(columns, by_unique, tidy), widths = widths)
+  list(columns = lapply(columns, tidy_cells), widths = widths)
+}
+
+# Accents take the form that a keyboard gives, so that formulas can name the labels.
+tidy_cells <- function(cells) {
+  untidy <- which(grepl("^ | $|[^\\x20-\\x7e]", cells, perl = TRUE, useBytes = TRUE))
+  cells[untidy] <- by_unique(cells[untidy], function(text) {
+    utf8::utf8_normalize(trim_cells(gsub(literal_quote, "\"", text, fixed = TRUE)))
+  })
+  cells
 }

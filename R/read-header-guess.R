@@ -61,7 +61,7 @@ is_like_names <- function(sheet, row, ends, how) {
 }
 
 stands_above_numbers <- function(sheet, row) {
-  below <- row + seq_len(min(1000, length(sheet$rows) - row))
+  below <- row + first_cells(seq_len(length(sheet$rows) - row))
   vapply(sheet$columns, function(column) {
     cells <- column[below]
     is_word(column[row]) && length(cells) > 0 && sum(is_numeral(cells)) >= sum(is_word(cells))
@@ -136,7 +136,7 @@ labels_behind_names <- function(names, labels) {
 }
 
 are_lost_numbers <- function(names, labels) {
-  !anyNA(header_numbers(names)) && isTRUE(mean(is_numeral(utils::head(labels, 1000))) > 0.5)
+  !anyNA(header_numbers(names)) && isTRUE(mean(is_numeral(first_cells(labels))) > 0.5)
 }
 
 doubt_header <- function(sheet, names, how) {

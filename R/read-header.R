@@ -56,7 +56,7 @@ is_made_up <- function(names) {
 # An empty first column is part of a matrix, unless labels stand to its right.
 drop_left_margin <- function(sheet) {
   first <- filled_columns(sheet)[1]
-  if (is.na(first) || first == 1 || !any(is_word(utils::head(sheet$columns[[first]], 1000)))) {
+  if (is.na(first) || first == 1 || !any(is_word(first_cells(sheet$columns[[first]])))) {
     return(sheet)
   }
   sheet$widths <- sheet$widths - (first - 1)
@@ -74,14 +74,14 @@ recognise_header <- function(sheet, how) {
 
 is_square_header <- function(sheet, row, how) {
   cells <- row_cells(sheet, row)
-  below <- -seq_len(row)
   if (lacks_corner(sheet, row)) cells <- c("", cells[-length(cells)])
-  headers <- cells[-1][nzchar(cells[-1])]
-  labels <- sheet$columns[[1]][below]
+  labels <- sheet$columns[[1]][-seq_len(row)]
   labels <- unique(labels[!is_blank(labels)])
-  found <- sum(!is.na(match_headers(labels, headers)))
-  is_header <- found > max(1, min(length(labels), length(headers)) / 2) && !is_numeral(cells[1]) &&
-    !is_mostly_words(lapply(sheet$columns[-1], `[`, -seq_len(row + 1)))
+  found <- stats::na.omit(match_headers(labels, cells[-1]))
+  least <- max(1, min(length(labels), sum(nzchar(cells[-1]))) / 2)
+  # The next row may hold units.
+  is_header <- length(found) > least && !is_numeral(cells[1]) &&
+    !is_mostly_words(lapply(sheet$columns[found + 1], `[`, -seq_len(row + 1)))
   if (is_header && is.null(how$header)) check_not_entries(sheet, row, cells, how)
   is_header
 }
@@ -143,9 +143,10 @@ is_certain_header <- function(cells, ends, how) {
 comes_again <- function(sheet, row, ends) {
   from <- sheet$columns[[ends[1]]]
   to <- sheet$columns[[ends[2]]]
-  own <- list(from[row], to[row])
-  others <- !(from %in% own[[1]] & to %in% own[[2]])
-  vapply(own, function(end) !is_blank(end) && (end %in% from[others] || end %in% to[others]), NA)
+  vapply(list(from[row], to[row]), function(end) {
+    rows <- if (!is_blank(end)) which(from == end | to == end)
+    !all(from[rows] %in% from[row] & to[rows] %in% to[row])
+  }, NA)
 }
 
 take_header <- function(sheet, row) {

@@ -16,7 +16,8 @@ most_exact <- 2^53
 fold_case <- function(text) {
   wide <- !is_ascii(text)
   text[!wide] <- chartr(paste(LETTERS, collapse = ""), paste(letters, collapse = ""), text[!wide])
-  replace(text, wide, utf8::utf8_normalize(text[wide], map_case = TRUE))
+  if (any(wide)) text[wide] <- utf8::utf8_normalize(text[wide], map_case = TRUE)
+  text
 }
 
 #' Equal for spellings that cannot be meant as different labels
@@ -24,12 +25,15 @@ fold_case <- function(text) {
 #' @noRd
 label_keys <- function(labels) {
   odd <- which(has_pattern(labels, "[^\\x20-\\x7e]|  |^ | $"))
-  plain <- utf8::utf8_normalize(labels[odd], map_compat = TRUE, remove_ignorable = TRUE)
-  labels[odd] <- trim_cells(gsub("[\\h\\v]+", " ", plain, perl = TRUE))
+  if (length(odd) > 0) {
+    plain <- utf8::utf8_normalize(labels[odd], map_compat = TRUE, remove_ignorable = TRUE)
+    labels[odd] <- trim_cells(gsub("[\\h\\v]+", " ", plain, perl = TRUE))
+  }
   # As programs write numbers. `1.10` and `2E1` may be a section and a well.
-  written <- which(has_pattern(labels, "^-?((0|[1-9][0-9]*)\\.0+|[0-9](\\.[0-9]+)?[eE][-+][0-9]+)$"))
-  whole <- sub("\\.0+$", "", labels[written])
-  labels[written] <- ifelse(grepl("[eE]", whole), label_text(as_number(whole)), whole)
+  powers <- which(has_pattern(labels, "^-?[0-9](\\.[0-9]+)?[eE][-+][0-9]{1,2}$"))
+  if (length(powers) > 0) labels[powers] <- label_text(as_number(labels[powers]))
+  whole <- which(has_pattern(labels, "^-?(0|[1-9][0-9]*)\\.0+$"))
+  labels[whole] <- sub("\\.0+$", "", labels[whole], perl = TRUE)
   labels
 }
 

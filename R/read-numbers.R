@@ -6,20 +6,23 @@
 #' @noRd
 read_numbers <- function(sheet, at, how, rows = NULL) {
   columns <- sheet$columns[at]
-  written <- vapply(columns, is.character, NA)
-  cells <- unique(unlist(columns[written]))
-  # "The cell in row `a` and column `b` is "x"", for the first cell that holds `cells[index]`.
+  written <- which(vapply(columns, is.character, NA))
+  cells <- unlist(columns[written])
+  distinct <- unique(cells)
+  count <- length(sheet$rows)
   locate <- function(index) {
-    column <- Position(function(column) is.character(column) && cells[index] %in% column, columns)
-    row <- match(cells[index], columns[[column]])
+    before <- match(distinct[index], cells) - 1
     sprintf(
       "The cell in %s `%s` and %s is \"%s\"", if (is.null(rows)) row_word(sheet) else "row",
-      cell_text((rows %||% sheet$rows)[row]),
-      sub("^`", "column `", columns_text(sheet, at[column])), cell_text(cells[index], 30)
+      cell_text((rows %||% sheet$rows)[before %% count + 1]),
+      sub("^`", "column `", columns_text(sheet, at[written[before %/% count + 1]])),
+      cell_text(distinct[index], 30)
     )
   }
-  numbers <- if (length(cells) > 0) text_numbers(cells, sheet$sep, how, locate)
-  columns[written] <- lapply(columns[written], function(column) numbers[match(column, cells)])
+  if (length(cells) > 0) {
+    numbers <- matrix(text_numbers(distinct, sheet$sep, how, locate)[match(cells, distinct)], count)
+    columns[written] <- lapply(seq_along(written), function(column) numbers[, column])
+  }
   lapply(columns, as.double)
 }
 
@@ -57,8 +60,8 @@ decimal_comma_hint <- c(
 #' @return A numeric vector, NA where the text is no such number.
 #' @noRd
 parse_numbers <- function(text, mark, grouped = TRUE) {
+  parts <- if (mark == ".") "[,' ]" else "[.' ]"
   if (grouped) {
-    parts <- if (mark == ".") "[,' ]" else "[.' ]"
     pattern <- sprintf("^[-+]?[1-9][0-9]{0,2}(%s)[0-9]{3}(\\1[0-9]{3})*([%s][0-9]*)?$", parts, mark)
     long <- which(has_pattern(text, pattern))
     text[long] <- gsub(parts, "", text[long])

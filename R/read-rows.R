@@ -29,14 +29,20 @@ joined_cells <- function(sheet, row) {
 
 drop_rows <- function(sheet, rows, reason) {
   report_dropped(sheet, rows, reason)
-  if (length(rows) > 0) keep_rows(sheet, -rows) else sheet
+  if (length(rows) == 0) {
+    return(sheet)
+  }
+  # Their words kept read.csv() from seeing that the rest are numbers.
+  sheet$had_words <- TRUE
+  keep_rows(sheet, -rows)
 }
 
 #' @param ends The positions of the columns `from` and `to`.
 #' @noRd
 keep_list_rows <- function(sheet, ends, how) {
-  is_filled <- filled_counts(sheet) > 0
-  if (!all(is_filled)) sheet <- keep_rows(sheet, is_filled)
+  gaps <- which(has_gap(sheet, ends))
+  empty <- gaps[filled_counts(keep_rows(sheet, gaps)) == 0]
+  if (length(empty) > 0) sheet <- keep_rows(sheet, -empty)
   sheet <- drop_rows(sheet, repeated_headers(sheet, ends), "the header again")
   sheet <- drop_rows(sheet, units_row(sheet, ends), "units, or more of the header")
   sheet <- drop_rows(sheet, remark_rows(sheet, ends), "a remark")
@@ -73,7 +79,7 @@ units_row <- function(sheet, ends) {
     return(NULL)
   }
   cells <- row_cells(sheet, 1)[ends]
-  is_above_numbers <- function(column) is_word(column[1]) && all(is_numeral(column[-1]))
+  is_above_numbers <- function(column) is_word(column[1]) && all(is_numeral(first_cells(column[-1])))
   is_units <- all(has_pattern(cells, unit_pattern) & !has_pattern(cells, "[0-9]")) ||
     (length(sheet$rows) > 2 && all(vapply(sheet$columns[ends], is_above_numbers, NA)))
   if (is_units && !any(comes_again(sheet, 1, ends))) 1
@@ -86,13 +92,13 @@ remark_rows <- function(sheet, ends) {
     return(NULL)
   }
   gap <- has_gap(sheet, ends)
-  is_below <- rev(cumsum(rev(!gap)) == 0)
   rows <- which(gap | startsWith(first, "# "))
+  is_below <- rows > max(0, which(!gap))
   text <- first[rows]
   is_alone <- filled_counts(keep_rows(sheet, rows)) == 1
   rows <- rows[
     is_comment(text) | has_pattern(text, "^(```|~~~)") |
-      (is_below[rows] & is_alone & has_pattern(text, "[ :]"))
+      (is_below & is_alone & has_pattern(text, "[ :]"))
   ]
   if (length(rows) == 0) {
     return(NULL)

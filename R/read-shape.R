@@ -20,7 +20,8 @@ arrange_square <- function(sheet) {
   if (!has_header(sheet) || is_too_long_for_square(sheet)) {
     return(sheet)
   }
-  wordy <- which(vapply(sheet$columns, function(x) any(is_word(x)) && !any(is_numeral(x)), NA))
+  is_wordy <- function(column) any(is_word(first_cells(column))) && !any(is_numeral(column))
+  wordy <- which(vapply(sheet$columns, is_wordy, NA))
   if (all(wordy == 1) || length(wordy) > most_wordy_columns) {
     return(sheet)
   }
@@ -28,8 +29,8 @@ arrange_square <- function(sheet) {
     remarks <- setdiff(wordy, labels)
     kept <- c(labels, setdiff(seq_along(sheet$columns), c(labels, remarks)))
     arranged <- keep_columns(sheet, kept)
-    is_state <- !is.na(match_headers(arranged$columns[[1]], sheet$names[remarks]))
-    if (length(kept) > 2 && !any(is_state) && has_matching_sides(arranged)) {
+    is_state <- function() !is.na(match_headers(arranged$columns[[1]], sheet$names[remarks]))
+    if (length(kept) > 2 && has_matching_sides(arranged) && !any(is_state())) {
       report_unused_columns(sheet, kept)
       return(arranged)
     }
@@ -40,9 +41,10 @@ arrange_square <- function(sheet) {
 # Each is tried as the labels, and a table with more is not one of numbers.
 most_wordy_columns <- 5
 
-# Spares long lists a search. The slack is for absorbing states that have only a row, and empty rows.
+# Spares long lists a search. The slack is for absorbing states that have only a row.
 is_too_long_for_square <- function(sheet) {
-  sum(!is_blank(unlist(sheet$columns[1]))) > 100 * length(sheet$columns) + 1000
+  beyond <- 100 * length(sheet$columns) + 1000
+  length(sheet$rows) > beyond && any(nzchar(row_cells(sheet, beyond)))
 }
 
 # Do the labels of the rows come again in the header, above numbers?
@@ -52,9 +54,8 @@ has_matching_sides <- function(sheet) {
   }
   matches <- function(labels, headers, body) {
     labels <- labels[!is_blank(labels)]
-    found <- sum(!is.na(match_headers(unique(labels), headers)))
-    found > min(length(labels), length(headers)) / 2 && !anyDuplicated(labels) &&
-      !is_mostly_words(body)
+    !anyDuplicated(labels) && !is_mostly_words(body) &&
+      sum(!is.na(match_headers(labels, headers))) > min(length(labels), length(headers)) / 2
   }
   (is.character(sheet$row_names) && matches(sheet$row_names, sheet$names, sheet$columns)) ||
     (!has_numbered_header(sheet) && matches(sheet$columns[[1]], sheet$names[-1], sheet$columns[-1]))
@@ -66,7 +67,7 @@ has_numbered_header <- function(sheet) !anyNA(header_numbers(sheet$names))
 # A few words among numbers are mistakes, which the reader of numbers will name.
 is_mostly_words <- function(columns) {
   any(vapply(columns, function(column) {
-    column <- utils::head(column, 1000)
+    column <- first_cells(column)
     words <- sum(is_word(column))
     words > 0 && words >= sum(!is_blank(column)) / 2 && (words > 1 || length(columns) < 3)
   }, NA))
@@ -97,11 +98,12 @@ could_be_matrix <- function(columns, how) {
 }
 
 rough_numbers <- function(cells) {
-  if (is.character(cells)) {
-    cells <- ifelse(cells %in% names(flag_values), flag_values[cells], sub(",", ".", cells))
-    cells <- plain_digits(as.character(cells))
-  }
   numbers <- as_number(cells)
+  if (is.character(cells)) {
+    odd <- which(is.na(numbers))
+    flags <- flag_values[cells[odd]]
+    numbers[odd] <- ifelse(is.na(flags), as_number(sub(",", ".", plain_digits(cells[odd]))), flags)
+  }
   replace(numbers, !is.finite(numbers), 0)
 }
 

@@ -18,7 +18,7 @@ sheet_grid <- function(sheet, how) {
     if (is.null(columns)) seq_along(headers) > nrow(values) else !columns %in% labels
   columns <- columns[!spare]
   check_columns_named(headers[!spare], columns, labels)
-  if (sheet$is_text && is.character(columns) && !is.character(labels)) columns <- type_labels(columns)
+  if (sheet$is_text && !is.character(labels)) columns <- type_headers(columns)
   grid <- matrix_grid(values[, !spare, drop = FALSE], how)
   grid[c("row_names", "column_names", "blanks_are_zero", "labelling")] <- list(
     labels, columns, TRUE, sprintf(", %s", parts$labelling)

@@ -32,6 +32,11 @@ header_numbers <- function(headers) {
   as_number(sub("[eE]\\.", "e+", unsigned))
 }
 
+type_headers <- function(headers) {
+  if (is.character(headers)) headers <- type_labels(headers)
+  if (is.numeric(headers)) as.double(headers) else headers
+}
+
 #' @return The column labels as they were before make.names(), or `NULL` if the headers are only
 #'   the numbering that R makes up.
 #' @noRd

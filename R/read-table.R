@@ -5,7 +5,9 @@
 # * `names`: the header, or NULL. `row_names`: a data frame's own, or NULL.
 # * `rows`: what messages call each row, which in a file is the number of its line.
 # * `is_text`: a flag that no reader has given the cells their types.
-# * For a file only: its `sep`, the `widths` of its lines in cells, and `starts_quoted`.
+# * For a file only: its `sep`, the `widths` of its lines and the `header_width` in cells, and
+#   whether its last line `starts_quoted`.
+# * Flags that are otherwise NULL: `is_matrix`, and `had_words` in rows that have been dropped.
 
 new_sheet <- function(columns, names, rows, ..., is_text = FALSE, odd = logical(length(columns))) {
   list(columns = columns, names = names, rows = rows, is_text = is_text, odd = odd, ...)
@@ -124,7 +126,7 @@ is_file <- function(sheet) !is.null(sheet[["sep"]])
 
 keep_rows <- function(sheet, which) {
   sheet$columns <- lapply(sheet$columns, `[`, which)
-  for (field in intersect(c("rows", "row_names", "widths"), names(sheet))) {
+  for (field in c("rows", "row_names", "widths")) {
     sheet[field] <- list(sheet[[field]][which])
   }
   sheet
@@ -145,7 +147,8 @@ filled_counts <- function(sheet) {
 }
 
 filled_columns <- function(sheet) {
-  which(sheet$odd | !vapply(sheet$columns, function(column) all(is_blank(column)), NA))
+  is_empty <- function(column) all(is_blank(first_cells(column))) && all(is_blank(column))
+  which(sheet$odd | !vapply(sheet$columns, is_empty, NA))
 }
 
 row_word <- function(sheet) if (is_file(sheet)) "line" else "row"

@@ -4,6 +4,9 @@
 as_utf8 <- function(text) {
   text <- as.character(text)
   wide <- which(!is_ascii(text))
+  if (length(wide) == 0) {
+    return(text)
+  }
   part <- text[wide]
   declared <- Encoding(part) == "latin1"
   if (!l10n_info()[["UTF-8"]]) {
@@ -27,6 +30,9 @@ by_unique <- function(cells, f) {
   distinct <- unique(cells)
   f(distinct)[match(cells, distinct)]
 }
+
+# Enough of a column to tell what kind of thing it holds.
+first_cells <- function(column) column[seq_len(min(length(column), 200))]
 
 trim_cells <- function(cells) {
   cells <- as_utf8(cells)

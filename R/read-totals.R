@@ -25,21 +25,21 @@ check_last_row <- function(sheet, ends, how) {
     return()
   }
   cells <- row_cells(sheet, last)
-  is_sum <- function(column) {
-    is_numeral(column[last]) && all(is_numeral(utils::head(column, 100))) &&
-      is_near(rough_numbers(column[last]), sum(rough_numbers(column[-last])))
-  }
   is_named <- is_total_name(cells[ends])
-  is_part <- is_named | vapply(sheet$columns[ends], is_sum, NA) | cells[ends] == last - 1
-  if (!all(is_part) || comes_again(sheet, last, ends)[which.max(is_named)]) {
+  if (comes_again(sheet, last, ends)[which.max(is_named)]) {
     return()
   }
+  is_sum <- function(column) {
+    is_numeral(column[last]) && all(is_numeral(first_cells(column))) &&
+      is_near(rough_numbers(column[last]), sum(rough_numbers(column[-last])))
+  }
+  adds_up <- vapply(sheet$columns[ends], is_sum, NA)
   subject <- quoted_row_text(sheet, last, how)
-  if (any(is_total_name(cells))) {
+  if (any(is_total_name(cells)) && all(is_named | adds_up | cells[ends] == last - 1)) {
     abort_two_meanings(subject, "a total", "a row like the others", total_hint, "total")
   }
   # Fewer rows add up by chance too often.
-  if (last > 3 && all(vapply(sheet$columns[filled_columns(sheet)], is_sum, NA))) {
+  if (last > 3 && all(adds_up) && all(vapply(sheet$columns[filled_columns(sheet)], is_sum, NA))) {
     warn_qsd("total", paste(subject, "adds up the rows above it, but was read as data."), total_hint)
   }
 }

@@ -110,7 +110,7 @@ check_kind_of_time <- function(sheet, others, keys, how) {
 
 lone_value_column <- function(sheet, ends, others, how) {
   names <- sheet$names %||% character(length(sheet$columns))
-  is_numbers <- vapply(sheet$columns[others], function(column) any(is_numeral(column)), NA)
+  is_numbers <- vapply(sheet$columns[others], function(x) any(is_numeral(first_cells(x))), NA)
   # A nameless column before the ends holds the numbers of the rows.
   is_counter <- has_header(sheet) & others < min(ends) & is_made_up(names[others])
   lone <- others[(is_numbers | length(others) == 1) & !is_counter]

@@ -8,11 +8,16 @@ model_matrix(
   x,
   time = c("continuous", "discrete"),
   absorbing = NULL,
-  from = c("rows", "columns")
+  from = c("rows", "columns"),
+  ...,
+  columns = NULL,
+  header = NULL,
+  dec = NULL,
+  lookalikes = NULL
 )
 }
 \arguments{
-\item{x}{A matrix, data frame, \code{markovchain} or \code{ctmc}.}
+\item{x}{A matrix, data frame, \code{markovchain} or \code{ctmc}, or a string: the path of a file.}
 
 \item{time}{A string: \code{"continuous"} if the entries are rates, \code{"discrete"} if probabilities.}
 
@@ -21,6 +26,19 @@ are not numbers. Their rows are ignored. \code{NULL} finds them from the matrix.
 
 \item{from}{A string: \code{"rows"} if \code{x[i, j]} leads from \code{i} to \code{j}, or \code{"columns"} if from \code{j} to
 \code{i}, as in population ecology.}
+
+\item{...}{Must be empty. The arguments after it are given by name.}
+
+\item{columns}{A character or numeric vector: the names or positions of the columns that hold
+from, to and optionally the rate or probability. \code{NULL} finds them by their names.}
+
+\item{header}{A flag: does the table have a header? \code{NULL} finds out.}
+
+\item{dec}{A string, the decimal mark of numbers written as text: \code{"."} or \code{","}. \code{NULL} finds a
+file's, and takes a point for a data frame.}
+
+\item{lookalikes}{A string: are labels such as \code{b} and \code{B} the \code{"same"} or \code{"distinct"}? With
+\code{NULL}, doubtful pairs give an error or a warning.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -36,11 +54,14 @@ sparse.
 \item A \code{markovchain} or \code{ctmc} object, which sets \code{time} and \code{from}.
 \item A table with columns \code{from}, \code{to} and one of rates or probabilities. Repeated pairs add up, and
 a state that is never left is absorbing.
-\item A data frame as \code{\link[=read.csv]{read.csv()}} or \code{\link[=read.csv2]{read.csv2()}} returns a matrix: labels in the first column,
-headers altered by \code{\link[=make.names]{make.names()}}, empty cells for zeros, and empty rows at the end.
+\item A data frame as \code{\link[=read.csv]{read.csv()}} or \code{\link[=read.csv2]{read.csv2()}} returns a matrix: labels in the first column or
+the row names, headers altered by \code{\link[=make.names]{make.names()}}, empty cells for zeros, and empty rows at the
+end.
+\item The path of a text file that holds either kind of table.
 }
 
-A labelled column with no row is an absorbing state.
+A labelled column with no row is an absorbing state. \link{reading_tables} says how files, headers,
+columns and labels are read. Print the model to see what was understood.
 }
 
 \section{How the entries are read}{
@@ -60,6 +81,9 @@ The state has one column, \code{state}, which holds the labels, or \code{1:n} wi
 compare it with labels, as in \code{~ state \%in\% c("ill", "carrier")}. If all labels are numbers it
 can be used as a number. Regions and \code{observe} can also read \code{.class}, the number of the state's
 communicating class, and \code{.distance}, the fewest jumps from it to absorption.
+
+\code{start} is a label, a data frame with the columns \code{state} and \code{prob}, or probabilities named by
+the states, as in \code{c(well = 0.9, ill = 0.1)}.
 }
 
 \examples{

@@ -4,24 +4,53 @@
 \alias{model_network}
 \title{An SIS epidemic on a network}
 \usage{
-model_network(graph, beta, gamma)
+model_network(
+  graph,
+  beta,
+  gamma,
+  ...,
+  directed = NULL,
+  columns = NULL,
+  header = NULL,
+  dec = NULL,
+  lookalikes = NULL
+)
 }
 \arguments{
 \item{graph}{One of:
 \itemize{
-\item an edge list, which is undirected: a data frame or matrix with two columns of node names, or
-with columns \code{from} and \code{to};
+\item an edge list: a data frame or matrix with two columns of node names, or with columns \code{from}
+and \code{to};
 \item an adjacency matrix of zeros and ones (base, Matrix or data frame), in which row \code{i} infects
 column \code{j};
+\item a string, the path of a text file that holds either;
 \item an igraph object, directed or not.
 }
 
 Node names may be any text or numbers. Loops are ignored and a repeated edge counts once.
-Weighted edges are refused.}
+Weighted edges are refused. \link{reading_tables} says how files, headers, columns and labels are
+read. Print the model to see what was understood.}
 
 \item{beta}{A number, zero or more: the rate of infection along one edge.}
 
 \item{gamma}{A positive number: the rate of recovery.}
+
+\item{...}{Must be empty. The arguments after it are given by name.}
+
+\item{directed}{A flag: does an edge infect only from its first node to its second? With \code{NULL},
+an edge list is undirected unless a column \code{Type} says \code{Directed}, and a matrix or an igraph
+object keeps its directions.}
+
+\item{columns}{A character or numeric vector: the names or positions of the two columns that
+hold an edge's ends. Columns of weights are then ignored. \code{NULL} finds them by their names.}
+
+\item{header}{A flag: does the table have a header? \code{NULL} finds out.}
+
+\item{dec}{A string, the decimal mark of numbers written as text: \code{"."} or \code{","}. \code{NULL} finds a
+file's, and takes a point for a data frame.}
+
+\item{lookalikes}{A string: are labels such as \code{b} and \code{B} the \code{"same"} or \code{"distinct"}? With
+\code{NULL}, doubtful pairs give an error or a warning.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -35,6 +64,9 @@ state takes one bit for each node, and the cost of an event does not grow with t
 \code{start} is a vector of the infected nodes, or a logical vector with one value for each node.
 Results and formulas see one column, \code{infected}, the number of infected nodes; \code{\link[=qsd_nodes]{qsd_nodes()}}
 gives each node's probability. \code{\link[=qsd_exact]{qsd_exact()}} needs up to \code{2^nodes} states.
+
+An igraph vertex sequence as \code{start} is matched by its vertices' names. Without names, it must
+belong to the model's graph.
 }
 \examples{
 ring <- data.frame(from = 1:12, to = c(2:12, 1))

@@ -208,3 +208,40 @@ foreign_condition <- function(code) {
     error = describe, warning = describe
   )
 }
+
+clean_rates <- data.frame(from = c("a", "b", "b"), to = c("b", "a", "end"), rate = c(3, 5, 4))
+
+# The generator of `clean_rates` has trace -12 and determinant 12.
+expect_clean_rate <- function(model, start = "a") {
+  testthat::expect_equal(decay_rate(qsd_exact(model, start))$estimate, 6 - sqrt(24))
+}
+
+# The decay rate of the epidemic with both rates 1, from its whole generator.
+epidemic_rate <- function(from, to, directed = FALSE) {
+  size <- max(from, to)
+  links <- matrix(0, size, size)
+  links[rbind(cbind(from, to), if (!directed) cbind(to, from))] <- 1
+  states <- as.matrix(expand.grid(rep(list(0:1), size)))
+  rates <- matrix(0, 2^size, 2^size)
+  for (node in seq_len(size)) {
+    is_ill <- states[, node] == 1
+    flipped <- seq_len(2^size) + ifelse(is_ill, -1, 1) * 2^(node - 1)
+    rates[cbind(seq_len(2^size), flipped)] <- ifelse(is_ill, 1, states %*% links[, node])
+  }
+  diag(rates) <- -rowSums(rates)
+  -max(Re(eigen(rates[-1, -1], only.values = TRUE)$values))
+}
+
+expect_epidemic <- function(model, ...) {
+  fit <- qsd_exact(model, rep(TRUE, length(model$nodes)))
+  testthat::expect_equal(decay_rate(fit)$estimate, epidemic_rate(...))
+}
+
+expect_ring <- function(model) {
+  testthat::expect_length(model$nodes, 4)
+  expect_epidemic(model, 1:4, c(2:4, 1))
+}
+
+expect_note <- function(model, pattern) {
+  testthat::expect_match(format(model), paste0("^Note: .*", pattern), all = FALSE)
+}

@@ -42,7 +42,7 @@ test_that("every form of one generator gives one model", {
     rates, rates[1:3, 1:3], rates[1:3, ], rates[, 4:1], blank, pmax(rates, 0), as.data.frame(rates),
     Matrix::Matrix(rates, sparse = TRUE), Matrix::Matrix(rates, sparse = FALSE), table, split
   )
-  for (form in forms) expect_chain(model_matrix(form), truth)
+  for (form in forms) expect_chain(chain_of(form), truth)
   expect_chain(model_matrix(t(rates), from = "columns"), truth)
   expect_chain(model_matrix(unname(rates)), truth, 1:3)
   expect_chain(
@@ -218,4 +218,35 @@ test_that("a closed class or a live dead end is named", {
   expect_qsd_error(
     plain_smc(model_matrix(trap[1:2, ], absorbing = "dead"), "a", seed = 1), "stuck", "state = b"
   )
+})
+
+test_that("a model prints what it understood", {
+  expect_output(print(model_matrix(clean_rates)), "at end.*from `from` to `to`, with rates in `rate`")
+  model <- model_matrix(t(illness_steps()[1:3, 1:3]), "discrete", from = "columns")
+  expect_output(print(model), "what the columns lack.*probabilities from columns to rows")
+  expect_note(chain_of(rbind(clean_rates, clean_rates[1, ])), "from `a` to `b`, were added up")
+})
+
+test_that("`start` may be probabilities named by the states", {
+  model <- model_matrix(illness_rates())
+  at_time <- function(start) as.data.frame(qsd_exact(model, start, time = 1))$prob
+  truth <- c(0.25, 0, 0.75) %*% as.matrix(Matrix::expm(illness_rates()[1:3, 1:3]))
+  expect_equal(at_time(c("ill+" = 0.75, "stage 1" = 0.25, dead = 0)), c(truth) / sum(truth))
+  expect_equal(at_time(c("2nd" = 1)), at_time("2nd"))
+  expect_qsd_error(at_time(c("2nd" = 5)), "start", "sum to 1")
+  expect_qsd_error(at_time(c("2nd" = 0.5, ill = 0.5)), "start", "Did you mean `ill\\+`")
+  expect_qsd_error(at_time(c("2nd" = 0.5, "2nd" = 0.5)), "argument", "more than once")
+  named <- model_matrix(data.frame(from = c("state", "1"), to = c("1", "end"), rate = 1))
+  expect_equal(simulate(named, start = c(state = 1), times = 0)$state, "1")
+})
+
+test_that("a matrix past the size limit is refused before it is converted", {
+  size <- 2e7 + 1
+  # Its unit diagonal takes no memory until then.
+  huge <- Matrix::Diagonal(size)
+  before <- sum(gc(reset = TRUE)[, 2])
+  expect_qsd_error(model_matrix(huge), "limit", "states")
+  peak <- gc()
+  expect_lt(sum(peak[, ncol(peak)]) - before, 4 * size / 2^20)
+  expect_qsd_error(model_network(huge, 1, 1), "limit", "nodes")
 })

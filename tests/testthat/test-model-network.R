@@ -102,3 +102,52 @@ test_that("a bad graph or start is refused with the reason", {
   expect_qsd_error(plain_smc(model, integer()), "start", "already absorbed")
   expect_qsd_error(qsd_nodes(qsd_exact(model_sis(5, 1, 1), 1)), "argument", "no nodes")
 })
+
+first_infected <- function(model, start) {
+  nodes <- qsd_nodes(qsd_exact(model, start, time = 1e-6))
+  nodes$node[nodes$prob > 0.5]
+}
+
+test_that("a vertex sequence is matched by name, or else must be of the model's graph", {
+  skip_if_not_installed("igraph")
+  ring <- igraph::make_ring(4)
+  model <- model_network(ring, 1, 1)
+  expect_equal(first_infected(model, igraph::V(ring)[3]), 3)
+  expect_equal(first_infected(model_network(ring_edges(4), 1, 1), igraph::V(ring)[3]), 3)
+  others <- list(
+    igraph::make_ring(100), igraph::induced_subgraph(ring, 2:4), igraph::permute(ring, c(2, 1, 3, 4))
+  )
+  for (other in others) expect_qsd_error(qsd_exact(model, igraph::V(other)[2]), "start", "no names")
+  expect_qsd_error(qsd_exact(model, igraph::V(others[[1]])[20]), "start", "no names")
+  expect_qsd_error(qsd_exact(model, igraph::E(ring)[1]), "argument", "infected nodes")
+
+  named <- igraph::set_vertex_attr(ring, "name", value = letters[1:4])
+  expect_equal(first_infected(model, igraph::V(named)["c"]), 3)
+  model <- model_network(named, 1, 1)
+  part <- igraph::induced_subgraph(named, 3:4)
+  expect_equal(first_infected(model, igraph::V(part)[1]), "c")
+  larger <- igraph::add_vertices(named, 1, name = "e")
+  expect_qsd_error(qsd_exact(model, igraph::V(larger)[5]), "start", "node \"e\"")
+})
+
+test_that("a start finds its nodes by their names", {
+  model <- model_network(data.frame(from = c("01", "1"), to = c("1", "x")), 1, 1)
+  expect_equal(first_infected(model, 1), "1")
+  expect_equal(first_infected(model, c(x = TRUE, "1" = FALSE, "01" = FALSE)), "x")
+})
+
+test_that("an igraph object's attributes are refused or reported", {
+  skip_if_not_installed("igraph")
+  with_attribute <- function(name) igraph::set_edge_attr(igraph::make_ring(4), name, value = 2)
+  for (name in c("weight", "Weight", "count")) {
+    expect_qsd_error(network_of(with_attribute(name)), "graph", "weight 2")
+  }
+  expect_note(network_of(with_attribute("colour")), "not used: `colour`")
+  expect_qsd_error(network_of(igraph::make_ring(4), directed = TRUE), "argument", "`directed`")
+})
+
+test_that("a network prints what it understood", {
+  model <- network_of(rbind(ring_edges(4), c(1, 1), c(2, 1)))
+  expect_output(print(model), "undirected edges between `from` and `to`.*Loops.*repeated")
+  expect_output(print(model_network(1 - diag(3), 1, 1)), "rows infect columns")
+})
