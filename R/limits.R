@@ -7,6 +7,7 @@ limits <- list(
   file_bytes = list(most = 2.5e8, what = "bytes in a table's file, once unpacked"),
   file_columns = list(most = 1e4, what = "columns in a table's file"),
   file_cells = list(most = 5e7, what = "cells in a table's file (rows times columns)"),
+  cell_bytes = list(most = 1e5, what = "bytes in one cell of a table's file"),
   node_cells = list(most = 1e7, what = "node probabilities (nodes times replicates)"),
   depth = list(most = 5000, what = "levels of nesting in an expression"),
   terms = list(most = 1e5, what = "terms in an expression"),

@@ -16,8 +16,8 @@ read_lines <- function(path, name) {
   check_is_text(bytes, name)
   text <- rawToChar(bytes)
   # Byte order marks also turn up inside files that were joined, and Ctrl-Z ends some old ones.
-  text <- gsub("\\xef\\xbb\\xbf|\\x1a\\s*$", "", text, perl = TRUE, useBytes = TRUE)
-  text <- gsub("\r+\n|\r", "\n", text, perl = TRUE, useBytes = TRUE)
+  text <- gsub("\\xef\\xbb\\xbf|\\x1a\\s*+$", "", text, perl = TRUE, useBytes = TRUE)
+  text <- gsub("\r\r?\n|\r", "\n", text, perl = TRUE, useBytes = TRUE)
   lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
   Encoding(lines) <- "UTF-8"
   if (!validUTF8(text)) {
@@ -95,7 +95,7 @@ starts_with_bytes <- function(bytes, hex) {
 binary_formats <- c(
   "504b0304" = "an Excel workbook (xlsx), an OpenDocument sheet or a zip archive",
   "d0cf11e0" = "an Excel workbook (xls)", "255044462d" = "a PDF",
-  "580a0000" = "an R object (rds)", "524458320a" = "an R workspace", "524458330a" = "an R workspace",
+  "580a0000" = "an R object (rds)", "524458330a" = "an R workspace",
   "fd377a585a" = "compressed with xz", "425a6839314159" = "compressed with bzip2",
   "28b52ffd" = "compressed with zstd", "5041523115" = "a Parquet file",
   "4152524f573100" = "an Arrow file", "89484446" = "an HDF5 file", "89504e47" = "a picture",

@@ -4,12 +4,15 @@
 # before a mark, and a number after a name that is repeated.
 name_keys <- function(names) {
   names <- label_keys(substr(as_utf8(names), 1, 100))
-  names <- sub("^(X\\.U\\.FEFF\\.|\u00ef\\.\\.|\u00ef\u00bb\u00bf|X\\.+(?=\\pL))", "", names, perl = TRUE)
+  added <- "^(X\\.U\\.FEFF\\.|\u00ef\\.\\.|\u00ef\u00bb\u00bf|X\\.+(?=\\pL))"
+  names <- sub(added, "", names, perl = TRUE)
   repeated <- sub("\\.+[0-9]+$", "", names)
   is_repeat <- repeated %in% names | has_pattern(names, "\\.\\.\\.[0-9]+$")
   names[is_repeat] <- repeated[is_repeat]
   gsub("[^\\pL\\pN%]+", "", fold_case(names), perl = TRUE)
 }
+
+sheet_keys <- function(sheet) name_keys(sheet$names %||% character(length(sheet$columns)))
 
 end_words <- list(
   c("from", "to"), c("source", "target"), c("src", "dst"), c("src", "dest"), c("src", "tgt"),
@@ -164,20 +167,25 @@ abort_no_ends <- function(sheet, how) {
 
 # An undirected edge needs only two columns that are not something else.
 unnamed_edge_ends <- function(sheet) {
-  keys <- name_keys(sheet$names %||% character(length(sheet$columns)))
+  keys <- sheet_keys(sheet)
   filled <- if (length(keys) == 2) 1:2 else filled_columns(sheet)
   is_other <- is_weight_name(keys) | is_bookkeeping_name(keys) | keys %in% type_names |
     has_pattern(keys, "^(remarks?|notes?|comments?|description)$")
   if (length(filled) == 2) {
-    return(if (!(any(keys %in% c("from", "to", "source", "target")) && any(is_other))) filled)
+    lacks_an_end <- any(keys %in% c("from", "to", "source", "target")) & any(is_other)
+    return(if (!lacks_an_end) filled)
   }
   if (!has_header(sheet)) {
-    is_unit <- function(column) all(column %in% c("1", "1.0", "{}", "", NA))
-    return(if (length(filled) == 3 && is_unit(sheet$columns[[filled[3]]])) filled[1:2])
+    return(if (has_unit_weights(sheet$columns[filled])) filled[1:2])
   }
-  is_other[1] <- is_other[1] || (is_made_up(sheet$names[1]) && !anyDuplicated(sheet$columns[[1]]))
+  is_other[1] <- is_other[1] | (is_made_up(sheet$names[1]) & !anyDuplicated(sheet$columns[[1]]))
   rest <- filled[!is_other[filled]]
   paired_names(sheet$names) %||% if (length(rest) == 2) rest
+}
+
+# NetworkX writes `{}` for an edge with no attributes.
+has_unit_weights <- function(columns) {
+  length(columns) == 3 && all(columns[[3]] %in% c("1", "1.0", "{}", "", NA))
 }
 
 report_unused_columns <- function(sheet, used) {

@@ -8,11 +8,12 @@ read_ends <- function(sheet, ends, how) {
   columns <- sheet$columns[ends]
   for (column in Filter(is.double, columns)) check_exact_labels(column)
   if (!all(vapply(columns, is.numeric, NA))) {
-    columns <- list(as_labels_of(columns[[1]], columns[[2]], how), as_labels_of(columns[[2]], columns[[1]], how))
+    columns <- Map(as_labels_of, columns, rev(columns), list(how))
   }
   labels <- unique(c(columns[[1]], columns[[2]]))
   if (is.numeric(labels)) labels <- sort(labels, na.last = TRUE)
-  edges <- list(labels = labels, from = match(columns[[1]], labels), to = match(columns[[2]], labels))
+  at <- lapply(columns, match, labels)
+  edges <- list(labels = labels, from = at[[1]], to = at[[2]])
   check_real_labels(edges, sheet, how)
   edges <- merge_spellings(edges, how)
   warn_if_shifted(sheet, ends)
@@ -20,7 +21,9 @@ read_ends <- function(sheet, ends, how) {
   if (is.numeric(numbers)) relabel(edges, sort(numbers), match(numbers, sort(numbers))) else edges
 }
 
-relabel <- function(edges, labels, at) list(labels = labels, from = at[edges$from], to = at[edges$to])
+relabel <- function(edges, labels, at) {
+  list(labels = labels, from = at[edges$from], to = at[edges$to])
+}
 
 #' read.csv() types each column by itself, so `01` or `T` can be text in one and not in the other
 #' @return The cells of `column` as text, spelled as in `other`.

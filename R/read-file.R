@@ -7,7 +7,7 @@ read_file <- function(path, how) {
   text <- read_lines(path, how$name)
   lines <- list(text = text, number = seq_along(text))
   # Code fences, and the rules of a Markdown or console table.
-  decoration <- "^\\s*+((```|~~~).*|[-=+|: ]*?(---|===)[-=+|: ]*+)?$"
+  decoration <- "^\\s*+(```|~~~|$|(?=[-=+|: ]*+$).{0,20}(---|===))"
   lines <- keep_lines(lines, !has_pattern(text, decoration) | grepl("\t", text, fixed = TRUE))
   stated <- sub("(?i)^\"?sep=(.)\"?[,;\t]*$|.*", "\\1", lines$text[1], perl = TRUE)
   is_stated <- isTRUE(nchar(stated, "bytes") == 1 && stated != "\"")
@@ -159,6 +159,7 @@ split_lines <- function(text, sep, name) {
 
 # Accents take the form that a keyboard gives, so that formulas can name the labels.
 tidy_cells <- function(cells) {
+  check_limit(max(nchar(cells, "bytes")), "cell_bytes", large_file_hint)
   untidy <- which(grepl("^ | $|[^\\x20-\\x7e]", cells, perl = TRUE, useBytes = TRUE))
   cells[untidy] <- by_unique(cells[untidy], function(text) {
     utf8::utf8_normalize(trim_cells(gsub(literal_quote, "\"", text, fixed = TRUE)))

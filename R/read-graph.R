@@ -39,7 +39,7 @@ read_edge_list <- function(sheet, directed, how) {
   ends <- find_ends(sheet, how)
   check_plain_columns(sheet, ends, how)
   sheet <- keep_list_rows(sheet, ends, how)
-  keys <- name_keys(sheet$names %||% character(length(sheet$columns)))
+  keys <- sheet_keys(sheet)
   others <- setdiff(filled_columns(sheet), c(ends, which(sheet$odd)))
   weights <- if (is.null(how$columns)) others[is_weight_name(keys[others])]
   is_present <- present_edges(sheet, weights, how)
@@ -108,7 +108,7 @@ direction_column <- function(sheet, candidates, how) {
   for (column in candidates) {
     meanings <- c(directed = TRUE, undirected = FALSE, mutual = FALSE)
     if (name_keys(sheet$names[column]) == "directed") {
-      meanings <- c(meanings, true = TRUE, false = FALSE, yes = TRUE, no = FALSE, `1` = TRUE, `0` = FALSE)
+      meanings <- c(meanings, c(true = 1, yes = 1, "1" = 1, false = 0, no = 0, "0" = 0) == 1)
     }
     cells <- label_text(sheet$columns[[column]])
     directed <- unname(meanings[by_unique(cells, lookalike_keys)])
@@ -132,7 +132,7 @@ read_igraph <- function(graph, how) {
       size = igraph::vcount(graph), ends = igraph::as_edgelist(graph, names = FALSE),
       nodes = igraph::vertex_attr(graph), edges = igraph::edge_attr(graph)
     ),
-    error = function(error) abort_qsd("graph", "`graph` is an igraph object that igraph cannot read.")
+    error = function(error) abort_qsd("graph", "`graph` is a damaged igraph object.")
   )
   is_weight <- is_weight_name(name_keys(names(parts$edges)))
   for (name in names(parts$edges)[is_weight]) {

@@ -117,9 +117,8 @@ may_have_lost_header <- function(sheet, ends, how) {
   names <- sheet$names[ends]
   is_sure <- sheet$is_text || isTRUE(sheet$is_matrix) || isTRUE(how$header) || is.null(names)
   # data.frame() gives a matrix these names too, but read.csv() would have made integers.
-  is_from_matrix <- identical(names, c("X1", "X2")) && all(vapply(sheet$columns[ends], function(x) {
-    is.double(x) && all(is_whole(x) & abs(x) <= .Machine$integer.max)
-  }, NA))
+  is_from_matrix <- identical(names, c("X1", "X2")) &&
+    all(vapply(sheet$columns[ends], function(x) is.double(x) && fit_integers(x), NA))
   !is_sure && !is_from_matrix && !any(name_keys(names) %in% c("from", "to", "source", "target")) &&
     !any(is_value_name(name_keys(sheet$names[-ends])))
 }

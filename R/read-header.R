@@ -33,7 +33,7 @@ settle_frame_header <- function(sheet, how) {
     return(sheet)
   }
   if (has_header(sheet)) {
-    inform_qsd("dropped", sprintf("Skipped the column names (%s): a title.", cells_text(sheet$names)))
+    inform_qsd("dropped", sprintf("Skipped the names %s: a title.", cells_text(sheet$names)))
   }
   if (is.null(row)) guess_header(body, how) else take_header(body, row)
 }

@@ -55,8 +55,8 @@ slips <- c(
   opening = "^(\\*\\*|[\"`]|[#%] ?)(?=[\\pL\\pN])",
   closing = "(?<=[\\pL\\pN])[\"`]$",
   full_stop = "(?<=[\\pL\\pN)])[.,;]$",
-  leading_zeros = "^0+(?=[0-9]+$)",
-  trailing_zeros = "^-?[0-9]+\\.[0-9]+?\\K0+$",
+  leading_zeros = "^(?=[0-9]++$)0+(?=[0-9])",
+  trailing_zeros = "^-?[0-9]++\\.[0-9]{1,20}?\\K0++$",
   space_before_number = "(?<=\\pL) (?=[0-9])",
   thousands = "(?:^[0-9]{1,3}|\\G[0-9]{3})\\K,(?=[0-9]{3}(,|$))"
 )
@@ -82,8 +82,10 @@ type_labels <- function(labels) {
   if (is.null(numbers) || anyNA(numbers) || anyDuplicated(numbers) > anyDuplicated(labels)) {
     return(labels)
   }
-  if (all(is_whole(numbers) & abs(numbers) <= .Machine$integer.max)) as.integer(numbers) else numbers
+  if (fit_integers(numbers)) as.integer(numbers) else numbers
 }
+
+fit_integers <- function(numbers) all(is_whole(numbers) & abs(numbers) <= .Machine$integer.max)
 
 check_exact_labels <- function(labels) {
   is_rounded <- if (is.numeric(labels)) {
@@ -165,5 +167,5 @@ check_lookalikes <- function(edges, is_dead_end, how, declared = NULL) {
     other <- sprintf("two, of which `%s` is a dead end", shown[1])
     abort_two_meanings(subject, "one label", other, lookalikes_hint, "lookalikes")
   }
-  warn_qsd("lookalikes", paste(subject, "look alike, but were read as two labels."), lookalikes_hint)
+  warn_qsd("lookalikes", paste(subject, "look alike, but were kept apart."), lookalikes_hint)
 }

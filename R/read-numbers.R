@@ -51,7 +51,7 @@ text_numbers <- function(cells, sep, how, locate) {
 }
 
 decimal_comma_hint <- c(
-  "For decimal commas, add `dec = \",\"`, give the file's path, or use `read.csv2()` on semicolons.",
+  "For decimal commas, add `dec = \",\"`, give the file's path, or use `read.csv2()`.",
   "For commas between thousands, add `dec = \".\"`."
 )
 

@@ -59,7 +59,7 @@ keep_list_rows <- function(sheet, ends, how) {
   sheet
 }
 
-has_gap <- function(sheet, ends) is_blank(sheet$columns[[ends[1]]]) | is_blank(sheet$columns[[ends[2]]])
+has_gap <- function(sheet, ends) Reduce(`|`, lapply(sheet$columns[ends], is_blank))
 
 # As when files are joined.
 repeated_headers <- function(sheet, ends) {
@@ -79,7 +79,7 @@ units_row <- function(sheet, ends) {
     return(NULL)
   }
   cells <- row_cells(sheet, 1)[ends]
-  is_above_numbers <- function(column) is_word(column[1]) && all(is_numeral(first_cells(column[-1])))
+  is_above_numbers <- function(cells) is_word(cells[1]) && all(is_numeral(first_cells(cells)[-1]))
   is_units <- all(has_pattern(cells, unit_pattern) & !has_pattern(cells, "[0-9]")) ||
     (length(sheet$rows) > 2 && all(vapply(sheet$columns[ends], is_above_numbers, NA)))
   if (is_units && !any(comes_again(sheet, 1, ends))) 1

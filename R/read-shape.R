@@ -17,25 +17,28 @@ is_list <- function(sheet, how) {
 #' @return The sheet, unchanged unless that makes its rows match its columns.
 #' @noRd
 arrange_square <- function(sheet) {
-  if (!has_header(sheet) || is_too_long_for_square(sheet)) {
-    return(sheet)
+  wordy <- if (has_header(sheet) && !is_too_long_for_square(sheet)) {
+    which(vapply(sheet$columns, is_wordy, NA))
   }
-  is_wordy <- function(column) any(is_word(first_cells(column))) && !any(is_numeral(column))
-  wordy <- which(vapply(sheet$columns, is_wordy, NA))
   if (all(wordy == 1) || length(wordy) > most_wordy_columns) {
     return(sheet)
   }
-  for (labels in union(1, wordy)) {
-    remarks <- setdiff(wordy, labels)
-    kept <- c(labels, setdiff(seq_along(sheet$columns), c(labels, remarks)))
-    arranged <- keep_columns(sheet, kept)
-    is_state <- function() !is.na(match_headers(arranged$columns[[1]], sheet$names[remarks]))
-    if (length(kept) > 2 && has_matching_sides(arranged) && !any(is_state())) {
-      report_unused_columns(sheet, kept)
-      return(arranged)
-    }
+  arrangements <- lapply(union(1, wordy), function(labels) {
+    c(labels, setdiff(seq_along(sheet$columns), c(labels, wordy)))
+  })
+  kept <- Find(function(kept) is_square_of(sheet, kept), arrangements)
+  if (is.null(kept)) {
+    return(sheet)
   }
-  sheet
+  report_unused_columns(sheet, kept)
+  keep_columns(sheet, kept)
+}
+
+is_wordy <- function(column) any(is_word(first_cells(column))) && !any(is_numeral(column))
+
+is_square_of <- function(sheet, kept) {
+  length(kept) > 2 && has_matching_sides(keep_columns(sheet, kept)) &&
+    all(is.na(match_headers(sheet$columns[[kept[1]]], sheet$names[-kept])))
 }
 
 # Each is tried as the labels, and a table with more is not one of numbers.
@@ -52,13 +55,19 @@ has_matching_sides <- function(sheet) {
   if (is.null(sheet$names) || is_too_long_for_square(sheet)) {
     return(FALSE)
   }
-  matches <- function(labels, headers, body) {
-    labels <- labels[!is_blank(labels)]
-    !anyDuplicated(labels) && !is_mostly_words(body) &&
-      sum(!is.na(match_headers(labels, headers))) > min(length(labels), length(headers)) / 2
+  (is.character(sheet$row_names) && are_matched(sheet$row_names, sheet$names, sheet$columns)) ||
+    !has_numbered_header(sheet) &&
+      are_matched(sheet$columns[[1]], sheet$names[-1], sheet$columns[-1])
+}
+
+# Most are enough, so that the reader of squares can name a label that is mistyped.
+are_matched <- function(labels, headers, body) {
+  labels <- labels[!is_blank(labels)]
+  if (anyDuplicated(labels) || is_mostly_words(body)) {
+    return(FALSE)
   }
-  (is.character(sheet$row_names) && matches(sheet$row_names, sheet$names, sheet$columns)) ||
-    (!has_numbered_header(sheet) && matches(sheet$columns[[1]], sheet$names[-1], sheet$columns[-1]))
+  found <- sum(!is.na(match_headers(labels, headers)))
+  found > min(length(labels), length(headers)) / 2 && found >= min(2, length(labels))
 }
 
 # As when read.csv() takes the first row of numbers for the header.
@@ -118,15 +127,18 @@ is_long_or_wordy <- function(sheet) {
 }
 
 is_unnamed_edge_list <- function(sheet, how) {
-  if (length(sheet$columns) == 2) {
+  height <- length(sheet$rows)
+  width <- length(sheet$columns)
+  if (width == 2) {
     return(!is_two_node_matrix(sheet, how))
   }
-  is_square_shape <- length(sheet$rows) == length(sheet$columns) && length(sheet$rows) > 3
-  if (could_be_square(sheet, how) || (is_square_shape && !is_mostly_words(sheet$columns[-1]))) {
+  if (could_be_square(sheet, how)) {
     return(FALSE)
   }
-  is_three_wide <- length(sheet$columns) == 3 && length(sheet$rows) > 3 && !has_header(sheet)
-  is_three_wide || is_long_or_wordy(sheet) || !is.null(unnamed_edge_ends(sheet))
+  # Three columns may be two ends and a weight or a time, however many the rows.
+  is_three_wide <- width == 3 & height > 3 & !has_header(sheet)
+  is_square_shape <- height == width & height > 3
+  is_three_wide || is_long_or_wordy(sheet) || !is_square_shape && !is.null(unnamed_edge_ends(sheet))
 }
 
 # As a list, it would have the nodes 0 and 1.
@@ -143,10 +155,7 @@ is_two_node_matrix <- function(sheet, how) {
 
 is_unnamed_rate_list <- function(sheet, how) {
   if (has_header(sheet)) {
-    keys <- name_keys(sheet$names)
-    names_a_part <- any(is_value_name(keys) | keys %in% c("from", "to"))
-    is_small <- length(sheet$rows) > length(keys) || length(keys) <= 3
-    return(is_long_or_wordy(sheet) || (names_a_part && is_small && !could_be_square(sheet, how)))
+    return(is_long_or_wordy(sheet) || has_part_of_list_header(sheet, how))
   }
   if (!sheet$is_text || !could_be_triples(sheet)) {
     return(is_long_or_wordy(sheet))
@@ -158,6 +167,12 @@ is_unnamed_rate_list <- function(sheet, how) {
     )
   }
   TRUE
+}
+
+has_part_of_list_header <- function(sheet, how) {
+  keys <- sheet_keys(sheet)
+  is_narrow <- length(sheet$rows) > length(keys) || length(keys) <= 3
+  is_narrow && any(is_value_name(keys) | keys %in% c("from", "to")) && !could_be_square(sheet, how)
 }
 
 could_be_triples <- function(sheet) {

@@ -28,20 +28,26 @@ sheet_grid <- function(sheet, how) {
 
 # A row of units, and remarks, have no numbers and no column of their own.
 drop_margins <- function(sheet) {
-  first <- sheet$columns[[1]]
   if (is.null(sheet$names) || length(sheet$columns) < 2 || is.character(sheet$row_names)) {
     return(sheet)
   }
-  cells <- row_cells(sheet, 1)
-  is_units <- has_pattern(cells[1], unit_pattern) && !any(is_numeral(cells)) &&
-    any(nzchar(cells[-1])) && is.na(match_headers(cells[1], sheet$names[-1])) &&
-    !all(vapply(sheet$columns, function(column) is.numeric(column) || is.logical(column), NA)) &&
-    any(is_word(first) | !is.na(match_headers(first, sheet$names[-1])))
+  first <- sheet$columns[[1]]
   alone <- which(filled_counts(sheet) == 1 & is_word(first))
   remarks <- alone[
     has_pattern(first[alone], "^(#|```|~~~)|: ") & is.na(match_headers(first[alone], sheet$names))
   ]
-  drop_rows(sheet, union(if (is_units) 1, remarks), "units or a remark")
+  drop_rows(sheet, union(if (starts_with_units(sheet)) 1, remarks), "units or a remark")
+}
+
+# Only where rows have labels: without them, a row of dashes is a state with no way out.
+starts_with_units <- function(sheet) {
+  cells <- row_cells(sheet, 1)
+  if (!has_pattern(cells[1], unit_pattern) || any(is_numeral(cells)) || !any(nzchar(cells[-1]))) {
+    return(FALSE)
+  }
+  first <- sheet$columns[[1]]
+  is_state <- !is.na(match_headers(first, sheet$names[-1]))
+  !is_state[1] && any(is_word(first) | is_state) && any(vapply(sheet$columns[-1], is.character, NA))
 }
 
 #' Finds the row labels: in the row names, in the first column, or nowhere
@@ -63,7 +69,7 @@ split_sheet <- function(sheet, how) {
   check_row_numbers(sheet, headers)
   # With no labels, an empty row within the square is a state with no way out.
   last <- max(min(length(sheet$rows), length(headers)), which(is_filled))
-  list(sheet = keep_rows(sheet, seq_len(last)), labelling = "with its rows in the order of its columns")
+  list(sheet = keep_rows(sheet, seq_len(last)), labelling = "with no labels on its rows")
 }
 
 first_labels <- function(sheet, headers) {
@@ -106,10 +112,11 @@ check_row_numbers <- function(sheet, headers) {
   if (is.unsorted(at, na.rm = TRUE)) {
     abort_two_meanings(
       sprintf("The row names (%s)", list_text(names, 5)), "labels, of which some have no column",
-      "left over from sorting", "Make them match the header, or remove them with `rownames(x) <- NULL`."
+      "left over from sorting",
+      "Make them match the header, or remove them with `rownames(x) <- NULL`."
     )
   }
-  inform_qsd("dropped", sprintf("Row names not used, since no columns match: %s.", list_text(names, 5)))
+  inform_qsd("dropped", sprintf("Row names not used as labels: %s.", list_text(names, 5)))
 }
 
 is_label_column <- function(cells, headers) {

@@ -106,7 +106,8 @@ respell <- function(labels, others, how) {
     inform_qsd("reinterpreted", sprintf(
       "Read %s as %s.", cells_text(labels[spare[at[found]]]), cells_text(wanted[found])
     ))
-    labels[spare[at[found]]] <- if (is.character(labels)) label_text(wanted[found]) else wanted[found]
+    if (is.character(labels)) wanted <- label_text(wanted)
+    labels[spare[at[found]]] <- wanted[found]
   }
   labels
 }

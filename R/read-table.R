@@ -1,7 +1,7 @@
 # The way in for every table: makes a sheet of it, and decides whether it is a list or a square.
 #
 # A sheet is a list:
-# * `columns`: vectors of numbers, flags or trimmed text. `odd` flags those that held something else.
+# * `columns`: vectors of numbers, flags or trimmed text. `odd` flags those that held other things.
 # * `names`: the header, or NULL. `row_names`: a data frame's own, or NULL.
 # * `rows`: what messages call each row, which in a file is the number of its line.
 # * `is_text`: a flag that no reader has given the cells their types.

@@ -21,27 +21,26 @@ total_rows <- function(sheet, ends) {
 # Where labels are numbers, a spreadsheet adds them up too.
 check_last_row <- function(sheet, ends, how) {
   last <- length(sheet$rows)
-  if (last < 2) {
-    return()
-  }
-  cells <- row_cells(sheet, last)
+  cells <- row_cells(sheet, max(last, 1))
   is_named <- is_total_name(cells[ends])
-  if (comes_again(sheet, last, ends)[which.max(is_named)]) {
+  if (last < 2 || comes_again(sheet, last, ends)[which.max(is_named)]) {
     return()
   }
-  is_sum <- function(column) {
-    is_numeral(column[last]) && all(is_numeral(first_cells(column))) &&
-      is_near(rough_numbers(column[last]), sum(rough_numbers(column[-last])))
-  }
-  adds_up <- vapply(sheet$columns[ends], is_sum, NA)
+  adds_up <- vapply(sheet$columns, ends_with_sum, NA)
   subject <- quoted_row_text(sheet, last, how)
-  if (any(is_total_name(cells)) && all(is_named | adds_up | cells[ends] == last - 1)) {
+  if (any(is_total_name(cells)) && all(is_named | adds_up[ends] | cells[ends] == last - 1)) {
     abort_two_meanings(subject, "a total", "a row like the others", total_hint, "total")
   }
   # Fewer rows add up by chance too often.
-  if (last > 3 && all(adds_up) && all(vapply(sheet$columns[filled_columns(sheet)], is_sum, NA))) {
-    warn_qsd("total", paste(subject, "adds up the rows above it, but was read as data."), total_hint)
+  if (last > 3 && all(adds_up[filled_columns(sheet)])) {
+    warn_qsd("total", paste(subject, "adds up the rows above, but was read as data."), total_hint)
   }
+}
+
+ends_with_sum <- function(column) {
+  last <- length(column)
+  is_numeral(column[last]) && all(is_numeral(first_cells(column))) &&
+    isTRUE(is_near(rough_numbers(column[last]), sum(rough_numbers(column[-last]))))
 }
 
 # A total of rounded numbers can be off by this share.
@@ -89,7 +88,7 @@ warn_if_margin <- function(grid, absorbing) {
   margins <- one_sided[is_total_name(one_sided)]
   if (length(margins) > 0) {
     warn_qsd(
-      "total", sprintf("%s was read as an absorbing state, not as a total.", cells_text(margins[1])),
+      "total", sprintf("%s was read as a state, not as a total.", cells_text(margins[1])),
       "Remove it if it is a total, and name it in `absorbing` if not."
     )
   }

@@ -15,7 +15,7 @@ read_transitions <- function(sheet, how, absorbing) {
   edges <- read_ends(sheet, ends, how)
   check_header_not_lost(sheet, ends, edges, TRUE, how)
   size <- length(edges$labels)
-  entries <- list(from = edges$from, to = edges$to, value = values, size = size, labels = edges$labels)
+  entries <- c(edges[c("from", "to")], list(value = values, size = size, labels = edges$labels))
   bad <- which(!is.finite(values) | (values < 0 & edges$from != edges$to))
   if (length(bad) > 0) {
     abort_matrix(paste0(entry_text(entries, bad[1]), "."), c(
@@ -75,7 +75,7 @@ is_bookkeeping_name <- function(keys) {
   has_pattern(keys, paste0(
     "^(t|time|timestamp|datetime|date|day|week|month|yr|year|period|wave|id|index|idx|no|nr|key|",
     "row|rowid|rownames?|line|code|ref|unnamed0)$|",
-    "^(start|end|study|obs|calendar|birth|record|edge|transition|patient|subject|case)(year|date|id)$"
+    "^(start|end|study|obs|calendar|birth|record|edge|transition|patient|subject)(year|date|id)$"
   ))
 }
 
@@ -84,7 +84,7 @@ find_value_column <- function(sheet, ends, how) {
     return(given_columns(sheet, how)[3])
   }
   others <- setdiff(filled_columns(sheet), ends)
-  keys <- name_keys(sheet$names %||% character(length(sheet$columns)))[others]
+  keys <- sheet_keys(sheet)[others]
   best <- function(patterns) {
     at <- Find(length, lapply(patterns, function(pattern) others[has_pattern(keys, pattern)]))
     check_one_candidate(sheet, at, paste("the", how$holds), how)
@@ -95,7 +95,8 @@ find_value_column <- function(sheet, ends, how) {
 }
 
 check_kind_of_time <- function(sheet, others, keys, how) {
-  wrong <- others[matches_any(keys, value_names[[setdiff(names(value_names)[1:2], how$holds)]][1:2])]
+  opposite <- if (how$holds == "rates") value_names$probabilities else value_names$rates
+  wrong <- others[matches_any(keys, opposite[1:2])]
   if (length(wrong) > 0) {
     abort_matrix(
       sprintf(
@@ -119,7 +120,7 @@ lone_value_column <- function(sheet, ends, others, how) {
     abort_qsd(
       c("columns", "matrix"),
       paste0(
-        "Besides `from` and `to`, the table needs one column called `rate` or `prob`, with numbers.",
+        "Besides `from` and `to`, the table needs a column `rate` or `prob` with numbers.",
         if (length(others) > 0) sprintf(" It has %s.", columns_text(sheet, others))
       ),
       columns_hint(how)
@@ -128,7 +129,7 @@ lone_value_column <- function(sheet, ends, others, how) {
   if (has_header(sheet)) {
     warn_qsd(
       "columns",
-      sprintf("%s was taken for the %s, for want of another.", columns_text(sheet, lone), how$holds),
+      sprintf("The %s were taken from %s.", how$holds, columns_text(sheet, lone)),
       columns_hint(how)
     )
   }
@@ -142,7 +143,8 @@ check_no_split_numbers <- function(sheet, column, how) {
     return()
   }
   is_split <- has_pattern(sheet$names[following], "^(X|\\.\\.\\.[0-9]+)?$") &&
-    any(is_numeral(sheet$columns[[following]])) && all(is_whole(rough_numbers(sheet$columns[[column]])))
+    any(is_numeral(sheet$columns[[following]])) &&
+    all(is_whole(rough_numbers(sheet$columns[[column]])))
   if (is_split) {
     abort_two_meanings(
       sprintf("The nameless column after %s", columns_text(sheet, column)),

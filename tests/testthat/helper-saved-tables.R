@@ -36,7 +36,7 @@ gzipped <- function(bytes) {
 sample_tables <- lapply(list(
   text_rates = "from,to,rate / a,b,3 / b,a,5 / b,end,4",
   number_rates = "from,to,rate / 1,2,0.5 / 2,1,1.25 / 2,3,2 / 3,2,15 / 1,0,0.75",
-  accent_rates = "from,to,rate / s\u00e9v\u00e8re,b c,0.25 / b c,s\u00e9v\u00e8re,5 / b c,\u00c5,4.5",
+  accent_rates = "from,to,rate / \u00e9t\u00e9,b c,0.25 / b c,\u00e9t\u00e9,5 / b c,\u00c5,4.5",
   text_square = "state,a,b,end / a,0,3,0 / b,5,0,4 / end,0,0,0",
   number_square = "id,1,2,3 / 2,0.5,-1.5,0.25 / 1,-2,0.5,1 / 3,0.1,0.6,-0.7",
   accent_square = ",\u00e9t\u00e9,b c,\u00c5 / \u00e9t\u00e9,0,0.25,1 / b c,5,0,4.5",
@@ -94,10 +94,10 @@ ways_to_save <- local({
 
 damage_cells <- function(cells) {
   junk <- c(
-    "", " ", "NA", "NaN", "Inf", "-", "-1", "0", "1", "01", "1.0", "1e400", "1,234", "0,5", "5%", "T",
+    "", " ", "NA", "NaN", "Inf", "-", "-1", "0", "1", "01", "1.0", "1e400", "1,234", "0,5", "5%",
     "\"", "a\"b", "\"a\nb\"", "#", "#1", "%", "Total", "from", "to", "rate", "weight", "Type", "A",
     "Directed", "X1", "V1", "9007199254740993", "\u00a0", "\u200b", "\uff11", "\u00e9", "{x}", "%s",
-    "\\", "sep=;", "---", "#N/A", strrep("x", 3000)
+    "\\", "sep=;", "---", "#N/A", "T", strrep("x", 3000)
   )
   some <- function(count) sample.int(count, sample.int(count + 1, 1) - 1, replace = TRUE)
   at <- function(count) sample.int(count, 1)

@@ -221,7 +221,7 @@ test_that("a closed class or a live dead end is named", {
 })
 
 test_that("a model prints what it understood", {
-  expect_output(print(model_matrix(clean_rates)), "at end.*from `from` to `to`, with rates in `rate`")
+  expect_output(print(model_matrix(clean_rates)), "at end.*`from` to `to`, with rates in `rate`")
   model <- model_matrix(t(illness_steps()[1:3, 1:3]), "discrete", from = "columns")
   expect_output(print(model), "what the columns lack.*probabilities from columns to rows")
   expect_note(chain_of(rbind(clean_rates, clean_rates[1, ])), "from `a` to `b`, were added up")

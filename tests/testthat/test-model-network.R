@@ -115,7 +115,8 @@ test_that("a vertex sequence is matched by name, or else must be of the model's 
   expect_equal(first_infected(model, igraph::V(ring)[3]), 3)
   expect_equal(first_infected(model_network(ring_edges(4), 1, 1), igraph::V(ring)[3]), 3)
   others <- list(
-    igraph::make_ring(100), igraph::induced_subgraph(ring, 2:4), igraph::permute(ring, c(2, 1, 3, 4))
+    igraph::make_ring(100), igraph::induced_subgraph(ring, 2:4),
+    igraph::permute(ring, c(2, 1, 3, 4))
   )
   for (other in others) expect_qsd_error(qsd_exact(model, igraph::V(other)[2]), "start", "no names")
   expect_qsd_error(qsd_exact(model, igraph::V(others[[1]])[20]), "start", "no names")

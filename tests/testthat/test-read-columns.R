@@ -43,7 +43,8 @@ test_that("a lone column holds the rates only if its name allows it", {
 })
 
 test_that("a square table is one, whatever its states are called", {
-  for (text in c(",source,target,end / source,0,3,0 / target,5,0,4", "source,target / -3,3 / 5,-9")) {
+  texts <- c(",source,target,end / source,0,3,0 / target,5,0,4", "source,target / -3,3 / 5,-9")
+  for (text in texts) {
     expect_clean_rate(chain_of(saved(text)), "source")
     expect_clean_rate(chain_of(after_read_csv(text)), "source")
   }

@@ -10,11 +10,8 @@ built_model <- function(name) {
 for (name in names(sample_tables)) {
   test_that(paste("a file of", name, "means the same however it is saved"), {
     model <- built_model(name)
-    ways <- ways_to_save
-    # Remarks and comments can only be told from a header that has known names or a corner.
-    if (name == "accent_edges") ways$commented_header <- NULL
-    for (way in names(ways)) {
-      path <- saved(ways[[way]](sample_tables[[name]]))
+    for (way in names(ways_to_save)) {
+      path <- saved(ways_to_save[[way]](sample_tables[[name]]))
       expect_same_model(model_of(path, name), model, info = way)
     }
   })
@@ -120,8 +117,8 @@ test_that("no quote or ragged row loses or shifts a cell", {
 
 test_that("a file's decimal mark is found, or asked for", {
   rate_of <- function(rates, ..., sep = ";") {
-    lines <- as_lines(cbind(c("from", letters[seq_along(rates)]), c("to", rep("end", length(rates))), c("rate", rates)), sep)
-    chain_of(saved(lines), ...)$rates
+    cells <- rbind(c("from", "to", "rate"), cbind(letters[seq_along(rates)], "end", rates))
+    chain_of(saved(as_lines(cells, sep)), ...)$rates
   }
   expect_equal(rate_of(c("1,234", "0,5")), c(1.234, 0.5))
   expect_equal(rate_of(c("1.234,5", "2.000", "1\u00a0000,5")), c(1234.5, 2000, 1000.5))

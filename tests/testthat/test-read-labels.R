@@ -55,7 +55,8 @@ test_that("labels that only look alike are named, unless a link shows them to be
   expect_silent(model_matrix(data.frame(from = "Aa", to = c("AA", "aa"), rate = 1)))
   dying <- data.frame(from = c("d", "h", "h"), to = c("h", "d", "D"), rate = c(3, 5, 4))
   expect_clean_rate(expect_silent(model_matrix(dying, absorbing = "D")), "d")
-  expect_qsd_error(chain_of(data.frame(from = c(1, 0.3), to = c(0.1 + 0.2, 0), rate = 1)), "lookalikes")
+  computed <- data.frame(from = c(1, 0.3), to = c(0.1 + 0.2, 0), rate = 1)
+  expect_qsd_error(chain_of(computed), "lookalikes", "0.30000000000000004")
   expect_qsd_error(network_of(data.frame(from = c("a", "b"), to = c("b", "A"))), "lookalikes")
 })
 
