@@ -38,6 +38,7 @@ Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \item 250,000,000 bytes in a table's file, once unpacked
 \item 10,000 columns in a table's file
 \item 50,000,000 cells in a table's file (rows times columns)
+\item 100,000 bytes in one cell of a table's file
 \item 10,000,000 node probabilities (nodes times replicates)
 \item 5,000 levels of nesting in an expression
 \item 100,000 terms in an expression

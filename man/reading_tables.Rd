@@ -83,10 +83,8 @@ Messages have the class \code{qsdsmc_message}, and \code{qsdsmc_message_dropped}
 
 \examples{
 path <- tempfile(fileext = ".csv")
-writeLines(
-  c("Ward survey", "From;To;Rate;Remarks", "well;ill;0,3;", "ill;well;0,5;", "ill;dead;0,4;rough"),
-  path
-)
+rows <- c("well;ill;0,3;", "ill;well;0,5;", "ill;dead;0,4;rough")
+writeLines(c("Ward survey", "From;To;Rate;Remarks", rows), path)
 model_matrix(path)
 
 trade <- data.frame(buyer = c("b", "c", "a"), seller = c("a", "b", "c"), animals = c(12, 3, 40))
