@@ -6,6 +6,7 @@ reference:
     contents:
       - starts_with("model_")
       - update.qsd_model
+      - reading_tables
   - title: Find its quasi-stationary distribution
     contents: [qsd_smc, qsd_exact]
   - title: Tune the sampler

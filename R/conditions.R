@@ -20,6 +20,16 @@ warn_qsd <- function(cause, message, hint = NULL) {
   )
 }
 
+#' @param cause A string, the last part of the condition's class.
+#' @param message A string: what was dropped, or read otherwise than it was written.
+#' @noRd
+inform_qsd <- function(cause, message) {
+  rlang::inform(
+    message,
+    class = c(paste0("qsdsmc_message_", cause), "qsdsmc_message"), note = message
+  )
+}
+
 #' @param name A string that was not found among the character vector `known`.
 #' @return A hint that offers the nearest of them, or `NULL` if none is near.
 #' @noRd

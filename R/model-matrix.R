@@ -87,7 +87,7 @@ model_matrix <- function(x, time = c("continuous", "discrete"), absorbing = NULL
   sorted <- order(chain$from, chain$to)
   row_lengths <- tabulate(chain$from, length(chain$absorbing))
   targets <- as.integer(chain$to[sorted])
-  layout <- core_chain_layout(row_lengths, targets, chain$absorbing)
+  layout <- check_core(core_chain_layout(row_lengths, targets, chain$absorbing))
   new_model(
     "matrix", "Markov chain", reading$time, "state", list(),
     states = entries$labels %||% seq_len(entries$size), absorbing = chain$absorbing,

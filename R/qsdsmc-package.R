@@ -7,8 +7,9 @@
 #'   unless this is 0, which saves after every move.
 #'
 #' @section Conditions:
-#' Errors have class `qsdsmc_error` and warnings `qsdsmc_warning`. Each also has a class for its
-#' cause, such as `qsdsmc_error_all_absorbed` or `qsdsmc_warning_lost_region`.
+#' Errors have class `qsdsmc_error`, warnings `qsdsmc_warning` and messages `qsdsmc_message`. Each
+#' also has a class for its cause, such as `qsdsmc_error_all_absorbed` or
+#' `qsdsmc_warning_lost_region`.
 #'
 #' @section Limits:
 #' Input past a limit is refused with an error of class `qsdsmc_error_limit`.

@@ -54,16 +54,6 @@ abort_two_meanings <- function(subject, one, other, hint, cause = NULL) {
   abort_qsd(c(cause, "matrix_ambiguous", "matrix"), message, hint)
 }
 
-#' @param cause A string, the last part of the condition's class.
-#' @param message A string: what was dropped, or read otherwise than it was written.
-#' @noRd
-inform_qsd <- function(cause, message) {
-  rlang::inform(
-    message,
-    class = c(paste0("qsdsmc_message_", cause), "qsdsmc_message"), note = message
-  )
-}
-
 #' @return A list: the `value` of `code`, and the `notes` that it gave, for a model to print.
 #' @noRd
 with_notes <- function(code) {
@@ -75,7 +65,7 @@ with_notes <- function(code) {
   list(value = value, notes = notes)
 }
 
-#' @param reading A model's field of that name, which models saved by version 0.1.0 lack.
+#' @param reading A model's field of that name, which models of format 1 lack.
 #' @noRd
 describe_reading <- function(reading) {
   c(sprintf("Read as: %s", reading$form), sprintf("Note: %s", reading$notes))

@@ -22,8 +22,9 @@ unless this is 0, which saves after every move.
 
 \section{Conditions}{
 
-Errors have class \code{qsdsmc_error} and warnings \code{qsdsmc_warning}. Each also has a class for its
-cause, such as \code{qsdsmc_error_all_absorbed} or \code{qsdsmc_warning_lost_region}.
+Errors have class \code{qsdsmc_error}, warnings \code{qsdsmc_warning} and messages \code{qsdsmc_message}. Each
+also has a class for its cause, such as \code{qsdsmc_error_all_absorbed} or
+\code{qsdsmc_warning_lost_region}.
 }
 
 \section{Limits}{

@@ -3,7 +3,8 @@ rounds <- as.integer(Sys.getenv("QSDSMC_FUZZ_ROUNDS", "150"))
 
 fuzzers <- list(
   "the core" = fuzz_core, "models, settings and fits" = fuzz_objects,
-  "the readers of reactions and updates" = fuzz_reaction_readers
+  "the readers of reactions and updates" = fuzz_reaction_readers,
+  "the readers of tables" = fuzz_table_readers
 )
 
 for (target in names(fuzzers)) {

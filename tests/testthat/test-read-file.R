@@ -164,7 +164,3 @@ test_that("a file is read the same in an ASCII locale", {
   withr::local_locale(c(LC_CTYPE = "C"))
   expect_same_model(chain_of(path), model)
 })
-
-test_that("damaged tables give only our own errors and warnings", {
-  expect_identical(withr::with_seed(1, fuzz_table_readers(150)), character())
-})
