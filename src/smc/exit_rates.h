@@ -43,7 +43,8 @@ class ExitRates {
     if (id != RowIndex<Count>::kAbsent) return logs_.at(id);
     const double before = process_.outcomes_listed();
     const double log_rate = process_.log_exit_rates(state, 1)[0];
-    spent_ += std::isnan(log_rate) ? kInfinity : process_.outcomes_listed() - before;
+    spent_ += process_.outcomes_listed() - before;
+    if (std::isnan(log_rate)) spent_ = kInfinity;
     known_.insert(state);
     return logs_.emplace_back(log_rate);
   }
