@@ -1,3 +1,4 @@
+#define QSD_TARGET_FUSES
 #include "model/no_fusing.h"
 
 #include "engine/kernels.h"
