@@ -45,15 +45,17 @@ passes_under <- function(sanitizer, code, seconds = 0) {
   # R itself is not instrumented, and frees nothing at exit. The runtimes need fixed addresses.
   system2("setarch", timeout = seconds, c(
     "-R", "env", shQuote(paste0("LD_PRELOAD=", paste(runtimes, collapse = " "))),
-    "ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1",
+    "ASAN_OPTIONS=detect_leaks=0", "TSAN_OPTIONS=halt_on_error=1", "NOT_CRAN=true",
     paste0("R_LIBS=", shQuote(paste(c(library, .libPaths()), collapse = ":"))),
     file.path(R.home("bin"), "exec", "R"), "--no-echo", "--vanilla", paste0("--file=", script)
   )) == 0
 }
 
+# A run in which every test was skipped has shown nothing, and fails.
 test_code <- function(pattern) {
-  sprintf(
+  run <- sprintf(
     "testthat::test_dir('tests/testthat', '%s', 'check', %s)",
     pattern, "package = 'qsdsmc', load_package = 'installed'"
   )
+  sprintf("stopifnot(sum(as.data.frame(%s)$passed) > 0)", run)
 }
