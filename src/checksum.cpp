@@ -9,7 +9,7 @@
 namespace {
 
 // Reads an R value by what it means, so that the sum is the same in every process, locale and
-// version of R. Functions, environments and text outside ASCII are not looked into.
+// version of R. Functions, environments and characters outside ASCII are not looked into.
 class Checksum {
  public:
   double of(SEXP root) {
@@ -42,12 +42,20 @@ class Checksum {
   }
 
   void add_text(SEXP text) {
-    const auto* bytes = reinterpret_cast<const unsigned char*>(CHAR(text));
-    const auto count = static_cast<std::size_t>(LENGTH(text));
-    const bool ascii = std::all_of(bytes, bytes + count, [](unsigned char c) { return c < 128; });
-    // A locale that lacks a character reads it from a file as "<U+00E9>".
-    const bool escaped = std::strstr(CHAR(text), "<U+") != nullptr;
-    add_bytes(bytes, ascii && !escaped ? count : 0);
+    std::vector<unsigned char> ascii;
+    for (const char* at = CHAR(text); *at != 0; ++at) {
+      // A locale that lacks a character reads it from a file as "<U+00E9>".
+      const bool opens = std::strncmp(at, "<U+", 3) == 0;
+      const char* end = opens ? at + 3 + std::strspn(at + 3, "0123456789ABCDEF") : at;
+      const auto byte = static_cast<unsigned char>(*at);
+      if (opens && *end == '>') {
+        at = end;
+      } else if (byte < 128) {
+        ascii.push_back(byte);
+      }
+    }
+    add(text == NA_STRING ? 1 : 0);
+    add_bytes(ascii.data(), ascii.size());
   }
 
   void visit(SEXP value) {
@@ -65,6 +73,8 @@ class Checksum {
 
   void visit_vector(SEXP value) {
     const R_xlen_t count = Rf_xlength(value);
+    const bool is_number = TYPEOF(value) == LGLSXP || TYPEOF(value) == INTSXP;
+    add(static_cast<std::uint64_t>(is_number ? REALSXP : TYPEOF(value)));
     add(static_cast<std::uint64_t>(count));
     for (SEXP symbol : {R_NamesSymbol, R_DimSymbol, R_LevelsSymbol})
       waiting_.push_back(Rf_getAttrib(value, symbol));

@@ -17,7 +17,8 @@ test_that("a checksum follows a value and not its storage, and is the same in ev
   expect_identical(core_checksum("\u00e9"), core_checksum("<U+00E9>"))
   values <- list(
     NULL, 0, 1:2, 2:1, c(a = 1, b = 2), matrix(1:2), list(1, 2), "1", quote(f(a, b)),
-    quote(f(b, a)), 1 + 2^-52, 1, as.raw(1), list(list(1), 2), list(1, list(2))
+    quote(f(b, a)), 1 + 2^-52, 1, as.raw(1), list(list(1), 2), list(1, list(2)), "",
+    list(NULL), "NA", NA_character_, "caf\u00e9 A", "caf\u00e9 B"
   )
   expect_equal(anyDuplicated(vapply(values, core_checksum, 0)), 0)
   for (model in readRDS(test_path("fixtures", "format-2", "models.rds"))) {
