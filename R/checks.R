@@ -137,7 +137,11 @@ check_format <- function(x, name) {
 
 check_fit <- function(fit, name = "fit") {
   check_class(fit, name, "qsd_fit", "a fit, such as one from `qsd_smc()`")
-  check_format(fit, name)
+  method <- check_format(fit, name)[["method"]]
+  if (!rlang::is_string(method, c(names(methods_table), "exact", "pooled"))) {
+    abort_edited(name, "method", "damaged_run")
+  }
+  fit
 }
 
 #' @param times A numeric vector or `NULL`, which must be whole steps if `model` is discrete.

@@ -53,7 +53,7 @@
 #' @export
 qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
                          progress = interactive(), checkpoint = NULL) {
-  if (isTRUE(check_fit(fit)[["method"]] %in% c("exact", "pooled"))) {
+  if (check_fit(fit)$method %in% c("exact", "pooled")) {
     abort_qsd(
       "argument", sprintf("`fit` is %s, so it has no run to continue.", fit$method),
       if (fit$method == "pooled") "Continue each fit, and pool them again."

@@ -80,6 +80,12 @@ test_that("what cannot be continued is refused", {
   edited <- fit
   edited$settings$particles <- 5000
   expect_qsd_error(qsd_continue(edited, 20), "damaged_run")
+  for (method in list(NULL, NA, quote(smc), c("smc", "exact"), "other")) {
+    edited <- fit
+    edited$method <- method
+    expect_qsd_error(qsd_continue(edited, 20), "damaged_run", "`method`")
+    expect_qsd_error(qsd_trace(edited), "damaged_run", "`method`")
+  }
   for (part in c("wholes", "reals")) {
     for (name in names(fit$snapshots[[1]][[part]])) {
       damaged <- fit
