@@ -128,6 +128,8 @@ fuzz_core <- function(rounds) {
     name <- pick(names)
     arguments <- pick(calls[[name]])
     if (name == "core_smc") arguments$hooks[c("save", "first_save")] <- list(NULL, Inf)
+    # A recorded reporter draws on a bar that ended with the recorded call.
+    if (is.function(arguments[["progress"]])) arguments$progress <- function(...) NULL
     # The core calls these, or hands them back to R, and reads nothing in them.
     spared <- c("source", "updates", "report", "save", "progress")
     if (identical(arguments$model$kind, "function")) spared <- c(spared, "model")
