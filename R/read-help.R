@@ -26,6 +26,9 @@
 #' with no header has the columns from, to and value, in that order. Where the row could be either,
 #' give `header`.
 #'
+#' A second row of header is skipped if it holds units, names both ends, or has words above numbers.
+#' Any other cannot be told from an edge, and is read as one.
+#'
 #' A data frame's names are its header. They are refused if they look like a row that `read.csv()`
 #' took for one, as `X1` and `X2` above integers do. Use `header = TRUE` if they are only names.
 #'

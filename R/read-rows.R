@@ -74,13 +74,19 @@ repeated_headers <- function(sheet, ends) {
 
 unit_pattern <- "(?i)^(|[-\u2013\u2014]+|\\(.*\\)|\\[.*\\]|units?|id|name|label|text|state|node)$"
 
+# Single letters, such as `i` and `j`, are as likely to be labels.
+describes_ends <- function(cells) {
+  all(has_pattern(cells, unit_pattern) & !has_pattern(cells, "[0-9]")) ||
+    (names_both_ends(cells) && all(has_pattern(cells, "..")))
+}
+
 units_row <- function(sheet, ends) {
   if (length(sheet$rows) < 2 || is.null(sheet$names) || any(is_numeral(row_cells(sheet, 1)))) {
     return(NULL)
   }
   cells <- row_cells(sheet, 1)[ends]
   is_above_numbers <- function(cells) is_word(cells[1]) && all(is_numeral(first_cells(cells)[-1]))
-  is_units <- all(has_pattern(cells, unit_pattern) & !has_pattern(cells, "[0-9]")) ||
+  is_units <- describes_ends(cells) ||
     (length(sheet$rows) > 2 && all(vapply(sheet$columns[ends], is_above_numbers, NA)))
   if (is_units && !any(comes_again(sheet, 1, ends))) 1
 }

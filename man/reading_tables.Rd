@@ -35,6 +35,9 @@ A file's first row is data if its labels come again below it, or if it holds onl
 with no header has the columns from, to and value, in that order. Where the row could be either,
 give \code{header}.
 
+A second row of header is skipped if it holds units, names both ends, or has words above numbers.
+Any other cannot be told from an edge, and is read as one.
+
 A data frame's names are its header. They are refused if they look like a row that \code{read.csv()}
 took for one, as \code{X1} and \code{X2} above integers do. Use \code{header = TRUE} if they are only names.
 }

@@ -122,6 +122,23 @@ test_that("a header that read.csv() lost is refused, and one that it buried is f
   }
 })
 
+test_that("a second row that names the ends is more of the header, unless it can be an edge", {
+  path <- withr::local_tempfile()
+  nodes_below <- function(second) {
+    writeLines(c("from,to", second, "a,b", "b,c", "c,d", "d,a"), path)
+    nodes <- network_of(path)$nodes
+    expect_identical(network_of(utils::read.csv(path))$nodes, nodes)
+    nodes
+  }
+  for (second in c("source,target", "Origin,Destination", "from node,to node")) {
+    expect_setequal(nodes_below(second), letters[1:4])
+    said <- testthat::capture_messages(model_network(path, 1, 1))
+    expect_match(said, "more of the header", all = FALSE)
+  }
+  expect_setequal(nodes_below("i,j"), c(letters[1:4], "i", "j"))
+  expect_setequal(nodes_below(c("source,target", "target,a")), c(letters[1:4], "source", "target"))
+})
+
 test_that("odd columns are ignored with a word, or refused if they are needed", {
   frame <- clean_rates
   frame$when <- as.Date("2020-01-01")
