@@ -42,12 +42,12 @@ test_that("unusual fits print as recorded", {
   fits <- list(
     run(
       model_pure_death(five_rates), 5,
-      t_end = 9, regions = five_state_halves(c(500, 1)), schedule = schedule_every(1),
+      t_end = 9, regions = five_state_halves(c(500, 30)), schedule = schedule_every(1),
       resampler = resample_refill(), replicates = 2
     ),
     run(model_sis(200, 3, 1), 100, 20, t_end = 1, regions = NULL, schedule = schedule_at(5)),
     run(
-      model_birth_death(0.4, 1), data.frame(X = 1:2, prob = 1), 50,
+      model_birth_death(0.8, 1), data.frame(X = 1:2, prob = 1), 50,
       t_end = 2, burn_in = 2, regions = regions_by(~X), schedule = schedule_every(1),
       resampler = resample_combine_split(), observe = list(a = ~X, b = ~ X > 1, c = ~1, d = ~ -X)
     )
