@@ -9,6 +9,62 @@ core_checksum <- function(value) {
     .Call(`_qsdsmc_core_checksum`, value)
 }
 
+core_mean <- function(fit, values, level) {
+    .Call(`_qsdsmc_core_mean`, fit, values, level)
+}
+
+core_shares <- function(fit, cells, level) {
+    .Call(`_qsdsmc_core_shares`, fit, cells, level)
+}
+
+core_pool_tables <- function(fit, probs, errors) {
+    .Call(`_qsdsmc_core_pool_tables`, fit, probs, errors)
+}
+
+core_series_mean <- function(fit, samples, level) {
+    .Call(`_qsdsmc_core_series_mean`, fit, samples, level)
+}
+
+core_run_rate <- function(fit, by_exits) {
+    .Call(`_qsdsmc_core_run_rate`, fit, by_exits)
+}
+
+core_table_rate <- function(fit, log_exits) {
+    .Call(`_qsdsmc_core_table_rate`, fit, log_exits)
+}
+
+core_survivors_rate <- function(fit) {
+    .Call(`_qsdsmc_core_survivors_rate`, fit)
+}
+
+core_pooled_rate <- function(fit, log_rates) {
+    .Call(`_qsdsmc_core_pooled_rate`, fit, log_rates)
+}
+
+core_rates_disagree <- function(log_rates) {
+    .Call(`_qsdsmc_core_rates_disagree`, log_rates)
+}
+
+core_rate_intervals <- function(fit, log_rate, level) {
+    .Call(`_qsdsmc_core_rate_intervals`, fit, log_rate, level)
+}
+
+core_sample_rates <- function(fit, by_exits) {
+    .Call(`_qsdsmc_core_sample_rates`, fit, by_exits)
+}
+
+core_findings <- function(fit, restarts) {
+    .Call(`_qsdsmc_core_findings`, fit, restarts)
+}
+
+core_drifts <- function(fit, level) {
+    .Call(`_qsdsmc_core_drifts`, fit, level)
+}
+
+core_slower_class <- function(fit, most_events, trial) {
+    .Call(`_qsdsmc_core_slower_class`, fit, most_events, trial)
+}
+
 core_evaluate <- function(program, rows) {
     .Call(`_qsdsmc_core_evaluate`, program, rows)
 }
@@ -37,8 +93,16 @@ core_instruction_sets <- function() {
     .Call(`_qsdsmc_core_instruction_sets`)
 }
 
-core_uses_graph <- function(model) {
-    .Call(`_qsdsmc_core_uses_graph`, model)
+core_engine <- function(model) {
+    .Call(`_qsdsmc_core_engine`, model)
+}
+
+core_release <- function(engine) {
+    .Call(`_qsdsmc_core_release`, engine)
+}
+
+core_engine_traits <- function(model) {
+    .Call(`_qsdsmc_core_engine_traits`, model)
 }
 
 core_resample <- function(states, log_weights, resampler, regions, seed) {
@@ -55,9 +119,5 @@ core_simulate <- function(model, request, progress) {
 
 core_smc <- function(model, plan, replicate, saved, hooks) {
     .Call(`_qsdsmc_core_smc`, model, plan, replicate, saved, hooks)
-}
-
-core_long_run_variance <- function(sums, batches) {
-    .Call(`_qsdsmc_core_long_run_variance`, sums, batches)
 }
 

@@ -33,6 +33,164 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_mean
+SEXP core_mean(SEXP fit, SEXP values, SEXP level);
+RcppExport SEXP _qsdsmc_core_mean(SEXP fitSEXP, SEXP valuesSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mean(fit, values, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_shares
+SEXP core_shares(SEXP fit, SEXP cells, SEXP level);
+RcppExport SEXP _qsdsmc_core_shares(SEXP fitSEXP, SEXP cellsSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_shares(fit, cells, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pool_tables
+SEXP core_pool_tables(SEXP fit, SEXP probs, SEXP errors);
+RcppExport SEXP _qsdsmc_core_pool_tables(SEXP fitSEXP, SEXP probsSEXP, SEXP errorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type probs(probsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type errors(errorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pool_tables(fit, probs, errors));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_series_mean
+SEXP core_series_mean(SEXP fit, SEXP samples, SEXP level);
+RcppExport SEXP _qsdsmc_core_series_mean(SEXP fitSEXP, SEXP samplesSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type samples(samplesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_series_mean(fit, samples, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_run_rate
+SEXP core_run_rate(SEXP fit, SEXP by_exits);
+RcppExport SEXP _qsdsmc_core_run_rate(SEXP fitSEXP, SEXP by_exitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type by_exits(by_exitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_run_rate(fit, by_exits));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_table_rate
+SEXP core_table_rate(SEXP fit, SEXP log_exits);
+RcppExport SEXP _qsdsmc_core_table_rate(SEXP fitSEXP, SEXP log_exitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_exits(log_exitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_table_rate(fit, log_exits));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_survivors_rate
+SEXP core_survivors_rate(SEXP fit);
+RcppExport SEXP _qsdsmc_core_survivors_rate(SEXP fitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_survivors_rate(fit));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_pooled_rate
+SEXP core_pooled_rate(SEXP fit, SEXP log_rates);
+RcppExport SEXP _qsdsmc_core_pooled_rate(SEXP fitSEXP, SEXP log_ratesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_rates(log_ratesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_pooled_rate(fit, log_rates));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rates_disagree
+SEXP core_rates_disagree(SEXP log_rates);
+RcppExport SEXP _qsdsmc_core_rates_disagree(SEXP log_ratesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type log_rates(log_ratesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rates_disagree(log_rates));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rate_intervals
+SEXP core_rate_intervals(SEXP fit, SEXP log_rate, SEXP level);
+RcppExport SEXP _qsdsmc_core_rate_intervals(SEXP fitSEXP, SEXP log_rateSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_rate(log_rateSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rate_intervals(fit, log_rate, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sample_rates
+SEXP core_sample_rates(SEXP fit, SEXP by_exits);
+RcppExport SEXP _qsdsmc_core_sample_rates(SEXP fitSEXP, SEXP by_exitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type by_exits(by_exitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sample_rates(fit, by_exits));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_findings
+SEXP core_findings(SEXP fit, SEXP restarts);
+RcppExport SEXP _qsdsmc_core_findings(SEXP fitSEXP, SEXP restartsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type restarts(restartsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_findings(fit, restarts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_drifts
+SEXP core_drifts(SEXP fit, SEXP level);
+RcppExport SEXP _qsdsmc_core_drifts(SEXP fitSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_drifts(fit, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_slower_class
+SEXP core_slower_class(SEXP fit, SEXP most_events, SEXP trial);
+RcppExport SEXP _qsdsmc_core_slower_class(SEXP fitSEXP, SEXP most_eventsSEXP, SEXP trialSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type most_events(most_eventsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trial(trialSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_slower_class(fit, most_events, trial));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_evaluate
 SEXP core_evaluate(SEXP program, SEXP rows);
 RcppExport SEXP _qsdsmc_core_evaluate(SEXP programSEXP, SEXP rowsSEXP) {
@@ -110,13 +268,33 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_uses_graph
-SEXP core_uses_graph(SEXP model);
-RcppExport SEXP _qsdsmc_core_uses_graph(SEXP modelSEXP) {
+// core_engine
+SEXP core_engine(SEXP model);
+RcppExport SEXP _qsdsmc_core_engine(SEXP modelSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_uses_graph(model));
+    rcpp_result_gen = Rcpp::wrap(core_engine(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_release
+SEXP core_release(SEXP engine);
+RcppExport SEXP _qsdsmc_core_release(SEXP engineSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type engine(engineSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_release(engine));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_engine_traits
+SEXP core_engine_traits(SEXP model);
+RcppExport SEXP _qsdsmc_core_engine_traits(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_engine_traits(model));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -172,21 +350,24 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_long_run_variance
-SEXP core_long_run_variance(SEXP sums, SEXP batches);
-RcppExport SEXP _qsdsmc_core_long_run_variance(SEXP sumsSEXP, SEXP batchesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type sums(sumsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type batches(batchesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_long_run_variance(sums, batches));
-    return rcpp_result_gen;
-END_RCPP
-}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_chain_layout", (DL_FUNC) &_qsdsmc_core_chain_layout, 3},
     {"_qsdsmc_core_checksum", (DL_FUNC) &_qsdsmc_core_checksum, 1},
+    {"_qsdsmc_core_mean", (DL_FUNC) &_qsdsmc_core_mean, 3},
+    {"_qsdsmc_core_shares", (DL_FUNC) &_qsdsmc_core_shares, 3},
+    {"_qsdsmc_core_pool_tables", (DL_FUNC) &_qsdsmc_core_pool_tables, 3},
+    {"_qsdsmc_core_series_mean", (DL_FUNC) &_qsdsmc_core_series_mean, 3},
+    {"_qsdsmc_core_run_rate", (DL_FUNC) &_qsdsmc_core_run_rate, 2},
+    {"_qsdsmc_core_table_rate", (DL_FUNC) &_qsdsmc_core_table_rate, 2},
+    {"_qsdsmc_core_survivors_rate", (DL_FUNC) &_qsdsmc_core_survivors_rate, 1},
+    {"_qsdsmc_core_pooled_rate", (DL_FUNC) &_qsdsmc_core_pooled_rate, 2},
+    {"_qsdsmc_core_rates_disagree", (DL_FUNC) &_qsdsmc_core_rates_disagree, 1},
+    {"_qsdsmc_core_rate_intervals", (DL_FUNC) &_qsdsmc_core_rate_intervals, 3},
+    {"_qsdsmc_core_sample_rates", (DL_FUNC) &_qsdsmc_core_sample_rates, 2},
+    {"_qsdsmc_core_findings", (DL_FUNC) &_qsdsmc_core_findings, 2},
+    {"_qsdsmc_core_drifts", (DL_FUNC) &_qsdsmc_core_drifts, 2},
+    {"_qsdsmc_core_slower_class", (DL_FUNC) &_qsdsmc_core_slower_class, 3},
     {"_qsdsmc_core_evaluate", (DL_FUNC) &_qsdsmc_core_evaluate, 2},
     {"_qsdsmc_core_absorbed", (DL_FUNC) &_qsdsmc_core_absorbed, 2},
     {"_qsdsmc_core_jump_rates", (DL_FUNC) &_qsdsmc_core_jump_rates, 2},
@@ -194,12 +375,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 3},
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
-    {"_qsdsmc_core_uses_graph", (DL_FUNC) &_qsdsmc_core_uses_graph, 1},
+    {"_qsdsmc_core_engine", (DL_FUNC) &_qsdsmc_core_engine, 1},
+    {"_qsdsmc_core_release", (DL_FUNC) &_qsdsmc_core_release, 1},
+    {"_qsdsmc_core_engine_traits", (DL_FUNC) &_qsdsmc_core_engine_traits, 1},
     {"_qsdsmc_core_resample", (DL_FUNC) &_qsdsmc_core_resample, 5},
     {"_qsdsmc_core_draw", (DL_FUNC) &_qsdsmc_core_draw, 3},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
     {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
-    {"_qsdsmc_core_long_run_variance", (DL_FUNC) &_qsdsmc_core_long_run_variance, 2},
     {NULL, NULL, 0}
 };
 

@@ -11,7 +11,7 @@ namespace {
 template <typename Question>
 SEXP ask(SEXP model, SEXP states, const Question& question) {
   return guarded([&] {
-    const auto engine = qsd::adapter::make_engine({model, "model"});
+    const auto engine = qsd::adapter::engine_of({model, "model"});
     const qsd::Process& process = engine->process();
     const std::vector<qsd::Count> cells = qsd::adapter::read_states({states, "states"}, process);
     return Rcpp::wrap(question(process, cells.data(), cells.size() / process.width()));

@@ -37,7 +37,7 @@ exact::Request read_request(const Field& settings, const qsd::Process& process) 
 template <typename Body>
 SEXP with_request(SEXP model, const Field& settings, SEXP progress, const Body& body) {
   return adapter::guarded([&]() -> SEXP {
-    const auto engine = adapter::make_engine({model, "model"});
+    const auto engine = adapter::engine_of({model, "model"});
     qsd::Monitor monitor = adapter::make_monitor({progress, "progress"});
     try {
       return body(engine->process(), read_request(settings, engine->process()), monitor);

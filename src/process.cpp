@@ -1,10 +1,9 @@
-// The register of model kinds, and the reader of programs.
+// Reads programs, and builds engines.
 #include "model/no_fusing.h"
 
 #include <string>
 #include <string_view>
 
-#include "adapter/function_engine.h"
 #include "adapter/models.h"
 
 namespace qsd::adapter {
@@ -31,16 +30,25 @@ Index index_among(double position, std::size_t count) {
   return static_cast<Index>(position) - 1;
 }
 
-std::unique_ptr<Engine> engine_of_kind(const Field& model) {
-  const std::string kind = model["kind"].text();
-  if (kind == "reactions")
-    return std::make_unique<ReactionEngine>(read_reactions(model), chosen_kernels());
-  if (kind == "discrete") return make_updates(model);
-  if (kind == "matrix") return make_matrix(model);
-  if (kind == "network") return make_network(model);
-  if (kind == "function") return std::make_unique<FunctionEngine>(model);
-  if (kind == "wright_fisher") return make_wright_fisher(model);
-  throw Damage("kind");
+std::unique_ptr<Engine> make_engine(const Field& model) {
+  std::unique_ptr<Engine> engine = engine_of_kind(model, chosen_kernels());
+  const Process& process = engine->process();
+  require(model["time"].text() == (process.is_discrete() ? "discrete" : "continuous"), "time");
+  const std::size_t columns = model["columns"].texts().size();
+  require(columns > 0 && columns == (process.sites() > 0 ? 1 : process.width()), "columns");
+  return engine;
+}
+
+using Handle = Rcpp::XPtr<std::shared_ptr<Engine>>;
+
+SEXP handle_tag() { return Rf_install("qsdsmc_engine"); }
+
+// One that was saved or released holds nothing.
+Handle read_handle(const Field& handle) {
+  SEXP value = handle.value();
+  handle.expect(TYPEOF(value) == EXTPTRSXP && R_ExternalPtrTag(value) == handle_tag() &&
+                R_ExternalPtrAddr(value) != nullptr);
+  return Handle(value);
 }
 
 }  // namespace
@@ -67,12 +75,10 @@ Program read_program(const Field& program) {
   return out;
 }
 
-std::unique_ptr<Engine> make_engine(const Field& model) {
-  std::unique_ptr<Engine> engine = engine_of_kind(model);
-  const Process& process = engine->process();
-  require(model["time"].text() == (process.is_discrete() ? "discrete" : "continuous"), "time");
-  const std::size_t columns = model["columns"].texts().size();
-  require(columns > 0 && columns == (process.sites() > 0 ? 1 : process.width()), "columns");
+std::shared_ptr<Engine> engine_of(const Field& model) {
+  if (TYPEOF(model.value()) != EXTPTRSXP) return make_engine(model);
+  std::shared_ptr<Engine> engine = *read_handle(model);
+  engine->reset();
   return engine;
 }
 
@@ -85,10 +91,31 @@ std::vector<std::string> core_instruction_sets() {
   return names;
 }
 
+// Gives a handle, so that one engine serves all the runs of a call.
 // [[Rcpp::export(rng = false)]]
-SEXP core_uses_graph(SEXP model) {
+SEXP core_engine(SEXP model) {
+  namespace adapter = qsd::adapter;
+  return adapter::guarded([&] {
+    auto engine =
+        std::make_unique<std::shared_ptr<qsd::Engine>>(adapter::make_engine({model, "model"}));
+    return adapter::Handle(engine.release(), true, adapter::handle_tag());
+  });
+}
+
+// R cannot see how much memory an engine holds, and so would not hurry to collect it.
+// [[Rcpp::export(rng = false)]]
+SEXP core_release(SEXP engine) {
   return qsd::adapter::guarded([&] {
-    return Rcpp::wrap(
-        qsd::ReactionGraph::if_faster(qsd::adapter::read_reactions({model, "model"})).has_value());
+    qsd::adapter::read_handle({engine, "engine"}).release();
+    return R_NilValue;
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_engine_traits(SEXP model) {
+  return qsd::adapter::guarded([&] {
+    const auto engine = qsd::adapter::engine_of({model, "model"});
+    return Rcpp::List::create(Rcpp::Named("times_jumps") = engine->times_jumps(),
+                              Rcpp::Named("event_cost") = engine->cost_per_event());
   });
 }

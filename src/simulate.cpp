@@ -31,13 +31,13 @@ Vector new_column(R_xlen_t rows) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_simulate(SEXP model, SEXP request, SEXP progress) {
   namespace adapter = qsd::adapter;
-  // As the limit in R/limits.R.
+  // As the limit in R/utils-limits.R.
   constexpr double kMostCells = 1e9;
   return adapter::guarded([&] {
     const adapter::Field settings(request, "settings");
     const std::size_t paths = settings["paths"].whole(adapter::kPositiveCounts);
     const std::vector<double> times = settings["times"].rising(adapter::kNonNegative);
-    const std::size_t shown = adapter::Field(model, "model")["columns"].size();
+    const std::size_t shown = settings["columns"].whole(adapter::kPositiveCounts);
     settings.expect(!times.empty() &&
                     static_cast<double>(paths * times.size()) * static_cast<double>(shown + 2) <=
                         kMostCells);
@@ -57,11 +57,12 @@ SEXP core_simulate(SEXP model, SEXP request, SEXP progress) {
       states[i] = column;
     }
 
-    const auto engine = adapter::make_engine({model, "model"});
+    const auto engine = adapter::engine_of({model, "model"});
     const qsd::Process& process = engine->process();
     const std::vector<qsd::Count> starts = adapter::read_states(settings["starts"], process);
     const std::vector<double> cumulative = settings["cumulative"].rising(adapter::kPositive);
-    settings.expect(!starts.empty() && starts.size() == cumulative.size() * process.width() &&
+    settings.expect(shown <= process.width() && !starts.empty() &&
+                    starts.size() == cumulative.size() * process.width() &&
                     adapter::times_of(process).holds(times.back()));
     qsd::Monitor monitor = adapter::make_monitor({progress, "progress"});
     qsd::Workers workers(settings["threads"].whole(adapter::kThreads), monitor);

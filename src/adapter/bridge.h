@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <memory>
 #include <new>
+#include <variant>
 #include <vector>
 
 #include "adapter/fields.h"
@@ -11,16 +12,18 @@
 #include "engine/monitor.h"
 #include "engine/random.h"
 #include "model/program.h"
+#include "model/table.h"
 
 namespace qsd::adapter {
 
-// As the limit in R/limits.R.
+// As the limit in R/utils-limits.R.
 constexpr Span kParticles{1, 2e7};
 constexpr Span kThreads{1, 256};
 
 // Defined in process.cpp.
 Program read_program(const Field& program);
-std::unique_ptr<Engine> make_engine(const Field& model);
+// `model` is a model, or the handle of an engine that core_engine() has built for one.
+std::shared_ptr<Engine> engine_of(const Field& model);
 
 // A program with one output, for rows of `width` cells.
 inline Program read_formula(const Field& formula, std::size_t width) {
@@ -67,6 +70,13 @@ inline Rcpp::IntegerVector one_based(const std::vector<Index>& indices) {
   Rcpp::IntegerVector positions(indices.begin(), indices.end());
   for (int& position : positions) ++position;
   return positions;
+}
+
+inline Rcpp::List write_table(const Table& table) {
+  Rcpp::List list;
+  for (const Column& column : table)
+    std::visit([&](const auto& values) { list.push_back(values, column.name); }, column.values);
+  return list;
 }
 
 inline std::uint64_t key_of_seed(const Field& seed) {

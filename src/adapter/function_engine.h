@@ -48,6 +48,7 @@ class FunctionEngine final : public Engine, private Process {
   std::size_t width() const override { return width_; }
   bool is_discrete() const override { return discrete_; }
   std::size_t fan_out() const override { return 1; }
+  double event_cost() const override { return 1000; }
   bool is_state(const Count* /*cells*/) const override { return true; }
   double jump_rate(const Count* /*state*/) const override { return kNaN; }
 

@@ -1,4 +1,4 @@
-// Builds the core's engines from R's models.
+// The register of model kinds.
 #pragma once
 
 #include <algorithm>
@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "adapter/bridge.h"
+#include "adapter/function_engine.h"
 #include "engine/reaction_engine.h"
 #include "engine/step_engine.h"
 #include "engine/update_engine.h"
@@ -99,6 +99,17 @@ inline std::unique_ptr<Engine> make_network(const Field& model) {
               kInfinity,
           "params");
   return std::make_unique<WalkEngine<Network>>(Network(std::move(graph), beta, gamma));
+}
+
+inline std::unique_ptr<Engine> engine_of_kind(const Field& model, const Kernels& kernels) {
+  const std::string kind = model["kind"].text();
+  if (kind == "reactions") return std::make_unique<ReactionEngine>(read_reactions(model), kernels);
+  if (kind == "discrete") return make_updates(model);
+  if (kind == "matrix") return make_matrix(model);
+  if (kind == "network") return make_network(model);
+  if (kind == "function") return std::make_unique<FunctionEngine>(model);
+  if (kind == "wright_fisher") return make_wright_fisher(model);
+  throw Damage("kind");
 }
 
 }  // namespace qsd::adapter

@@ -38,23 +38,23 @@ inline ResamplingPlan read_resampling(const Field& scheme, std::size_t width, do
 }
 
 inline std::unique_ptr<Scheme> make_scheme(const Field& scheme, double t_end, Swarm& swarm,
-                                           Recorder& recorder) {
+                                           Observers& observers) {
   const std::string kind = scheme["kind"].text();
   if (kind == "resampling") {
-    return std::make_unique<Resampling>(swarm, recorder,
+    return std::make_unique<Resampling>(swarm, observers,
                                         read_resampling(scheme, swarm.population.width, t_end));
   }
   const std::size_t particles = scheme["particles"].whole(kParticles);
   if (kind == "fleming_viot" && particles > 1 && swarm.engine.times_jumps())
-    return std::make_unique<FlemingViot>(swarm, recorder, particles);
+    return std::make_unique<FlemingViot>(swarm, observers, particles);
   const double step = scheme["step"].number(steps_within(t_end));
-  if (kind == "occupation") return std::make_unique<Occupation>(swarm, recorder, particles, step);
+  if (kind == "occupation") return std::make_unique<Occupation>(swarm, observers, particles, step);
   if (kind == "renewal") {
-    return std::make_unique<Renewal>(swarm, recorder, particles, step,
+    return std::make_unique<Renewal>(swarm, observers, particles, step,
                                      scheme["renew_every"].number(steps_within(t_end)));
   }
   scheme.expect(kind == "branching");
-  return std::make_unique<Branching>(swarm, recorder, particles, step,
+  return std::make_unique<Branching>(swarm, observers, particles, step,
                                      scheme["growth"].number(kPositive));
 }
 

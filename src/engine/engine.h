@@ -17,9 +17,10 @@ enum class Fate : std::uint8_t {
   stuck  // not absorbed, and with no way out
 };
 
-// What lies beyond a move, so that an engine can refuse a run that will explode.
+// Where a move lies in its run. What is beyond it lets an engine refuse a run that will explode.
 struct Outlook {
-  double time_left = 0;  // from the start of the move
+  double now = 0;  // the absolute time at the start of the move
+  double end = 0;  // of the run
   double most_events = kInfinity;
 };
 
@@ -55,6 +56,12 @@ class Engine {
 
   // Returns the number of jumps.
   virtual std::uint64_t advance(const Move& move, Workers& workers) = 0;
+
+  // Roughly, in nanoseconds. Work is counted in events, so that no choice depends on the clock.
+  virtual double cost_per_event() { return process().event_cost(); }
+
+  // Forgets any move that was cut short, so that another run can use the engine.
+  virtual void reset() {}
 
   // Only an engine that knows the time of each jump can keep a Watch or follow legs.
   virtual bool times_jumps() const { return false; }

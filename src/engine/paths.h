@@ -50,7 +50,7 @@ class PathSimulator {
                                      live_,
                                      times[k] - now,
                                      random(),
-                                     {times.back() - now, kMostGrowingEvents}},
+                                     {now, times.back(), kMostGrowingEvents}},
                                     workers);
         }
         write(columns, first * times.size() + k, times.size());

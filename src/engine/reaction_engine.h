@@ -18,6 +18,17 @@ class ReactionEngine final : public Engine {
 
   bool times_jumps() const override { return true; }
 
+  double cost_per_event() override {
+    constexpr double kGraphEvent = 80;
+    routine();
+    return graph_ ? kGraphEvent : model_.event_cost();
+  }
+
+  void reset() override {
+    workspaces_.clear();
+    region_key_.reset();
+  }
+
   void watch_regions(const Program& key) override {
     region_key_.emplace(key, routine().end_register);
   }

@@ -23,6 +23,8 @@ class WalkEngine final : public Engine {
 
   bool times_jumps() const override { return true; }
 
+  void reset() override { logs_.clear(); }
+
   void watch_regions(const Program& key) override {
     if (key.inputs > 1) throw std::invalid_argument("regions that read hidden cells");
     std::vector<Count> cells(static_cast<std::size_t>(model_.highest_first_cell()) + 1);

@@ -11,7 +11,7 @@
 
 #include "model/log_scale.h"
 
-namespace qsd {
+namespace qsd::estimate {
 
 struct Variance {
   double value;
@@ -110,4 +110,4 @@ class LongRunVariance {
   std::vector<double> means_;
 };
 
-}  // namespace qsd
+}  // namespace qsd::estimate

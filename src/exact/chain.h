@@ -78,7 +78,7 @@ struct Block {
   Vector leak;  // out of the class by any route
 };
 
-// Ends the calculation for a reason that R/exact-messages.R words.
+// Ends the calculation for a reason that R/method-exact-messages.R words.
 struct Refusal : std::exception {
   explicit Refusal(const char* why, Index where = kNone, double number = kNaN)
       : cause(why), state(where), value(number) {}

@@ -19,7 +19,7 @@ constexpr double kMaxCount = std::numeric_limits<Count>::max();
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
-// The facts of a fault in a user's model or settings. R/failures.R words the message.
+// The facts of a fault in a user's model or settings. R words the message.
 struct Failure : std::exception {
   explicit Failure(const char* name) : cause(name) {}
 

@@ -50,6 +50,9 @@ class Process {
   // The total rate of leaving a live state; NaN if it is unknown.
   virtual double jump_rate(const Count* state) const { return sum_of(transitions(state, 1).rates); }
 
+  // Roughly, in nanoseconds.
+  virtual double event_cost() const { return 60; }
+
   // A state may also say which of some sites, such as a network's nodes, are occupied.
   virtual std::size_t sites() const { return 0; }
   virtual void add_to_sites(const Count* /*state*/, double /*weight*/, double* /*sums*/) const {}

@@ -113,6 +113,15 @@ inline bool has_vector_form(Op op) {
   return op <= Op::sqrt && op != Op::power && op != Op::remainder && op != Op::quotient;
 }
 
+// Roughly, in nanoseconds for each particle: an operation on whole lanes, and one by the library.
+constexpr double kVectorCost = 0.12;
+constexpr double kScalarCost = 4;
+
+inline bool calls_library(Op op) {
+  const bool is_rounding = op == Op::floor || op == Op::ceiling || op == Op::trunc;
+  return !has_vector_form(op) && !is_rounding && !reads_table(op);
+}
+
 struct Node {
   Op op;
   std::vector<Index> arguments;
@@ -132,6 +141,12 @@ struct Program {
     Program program = *this;
     program.outputs.assign(outputs.data() + first, outputs.data() + first + count);
     return program;
+  }
+
+  double cost() const {
+    double calls = 0;
+    for (const Node& node : nodes) calls += calls_library(node.op) ? 1 : 0;
+    return kVectorCost * static_cast<double>(nodes.size()) + kScalarCost * calls;
   }
 
   std::size_t inputs = 0;

@@ -42,6 +42,10 @@ class Reactions final : public Process {
   std::size_t width() const override { return program_.inputs; }
   bool is_discrete() const override { return false; }
   std::size_t fan_out() const override { return jumps_.size(); }
+  // The wait, and three operations for each reaction to choose one.
+  double event_cost() const override {
+    return program_.cost() + (0.5 + 3 * kVectorCost * static_cast<double>(jumps_.size()));
+  }
 
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
     const Evaluator& evaluate = test_ ? *test_ : rates_;

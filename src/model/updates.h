@@ -34,6 +34,10 @@ class Updates final : public Process {
   bool is_discrete() const override { return true; }
   // There is no bound, so this is a guess that keeps each batch to one state.
   std::size_t fan_out() const override { return kMostOutcomes; }
+  // The step, and each of its draws.
+  double event_cost() const override {
+    return stages_.back().cost() + (20 + 50 * static_cast<double>(families_.size()));
+  }
   bool lists_outcomes() const override { return true; }
   double outcomes_listed() const override { return outcomes_listed_; }
   double jump_rate(const Count* /*state*/) const override { return 1; }

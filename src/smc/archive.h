@@ -1,6 +1,6 @@
-// A run's state as named vectors. Each part of a run has one keep(), which both saves and restores
-// it, so the two cannot drift apart. Saved fits hold the names, so a name never changes its
-// meaning.
+// A run's state as named vectors. Each part of a run has one exchange(), which both saves and
+// restores it, so the two cannot drift apart. Saved fits hold the names, so a name never changes
+// its meaning.
 #pragma once
 
 #include <cmath>
@@ -15,6 +15,7 @@
 
 #include "engine/random.h"
 #include "model/row_index.h"
+#include "model/table.h"
 
 namespace qsd {
 
@@ -57,15 +58,15 @@ class Archive {
   template <typename Part>
   void part(const std::string& name, Part& part) {
     Archive inner(snapshot_, mode_, prefix_ + name + ".");
-    part.keep(inner);
+    part.exchange(inner);
   }
 
   template <typename Value>
   void operator()(const std::string& name, std::vector<Value>& values) {
     if constexpr (std::is_integral_v<Value> && sizeof(Value) <= sizeof(int)) {
-      exchange(snapshot_.wholes, name, values);
+      transfer(snapshot_.wholes, name, values);
     } else {
-      exchange(snapshot_.reals, name, values);
+      transfer(snapshot_.reals, name, values);
     }
   }
 
@@ -86,9 +87,7 @@ class Archive {
   // One field of every item in a list.
   template <typename Item, typename Value>
   void operator()(const std::string& name, std::vector<Item>& items, Value Item::*field) {
-    std::vector<Value> values;
-    values.reserve(items.size());
-    for (const Item& item : items) values.push_back(item.*field);
+    std::vector<Value> values = column_of(items, field);
     (*this)(name, values);
     items.resize(values.size());
     for (std::size_t i = 0; i < items.size(); ++i) items[i].*field = values[i];
@@ -102,7 +101,7 @@ class Archive {
   }
 
   template <typename Stored, typename Value>
-  void exchange(std::map<std::string, std::vector<Stored>>& store, const std::string& name,
+  void transfer(std::map<std::string, std::vector<Stored>>& store, const std::string& name,
                 std::vector<Value>& values) const {
     if (restores()) {
       convert(store.at(prefix_ + name), values);
@@ -118,7 +117,7 @@ class Archive {
 
 // The index must be empty when it is restored.
 template <typename Cell>
-void keep_rows(Archive& archive, const std::string& name, RowIndex<Cell>& rows) {
+void exchange_rows(Archive& archive, const std::string& name, RowIndex<Cell>& rows) {
   std::vector<Cell> cells = rows.cells();
   archive(name, cells);
   if (!archive.restores()) return;

@@ -138,7 +138,7 @@ class Lookahead {
     learnt_ = true;
   }
 
-  void keep(Archive& archive) {
+  void exchange(Archive& archive) {
     archive("usual_wait", usual_wait_);
     archive("learnt", learnt_);
   }

@@ -12,10 +12,13 @@
 
 namespace qsd {
 
-struct LostRegion {
-  double key;
-  double last_seen;
-  std::vector<Count> state;
+// By region: when it was last seen, and one of its states then.
+struct LostRegions {
+  Table table() const { return {{"key", keys}, {"time", times}, {"state", states}}; }
+
+  std::vector<double> keys;
+  std::vector<double> times;
+  std::vector<Count> states;
 };
 
 class RegionHistory {
@@ -33,8 +36,8 @@ class RegionHistory {
 
   // Searches outwards from the particles for the regions that once held some. Where the
   // model's transitions cannot be listed, `presume_lost` decides.
-  std::vector<LostRegion> lost(const Population& population, const Regions& regions,
-                               const Process& process, bool presume_lost) const {
+  Table lost(const Population& population, const Regions& regions, const Process& process,
+             bool presume_lost) const {
     std::map<double, std::size_t> missing;
     for (std::size_t id = 0; id < keys_.size(); ++id) missing[*keys_.row(id)] = id;
     Search search(population, process);
@@ -44,25 +47,27 @@ class RegionHistory {
       }
       if (missing.empty() || search.is_over()) break;
     }
-    std::vector<LostRegion> found;
+    LostRegions found;
     for (const auto& [key, id] : missing) {
       const Count* cells = &states_[id * population.width];
       const std::vector<Count> state(cells, cells + population.width);
-      if (search.is_blind() ? presume_lost : search.rules_out(state))
-        found.push_back({key, times_[id], state});
+      if (search.is_blind() ? !presume_lost : !search.rules_out(state)) continue;
+      found.keys.push_back(key);
+      found.times.push_back(times_[id]);
+      found.states.insert(found.states.end(), state.begin(), state.end());
     }
-    return found;
+    return found.table();
   }
 
-  void keep(Archive& archive) {
-    keep_rows(archive, "keys", keys_);
+  void exchange(Archive& archive) {
+    exchange_rows(archive, "keys", keys_);
     archive("times", times_);
     archive("states", states_);
   }
 
  private:
   RowIndex<double> keys_{1};
-  // When each region was last seen, and one of its states then.
+  // As in LostRegions.
   std::vector<double> times_;
   std::vector<Count> states_;
 };

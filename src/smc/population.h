@@ -119,7 +119,7 @@ struct Population {
     return log_odds < kLogNegligible ? log_odds : std::log(log_add(0, log_odds));
   }
 
-  void keep(Archive& archive) {
+  void exchange(Archive& archive) {
     archive("states", states);
     archive("log_weights", log_weights);
   }

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -12,8 +11,6 @@
 namespace qsd {
 
 struct Plan {
-  // Parts of the state space whose weight and loss are noted, but which get no quotas.
-  std::optional<Regions> classes;
   // The last one is past `t_end`: it is where a longer run would sample next.
   std::vector<double> sample_times;
   std::size_t burn_in_samples;
@@ -23,19 +20,19 @@ struct Plan {
 
 class Sampler {
  public:
-  Sampler(Plan plan, Swarm& swarm, Scheme& scheme, Recorder& recorder)
-      : plan_(std::move(plan)), swarm_(swarm), scheme_(scheme), recorder_(recorder) {}
+  Sampler(Plan plan, Swarm& swarm, Scheme& scheme, Observers& observers)
+      : plan_(std::move(plan)), swarm_(swarm), scheme_(scheme), observers_(observers) {}
 
   void begin() {
-    note_classes(swarm_.population);
+    observers_.tell(&Observer::stopped, swarm_, samples_);
     scheme_.begin();
   }
 
-  void restore(Snapshot& snapshot) { keep(Archive(snapshot, Archive::Mode::restore)); }
+  void restore(Snapshot& snapshot) { exchange(Archive(snapshot, Archive::Mode::restore)); }
 
   Snapshot snapshot() {
     Snapshot saved;
-    keep(Archive(saved, Archive::Mode::save));
+    exchange(Archive(saved, Archive::Mode::save));
     return saved;
   }
 
@@ -47,19 +44,12 @@ class Sampler {
     }
   }
 
-  void run_to_end(Workers& workers, Monitor& monitor) {
+  Report run_to_end(Workers& workers, Monitor& monitor) {
     while (!is_over()) step(std::min(next_stop(), plan_.t_end), workers, monitor);
-  }
-
-  std::vector<LostRegion> lost_classes() const {
-    if (!plan_.classes) return {};
-    return class_history_.lost(swarm_.population, *plan_.classes, swarm_.engine.process(), false);
-  }
-
-  void check_absorption_is_possible() const {
-    const Population& population = swarm_.population;
-    if (!recorder_.saw_absorption && Search(population, swarm_.engine.process()).is_trapped())
-      throw Failure("never_absorbed").in_state(population.state(0), population.width);
+    Report report{{"", {{"events", std::vector{static_cast<double>(swarm_.events)}}}}};
+    observers_.tell(&Observer::finish, swarm_, report);
+    report["lost"] = scheme_.lost_regions();
+    return report;
   }
 
  private:
@@ -72,12 +62,9 @@ class Sampler {
   void step(double target, Workers& workers, Monitor& monitor) {
     monitor.begin_stage(swarm_.now / plan_.t_end, std::min(1.0, target / plan_.t_end));
     move_within_cap(target, workers);
-    if (has_samples_left() && has_reached(swarm_.now, plan_.sample_times[samples_])) {
+    if (has_samples_left() && has_reached(swarm_.now, plan_.sample_times[samples_]))
       take_sample(monitor);
-    } else if (samples_ == 0) {
-      // A class can come and go before the first sample.
-      note_classes(swarm_.population);
-    }
+    observers_.tell(&Observer::stopped, swarm_, samples_);
     scheme_.settle();
   }
 
@@ -93,35 +80,25 @@ class Sampler {
     }
   }
 
-  Partition note_classes(const Population& population) {
-    if (!plan_.classes) return {};
-    Partition classes = plan_.classes->partition(population);
-    class_history_.note(swarm_.now, population, classes);
-    return classes;
-  }
-
   void take_sample(Monitor& monitor) {
     const bool is_kept = samples_++ >= plan_.burn_in_samples;
     const Population seen = scheme_.sample().distinct();
-    recorder_.sample(seen, swarm_.population, monitor, is_kept);
-    const Partition classes = note_classes(seen);
-    if (is_kept) recorder_.class_trace.note(classes);
+    const Scaled weights(seen.log_weights);
+    observers_.tell(&Observer::sampled, swarm_, Sample{seen, weights, is_kept, monitor});
   }
 
-  void keep(Archive archive) {
+  void exchange(Archive archive) {
     archive("samples", samples_);
     archive.part("swarm", swarm_);
     archive.part("scheme", scheme_);
-    archive.part("recorder", recorder_);
-    archive.part("class_history", class_history_);
+    observers_.tell(&Observer::exchange, archive);
   }
 
   Plan plan_;
   Swarm& swarm_;
   Scheme& scheme_;
-  Recorder& recorder_;
+  Observers& observers_;
   std::size_t samples_ = 0;
-  RegionHistory class_history_;
 };
 
 }  // namespace qsd

@@ -17,7 +17,7 @@ inline double time_at(const std::vector<double>& times, std::size_t position) {
   return kInfinity;
 }
 
-// In the order of `trigger_names` in R/schedules.R.
+// In the order of `trigger_names` in R/setting-schedules.R.
 enum class Trigger : std::uint8_t { none, step, listed, ess, depletion, t_max };
 
 // When to resample.

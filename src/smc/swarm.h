@@ -24,8 +24,8 @@ class Swarm {
       everyone_.resize(population.size());
       std::iota(everyone_.begin(), everyone_.end(), Index{0});
     }
-    return {population.states.data(),          fates.data(), everyone_, target - now, random(),
-            {t_end_ - now, kMostGrowingEvents}};
+    return {population.states.data(),         fates.data(), everyone_, target - now, random(),
+            {now, t_end_, kMostGrowingEvents}};
   }
 
   // Ends a move.
@@ -39,10 +39,6 @@ class Swarm {
     }
   }
 
-  void advance(double target, Workers& workers) {
-    arrive(target, engine.advance(move_to(target), workers));
-  }
-
   // Returns the logarithm of the fall in log survival.
   double drop_absorbed() {
     const double log_loss = population.drop_absorbed(fates);
@@ -50,8 +46,8 @@ class Swarm {
     return log_loss;
   }
 
-  void keep(Archive& archive) {
-    population.keep(archive);
+  void exchange(Archive& archive) {
+    population.exchange(archive);
     archive("random", random);
     archive("now", now);
     archive("events", events);

@@ -45,8 +45,8 @@ class Visits {
     return record_.state(first);
   }
 
-  void keep(Archive& archive) {
-    record_.keep(archive);
+  void exchange(Archive& archive) {
+    record_.exchange(archive);
     archive("cumulative", cumulative_);
     archive("log_unit", log_unit_);
   }

@@ -116,7 +116,7 @@ class ReactionLanes {
     const auto lane = static_cast<std::size_t>(std::max_element(totals, totals + active_) - totals);
     std::vector<Count> state(width_);
     copy_out(lane, state.data());
-    job_.check_runaway(state, move_.outlook.time_left - step_.clocks[lane],
+    job_.check_runaway(state, move_.outlook.end - move_.outlook.now - step_.clocks[lane],
                        move_.outlook.most_events / static_cast<double>(move_.particles.size()));
   }
 

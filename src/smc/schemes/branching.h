@@ -12,8 +12,8 @@ namespace qsd {
 class Branching final : public Scheme {
  public:
   // The population starts at its cap.
-  Branching(Swarm& swarm, Recorder& recorder, std::size_t cap, double step, double growth)
-      : Scheme(swarm, recorder),
+  Branching(Swarm& swarm, Observers& observers, std::size_t cap, double step, double growth)
+      : Scheme(swarm, observers),
         cap_(cap),
         generations_(step),
         // Past the cap, more offspring make no difference.
@@ -24,8 +24,8 @@ class Branching final : public Scheme {
   double next_stop() const override { return generations_.next(); }
 
   void move(double target, Workers& workers) override {
-    swarm_.advance(target, workers);
-    recorder_.note_loss(swarm_.drop_absorbed());
+    advance(target, workers);
+    drop_absorbed();
   }
 
   // Each particle leaves one of the two whole numbers next to the mean, which is the least noise.
@@ -37,11 +37,11 @@ class Branching final : public Scheme {
     const double size = std::min(sum_of(offspring), static_cast<double>(cap_));
     // Under the cap this draw takes every offspring once, and above it culls them evenly.
     const auto count = static_cast<std::size_t>(size);
-    swarm_.population.replace_with({draw_systematic(offspring, count, swarm_.random),
-                                    std::vector<double>(count, -std::log(size))});
+    replace_with({draw_systematic(offspring, count, swarm_.random),
+                  std::vector<double>(count, -std::log(size))});
   }
 
-  void keep(Archive& archive) override { archive.part("generations", generations_); }
+  void exchange(Archive& archive) override { archive.part("generations", generations_); }
 
  private:
   std::size_t cap_;

@@ -13,8 +13,8 @@ namespace qsd {
 class FlemingViot final : public Scheme {
  public:
   // The engine must time its jumps, and there must be two particles or more.
-  FlemingViot(Swarm& swarm, Recorder& recorder, std::size_t particles)
-      : Scheme(swarm, recorder), size_(particles), width_(swarm.population.width) {
+  FlemingViot(Swarm& swarm, Observers& observers, std::size_t particles)
+      : Scheme(swarm, observers), size_(particles), width_(swarm.population.width) {
     watch_.last_jumps.resize(size_);
     watch_.jumps.resize(size_);
   }
@@ -41,17 +41,17 @@ class FlemingViot final : public Scheme {
         legs_[particle] = {legs_[particle].to, whole.duration, swarm_.random()};
       events += live(whole, ready_, workers);
     }
-    swarm_.arrive(target, events);
+    arrive(target, events);
 
     const auto size = static_cast<double>(size_);
     const auto deaths = static_cast<double>(lives_.size() - size_);
-    recorder_.note_loss(std::log(-deaths * std::log1p(-1 / size)));
+    observers_.tell(&Observer::lost, std::log(-deaths * std::log1p(-1 / size)));
     // Replays cost more in a long move, and the rest in a short one. The law is the same in both.
     constexpr double kDeathsPerMove = 0.5;
     stride_ = std::min(2 * stride_, whole.duration * kDeathsPerMove * size / deaths);
   }
 
-  void keep(Archive& archive) override { archive("stride", stride_); }
+  void exchange(Archive& archive) override { archive("stride", stride_); }
 
  private:
   // A particle's path from the start of the move, or from a jump to a donor.

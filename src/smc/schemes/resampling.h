@@ -21,8 +21,8 @@ struct ResamplingPlan {
 
 class Resampling final : public Scheme {
  public:
-  Resampling(Swarm& swarm, Recorder& recorder, ResamplingPlan plan)
-      : Scheme(swarm, recorder),
+  Resampling(Swarm& swarm, Observers& observers, ResamplingPlan plan)
+      : Scheme(swarm, observers),
         plan_(std::move(plan)),
         stops_exactly_(plan_.schedule.watches_counts() && swarm.engine.times_jumps()),
         lookahead_(std::min(plan_.schedule.step, plan_.first_sample_time) / 16) {
@@ -44,12 +44,11 @@ class Resampling final : public Scheme {
     if (stops_exactly_) {
       const Move move = swarm_.move_to(target);
       const Elapsed elapsed = mover_.advance(swarm_.engine, workers, move, keys_, slack_);
-      swarm_.arrive(elapsed.time < move.duration ? swarm_.now + elapsed.time : target,
-                    elapsed.events);
+      arrive(elapsed.time < move.duration ? swarm_.now + elapsed.time : target, elapsed.events);
     } else {
-      swarm_.advance(target, workers);
+      advance(target, workers);
     }
-    recorder_.note_loss(swarm_.drop_absorbed());
+    drop_absorbed();
     count_regions();
   }
 
@@ -69,15 +68,15 @@ class Resampling final : public Scheme {
     const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
     lookahead_.learn((swarm_.now - last_resampling_) * (is_full_wait ? 1 : 8));
     resample(regions, plan_.resampler);
-    recorder_.note_resampling(swarm_.now, trigger, regions, quotas_);
+    observers_.tell(&Observer::resampled, swarm_, trigger, regions, quotas_);
   }
 
-  std::vector<LostRegion> lost_regions() const override {
+  Table lost_regions() const override {
     return history_.lost(swarm_.population, plan_.regions, swarm_.engine.process(),
                          plan_.presume_lost);
   }
 
-  void keep(Archive& archive) override {
+  void exchange(Archive& archive) override {
     archive("last_resampling", last_resampling_);
     archive("schedule_times_passed", schedule_times_passed_);
     archive("quota_keys", quotas_, &Quota::key);
@@ -99,11 +98,10 @@ class Resampling final : public Scheme {
   }
 
   void resample(const Partition& regions, const Resampler& resampler) {
-    Population& population = swarm_.population;
+    const Population& population = swarm_.population;
     history_.note(swarm_.now, population, regions);
     quotas_ = plan_.regions.quotas(regions, plan_.schedule.smallest_quota());
-    population.replace_with(
-        resample_by_region(population, regions, quotas_, resampler, swarm_.random));
+    replace_with(resample_by_region(population, regions, quotas_, resampler, swarm_.random));
     last_resampling_ = swarm_.now;
     if (!plan_.schedule.watches_counts()) return;
     keys_.clear();

@@ -14,8 +14,8 @@ namespace qsd {
 
 class Restarts : public Scheme {
  public:
-  Restarts(Swarm& swarm, Recorder& recorder, std::size_t paths, double step)
-      : Scheme(swarm, recorder),
+  Restarts(Swarm& swarm, Observers& observers, std::size_t paths, double step)
+      : Scheme(swarm, observers),
         law_(swarm.population.width),
         paths_(paths),
         steps_(step),
@@ -30,7 +30,7 @@ class Restarts : public Scheme {
   double next_stop() const override { return steps_.next(); }
 
   void move(double target, Workers& workers) override {
-    swarm_.advance(target, workers);
+    advance(target, workers);
     steps_.ticks_at(target);
     Population& population = swarm_.population;
     double restarts = 0;
@@ -51,7 +51,7 @@ class Restarts : public Scheme {
     return sampled_.record();
   }
 
-  void keep(Archive& archive) override {
+  void exchange(Archive& archive) override {
     archive.part("law", law_);
     archive.part("steps", steps_);
     archive.part("unsampled", unsampled_);
@@ -74,7 +74,7 @@ class Restarts : public Scheme {
     ++moves_;
     if (share == 0) return;
     const double usual = tours_ / (moves_ + 1);
-    recorder_.note_loss(std::log(share * -std::log1p(-usual) / usual));
+    observers_.tell(&Observer::lost, std::log(share * -std::log1p(-usual) / usual));
   }
 
   std::size_t paths_;
@@ -103,15 +103,15 @@ class Occupation final : public Restarts {
 // occupation measure that it led to.
 class Renewal final : public Restarts {
  public:
-  Renewal(Swarm& swarm, Recorder& recorder, std::size_t paths, double step, double renew_every)
-      : Restarts(swarm, recorder, paths, step),
+  Renewal(Swarm& swarm, Observers& observers, std::size_t paths, double step, double renew_every)
+      : Restarts(swarm, observers, paths, step),
         renewals_(renew_every),
         next_law_(swarm.population.width) {}
 
   double next_stop() const override { return std::min(Restarts::next_stop(), renewals_.next()); }
 
-  void keep(Archive& archive) override {
-    Restarts::keep(archive);
+  void exchange(Archive& archive) override {
+    Restarts::exchange(archive);
     archive.part("renewals", renewals_);
     archive.part("next_law", next_law_);
   }

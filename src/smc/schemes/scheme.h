@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cmath>
-#include <vector>
+#include <cstdint>
+#include <utility>
 
 #include "smc/lost_regions.h"
-#include "smc/recorder.h"
+#include "smc/observers/observer.h"
 #include "smc/resamplers/redraw.h"
 #include "smc/swarm.h"
 
@@ -13,7 +14,7 @@ namespace qsd {
 // A way to make up for absorbed particles, which is all that the methods differ in.
 class Scheme {
  public:
-  Scheme(Swarm& swarm, Recorder& recorder) : swarm_(swarm), recorder_(recorder) {}
+  Scheme(Swarm& swarm, Observers& observers) : swarm_(swarm), observers_(observers) {}
   virtual ~Scheme() = default;
 
   // Turns the weighted starting states into the first particles. A restored run skips this.
@@ -31,14 +32,31 @@ class Scheme {
   // Follows each move, after any sample.
   virtual void settle() {}
 
-  virtual std::vector<LostRegion> lost_regions() const { return {}; }
+  virtual Table lost_regions() const { return LostRegions().table(); }
 
-  virtual void keep(Archive& archive) = 0;
+  virtual void exchange(Archive& archive) = 0;
 
  protected:
+  // These change the swarm, and tell the observers.
+  void arrive(double time, std::uint64_t jumps) {
+    swarm_.arrive(time, jumps);
+    observers_.tell(&Observer::moved, swarm_);
+  }
+
+  void advance(double target, Workers& workers) {
+    arrive(target, swarm_.engine.advance(swarm_.move_to(target), workers));
+  }
+
+  void drop_absorbed() { observers_.tell(&Observer::lost, swarm_.drop_absorbed()); }
+
+  void replace_with(Weighted copies) {
+    observers_.tell(&Observer::copied, swarm_, copies.members);
+    swarm_.population.replace_with(std::move(copies));
+  }
+
   void spread_evenly(std::size_t particles) {
-    Population& start = swarm_.population;
-    start.replace_with(Redraw{draw_systematic}(start, start.everyone(), particles, swarm_.random));
+    const Population& start = swarm_.population;
+    replace_with(Redraw{draw_systematic}(start, start.everyone(), particles, swarm_.random));
   }
 
   // Never the present, however short the wait.
@@ -47,7 +65,7 @@ class Scheme {
   }
 
   Swarm& swarm_;
-  Recorder& recorder_;
+  Observers& observers_;
 };
 
 // The multiples of a step.
@@ -64,7 +82,7 @@ class Ticker {
     return due;
   }
 
-  void keep(Archive& archive) { archive("ticks", ticks_); }
+  void exchange(Archive& archive) { archive("ticks", ticks_); }
 
  private:
   double step_;

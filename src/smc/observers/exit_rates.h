@@ -27,11 +27,11 @@ class ExitRates {
   }
 
   // A snapshot of format 1 has none of this.
-  void keep(Archive& archive) {
+  void exchange(Archive& archive) {
     if (!process_.lists_outcomes() || archive.lacks("spent")) return;
     archive("spent", spent_);
     archive("logs", logs_);
-    keep_rows(archive, "states", known_);
+    exchange_rows(archive, "states", known_);
   }
 
  private:

@@ -12,15 +12,6 @@ namespace qsd {
 // mean get a standard error later; merging them in pairs bounds the memory.
 class Tally {
  public:
-  struct Batches {
-    // By batch.
-    std::vector<int> samples;
-    std::vector<int> entries;
-    // By entry, batch after batch.
-    std::vector<Index> ids;
-    std::vector<double> sums;
-  };
-
   // `most_batches` must be even.
   explicit Tally(std::size_t most_batches) : most_batches_(most_batches) {}
 
@@ -37,12 +28,18 @@ class Tally {
     if (closed_.samples.size() == most_batches_) merge_pairs();
   }
 
-  const Batches& finish() {
+  // `row` is an id counted from 1.
+  Table finish() {
     if (open_samples_ > 0) close_batch();
-    return closed_;
+    std::vector<int> rows(closed_.ids.begin(), closed_.ids.end());
+    for (int& row : rows) ++row;
+    return {{"samples", closed_.samples},
+            {"entries", closed_.entries},
+            {"row", std::move(rows)},
+            {"sum", closed_.sums}};
   }
 
-  void keep(Archive& archive) {
+  void exchange(Archive& archive) {
     archive("samples", closed_.samples);
     archive("entries", closed_.entries);
     archive("ids", closed_.ids);
@@ -54,6 +51,15 @@ class Tally {
   }
 
  private:
+  struct Batches {
+    // By batch.
+    std::vector<int> samples;
+    std::vector<int> entries;
+    // By entry, batch after batch.
+    std::vector<Index> ids;
+    std::vector<double> sums;
+  };
+
   void close_batch() {
     closed_.samples.push_back(std::exchange(open_samples_, 0));
     closed_.entries.push_back(static_cast<int>(open_ids_.size()));
