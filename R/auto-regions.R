@@ -113,8 +113,6 @@ fitting_step <- function(job, regions, cloud, longest) {
   usable_step(signif(step, 2), model)
 }
 
-evenly <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
-
 # At most 1 for a step that is short enough.
 movement <- function(job, key, states, step) {
   has_room <- job$budget$trials < 5 * budget_shares$trial * job$budget$cap

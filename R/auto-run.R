@@ -153,8 +153,6 @@ affordable_length <- function(wanted, affordable) {
   if (wanted < 0.4 * affordable) wanted else affordable
 }
 
-clamp <- function(x, low, high) min(max(x, low), high)
-
 round_time <- function(time, model) usable_step(signif(time, 3), model)
 
 # Samples that fall on resamplings cost no extra stop.

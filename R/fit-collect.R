@@ -1,38 +1,17 @@
 # Builds a `qsd_fit` from what the core recorded.
 
-#' @param method A string, which also names the subclass that decides how errors are estimated.
-#' @param distribution A data frame: the state columns, `prob` and `se`.
-#' @param dropped A number: the mass of the states that the table leaves out.
-#' @param ... What the method keeps besides.
+#' @return A fit whose table has states but no estimates yet: see `with_estimates()`.
 #' @noRd
-new_fit <- function(method, model, start, settings, distribution, ...,
-                    seed = NA_real_, events = 0, dropped = 0) {
-  is_averaged <- !method %in% c("exact", "rejection", "pooled")
-  structure(
-    list(
-      format_version = format_version, method = method, model = model, start = start,
-      settings = settings, seed = seed, distribution = distribution, events = events,
-      dropped = dropped, ...
-    ),
-    class = c(paste0("qsd_fit_", method), if (is_averaged) "qsd_fit_averaged", "qsd_fit")
-  )
-}
-
-fit_states <- function(fit) fit$distribution[setdiff(names(fit$distribution), c("prob", "se"))]
-
 collect_runs <- function(method, model, start, settings, plan, runs) {
   part <- function(name) lapply(runs, `[[`, name)
   tally <- collect_tally(runs, plan$columns)
   states <- tally$states
   if (is.null(settings$observe)) states <- decode_observed(states, model)
-  samples <- sum(tally$batches$samples)
-  states$prob <- as.vector(rowsum(tally$entries$sum, tally$entries$row)) / samples
-  states$se <- NA_real_
   lost <- stack_replicates(lapply(part("lost"), `[`, c("key", "time")))
   new_fit(
     method, model, start, settings, states,
     seed = plan$seed, events = sum(unlist(part("events"))),
-    dropped = sum(unlist(part("dropped"))) / samples,
+    dropped = sum(unlist(part("dropped"))) / sum(tally$batches$samples),
     tally = tally[c("batches", "entries")],
     trace = collect_trace(part("trace"), plan, model, settings),
     resamplings = stack_replicates(part("log")),
@@ -89,4 +68,20 @@ collect_trace <- function(traces, plan, model, settings) {
     ),
     all[c("log_exit_rate", "log_loss", "survivors", "ess")]
   )
+}
+
+#' @param tallies A list with each replicate's tally of infected nodes.
+#' @noRd
+collect_nodes <- function(fit, tallies) {
+  nodes <- fit$model$nodes
+  fit$tally <- stack_tallies(tallies)
+  shares <- check_core(core_shares(fit, seq_along(nodes), NULL))
+  list2DF(list(node = nodes, prob = shares$mean, se = shares$se))
+}
+
+with_estimates <- function(fit, runs) {
+  shares <- check_core(core_shares(fit, seq_len(nrow(fit$distribution)), NULL))
+  fit$distribution <- list2DF(c(fit$distribution, list(prob = shares$mean, se = shares$se)))
+  if (!is.null(fit$model$nodes)) fit$nodes <- collect_nodes(fit, lapply(runs, `[[`, "sites"))
+  fit
 }

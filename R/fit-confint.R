@@ -22,13 +22,9 @@ confint.qsd_fit <- function(object, parm, level = 0.95, ...) {
   }
   rows <- c("decay_rate", "extinction_time", sprintf("mean_%s", numeric_columns(fit)))
   if (!missing(parm)) rows <- pick_rows(parm, rows)
-  log_rate <- if (!all(startsWith(rows, "mean_"))) known_log_rate(fit, "exit")
+  rates <- if (!all(startsWith(rows, "mean_"))) rate_tables(fit, known_log_rate(fit, "exit"), level)
   ends <- vapply(rows, function(row) {
-    table <- switch(row,
-      decay_rate = rate_table(log_rate, level),
-      extinction_time = time_table(log_rate, fit$model, level),
-      column_mean(fit, sub("^mean_", "", row), level)
-    )
+    table <- rates[[row]] %||% column_mean(fit, sub("^mean_", "", row), level)
     c(table$lower, table$upper)
   }, numeric(2))
   rownames(ends) <- paste(number_text(50 * (1 + c(-1, 1) * level)), "%")

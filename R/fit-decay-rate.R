@@ -28,7 +28,8 @@
 #' extinction_time(fit)
 #' @export
 decay_rate <- function(fit, method = c("exit", "survival")) {
-  rate_table(known_log_rate(fit, method))
+  log_rate <- known_log_rate(fit, method)
+  rate_tables(fit, log_rate)$decay_rate
 }
 
 #' @rdname decay_rate
@@ -42,14 +43,8 @@ extinction_time <- function(fit, method = c("exit", "survival")) {
       "For the time from the quasi-stationary state, use `qsd_exact()` with `time = Inf`."
     )
   }
-  time_table(log_rate, fit$model)
+  rate_tables(fit, log_rate)$extinction_time
 }
-
-rate_unknown_text <- c(
-  "No particle came near absorption, so the decay rate is unknown.",
-  "If extinction is rare, it needs `qsd_smc()` with `regions`, such as `regions_auto()`.",
-  "Otherwise the model may never be absorbed: check `absorbed` and the rates."
-)
 
 # An exact rate of zero has no error, and is known.
 is_unknown <- function(log_rate) log_rate$mean == -Inf && is.na(log_rate$se)
@@ -61,33 +56,10 @@ known_log_rate <- function(fit, method) {
   log_rate
 }
 
-# The logarithms of the estimate and of the interval's ends.
-log_bounds <- function(log_rate, level) {
-  if (is_unknown(log_rate)) {
-    return(rep(NA_real_, 3))
-  }
-  half <- half_width(log_rate$se, log_rate$df, level)
-  log_rate$mean + c(0, -half, half)
-}
-
-positive_table <- function(logs, relative_se) {
-  list2DF(list(
-    estimate = exp(logs[1]),
-    se = if (isTRUE(relative_se == 0)) 0 else exp(logs[1] + log(relative_se)),
-    lower = exp(logs[2]), upper = exp(logs[3]), log_estimate = logs[1]
-  ))
-}
-
-rate_table <- function(log_rate, level = 0.95) {
-  positive_table(log_bounds(log_rate, level), log_rate$se)
-}
-
-time_table <- function(log_rate, model, level = 0.95) {
-  logs <- log_bounds(log_rate, level)[c(1, 3, 2)]
-  if (model$time == "continuous") {
-    return(positive_table(-logs, log_rate$se))
-  }
-  log_times <- ifelse(logs < log(.Machine$double.eps), -logs, -log(-expm1(-exp(logs))))
-  slope <- exp(logs[1] - exp(logs[1]) + log_times[1])
-  positive_table(as.double(log_times), log_rate$se * slope)
+#' @param log_rate A result of `log_decay_rate()`.
+#' @return A list of two data frames of one row: `decay_rate` and `extinction_time`.
+#' @noRd
+rate_tables <- function(fit, log_rate = log_decay_rate(fit, "exit"), level = 0.95) {
+  both <- check_core(core_rate_intervals(fit, log_rate, level))
+  list(decay_rate = take_rows(both, 1), extinction_time = take_rows(both, 2))
 }

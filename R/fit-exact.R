@@ -1,11 +1,6 @@
-# How an exact fit answers the questions that every fit is asked.
+# How an exact fit answers the questions of fit-base.R.
 
 # nolint start: object_name, object_length.
-
-#' @export
-average_over_states.qsd_fit_exact <- function(fit, values) {
-  list(mean = sum(fit$distribution$prob * values), se = 0, df = Inf)
-}
 
 # The hazard is the slope of log survival, so the two methods are one.
 #' @export
@@ -21,6 +16,46 @@ describe_method.qsd_fit_exact <- function(fit) {
       sprintf("Not converged: the relative error may be %s", number_text(fit$error, 2))
     }
   )
+}
+
+#' @export
+method_sentences.qsd_fit_exact <- function(fit) {
+  bounds <- fit$settings[["bounds"]]
+  c(
+    sprintf("was computed by linear algebra on %s.", counted(fit$listed, "state")),
+    if (!is.null(bounds)) {
+      sprintf(
+        "The state space was cut off at %s, and the states at that edge have probability %s.",
+        list_text(paste(names(bounds), "=", bounds), 20), number_text(fit$edge_mass, 2)
+      )
+    }
+  )
+}
+
+#' @export
+law_time.qsd_fit_exact <- function(fit) fit$settings$time
+
+# One row, in the columns of a sampler's trace.
+#' @export
+trace_table.qsd_fit_exact <- function(fit) {
+  columns <- numeric_columns(fit)
+  means <- lapply(columns, function(name) column_mean(fit, name)$estimate)
+  list2DF(c(
+    list(replicate = 1L, time = fit$settings$time, burn_in = FALSE),
+    rlang::set_names(means, sprintf("mean_%s", columns)),
+    list(
+      decay_rate = exp(fit$log_rate), log_decay_rate = fit$log_rate, survivors = NA_real_,
+      ess = NA_real_, log_survival = if (is.finite(fit$settings$time)) fit$log_survival else -Inf
+    )
+  ))
+}
+
+#' @export
+resampling_table.qsd_fit_exact <- function(fit) {
+  list2DF(list(
+    replicate = integer(), time = double(), trigger = character(), region = character(),
+    before = integer(), after = integer(), weight = double(), ess = double(), log_weight = double()
+  ))
 }
 
 # nolint end
@@ -59,27 +94,6 @@ truncation_line <- function(fit) {
     "  bounds = c(%s)  # %smass at the edge %s", list_text(paste(names(bounds), "=", bounds), 20),
     if ("bounds" %in% fit$settings$chosen) "chosen; " else "", number_text(fit$edge_mass, 2)
   )
-}
-
-# One row, in the columns of a sampler's trace.
-exact_trace <- function(fit) {
-  columns <- numeric_columns(fit)
-  means <- lapply(columns, function(name) column_mean(fit, name)$estimate)
-  list2DF(c(
-    list(replicate = 1L, time = fit$settings$time, burn_in = FALSE),
-    rlang::set_names(means, sprintf("mean_%s", columns)),
-    list(
-      decay_rate = exp(fit$log_rate), log_decay_rate = fit$log_rate, survivors = NA_real_,
-      ess = NA_real_, log_survival = if (is.finite(fit$settings$time)) fit$log_survival else -Inf
-    )
-  ))
-}
-
-no_resamplings <- function() {
-  list2DF(list(
-    replicate = integer(), time = double(), trigger = character(), region = character(),
-    before = integer(), after = integer(), weight = double(), ess = double(), log_weight = double()
-  ))
 }
 
 exact_glance <- function(fit) {

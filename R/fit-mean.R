@@ -71,26 +71,12 @@ column_mean <- function(fit, name, level = 0.95) {
   if (fit$dropped == 0) {
     return(state_mean(fit, fit$distribution[[name]], level))
   }
-  kept <- !fit$trace$burn_in
-  means <- fit$trace$means[[name]][kept]
-  with_interval(series_average(means, fit$trace$replicate[kept], spread_level(fit)), level)
+  means <- matrix(fit$trace$means[[name]][!fit$trace$burn_in], ncol = fit$settings$replicates)
+  list2DF(check_core(core_series_mean(fit, means, level)))
 }
 
 #' @param values A numeric vector with one value for each row of the fit's table.
 #' @noRd
 state_mean <- function(fit, values, level = 0.95) {
-  table <- with_interval(average_over_states(fit, values), level)
-  is_probability <- all(values == 0 | values == 1)
-  if (is_probability) table[-2] <- lapply(table[-2], clamp, 0, 1)
-  table
-}
-
-with_interval <- function(average, level = 0.95) {
-  half <- half_width(average$se, average$df, level)
-  list2DF(
-    list(
-      estimate = average$mean, se = average$se, lower = average$mean - half,
-      upper = average$mean + half
-    )
-  )
+  list2DF(check_core(core_mean(fit, as.double(values), level)))
 }

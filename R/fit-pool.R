@@ -23,7 +23,7 @@ qsd_pool <- function(...) {
   each <- function(name) vapply(parts, function(part) part[[name]] %||% 0, 0)
   states <- distinct_rows(do.call(Map, c(c, lapply(parts, fit_states))))
   rows <- vapply(parts, function(part) nrow(part$distribution), 0)
-  sizes <- vapply(parts, part_size, 0)
+  sizes <- vapply(parts, pooling_size, 0)
   fit <- new_fit(
     "pooled", first$model, first$start, pooled_settings(parts), states$rows,
     events = sum(each("events")), pilot_events = sum(each("pilot_events")),
@@ -83,14 +83,6 @@ check_same_reads <- function(reads) {
   }
 }
 
-# Not the fit's own error: a run that missed a rare event looks both low and precise.
-part_size <- function(fit) {
-  if (fit$method == "rejection") {
-    return(final_survivors(fit))
-  }
-  fit$settings$particles * fit$settings$sample_every * sum(!fit$trace$burn_in)
-}
-
 pooled_settings <- function(parts) {
   values <- function(name) vapply(parts, function(part) part$settings[[name]], 0)
   shared <- function(name) if (length(unique(values(name))) == 1) values(name)[1]
@@ -98,16 +90,6 @@ pooled_settings <- function(parts) {
     particles = shared("particles"), t_end = shared("t_end"), burn_in = shared("burn_in"),
     replicates = sum(values("replicates")), observe = parts[[1]]$settings$observe
   )
-}
-
-#' @param table_of A function that gives a fit's table, which has a `replicate` column.
-#' @noRd
-stack_parts <- function(parts, table_of) {
-  counts <- vapply(parts, function(part) as.integer(part$settings$replicates), 0L)
-  list2DF(stack_tables(Map(function(part, before) {
-    table <- as.list(table_of(part))
-    replace(table, "replicate", list(table$replicate + before))
-  }, parts, cumsum(counts) - counts)))
 }
 
 #' @param rows A list with, for each part, the pooled row of each row of its table.
@@ -118,15 +100,11 @@ pool_tables <- function(fit, table, rows) {
       replace(numeric(max(unlist(rows))), own, part[[table]][[name]])
     }, fit$parts, rows))
   }
-  pool_averages(column("prob"), column("se"), Inf, fit$weights, spread_level(fit))[c("mean", "se")]
+  check_core(core_pool_tables(fit, column("prob"), column("se")))[c("mean", "se")]
 }
 
 pooled_findings <- function(fit) {
-  rates <- stack_tables(lapply(fit$parts, log_decay_rate, "exit"))
-  ratio <- stats::var(rates$mean) / mean(rates$se^2)
-  chance <- stats::pf(ratio, length(fit$parts) - 1, sum(rates$df), lower.tail = FALSE)
-  is_apart <- isTRUE(ratio > 6 && chance < drift_levels$warn$p) &&
-    stats::sd(rates$mean) > negligible
+  is_apart <- check_core(core_rates_disagree(lapply(fit$parts, log_decay_rate, "exit")))
   has_lost <- any(vapply(fit$parts, function(part) nrow(part$lost_regions) > 0, NA))
   findings <- c(
     if (is_apart) {

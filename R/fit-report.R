@@ -6,15 +6,11 @@
 report_paragraphs <- function(summary) {
   fit <- summary$fit
   paragraphs <- list(
-    c(model_sentence(fit), method_sentences(fit)),
+    c(model_sentence(fit), target_text(fit), method_sentences(fit)),
     c(rate_sentence(summary), column_sentences(summary), likeliest_sentence(summary)),
     caution_sentences(fit)
   )
   vapply(Filter(length, paragraphs), paste, "", collapse = " ")
-}
-
-counted <- function(count, noun) {
-  paste(count_text(count), if (count == 1) noun else paste0(noun, "s"))
 }
 
 model_sentence <- function(fit) {
@@ -27,94 +23,12 @@ model_sentence <- function(fit) {
   )
 }
 
-#' @return A number: the time at which the fit takes the law, which is `Inf` for the limit.
-#' @noRd
-law_time <- function(fit) {
-  switch(fit$method,
-    exact = fit$settings$time,
-    rejection = fit$settings$t_end,
-    pooled = law_time(fit$parts[[1]]),
-    Inf
-  )
-}
-
 target_text <- function(fit) {
   if (is.finite(law_time(fit))) {
     sprintf("Its distribution at time %s, given survival,", number_text(law_time(fit), 7))
   } else {
     "Its quasi-stationary distribution (the limit from that start, given survival)"
   }
-}
-
-method_sentences <- function(fit) {
-  how <- switch(fit$method,
-    exact = exact_sentences(fit),
-    rejection = sprintf(
-      "was estimated by rejection: %s of %s survived.", count_text(final_survivors(fit)),
-      counted(fit$settings$particles, "independent path")
-    ),
-    pooled = sprintf(
-      "was estimated by %s, from %s pooled by their size.",
-      methods_table[[fit$parts[[1]]$method]]$phrase, counted(length(fit$parts), "independent fit")
-    ),
-    run_sentences(fit)
-  )
-  c(target_text(fit), how)
-}
-
-run_sentences <- function(fit) {
-  settings <- fit$settings
-  several <- settings$replicates > 1
-  c(
-    sprintf(
-      "was estimated by %s, from %s of %s to time %s.", methods_table[[fit$method]]$phrase,
-      counted(settings$replicates, if (several) "independent run" else "run"),
-      counted(settings$particles, "particle"), number_text(settings$t_end, 7)
-    ),
-    sprintf(
-      "%s was sampled at intervals of %s %s, which gave %s.",
-      if (several) "Each run" else "The run", number_text(settings$sample_every, 7),
-      if (settings$burn_in > 0) {
-        paste("after a burn-in of", number_text(settings$burn_in, 7))
-      } else {
-        "with no burn-in"
-      },
-      counted(sum(!fit$trace$burn_in) / settings$replicates, "sample")
-    ),
-    if (fit$method == "smc") resampling_sentence(fit)
-  )
-}
-
-resampling_sentence <- function(fit) {
-  count <- mean(fit$resampling_counts)
-  if (count == 0) {
-    return("The particles were never resampled.")
-  }
-  resampler <- fit$settings$resampler
-  sprintf(
-    "The particles were resampled %s%s, by %s%s.", counted(round(count, 1), "time"),
-    if (fit$settings$replicates > 1) " a run on average" else "",
-    switch(resampler$kind,
-      redraw = paste(resampler$method, "resampling"),
-      refill = paste(resampler$method, "refilling"),
-      combine_split = "combine-split resampling",
-      resampler$text
-    ),
-    if (is.null(fit$settings[["regions"]])) "" else " within regions"
-  )
-}
-
-exact_sentences <- function(fit) {
-  bounds <- fit$settings[["bounds"]]
-  c(
-    sprintf("was computed by linear algebra on %s.", counted(fit$listed, "state")),
-    if (!is.null(bounds)) {
-      sprintf(
-        "The state space was cut off at %s, and the states at that edge have probability %s.",
-        list_text(paste(names(bounds), "=", bounds), 20), number_text(fit$edge_mass, 2)
-      )
-    }
-  )
 }
 
 rate_sentence <- function(summary) {

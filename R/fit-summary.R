@@ -22,20 +22,18 @@
 summary.qsd_fit <- function(object, ...) {
   warn_dots(...)
   fit <- check_fit(object, "object")
-  log_rate <- log_decay_rate(fit, "exit")
+  rates <- rate_tables(fit)
   table <- fit$distribution
   summary <- list(
     fit = fit,
-    decay_rate = rate_table(log_rate),
-    extinction_time = time_table(log_rate, fit$model),
+    decay_rate = rates$decay_rate,
+    extinction_time = rates$extinction_time,
     columns = do.call(rbind, lapply(numeric_columns(fit), summarise_column, fit)),
     likeliest = take_rows(table, utils::head(order(-table$prob), 5)),
     classes = fit[["classes"]]
   )
   structure(c(summary, list(report = report_paragraphs(summary))), class = "summary.qsd_fit")
 }
-
-numeric_columns <- function(fit) names(Filter(is.numeric, fit_states(fit)))
 
 summarise_column <- function(name, fit) {
   mean <- column_mean(fit, name)

@@ -42,14 +42,14 @@ generics::glance
 #' @export
 glance.qsd_fit <- function(x, ...) {
   warn_dots(...)
-  log_rate <- log_decay_rate(check_fit(x, "x"), "exit")
-  rate <- rate_table(log_rate)
+  rates <- rate_tables(check_fit(x, "x"))
+  rate <- rates$decay_rate
   is_hazard <- is_exact(x) && is.finite(law_time(x))
   sizes <- rlang::set_names(c("particles", "replicates", "t_end", "burn_in"))
   list2DF(c(
     list(
       method = x$method, decay_rate = rate$estimate, decay_rate_se = rate$se,
-      extinction_time = if (is_hazard) NA_real_ else time_table(log_rate, x$model)$estimate,
+      extinction_time = if (is_hazard) NA_real_ else rates$extinction_time$estimate,
       states = nrow(x$distribution)
     ),
     lapply(sizes, function(name) x$settings[[name]] %||% NA_real_),
@@ -57,6 +57,6 @@ glance.qsd_fit <- function(x, ...) {
       events = x$events, pilot_events = x$pilot_events %||% 0,
       resamplings = mean(x$resampling_counts %||% 0), seed = x$seed
     ),
-    if (x$method == "exact") exact_glance(x)
+    if (is_exact(x)) exact_glance(x)
   ))
 }

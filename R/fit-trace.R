@@ -27,34 +27,26 @@
 #' tail(qsd_trace(fit))
 #' tail(qsd_resamplings(fit))
 #' @export
-qsd_trace <- function(fit) {
-  if (check_fit(fit)$method == "exact") {
-    return(exact_trace(fit))
-  }
-  if (fit$method == "pooled") {
-    return(stack_parts(fit$parts, qsd_trace))
-  }
-  trace <- fit$trace
-  log_rate <- log_exit_to_log_decay(trace$log_exit_rate, fit$model)
-  if (lacks_exit_rates(fit)) log_rate <- log_survival_rates(trace)
-  list2DF(c(
-    trace[c("replicate", "time", "burn_in")],
-    rlang::set_names(trace$means, sprintf("mean_%s", names(trace$means))),
-    list(decay_rate = exp(log_rate), log_decay_rate = log_rate),
-    trace[c("survivors", "ess")],
-    list(log_survival = -stats::ave(exp(trace$log_loss), trace$replicate, FUN = cumsum))
-  ))
-}
+qsd_trace <- function(fit) trace_table(check_fit(fit))
 
 #' @rdname qsd_trace
 #' @export
-qsd_resamplings <- function(fit) {
-  if (check_fit(fit)$method == "exact") {
-    return(no_resamplings())
-  }
-  if (fit$method == "pooled") {
-    return(stack_parts(fit$parts, qsd_resamplings))
-  }
+qsd_resamplings <- function(fit) resampling_table(check_fit(fit))
+
+#' @export
+trace_table.qsd_fit <- function(fit) { # nolint: object_name.
+  trace <- fit$trace
+  rates <- check_core(core_sample_rates(fit, TRUE))
+  list2DF(c(
+    trace[c("replicate", "time", "burn_in")],
+    rlang::set_names(trace$means, sprintf("mean_%s", names(trace$means))),
+    list(decay_rate = exp(rates$log_decay_rate)), rates["log_decay_rate"],
+    trace[c("survivors", "ess")], rates["log_survival"]
+  ))
+}
+
+#' @export
+resampling_table.qsd_fit <- function(fit) { # nolint: object_name.
   log <- fit$resamplings
   begins <- c(TRUE, diff(log$number) != 0 | diff(log$replicate) != 0)
   resampling <- cumsum(begins)[seq_len(nrow(log))]

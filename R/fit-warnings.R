@@ -32,17 +32,3 @@ warn_lost_regions <- function(fit) {
     )
   )
 }
-
-observe_hint <- "Use `observe` to tabulate a few quantities in place of whole states."
-
-table_full_text <- function(fit) {
-  sprintf(
-    "Too many distinct states to keep: the table holds %s and leaves out %s%% of the mass.",
-    count_text(nrow(fit$distribution)), number_text(100 * fit$dropped, 2)
-  )
-}
-
-check_whole_table <- function(fit) {
-  if (fit$dropped > 0) abort_qsd("table_full", table_full_text(fit), observe_hint)
-  fit
-}

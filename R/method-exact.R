@@ -129,3 +129,8 @@ class_table <- function(classes, states) {
     rlang::set_names(examples, sprintf("example_%s", names(examples)))
   ))
 }
+
+exact_nodes <- function(nodes, cells, prob) {
+  probs <- vapply(node_columns(nodes, cells), function(infected) sum(prob[infected]), 0)
+  list2DF(list(node = nodes, prob = unname(probs), se = numeric(length(nodes))))
+}

@@ -131,9 +131,6 @@ is_of_model_graph <- function(vertices, model) {
   )
 }
 
-# As `kNodesPerCell` in src/model/network.h.
-nodes_per_cell <- 31
-
 # nolint start: object_name, object_length.
 
 #' @export

@@ -74,7 +74,7 @@ label_axis <- function(name, fits) {
   note <- NULL
   if (length(labels) > most_labels) {
     masses <- vapply(seq_along(fits), function(i) {
-      cell_sums(fits[[i]]$distribution$prob, match(columns[[i]], labels), length(labels))
+      sum_by(fits[[i]]$distribution$prob, match(columns[[i]], labels), length(labels))
     }, numeric(length(labels)))
     likeliest <- order(-apply(masses, 1, max))[seq_len(most_labels)]
     note <- sprintf(
@@ -89,62 +89,13 @@ label_axis <- function(name, fits) {
   )
 }
 
-#' @param cell A vector of whole numbers from 1 to `count`: the cell of each of the `values`.
-#' @noRd
-cell_sums <- function(values, cell, count) {
-  replace(numeric(count), unique(cell), rowsum(values, cell, reorder = FALSE))
-}
-
-#' @param cell An integer vector: for each row of the fit's table, a cell from 1 to `count`.
-#' @return A list of vectors: each cell's probability `mean`, its `se` and the `df` of that.
-#' @noRd
-cell_averages <- function(fit, cell, count) UseMethod("cell_averages")
-
-# nolint start: object_name, object_length.
-
-#' @export
-cell_averages.qsd_fit <- function(fit, cell, count) {
-  stack_tables(lapply(seq_len(count), function(one) {
-    average_over_states(fit, as.double(cell == one))[c("mean", "se", "df")]
-  }))
-}
-
-# The same numbers as above, from one pass over the tally for each block of cells.
-#' @export
-cell_averages.qsd_fit_averaged <- function(fit, cell, count) {
-  entries <- fit$tally$entries
-  batches <- length(fit$tally$batches$samples)
-  block <- as.integer(max(1, 1e6 %/% batches))
-  entry_cell <- cell[entries$row]
-  result <- list(mean = numeric(count), se = numeric(count), df = rep(Inf, count))
-  for (own in split(seq_along(entry_cell), (entry_cell - 1L) %/% block)) {
-    cells <- unique(entry_cell[own])
-    place <- entries$batch[own] + batches * (match(entry_cell[own], cells) - 1)
-    sums <- cell_sums(entries$sum[own], place, batches * length(cells))
-    average <- time_average(matrix(sums, batches), fit$tally$batches, spread_level(fit))
-    for (part in names(result)) result[[part]][cells] <- average[[part]]
-  }
-  result
-}
-
-#' @export
-cell_averages.qsd_fit_exact <- function(fit, cell, count) {
-  list(mean = cell_sums(fit$distribution$prob, cell, count), se = rep(0, count), df = Inf)
-}
-
-# nolint end
-
 #' @return A data frame with a row for each cell: its position `x`, `prob`, `lower` and `upper`.
 #' @noRd
 marginal_cells <- function(fit, name, axis) {
   position <- axis$locate(fit$distribution[[name]])
   x <- sort(unique(position), na.last = TRUE)
-  average <- cell_averages(fit, match(position, x), length(x))
-  half <- mapply(half_width, average$se, average$df)
-  cells <- data.frame(
-    x = x, prob = average$mean, lower = pmax(0, average$mean - half),
-    upper = pmin(1, average$mean + half)
-  )
+  shares <- check_core(core_shares(fit, match(position, x), 0.95))
+  cells <- data.frame(x = x, prob = shares$estimate, lower = shares$lower, upper = shares$upper)
   cells[!is.na(x), ]
 }
 
@@ -155,7 +106,7 @@ joint_cells <- function(fit, names, axes) {
   cells <- distinct_rows(
     list(x = axes[[1]]$locate(table[[names[1]]]), y = axes[[2]]$locate(table[[names[2]]]))
   )
-  cells$rows$prob <- cell_sums(table$prob, cells$id, nrow(cells$rows))
+  cells$rows$prob <- sum_by(table$prob, cells$id, nrow(cells$rows))
   cells$rows
 }
 

@@ -96,8 +96,6 @@ plot_options <- list(
   regions = "replicate"
 )
 
-is_exact <- function(fit) inherits(fit, "qsd_fit_exact")
-
 #' @return A list of `fit` and then the fits in `compare`, with distinct names for the legend.
 #' @noRd
 named_fits <- function(fit, label, compare) {
@@ -116,12 +114,7 @@ method_label <- function(fit) {
   if (is_exact(fit) && is.finite(fit$settings$time)) {
     return(paste("Exact at time", number_text(fit$settings$time)))
   }
-  switch(fit$method,
-    smc = "SMC",
-    exact = "Exact",
-    pooled = "Pooled",
-    methods_table[[fit$method]]$title
-  )
+  method_traits(fit$method)$label
 }
 
 #' @param available A function that gives the names of the columns that a fit can show.

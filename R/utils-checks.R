@@ -4,14 +4,6 @@ abort_argument <- function(name, expected, x, hint = NULL) {
   abort_qsd("argument", sprintf("`%s` must be %s, not %s.", name, expected, value_text(x)), hint)
 }
 
-is_number <- function(x) is.numeric(x) && length(x) == 1 && !is.na(x)
-
-is_whole <- function(x) is.finite(x) & x == round(x)
-
-is_rising <- function(x) {
-  is.numeric(x) && length(x) > 0 && all(is.finite(x)) && !is.unsorted(x, strictly = TRUE)
-}
-
 is_flag_for_each <- function(x, items) is.logical(x) && length(x) == length(items) && !anyNA(x)
 
 check_positive <- function(x, name, infinite = FALSE) {
@@ -133,15 +125,6 @@ check_format <- function(x, name) {
     )
   }
   x
-}
-
-check_fit <- function(fit, name = "fit") {
-  check_class(fit, name, "qsd_fit", "a fit, such as one from `qsd_smc()`")
-  method <- check_format(fit, name)[["method"]]
-  if (!rlang::is_string(method, c(names(methods_table), "exact", "pooled"))) {
-    abort_edited(name, "method", "damaged_run")
-  }
-  fit
 }
 
 #' @param times A numeric vector or `NULL`, which must be whole steps if `model` is discrete.

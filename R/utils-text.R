@@ -72,3 +72,7 @@ print_lines <- function(x, ...) {
   cat(format(x), sep = "\n")
   invisible(x)
 }
+
+counted <- function(count, noun) {
+  paste(count_text(count), if (count == 1) noun else paste0(noun, "s"))
+}
