@@ -1,24 +1,14 @@
-# Holds a call to `max_events`. Runs are planned by their expected work, and the core stops one that
-# takes more events than it was allowed.
+# What the choosing of runs knows of the cap. Runs are planned by their expected work, which is
+# counted in events so that no choice depends on the clock.
+
+# Rough nanoseconds, which turn a minute into a count of events and price a resampling in events.
+costs <- list(budget = 6e10, particle_move = 50, cell_move = 2, noticeable = 1e9)
 
 budget_shares <- list(
   pilots = 0.3, first_pilot = 0.1, trial = 0.01,
   # A run that is planned to use all that is left needs room to be a little dearer than expected.
   overrun = 1.15
 )
-
-#' @param cap A number of events.
-#' @param is_given A flag. The default cap gives way to any setting that the user gave.
-#' @param events A number: those of the runs before this call.
-#' @return An environment. `spent` is the runs' work, `events` their jumps alone, and `trials` the
-#'   jumps of the plain paths that served to choose or check a run.
-#' @noRd
-new_budget <- function(cap, is_given, events) {
-  list2env(
-    list(cap = cap, is_given = is_given, spent = 0, events = events, trials = 0),
-    parent = emptyenv()
-  )
-}
 
 work_left <- function(job) job$budget$cap - job$budget$spent - job$budget$trials
 
@@ -39,34 +29,8 @@ affordable_time <- function(job, particles, share) {
 # The particles that a share of the cap pays for, each with the events of the shortest useful run:
 # about a hundred jumps or steps, or a call of a function for each of several hundred stops.
 affordable_particles <- function(job, share) {
-  least <- if (job$model$time == "discrete" || times_jumps(job$model)) 100 else 1000
+  least <- if (job$model$time == "discrete" || job$times_jumps) 100 else 1000
   max(20, signif(floor(share * job$budget$cap / least), 2))
-}
-
-#' Makes a run, and shorter ones for as long as the cap stops them.
-#' @param run A function of a length and a number of events, as `run_stage()` returns.
-#' @param shortest A number: the least length that the user's settings allow.
-#' @param allowance A function that gives the events that the next try may take.
-#' @return A fit.
-#' @noRd
-run_shrinking <- function(job, run, t_end, shortest, allowance) {
-  most_tries <- 4
-  shortest <- usable_step(shortest, job$model)
-  for (try in seq_len(most_tries)) {
-    is_last <- t_end <= shortest || try == most_tries
-    most <- if (is_last) last_allowance(job) else allowance()
-    fit <- run(max(t_end, shortest), most)
-    if (!is.null(fit) || is_last) break
-    t_end <- round_time(0.7 * job$budget$lasted * min(1, allowance() / max(1, most)), job$model)
-  }
-  fit %||% abort_cap(job, max(t_end, shortest))
-}
-
-#' @param run As for `run_shrinking()`.
-#' @noRd
-run_given_length <- function(job, run) {
-  t_end <- job$given$t_end
-  diagnosed(run(t_end, last_allowance(job)) %||% abort_cap(job, t_end), job)
 }
 
 abort_cap <- function(job, t_end) {
@@ -86,7 +50,7 @@ abort_cap <- function(job, t_end) {
 charged_paths <- function(job, states, paths, times, share = budget_shares$trial) {
   most <- if (job$budget$is_given) min(share * job$budget$cap, events_left(job)) else Inf
   trial <- tryCatch(
-    trial_paths(job$model, states, paths, times, job$pilot_seed, most),
+    trial_paths(job$model, states, paths, times, -job$seed, most),
     qsdsmc_error_cap = function(error) NULL
   )
   job$budget$trials <- job$budget$trials + (trial$events %||% most)
@@ -111,3 +75,31 @@ cap_finding <- function(fit, job) {
     "Raise `max_events`, or accept a larger `precision`."
   )
 }
+
+work_of <- function(fit, job) {
+  settings <- fit$settings
+  steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
+  moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
+  # However few the paths, a step costs as much as moving some dozens.
+  moves <- moves + 30 * steps
+  move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
+  # A run has hundreds of stops however short it is, so they must not use up a small cap.
+  weight <- min(1, job$budget$cap * job$event_cost / costs$noticeable)
+  fit$events + weight * moves * move_cost / job$event_cost
+}
+
+# What a unit of time would cost under a design, going by an earlier fit.
+work_per_time <- function(fit, design, job) {
+  settings <- fit$settings
+  scale <- design$particles * job$given$replicates / (settings$particles * settings$replicates)
+  faster <- if (is.finite(settings$schedule$step)) {
+    settings$schedule$step / design$schedule$step
+  } else {
+    1
+  }
+  # A depletion schedule resamples more often than its step says.
+  if (watches_counts(design$schedule) || faster == 0) faster <- max(1, faster)
+  scale * (fit$events + (work_of(fit, job) - fit$events) * faster) / settings$t_end
+}
+
+round_time <- function(time, model) usable_step(signif(time, 3), model)

@@ -8,12 +8,13 @@
 #'   the distance from absorption can only fall. The first two are `NULL` if there are no classes.
 #' @noRd
 find_classes <- function(model, start, ways) {
-  if (model$kind == "matrix") {
-    count <- max(model$classes)
+  can <- abilities(model)
+  if (!is.null(can$tables$.class)) {
+    count <- max(can$tables$.class)
     coarse <- if (count > 1 && count <= 20) list(key_part(quote(.class), count + 1))
     return(list(fine = if (count > 1) quote(.class), coarse = coarse, one_way = count > 20))
   }
-  if (!model$kind %in% c("reactions", "discrete") || length(model$columns) > 50) {
+  if (!can$takes_any_counts || length(model$columns) > 50) {
     return(list(one_way = FALSE))
   }
   highest <- apply(start$states, 1, max)
@@ -57,7 +58,7 @@ join_keys <- function(parts) {
 #' @noRd
 possible_moves <- function(model, states) {
   species <- seq_along(model$columns)
-  if (model$kind == "reactions") {
+  if (abilities(model)$has_reactions) {
     rates <- matrix(check_core(core_evaluate(model$program, states)), ncol = ncol(states))
     fires <- (rowSums(rates > 0, na.rm = TRUE) > 0)[model$jumps$reaction]
     moved <- function(sign) species %in% model$jumps$species[fires & sign * model$jumps$amount > 0]
@@ -103,20 +104,4 @@ fragile_sets <- function(model, trials, candidates) {
     length(set) > 0 && any(trials[set, 1] > 0) && !all(absorbed_if_known(model, emptied(set)))
   }
   Filter(is_fragile, unique(sets))
-}
-
-#' Plain paths from states drawn evenly from some given ones.
-#' @param states A numeric matrix with a state in each column.
-#' @param most_events A number, past which there is an error of class `qsdsmc_error_cap`.
-#' @return A list: `states`, a matrix of the model's columns with a column for each path and time,
-#'   a flag for each that says whether it is `absorbed`, and the number of `events`.
-#' @noRd
-trial_paths <- function(model, states, paths, times, seed, most_events = Inf) {
-  storage.mode(states) <- "integer"
-  settings <- list(
-    paths = paths, times = times, starts = states, most_events = most_events,
-    cumulative = seq_len(ncol(states)), threads = 1, seed = seed
-  )
-  result <- check_core(core_simulate(model, settings, NULL), model)
-  list(states = do.call(rbind, result$states), absorbed = result$absorbed, events = result$events)
 }

@@ -1,67 +1,60 @@
+# Gives a fit its findings, and says what they ask of the next run.
+
+diagnosed <- function(fit, job) {
+  fit$findings <- run_findings(fit, lost_class_findings(fit, job))
+  fit
+}
+
 # A lost class of states matters if it dies out more slowly than what is left. Plain paths from
 # where it was last seen can show that.
-
-lost_class_finding <- function(fit, job) {
+lost_class_findings <- function(fit, job) {
   lost <- fit$lost_classes
-  log_rate <- log_decay_rate(fit, "exit")
-  if (length(lost$key) == 0 || exp(log_rate$mean) == 0) {
+  if (length(lost$key) == 0) {
     return(NULL)
   }
-  # The low end of the estimate, so that its own noise raises no alarm.
-  rate <- exp(log_rate$mean - 3 * min(0.1, log_rate$se, na.rm = TRUE))
-  states <- matrix(lost$state, ncol = length(lost$key))[, !duplicated(lost$key), drop = FALSE]
-  states <- states[, evenly(ncol(states), 50), drop = FALSE]
-  # A few paths settle most classes; the rest get many.
-  chance <- chance_if_as_fast(states, rate, 500 * ncol(states), fit, job)
-  if (anyNA(chance)) {
-    return(unchecked_class_text)
+  states <- matrix(lost$state, ncol = length(lost$key))
+  share <- 2 * budget_shares$trial
+  trial <- function(classes, paths, times) {
+    made <- charged_paths(job, states[, classes, drop = FALSE], paths, times, share)
+    if (!is.null(made)) {
+      replace(evaluate_on_cells(job$survey$fine, made$states, fit$model), made$absorbed, NaN)
+    }
   }
-  unsure <- chance < 0.95 & min(chance) > 1e-8
-  if (any(unsure)) {
-    chance[unsure] <- chance_if_as_fast(states[, unsure, drop = FALSE], rate, 1e5, fit, job)
-  }
-  if (anyNA(chance)) {
-    unchecked_class_text
-  } else if (min(chance) < 1e-4) {
-    c(
-      paste(
-        sprintf(
-          "The particles lost the class of the state %s,",
-          model_state_text(states[, which.min(chance)], fit$model)
-        ),
-        "which dies out more slowly than the rest, so the estimate is that of another start."
-      ),
-      "Use `qsd_smc()` with `regions_auto()`, more `particles` or a shorter step."
-    )
+  most_events <- if (job$budget$is_given) share * job$budget$cap / 2 else Inf
+  slower <- check_core(core_slower_class(fit, most_events, trial))
+  if (!isTRUE(slower == 0)) {
+    state <- if (!is.na(slower)) model_state_text(states[, slower], fit$model)
+    list(list(cause = "lost_class", state = state))
   }
 }
 
-unchecked_class_text <- c(
-  "The particles lost a class of states, and `max_events` left too few to tell if that matters.",
-  "Raise `max_events`."
+# A run is lengthened on weaker evidence of drift than it takes to warn, so a chosen length is
+# silent.
+drift_levels <- list(
+  pilot = list(chance = 0.01, effective_samples = 4),
+  extend = list(chance = 1e-3, effective_samples = 5)
 )
 
-#' @param states An integer matrix with a state of a different class in each column.
-#' @return For each class, the chance that so many paths would stay in it if it decayed at `rate`;
-#'   NA if the cap does not allow the paths.
-#' @noRd
-chance_if_as_fast <- function(states, rate, paths, fit, job) {
-  model <- fit$model
-  settings <- fit$settings
-  end <- usable_step(min(5 / rate, settings$t_end), model)
-  times <- unique(c(0, usable_step(0.4 * end, model), end))
-  path_events <- end * fit$events / (settings$t_end * settings$particles * settings$replicates)
-  share <- 2 * budget_shares$trial
-  events <- min(2e7, if (job$budget$is_given) share * job$budget$cap / 2)
-  trial <- charged_paths(job, states, round(clamp(events / path_events, 200, paths)), times, share)
-  if (is.null(trial)) {
-    return(rep(NA_real_, ncol(states)))
+is_drifting <- function(fit, level) check_core(core_drifts(fit, level))
+
+# How many times more samples the precision asks for.
+shortfall <- function(fit, job) {
+  error <- log_decay_rate(fit, "exit")$se
+  if (is.na(error)) 100 else (error / job$precision)^2
+}
+
+# By what factors the next run should exceed this one; all 1 if it will do.
+further_needs <- function(fit, job) {
+  short <- shortfall(fit, job)
+  can_grow <- job$particles_are_free && fit$settings$particles < job$most_particles
+  if (!is.null(fit$findings$rate_unknown)) {
+    return(list(length = 1, burn_in = 1, particles = 1))
   }
-  keys <- evaluate_on_cells(job$survey$fine, cbind(states, trial$states), model)
-  own <- seq_len(ncol(states))
-  class <- matrix(match(keys[-own], keys[own], nomatch = 0) * !trial$absorbed, length(times))
-  staying <- function(row) tabulate(class[1, class[row, ] == class[1, ]], ncol(states))
-  last <- length(times)
-  survival <- exp(-rate * (times[last] - times[last - 1]))
-  stats::pbinom(staying(last) - 1, staying(last - 1), survival, lower.tail = FALSE)
+  # The margin makes the next run likely to pass, so that passing selects nothing.
+  length <- if (short > 1) clamp(1.7 * short, 2, if (short > 1000) Inf else 30) else 1
+  list(
+    length = max(length, if (!is.null(fit$findings$concentrated)) 3),
+    burn_in = if (is.null(job$given$burn_in) && is_drifting(fit, drift_levels$extend)) 2.5 else 1,
+    particles = if (can_grow && !is.null(fit$findings$few_particles)) 4 else 1
+  )
 }

@@ -4,8 +4,9 @@
 #' @return A list of expressions that fall to zero at absorption; empty if none was found.
 #' @noRd
 ways_out <- function(model, states) {
-  if (model$kind %in% c("matrix", "network")) {
-    return(list(if (model$kind == "matrix") quote(.distance) else quote(infected)))
+  known <- abilities(model)$distance
+  if (!is.null(known)) {
+    return(list(known))
   }
   test <- if (inherits(model$absorbed, "qsd_formula")) model$absorbed$expression else model$absorbed
   ways <- if (is.call(test)) read_ways(test)

@@ -3,7 +3,7 @@
 first_length <- function(job) {
   model <- job$model
   counts <- abs(job$start$states[seq_along(model$columns), , drop = FALSE])
-  individuals <- max(1, if (model$kind != "matrix") sum(job$start$prob * colSums(counts)))
+  individuals <- max(1, if (abilities(model)$has_counts) sum(job$start$prob * colSums(counts)))
   t_end <- min(10 * individuals / typical_jump_rate(model, job$start$states), way_out_time(job))
   if (model$time == "discrete") min(max(t_end, 40), 200) else signif(t_end, 2)
 }
@@ -12,7 +12,7 @@ first_length <- function(job) {
 # only waiting, as the susceptibles are, says nothing about the time to settle.
 way_out_time <- function(job) {
   model <- job$model
-  if (model$kind != "reactions") {
+  if (!abilities(model)$has_reactions) {
     return(Inf)
   }
   named <- unlist(lapply(job$survey$ways, expression_names, "`absorbed`"))
@@ -40,44 +40,49 @@ pilot_design <- function(job, cloud, t_end, given) {
   design
 }
 
-run_first_pilot <- function(job, given) {
-  share <- budget_shares$first_pilot
-  particles <- min(max(given$particles, fewest_particles), most_pilot_particles(job))
-  affordable <- affordable_time(job, particles, share / 2)
-  depth <- NULL
-  pilot <- run_shrinking(
-    job, function(t_end, most) {
-      design <- pilot_design(job, NULL, t_end, given)
-      depth <<- design$depth
-      run_pilot(job, design, t_end, most, given, 1)
-    }, min(first_length(job), given$t_end, affordable), 0, function() share * job$budget$cap / 1.5
-  )
-  replace(pilot, "depth", depth)
-}
-
-#' @return The last pilot, with a flag `is_steady`.
+#' @param then A function of a job and the pilot's fit, or `NULL`, with the `depth` of its design.
 #' @noRd
-run_pilots <- function(job) {
+ask_for_pilot <- function(job, cloud, round, t_end, most_events, then) {
   # A pilot finds its own step, so that a poor given one cannot spoil the regions.
   given <- replace(job$given, c("schedule", "burn_in", "sample_every"), list(NULL))
-  longest <- given$t_end %||% Inf
-  pilot <- run_first_pilot(job, given)
-  depth <- -Inf
-  for (round in 1:40) {
-    t_end <- pilot$settings$t_end
-    is_settled <- abs(pilot$depth - depth) <= 2 + 0.3 * pilot$depth && pilot$cloud$reached
-    depth <- pilot$depth
-    pilot$is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
-    # Most of the budget is kept for the result.
-    most <- work_left(job) - (1 - budget_shares$pilots) * job$budget$cap
-    if (most <= 0 || pilot$is_steady && (is_settled || is_hopeless(job, pilot, round))) break
-    t_end <- usable_step(min(longest, t_end * pilot_growth(round, pilot$is_steady)), job$model)
-    design <- pilot_design(job, pilot$cloud, t_end, given)
-    latest <- run_pilot(job, design, t_end, most, given, round + 1)
-    if (is.null(latest)) break
-    pilot <- replace(latest, c("depth", "is_steady"), list(design$depth, FALSE))
+  design <- pilot_design(job, cloud, t_end, given)
+  given$replicates <- 1
+  given$sample_every <- usable_step(t_end / 100, job$model)
+  given$resampler <- if (!is_auto(given$regions)) given$resampler
+  with_depth <- function(job, fit) then(job, if (!is.null(fit)) replace(fit, "depth", design$depth))
+  ask_for_design(job, design, t_end, most_events, with_depth, given = given, pilot = round)
+}
+
+#' @param then A function of a job and the last pilot, which has a flag `is_steady`.
+#' @noRd
+ask_for_pilots <- function(job, then) {
+  share <- budget_shares$first_pilot
+  particles <- min(max(job$given$particles, fewest_particles), most_pilot_particles(job))
+  ask_shrinking(
+    job, function(job, ...) ask_for_pilot(job, NULL, 1, ...),
+    min(first_length(job), job$given$t_end, affordable_time(job, particles, share / 2)), 0,
+    function(job) share * job$budget$cap / 1.5,
+    function(job, pilot) after_pilot(job, pilot, 1, -Inf, then)
+  )
+}
+
+most_pilots <- 40
+
+after_pilot <- function(job, pilot, round, depth_before, then) {
+  longest <- job$given$t_end %||% Inf
+  t_end <- pilot$settings$t_end
+  is_settled <- abs(pilot$depth - depth_before) <= 2 + 0.3 * pilot$depth && pilot$cloud$reached
+  pilot$is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
+  # Most of the budget is kept for the result.
+  most <- work_left(job) - (1 - budget_shares$pilots) * job$budget$cap
+  will_do <- pilot$is_steady && (is_settled || is_hopeless(job, pilot, round))
+  if (will_do || most <= 0 || round > most_pilots) {
+    return(then(job, pilot))
   }
-  pilot
+  t_end <- usable_step(min(longest, t_end * pilot_growth(round, pilot$is_steady)), job$model)
+  ask_for_pilot(job, pilot$cloud, round + 1, t_end, most, function(job, latest) {
+    if (is.null(latest)) then(job, pilot) else after_pilot(job, latest, round + 1, pilot$depth, then)
+  })
 }
 
 pilot_growth <- function(round, is_steady) {

@@ -20,7 +20,8 @@ lay_regions <- function(model, start, survey, cloud, most_regions) {
   scales <- vapply(distances, bulk_edge, 0, weights)
   scaled <- Map(`/`, distances, scales)
   depth <- if (length(scaled) > 0) absorption_depth(do.call(pmin, scaled), cloud) else 0
-  if (model$kind == "matrix" && sum(!model$absorbing) <= min(60, most_regions)) {
+  absorbing <- abilities(model)$absorbing
+  if (!is.null(absorbing) && sum(!absorbing) <= min(60, most_regions)) {
     return(list(regions = auto_regions_by(model, quote(state)), depth = depth))
   }
   ways <- survey$ways
@@ -129,30 +130,3 @@ movement <- function(job, key, states, step) {
 }
 
 most_squared_moves <- 1.5
-
-typical_jump_rate <- function(model, states) {
-  if (model$time == "discrete") {
-    return(1)
-  }
-  if (model$kind == "function") {
-    return(observed_jump_rate(model, states))
-  }
-  rate <- mean(
-    check_core(core_jump_rates(model, states[, evenly(ncol(states), 20), drop = FALSE]), model)
-  )
-  # The sampler names a state with no way out; any rate will do to get there.
-  if (rate > 0) rate else 1
-}
-
-observed_jump_rate <- function(model, states) {
-  for (time in 4^(-12:12)) {
-    cells <- trial_paths(model, states, 100, c(0, time), seed = 1)$states
-    changed <- colSums(
-      cells[, c(TRUE, FALSE), drop = FALSE] != cells[, c(FALSE, TRUE), drop = FALSE]
-    ) > 0
-    if (mean(changed) > 0.3) {
-      return(1 / time)
-    }
-  }
-  1
-}

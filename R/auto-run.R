@@ -2,116 +2,88 @@
 # result then comes from a fresh run with everything fixed, so adaptation cannot bias it, and the
 # printed settings and seed reproduce it. A run that falls short is replaced by a longer one.
 
-#' @param job A result of `new_job()`.
-#' @return A fit, with the `findings` of `diagnose()`.
-#' @noRd
-run_to_precision <- function(job) {
+first_smc_run <- function(job) {
   given <- job$given
-  needs_step <- is.null(given$schedule) && !is.null(given$regions$by)
   if (is.null(given$t_end)) {
-    return(run_after_pilots(job, run_pilots(job)))
+    return(ask_for_pilots(job, after_pilots))
   }
-  cloud <- if (is_auto(given$regions) || needs_step) run_pilots(job)$cloud
-  design <- choose_design(job, cloud, given$t_end)
-  run_given_length(job, function(t_end, most) run_settings(job, design, t_end, most))
+  ask_result <- function(job, pilot = NULL) {
+    design <- choose_design(job, pilot$cloud, given$t_end)
+    ask_given_length(job, function(job, ...) ask_for_design(job, design, ...))
+  }
+  needs_step <- is.null(given$schedule) && !is.null(given$regions$by)
+  if (is_auto(given$regions) || needs_step) ask_for_pilots(job, ask_result) else ask_result(job)
 }
 
-run_after_pilots <- function(job, pilot) {
+after_pilots <- function(job, pilot) {
   ladder <- choose_design(job, pilot$cloud, 2 * pilot$settings$t_end)
+  with_ladder <- function(job) extend_runs(job, pilot, ladder, done)
   shallow <- shallow_design(job, pilot, ladder)
-  if (!is.null(shallow)) {
-    fit <- tryCatch(extend_runs(job, pilot, shallow), qsdsmc_error_all_absorbed = function(e) NULL)
-    if (!is.null(fit) && (!needs_ladder(fit, pilot) || job$budget$spent > 0.5 * job$budget$cap)) {
-      return(fit)
-    }
+  if (is.null(shallow)) {
+    return(with_ladder(job))
   }
-  extend_runs(job, pilot, ladder)
+  extend_runs(job, pilot, c(shallow, fallback = with_ladder), function(job, fit, is_short) {
+    will_do <- !needs_ladder(fit, pilot) || job$budget$spent > 0.5 * job$budget$cap
+    if (will_do) done(job, fit, is_short) else with_ladder(job)
+  })
 }
 
-# With fewer, the bias of order 1 / particles comes near a percent.
-fewest_particles <- 200
-
-start_cloud <- function(start) {
-  list(
-    states = start$states, log_weights = log(start$prob), reached = TRUE
-  )
-}
-
-#' @param cloud Where the last pilot ended, or `NULL`.
-#' @param t_end A number, the length of the run to come.
-#' @return A list: `regions`, `particles`, `schedule` and the `depth` of absorption.
+#' @param finish A function like `done()`.
 #' @noRd
-choose_design <- function(job, cloud, t_end, given = job$given) {
-  model <- job$model
-  cloud <- cloud %||% start_cloud(job$start)
-  design <- list(regions = given$regions, particles = given$particles, depth = 0)
-  if (is_auto(given$regions)) {
-    room <- if (job$particles_are_free) job$most_particles else given$particles
-    design[c("regions", "depth")] <- lay_regions(model, job$start, job$survey, cloud, room %/% 8)
-    if (job$particles_are_free) design$particles <- enough_particles(job, design, cloud)
-  }
-  longest <- usable_step(t_end / 40, model)
-  quotas <- if (is.null(design$regions$conditions)) {
-    design$particles
-  } else {
-    region_quotas(design$regions, design$particles)
-  }
-  design$schedule <- given$schedule %||% if (is.null(design$regions$by) && all(quotas >= 2)) {
-    wait <- max(signif(t_end / 100, 2), least_spacing(t_end, model))
-    schedule_depletion(0.5, t_max = usable_step(wait, model))
-  } else {
-    schedule_every(fitting_step(job, design$regions, cloud, longest))
-  }
-  design
-}
-
-# The deeper absorption lies, the more particles it takes for no lucky few to carry the rate.
-enough_particles <- function(job, design, cloud) {
-  key <- compile_regions(design$regions, model_scope(job$model), Inf)$key
-  cells <- cloud$states[seq_along(job$model$columns), , drop = FALSE]
-  occupied <- length(unique(check_core(core_evaluate(key, cells))))
-  min(
-    job$most_particles,
-    signif(max(job$given$particles, min(20000, 50 * design$depth), 15 * occupied), 2)
+extend_runs <- function(job, pilot, design, finish) {
+  span <- pilot$settings$t_end
+  burn_in <- job$given$burn_in %||% span
+  kept <- max(design$kept, span * clamp(0.75 * shortfall(pilot, job) / job$given$replicates, 2, 8))
+  affordable <- affordable_time_at(job, design, pilot)
+  design$particles <- fewer_particles(job, design, pilot, affordable / (3 * span))
+  # After a pilot that was still changing, the cost of a longer run is little more than a guess.
+  shares <- if (pilot$is_steady) c(planned = 0.85, most = 0.9) else c(planned = 0.3, most = 0.5)
+  planned <- max(shares[["planned"]] * affordable_time_at(job, design, pilot), span / 1000)
+  ask_shrinking(
+    job, function(job, ...) ask_for_result(job, design, burn_in, pilot, ...),
+    round_time(affordable_length(burn_in + kept, planned), job$model), shortest_run(job$given),
+    function(job) shares[["most"]] * events_left(job),
+    function(job, fit) {
+      extend_further(job, diagnosed(fit, job), design, 3, function(job, fit, is_short) {
+        finish(job, fit, is_short || is_stunted(fit, pilot, job))
+      })
+    }
   )
 }
 
-extend_runs <- function(job, pilot, design) {
-  given <- job$given
-  span <- pilot$settings$t_end
-  burn_in <- given$burn_in %||% span
-  kept <- max(design$kept, span * clamp(0.75 * shortfall(pilot, job) / given$replicates, 2, 8))
-  affordable <- function(last) work_left(job) / work_per_time(last, design, job)
-  design$particles <- fewer_particles(job, design, pilot, affordable(pilot) / (3 * span))
-  run <- function(t_end, most, last = pilot) {
-    start <- given$burn_in %||% on_a_step(clamp(burn_in, t_end / 10, t_end / 2), design, job)
-    run_settings(job, design, t_end, most, start, last)
+affordable_time_at <- function(job, design, last) work_left(job) / work_per_time(last, design, job)
+
+ask_for_result <- function(job, design, burn_in, last, t_end, most_events, then) {
+  start <- job$given$burn_in %||% on_a_step(clamp(burn_in, t_end / 10, t_end / 2), design, job)
+  ask_for_design(job, design, t_end, most_events, then, start, last)
+}
+
+extend_further <- function(job, fit, design, drifts_left, finish) {
+  t_end <- fit$settings$t_end
+  needs <- further_needs(fit, job)
+  # The weights of tied classes wander for ever, and more so the longer the run.
+  if (drifts_left == 0) needs$burn_in <- 1
+  if (all(unlist(needs) == 1)) {
+    return(finish(job, fit, FALSE))
   }
-  fit <- diagnosed(run_first_result(job, pilot, run, burn_in + kept, affordable(pilot)), job)
-  drifts_left <- 3
-  repeat {
-    t_end <- fit$settings$t_end
-    burn_in <- fit$settings$burn_in
-    needs <- further_needs(fit, job)
-    # The weights of tied classes wander for ever, and more so the longer the run.
-    if (drifts_left == 0) needs$burn_in <- 1
-    drifts_left <- drifts_left - (needs$burn_in > 1)
-    is_enough <- all(unlist(needs) == 1)
-    if (is_enough) break
-    burn_in <- given$burn_in %||% if (needs$burn_in > 1) t_end else burn_in
-    kept <- (t_end - fit$settings$burn_in) * max(needs$length, needs$burn_in)
-    # Past ten burn-ins, more particles help as much as more time, and lessen the bias too.
-    particles <- more_particles(fit, job, max(needs$particles, min(8, kept / (10 * burn_in))))
-    kept <- max(t_end - fit$settings$burn_in, kept * design$particles / particles)
-    design$particles <- particles
-    if (affordable(fit) < 1.3 * t_end) break
-    t_end <- round_time(affordable_length(burn_in + kept, affordable(fit)), job$model)
-    latest <- run(max(t_end, shortest_run(given)), events_left(job), fit)
-    if (is.null(latest)) break
-    fit <- diagnosed(latest, job)
+  burn_in <- job$given$burn_in %||% if (needs$burn_in > 1) t_end else fit$settings$burn_in
+  kept <- (t_end - fit$settings$burn_in) * max(needs$length, needs$burn_in)
+  # Past ten burn-ins, more particles help as much as more time, and lessen the bias too.
+  particles <- more_particles(fit, job, max(needs$particles, min(8, kept / (10 * burn_in))))
+  kept <- max(t_end - fit$settings$burn_in, kept * design$particles / particles)
+  design$particles <- particles
+  affordable <- affordable_time_at(job, design, fit)
+  if (affordable < 1.3 * t_end) {
+    return(finish(job, fit, TRUE))
   }
-  if (!is_enough || is_stunted(fit, pilot, job)) fit$findings$cap <- cap_finding(fit, job)
-  fit
+  t_end <- round_time(affordable_length(burn_in + kept, affordable), job$model)
+  t_end <- max(t_end, shortest_run(job$given))
+  ask_for_result(job, design, burn_in, fit, t_end, events_left(job), function(job, latest) {
+    if (is.null(latest)) {
+      return(finish(job, fit, TRUE))
+    }
+    extend_further(job, diagnosed(latest, job), design, drifts_left - (needs$burn_in > 1), finish)
+  })
 }
 
 # A run that cannot pay for its burn-in gives up particles before time.
@@ -129,16 +101,6 @@ is_stunted <- function(fit, pilot, job) {
 
 shortest_run <- function(given) max(0, 1.5 * given$burn_in, given$sample_every)
 
-# After a pilot that was still changing, the cost of a longer run is little more than a guess.
-run_first_result <- function(job, pilot, run, wanted, affordable) {
-  shares <- if (pilot$is_steady) c(planned = 0.85, most = 0.9) else c(planned = 0.3, most = 0.5)
-  planned <- max(shares[["planned"]] * affordable, pilot$settings$t_end / 1000)
-  run_shrinking(
-    job, run, round_time(affordable_length(wanted, planned), job$model), shortest_run(job$given),
-    function() shares[["most"]] * events_left(job)
-  )
-}
-
 # Never so many that a longer run than the last is out of reach.
 more_particles <- function(fit, job, factor) {
   if (!job$particles_are_free) {
@@ -153,32 +115,8 @@ affordable_length <- function(wanted, affordable) {
   if (wanted < 0.4 * affordable) wanted else affordable
 }
 
-round_time <- function(time, model) usable_step(signif(time, 3), model)
-
 # Samples that fall on resamplings cost no extra stop.
 on_a_step <- function(time, design, job) {
   step <- design$schedule$step
   if (time > 2 * step) signif(step * round(time / step), 7) else round_time(time, job$model)
-}
-
-# How many times more samples the precision asks for.
-shortfall <- function(fit, job) {
-  error <- log_decay_rate(fit, "exit")$se
-  if (is.na(error)) 100 else (error / job$precision)^2
-}
-
-# By what factors the next run should exceed this one; all 1 if it will do.
-further_needs <- function(fit, job) {
-  short <- shortfall(fit, job)
-  can_grow <- job$particles_are_free && fit$settings$particles < job$most_particles
-  if (!is.null(fit$findings$rate_unknown)) {
-    return(list(length = 1, burn_in = 1, particles = 1))
-  }
-  # The margin makes the next run likely to pass, so that passing selects nothing.
-  length <- if (short > 1) clamp(1.7 * short, 2, if (short > 1000) Inf else 30) else 1
-  list(
-    length = max(length, if (!is.null(fit$findings$concentrated)) 3),
-    burn_in = if (is.null(job$given$burn_in) && is_drifting(fit, drift_levels$extend)) 2.5 else 1,
-    particles = if (can_grow && !is.null(fit$findings$few_particles)) 4 else 1
-  )
 }

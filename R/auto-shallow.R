@@ -29,7 +29,7 @@ shallow_design <- function(job, pilot, ladder) {
 is_shallow <- function(job, pilot, ladder) {
   conditions <- c(
     is_auto(job$given$regions), is.null(job$given$schedule),
-    job$model$kind %in% c("reactions", "network"), !job$survey$one_way,
+    job$times_jumps, abilities(job$model)$has_counts, !job$survey$one_way,
     length(job$survey$ways) == 1, pilot$cloud$reached, ladder$depth < 1.5
   )
   all(conditions) && is_faster_far_out(job, pilot$cloud)

@@ -118,3 +118,13 @@ pooled_findings <- function(fit) {
   )
   findings[!duplicated(names(findings)) & names(findings) != "cap"]
 }
+
+# A fit of format 1 has no record, but still holds its functions' own environments.
+fit_reads <- function(fit) {
+  if (!is.null(fit[["reads"]]) || !abilities(fit$model)$is_opaque) {
+    return(fit[["reads"]])
+  }
+  before <- function_reads(fit$model)$sums
+  trial_paths(fit$model, fit$start$states, 2, fit$settings$sample_every, seed = 1)
+  steady_reads(before, function_reads(fit$model)$sums)
+}

@@ -31,5 +31,18 @@ qsd_branching <- function(model, start, particles = 1000, t_end = NULL, burn_in 
                           progress = interactive(), precision = 0.05, max_events = NULL,
                           checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
-  run_other_method("branching", list(step = step, growth = growth), as.list(environment()))
+  problem <- new_problem(model, start)
+  run_method("branching", problem, as.list(environment()))
 }
+
+#' @export
+method_traits.qsd_fit_branching <- function(name) { # nolint: object_name, object_length.
+  new_method(
+    "Branching", "a branching process (Groisman and Jonckheere 2013)",
+    remedy = "Raise `growth` above the decay rate, or use more `particles` or a shorter `step`.",
+    scheme = plain_scheme("branching"), own = c("step", "growth"),
+    first_run = function(job) first_plain_run(job, by_rate = list(growth = ample_growth))
+  )
+}
+
+ample_growth <- function(rate, pace) signif(1.5 * rate + 2 / pace, 2)

@@ -53,10 +53,10 @@
 #' @export
 qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
                          progress = interactive(), checkpoint = NULL) {
-  if (check_fit(fit)$method %in% c("exact", "pooled")) {
+  traits <- method_traits(check_fit(fit)$method)
+  if (is.null(traits$scheme)) {
     abort_qsd(
-      "argument", sprintf("`fit` is %s, so it has no run to continue.", fit$method),
-      if (fit$method == "pooled") "Continue each fit, and pool them again."
+      "argument", sprintf("`fit` is %s, so it has no run to continue.", fit$method), traits$remedy
     )
   }
   check_given(missing(t_end), "t_end", "t_end = 100")
@@ -74,14 +74,13 @@ qsd_continue <- function(fit, t_end, threads = getOption("qsdsmc.threads", 2),
     abort_argument("t_end", paste("later than the fit's", number_text(settings$t_end, 7)), t_end)
   }
   settings$t_end <- as.double(t_end)
-  if (fit$method == "rejection") settings$burn_in <- settings$t_end
+  if (!traits$is_averaged) settings$burn_in <- settings$t_end
   if (!is.null(settings$schedule)) check_run_schedule(settings, fit$model)
-  check_step_count(settings)
-  request <- c(
-    fit[c("method", "model", "start", "seed")],
-    list(survey = list(fine = fit$watched_classes))
+  goal <- fixed_goal(
+    fit, check_step_count(settings), fit$pilot_events, list(fine = fit$watched_classes)
   )
-  run_fixed(request, settings, fit$pilot_events, head_starts(fit), threads, progress, checkpoint)
+  problem <- saved_problem(fit)
+  run_from(problem, goal, new_control(threads, progress, checkpoint), head_starts(fit))
 }
 
 # A snapshot is from just before the run's end, so the log may have a few rows that came after it.

@@ -25,12 +25,12 @@ exact_request <- function(model, start, bounds, max_states, time = Inf) {
     moves = max(exact_limits$least_moves, exact_limits$moves_per_state * max_states)
   )
   capacity$outcomes <- exact_limits$outcomes_per_move * capacity$moves
-  finite <- model$kind %in% c("matrix", "network") ||
-    all(pmin(bounds, model$upper) < .Machine$integer.max)
+  can <- abilities(model)
+  finite <- can$is_finite || all(pmin(bounds, model$upper) < .Machine$integer.max)
   list(
     starts = start$states, probs = start$prob, bounds = bounds, time = time, capacity = capacity,
     whole = if (finite) capacity else Map(min, capacity, exact_limits$probe),
-    has_draws = length(model[["families"]]) > 0,
+    has_draws = can$has_draws,
     # Elimination comes first up to the first cost, in multiplications, and last up to the second.
     work_per_move = 2e4, most_work = 3e11
   )
@@ -43,7 +43,9 @@ read_bounds <- function(bounds, model, start) {
   if (is.null(bounds)) {
     return(all)
   }
-  if (model$kind == "matrix") abort_argument("bounds", "NULL for a model from a matrix", bounds)
+  if (!abilities(model)$has_counts) {
+    abort_argument("bounds", "NULL for a model from a matrix", bounds)
+  }
   bounds <- check_bound_names(check_bound_values(bounds), model)
   all[names(bounds)] <- as.integer(pmin(bounds, .Machine$integer.max))
   outside <- which(colSums(start$states[seq_along(all), , drop = FALSE] > all) > 0)

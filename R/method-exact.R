@@ -134,3 +134,6 @@ exact_nodes <- function(nodes, cells, prob) {
   probs <- vapply(node_columns(nodes, cells), function(infected) sum(prob[infected]), 0)
   list2DF(list(node = nodes, prob = unname(probs), se = numeric(length(nodes))))
 }
+
+#' @export
+method_traits.qsd_fit_exact <- function(name) new_method("Exact") # nolint: object_name.

@@ -33,8 +33,29 @@ qsd_fleming_viot <- function(model, start, particles = 1000, t_end = NULL, burn_
                              checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
   check_count(particles, "particles", least = 2)
-  if (!is.null(step) && times_jumps(check_model(model))) {
+  problem <- new_problem(model, start)
+  if (!is.null(step) && problem$times_jumps) {
     abort_argument("step", "NULL for this model, whose particles are replaced at once", step)
   }
-  run_other_method("fleming_viot", list(step = step), as.list(environment()))
+  run_method("fleming_viot", problem, as.list(environment()))
+}
+
+#' @export
+method_traits.qsd_fit_fleming_viot <- function(name) { # nolint: object_name, object_length.
+  new_method(
+    "Fleming-Viot", "a Fleming-Viot particle system",
+    remedy = "Use more `particles`, or a shorter `step`.", scheme = fleming_viot_scheme,
+    first_run = function(job) first_plain_run(job, has_step = !job$times_jumps), own = "step"
+  )
+}
+
+# Where the time of a jump is not known, the absorbed are replaced at the end of each step.
+fleming_viot_scheme <- function(problem, settings, first_sample_time) {
+  if (problem$times_jumps) {
+    return(list(kind = "fleming_viot", particles = settings$particles))
+  }
+  refills <- list(
+    resampler = resample_refill("multinomial"), schedule = schedule_every(settings$step)
+  )
+  resampling_scheme(problem, replace(settings, names(refills), refills), first_sample_time)
 }

@@ -37,5 +37,14 @@ qsd_occupation <- function(model, start, particles = 32, t_end = NULL, burn_in =
                            progress = interactive(), precision = 0.05, max_events = NULL,
                            checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
-  run_other_method("occupation", list(step = step), as.list(environment()))
+  problem <- new_problem(model, start)
+  run_method("occupation", problem, as.list(environment()))
+}
+
+#' @export
+method_traits.qsd_fit_occupation <- function(name) { # nolint: object_name, object_length.
+  new_method(
+    "Occupation measure", "restarts from the occupation measure (Blanchet et al. 2016)",
+    scheme = plain_scheme("occupation"), first_run = first_plain_run, own = "step", restarts = TRUE
+  )
 }

@@ -13,14 +13,18 @@ qsd_recover <- function(checkpoint = NULL, finish = FALSE,
   } else {
     abort_qsd("checkpoint", sprintf("The checkpoint %s does not exist.", checkpoint))
   }
+  problem <- saved_problem(saved$request)
+  goal <- request_goal(saved$request)
   if (finish) {
-    return(run_request(saved$request, threads, progress, checkpoint %||% saved$path, saved$stages))
+    control <- new_control(threads, progress, checkpoint %||% saved$path)
+    return(run_to_goal(problem, goal, control, saved$stages))
   }
   part <- Find(Negate(is.null), lapply(saved$stages, usable_part), right = TRUE) %||% abort_qsd(
     "nothing_to_recover", "The run had not yet got past its burn-in, so it has no estimate.",
     "Go on with it by `qsd_recover(finish = TRUE)`."
   )
-  run_fixed(saved$request, part$settings, part$pilot_events, part$runs, threads, progress)
+  control <- new_control(threads, progress)
+  run_from(problem, fixed_goal(goal, part$settings, part$pilot_events), control, part$runs)
 }
 
 #' @param entry One of a journal's `stages`.
@@ -38,7 +42,7 @@ usable_part <- function(entry) {
   if (entry$stage$pilot > 0 || settings$t_end < first_kept) {
     return(NULL)
   }
-  streams <- (settings$streams %||% seq_along(entry$runs))[kept]
+  streams <- streams_of(settings)[kept]
   settings$streams <- if (!identical(streams, seq_along(streams))) streams
   settings$replicates <- as.double(length(kept))
   list(settings = settings, pilot_events = entry$stage$pilot_events, runs = entry$runs[kept])

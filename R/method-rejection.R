@@ -17,11 +17,22 @@ qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sa
                           threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
   check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(t_end), "t_end", "t_end = 10")
-  request <- new_request("rejection", model, start, seed, given = list(
+  problem <- new_problem(model, start)
+  given <- new_settings(problem, list(
     particles = particles, t_end = check_positive(t_end, "t_end"), burn_in = t_end,
     sample_every = sample_every, resampler = resample_multinomial(),
     schedule = new_schedule("none", "none"), replicates = 1
   ))
-  settings <- complete_settings(request$model, request$given)
-  run_request(fix_settings(request, settings), threads, progress)
+  goal <- new_goal("rejection", given, seed, precision = 1, max_events = NULL)
+  settings <- complete_settings(problem$model, given)
+  run_to_goal(problem, fixed_goal(goal, settings), new_control(threads, progress))
+}
+
+#' @export
+method_traits.qsd_fit_rejection <- function(name) { # nolint: object_name, object_length.
+  new_method(
+    "Rejection", "rejection",
+    remedy = "Use more `particles` or an earlier `t_end`, or use `qsd_smc()`.",
+    scheme = resampling_scheme, is_averaged = FALSE
+  )
 }

@@ -33,5 +33,21 @@ qsd_renewal <- function(model, start, particles = 1000, t_end = NULL, burn_in = 
                         progress = interactive(), precision = 0.05, max_events = NULL,
                         checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
-  run_other_method("renewal", list(step = step, renew_every = renew_every), as.list(environment()))
+  problem <- new_problem(model, start)
+  run_method("renewal", problem, as.list(environment()))
+}
+
+#' @export
+method_traits.qsd_fit_renewal <- function(name) { # nolint: object_name.
+  new_method(
+    "Renewal", "iterated renewal (Groisman and Jonckheere 2013)",
+    scheme = plain_scheme("renewal"), own = c("step", "renew_every"), restarts = TRUE,
+    first_run = function(job) first_plain_run(job, by_length = list(renew_every = renewal_spacing))
+  )
+}
+
+# More renewals settle the law, and longer ones lessen its noise.
+renewal_spacing <- function(settings) {
+  step <- settings$step
+  step * max(1, min(ceiling(sqrt(settings$t_end / step)), floor(settings$burn_in / step / 10)))
 }

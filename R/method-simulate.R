@@ -39,7 +39,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
     "Lower `nsim`, or ask for fewer `times`."
   )
   settings <- list(
-    paths = nsim, times = times, starts = start$states,
+    paths = nsim, times = times, starts = start$states, columns = length(model$columns),
     cumulative = cumsum(start$prob), seed = check_seed(seed),
     threads = usable_threads(check_count(threads, "threads", limit = "threads"))
   )

@@ -100,11 +100,26 @@ qsd_smc <- function(model, start, particles = NULL, t_end = NULL, burn_in = NULL
                     threads = getOption("qsdsmc.threads", 2), progress = interactive(),
                     precision = 0.05, max_events = NULL, checkpoint = NULL) {
   check_given(missing(start), "start", "start = c(X = 10)")
-  request <- new_request("smc", model, start, seed, precision, max_events, list(
+  problem <- new_problem(model, start)
+  given <- new_settings(problem, list(
     particles = particles %||% 1000, t_end = t_end, burn_in = burn_in,
     sample_every = sample_every, resampler = resampler, regions = regions, schedule = schedule,
     observe = observe, replicates = replicates
   ))
-  request$particles_are_free <- is.null(particles) && is_auto(regions)
-  run_request(request, threads, progress, checkpoint)
+  goal <- new_goal("smc", given, seed, precision, max_events, is.null(particles) && is_auto(regions))
+  run_to_goal(problem, goal, new_control(threads, progress, checkpoint))
+}
+
+#' @export
+method_traits.qsd_fit_smc <- function(name) { # nolint: object_name.
+  new_method(
+    "Sequential Monte Carlo", "sequential Monte Carlo (Griffin et al. 2017)", "SMC",
+    remedy = paste(
+      "Use more `particles`, or resample sooner: a shorter step in `schedule`,",
+      "or `schedule_depletion(0.5)`."
+    ),
+    # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
+    scheme = function(...) resampling_scheme(..., spread = resample_combine_split("proportional")),
+    first_run = first_smc_run
+  )
 }

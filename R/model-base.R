@@ -32,25 +32,6 @@ check_column_names <- function(names, what) {
   names
 }
 
-check_params <- function(params) {
-  if (!is.null(params) && !is.list(params) && !is.numeric(params)) {
-    abort_argument("params", "a named list of numbers", params)
-  }
-  params <- check_names(as.list(params), "params", "list(beta = 2)")
-  Map(check_param, params, names(params))
-}
-
-check_param <- function(value, name) {
-  if (!(is.numeric(value) || is.logical(value)) || length(value) == 0 || anyNA(value)) {
-    abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
-  }
-  structure(as.double(value), dim = if (is.matrix(value)) dim(value))
-}
-
-shown_params <- function(model) {
-  c(model$params, model$constants[setdiff(names(model$constants), names(model$params))])
-}
-
 #' The lines that say how a kind of model moves.
 #' @noRd
 describe_dynamics <- function(model) UseMethod("describe_dynamics")

@@ -50,18 +50,6 @@ built_in <- function(constructor, reactions, params, absorbed, upper = .Machine$
   sealed(model)
 }
 
-# The constructor checks the values, and sets what follows from them.
-rebuild_built_in <- function(constructor, params) {
-  build <- get(check_choice(constructor, "model$constructor", names(built_in_titles)))
-  known <- names(formals(build))
-  if (!all(names(params) %in% known)) abort_unknown_parameter(setdiff(names(params), known), known)
-  do.call(build, rlang::set_names(params[known], known))
-}
-
-check_birth_death <- function(beta, gamma) {
-  list(beta = check_non_negative(beta, "beta"), gamma = check_positive(gamma, "gamma"))
-}
-
 #' @rdname built_in_models
 #' @export
 model_pure_death <- function(rates) {

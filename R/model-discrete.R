@@ -128,4 +128,18 @@ describe_dynamics.qsd_model_discrete <- function(model) {
   )
 }
 
+#' @export
+abilities.qsd_model_discrete <- function(model) {
+  new_abilities(takes_any_counts = TRUE, has_draws = length(model$families) > 0)
+}
+
+#' @export
+with_values.qsd_model_discrete <- function(model, params, constants) {
+  model$params <- params
+  model$updates <- lapply(model$updates, with_constants, constants)
+  model$absorbed <- with_constants(model$absorbed, constants)
+  model$constants <- shared_constants(model$updates, assigned_names(model))
+  compile_updates(model)
+}
+
 # nolint end

@@ -191,13 +191,3 @@ differing_reads <- function(sums, others) {
   shared <- intersect(names(sums), names(others))
   unique(sub("^[^$]*[$]", "", shared[sums[shared] != others[shared]]))
 }
-
-# A fit of format 1 has no record, but still holds its functions' own environments.
-fit_reads <- function(fit) {
-  if (!is.null(fit[["reads"]]) || fit$model$kind != "function") {
-    return(fit[["reads"]])
-  }
-  before <- function_reads(fit$model)$sums
-  trial_paths(fit$model, fit$start$states, 2, fit$settings$sample_every, seed = 1)
-  steady_reads(before, function_reads(fit$model)$sums)
-}

@@ -216,4 +216,9 @@ describe_dynamics.qsd_model_function <- function(model) {
   c("Moves by: an R function", paste("Absorbed when:", absorbed))
 }
 
+#' @export
+abilities.qsd_model_function <- function(model) {
+  new_abilities(is_opaque = TRUE, why_unlisted = "`model_function()` hides them")
+}
+
 # nolint end

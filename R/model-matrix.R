@@ -199,4 +199,12 @@ start_cells.qsd_model_matrix <- function(model, table) {
   matrix(codes, nrow = 1)
 }
 
+#' @export
+abilities.qsd_model_matrix <- function(model) {
+  new_abilities(
+    has_counts = FALSE, is_finite = TRUE, distance = quote(.distance),
+    tables = list(.class = model$classes, .distance = model$distances), absorbing = model$absorbing
+  )
+}
+
 # nolint end

@@ -153,4 +153,21 @@ describe_dynamics.qsd_model_network <- function(model) {
   )
 }
 
+#' @export
+abilities.qsd_model_network <- function(model) {
+  new_abilities(
+    is_finite = TRUE, why_unlisted = "the network has more than 256 nodes",
+    distance = quote(infected),
+    node_rate = model$params$gamma +
+      model$params$beta * length(model$neighbours) / length(model$nodes)
+  )
+}
+
+#' @export
+with_values.qsd_model_network <- function(model, params, constants) {
+  unknown <- setdiff(names(params), c("beta", "gamma"))
+  if (length(unknown) > 0) abort_unknown_parameter(unknown, c("beta", "gamma"))
+  sealed(replace(model, "params", list(check_birth_death(params[["beta"]], params[["gamma"]]))))
+}
+
 # nolint end

@@ -143,8 +143,10 @@ shared_constants <- function(formulas, hidden) {
   lapply(versions, `[[`, 1)
 }
 
+# nolint start: object_name, object_length.
+
 #' @export
-describe_dynamics.qsd_model_reactions <- function(model) { # nolint: object_name, object_length.
+describe_dynamics.qsd_model_reactions <- function(model) {
   shown <- utils::head(seq_along(model$labels), 20)
   jumps <- vapply(shown, function(reaction) {
     own <- model$jumps$reaction == reaction
@@ -167,3 +169,32 @@ describe_dynamics.qsd_model_reactions <- function(model) { # nolint: object_name
     )
   )
 }
+
+#' @export
+abilities.qsd_model_reactions <- function(model) {
+  new_abilities(takes_any_counts = TRUE, has_reactions = TRUE)
+}
+
+#' @export
+with_values.qsd_model_reactions <- function(model, params, constants) {
+  source <- model[["source"]] %||% abort_qsd(
+    "format", "This model was saved by an earlier version, without the numbers that it read.",
+    "Build it again."
+  )
+  reactions <- lapply(source$reactions, function(reaction) {
+    reaction$rate <- with_constants(reaction$rate, constants)
+    if (!is.null(reaction[["jump_formula"]])) {
+      reaction$jump_formula <- with_constants(reaction$jump_formula, constants)
+      reaction$jump <- parse_jump(reaction$jump_formula, params)
+    }
+    reaction
+  })
+  fresh <- assemble_reactions(
+    reactions, params, model$definitions, with_constants(source$absorbed, constants)
+  )
+  fresh$source$has_lost_jumps <- source$has_lost_jumps
+  if (identical(fresh$columns, model$columns)) fresh$upper <- model$upper
+  sealed(fresh)
+}
+
+# nolint end

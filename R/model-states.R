@@ -1,32 +1,6 @@
 # The core holds a state as integer cells. For most models the cells are the columns. A model with
 # `states` has one cell, the position of the state among those labels.
 
-#' @param labels A character or numeric vector.
-#' @return The numbers that the labels spell, or `NULL` if some are words.
-#' @noRd
-label_numbers <- function(labels) {
-  if (is.numeric(labels)) {
-    return(as.double(labels))
-  }
-  if (is.na(suppressWarnings(as.double(labels[1])))) {
-    return(NULL)
-  }
-  numbers <- suppressWarnings(as.double(labels))
-  # "01" and "1" are different labels, as in the state of a row of sites.
-  if (all(is.finite(numbers)) && !any(grepl("^0[0-9]", labels)) && !anyDuplicated(numbers)) numbers
-}
-
-#' Finds labels that may have been typed as numbers or as text.
-#' @return An integer vector of positions in `labels`, NA where there is no such label.
-#' @noRd
-match_labels <- function(x, labels) {
-  if (is.factor(x)) x <- as.character(x)
-  if (is.numeric(x) == is.numeric(labels)) {
-    return(match(x, labels, incomparables = NA))
-  }
-  match(suppressWarnings(as.double(x)), suppressWarnings(as.double(labels)), incomparables = NA)
-}
-
 #' @param cells A list with an integer vector for each of a state's first cells.
 #' @return A named list: the model's columns as users see them.
 #' @noRd
@@ -54,19 +28,16 @@ model_scope <- function(model, more = NULL) {
   scope <- new_scope(c(model$columns, more), model)
   numbers <- if (!is.null(model$states)) label_numbers(model$states)
   builder <- scope$builder
-  if (model$kind == "matrix") {
-    # Delayed, because a table that is not read should not be copied into the program.
-    by_state <- function(table) builder$lookup("element", table, builder$input(1))
-    delayedAssign(".class", by_state(model$classes), assign.env = scope$defined)
-    delayedAssign(".distance", by_state(model$distances), assign.env = scope$defined)
+  by_state <- function(table) builder$lookup("element", table, builder$input(1))
+  # Delayed, because a table that is not read should not be copied into the program.
+  define <- function(name, table) {
+    delayedAssign(name, by_state(table), assign.env = scope$defined)
   }
+  tables <- abilities(model)$tables
+  Map(define, names(tables), tables)
   if (!is.null(numbers)) {
     scope$read_column <- function(column) {
-      if (column == 1) {
-        builder$lookup("element", numbers, builder$input(1))
-      } else {
-        builder$input(column)
-      }
+      if (column == 1) by_state(numbers) else builder$input(column)
     }
   } else if (!is.null(model$states)) {
     scope$levels <- rlang::set_names(list(model$states), model$columns)

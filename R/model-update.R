@@ -34,17 +34,6 @@ update.qsd_model <- function(object, ...) {
   )
 }
 
-abort_unknown_parameter <- function(unknown, known) {
-  abort_qsd(
-    c("unknown_name", "argument"), sprintf("The model has no parameter %s.", names_text(unknown)),
-    if (length(known) == 0) {
-      "It has none. Build it again from the new values."
-    } else {
-      c(suggest_name(unknown[1], known), sprintf("Its parameters are %s.", names_text(known)))
-    }
-  )
-}
-
 # The names of the numbers that a model's formulas took from their environments.
 outside_names <- function(model) {
   reactions <- model[["source"]]$reactions
@@ -76,73 +65,3 @@ warn_if_jumps_may_depend <- function(model, names) {
     )
   }
 }
-
-#' @param params A named list: all the parameters, checked.
-#' @param constants A named list of new values for numbers from the formulas' environments.
-#' @return A sealed model.
-#' @noRd
-rebuild_model <- function(model, params, constants) {
-  constructor <- model[["constructor"]]
-  fresh <- if (is.null(constructor)) {
-    with_values(model, params, constants)
-  } else {
-    rebuild_built_in(constructor, params)
-  }
-  replace(fresh, "title", model$title)
-}
-
-with_values <- function(model, params, constants) UseMethod("with_values")
-
-with_constants <- function(formula, constants) {
-  changed <- intersect(names(constants), names(formula$constants))
-  if (length(changed) > 0) formula$constants[changed] <- constants[changed]
-  formula
-}
-
-# nolint start: object_name, object_length.
-
-#' @export
-with_values.qsd_model <- function(model, params, constants) {
-  if (length(params) > 0) abort_unknown_parameter(names(params), character())
-  sealed(model)
-}
-
-#' @export
-with_values.qsd_model_network <- function(model, params, constants) {
-  unknown <- setdiff(names(params), c("beta", "gamma"))
-  if (length(unknown) > 0) abort_unknown_parameter(unknown, c("beta", "gamma"))
-  sealed(replace(model, "params", list(check_birth_death(params[["beta"]], params[["gamma"]]))))
-}
-
-#' @export
-with_values.qsd_model_reactions <- function(model, params, constants) {
-  source <- model[["source"]] %||% abort_qsd(
-    "format", "This model was saved by an earlier version, without the numbers that it read.",
-    "Build it again."
-  )
-  reactions <- lapply(source$reactions, function(reaction) {
-    reaction$rate <- with_constants(reaction$rate, constants)
-    if (!is.null(reaction[["jump_formula"]])) {
-      reaction$jump_formula <- with_constants(reaction$jump_formula, constants)
-      reaction$jump <- parse_jump(reaction$jump_formula, params)
-    }
-    reaction
-  })
-  fresh <- assemble_reactions(
-    reactions, params, model$definitions, with_constants(source$absorbed, constants)
-  )
-  fresh$source$has_lost_jumps <- source$has_lost_jumps
-  if (identical(fresh$columns, model$columns)) fresh$upper <- model$upper
-  sealed(fresh)
-}
-
-#' @export
-with_values.qsd_model_discrete <- function(model, params, constants) {
-  model$params <- params
-  model$updates <- lapply(model$updates, with_constants, constants)
-  model$absorbed <- with_constants(model$absorbed, constants)
-  model$constants <- shared_constants(model$updates, assigned_names(model))
-  compile_updates(model)
-}
-
-# nolint end

@@ -8,22 +8,6 @@ trailer_of <- function(bytes) {
   c(trailer_mark, writeBin(core_checksum(bytes), raw(), endian = "little"))
 }
 
-check_checkpoint_path <- function(path) {
-  if (!rlang::is_string(path) || !nzchar(path)) {
-    abort_argument("checkpoint", "the path of a file, or NULL", path)
-  }
-  if (dir.exists(path)) abort_checkpoint("not_checkpoint", path, "is a folder")
-  # In full, so that a change of working directory cannot move it.
-  file.path(normalizePath(dirname(path), mustWork = FALSE), basename(path))
-}
-
-abort_checkpoint <- function(cause, path, problem, remedy = "Give another path, or delete it.") {
-  abort_qsd(
-    c(cause, "checkpoint"), sprintf("The checkpoint %s %s.", path, problem),
-    paste("It was left as it is.", remedy)
-  )
-}
-
 abort_unreadable <- function(path) {
   abort_checkpoint("truncated", path, "is truncated, damaged or not an RDS file")
 }

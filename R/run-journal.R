@@ -1,5 +1,5 @@
-# A journal holds the work done on a request, so that none is done twice. A job makes the same runs
-# in the same order every time, so a job that starts again finds its earlier runs here.
+# A journal holds the work done on a request, so that none is done twice. A call makes the same runs
+# in the same order every time, so a call that starts again finds its earlier runs here.
 #
 # `stages` has an entry for each run: the `stage` that compile_plan() reads, and `runs`, a list by
 # replicate of NULL, a `snapshot` with its `log`, or a finished result of the core.
@@ -9,22 +9,25 @@ unfinished <- new.env(parent = emptyenv())
 
 #' @param reads The `sums` of `function_reads()`.
 #' @noRd
-open_journal <- function(request, reads, checkpoint, stages) {
+open_journal <- function(request, reads, path, stages) {
   journal <- new.env(parent = emptyenv())
-  journal$path <- if (!is.null(checkpoint)) check_checkpoint_path(checkpoint)
-  if (!is.null(checkpoint) || has_workers()) {
+  journal$path <- path
+  if (!is.null(path) || has_workers()) {
     request$behaviour <- function_behaviour(request$model, request$start)
   }
-  saved <- if (!is.null(checkpoint)) matching_checkpoint(journal$path, request)
+  saved <- if (!is.null(path)) matching_checkpoint(path, request)
   request$seed <- saved$request$seed %||% check_seed(request$seed)
-  earlier <- matching_unfinished(request) %||% saved
+  in_memory <- matching_unfinished(request)
+  earlier <- in_memory %||% saved
   warn_if_reads_changed((earlier$request %||% request)$reads, reads)
   request$reads <- steady_reads(reads, function_reads(request$model)$sums)
   journal$request <- request
   journal$stages <- earlier$stages %||% stages
   journal$current <- 0
   journal$began <- seconds_now()
-  write_journal(journal)
+  journal$is_written <- !is.null(saved) && is.null(in_memory)
+  journal$next_write <- journal$began + save_interval(journal) / 2
+  if (!journal$is_written) write_journal(journal)
   journal
 }
 
@@ -45,16 +48,14 @@ warn_if_reads_changed <- function(before, now) {
 matching_unfinished <- function(request) {
   journal <- unfinished$journal
   can_compare <- !is.null(journal) &&
-    (request$model$kind != "function" || !is.null(request$behaviour))
+    (!abilities(request$model)$is_opaque || !is.null(request$behaviour))
   if (can_compare && length(request_differences(request, journal$request)) == 0) journal
 }
-
-seconds_now <- function() proc.time()[["elapsed"]]
 
 #' Runs `code`, and keeps the journal if anything but a fault in the request stops it.
 #' @noRd
 with_journal <- function(journal, code) {
-  keep <- function() {
+  set_aside <- function() {
     has_work <- any(vapply(journal$stages, function(one) any(lengths(one$runs) > 0), NA))
     if (has_work) unfinished$journal <- journal
     has_work
@@ -63,10 +64,10 @@ with_journal <- function(journal, code) {
   result <- withCallingHandlers(
     code,
     interrupt = function(condition) {
-      if (keep()) rlang::inform("The work so far is kept: see `qsd_recover()`.")
+      if (set_aside()) rlang::inform("The work so far is kept: see `qsd_recover()`.")
     },
     error = function(error) {
-      if (!inherits(error, "qsdsmc_error") || inherits(error, "qsdsmc_error_worker")) keep()
+      if (!inherits(error, "qsdsmc_error") || inherits(error, "qsdsmc_error_worker")) set_aside()
     }
   )
   if (identical(unfinished$journal$request, journal$request)) unfinished$journal <- NULL

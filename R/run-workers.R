@@ -1,20 +1,6 @@
 # Sends replicates to the workers of the user's future plan. Futures are collected one by one,
 # because future_lapply() gives up every result when one worker dies.
 
-has_workers <- function() {
-  # A plan can also be set before future is loaded.
-  is_wanted <- isNamespaceLoaded("future") || !is.null(getOption("future.plan")) ||
-    nzchar(Sys.getenv("R_FUTURE_PLAN"))
-  is_wanted && requireNamespace("future", quietly = TRUE) &&
-    !inherits(future::plan("next"), "sequential")
-}
-
-# Within a worker, `mc.cores` is that worker's share of the machine.
-usable_threads <- function(threads) {
-  share <- if (isNamespaceLoaded("future")) getOption("mc.cores")
-  if (is_number(share)) clamp(share, 1, threads) else threads
-}
-
 #' The arguments and the result are those of `run_here()`.
 #' @noRd
 run_on_workers <- function(work, replicates, journal, progress) {

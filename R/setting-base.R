@@ -3,12 +3,17 @@
 #' @param given A list of the arguments of `qsd_smc()` that shape the run.
 #' @return That list, checked, with the names of the settings that are left to be `chosen`.
 #' @noRd
-check_settings <- function(model, start, given) {
+#' @param given A list of the arguments that all samplers share.
+#' @param own A list of those that only this method has: positive numbers, or `NULL`.
+#' @return A list in which what is still to be `chosen` is `NULL`.
+#' @noRd
+new_settings <- function(problem, given, own = list()) {
+  model <- problem$model
   regions <- check_regions(given$regions)
   particles <- check_count(given$particles, "particles", limit = "particles")
   if (!is.null(regions$quotas)) particles <- sum(regions$quotas)
   check_limit(particles, "particles", "Lower the quotas.")
-  check_limit(particles * nrow(start$states), "particle_cells", "Lower `particles`.")
+  check_limit(particles * nrow(problem$start$states), "particle_cells", "Lower `particles`.")
   read <- function(name, check) {
     if (!is.null(given[[name]])) check_steps(check(given[[name]], name), name, model)
   }
@@ -29,8 +34,27 @@ check_settings <- function(model, start, given) {
   if (!is.null(settings$t_end)) {
     sampling_grid(complete_times(settings, model), length(settings$observe %||% model$columns))
   }
+  check_step_count(with_own_settings(settings, own, model))
+}
+
+with_own_settings <- function(settings, own, model) {
+  is_chosen <- vapply(own, is.null, NA)
+  for (name in names(own)[!is_chosen]) {
+    settings[[name]] <- check_positive(own[[name]], name, infinite = name == "renew_every")
+    if (name != "growth") check_steps(settings[[name]], name, model)
+  }
+  settings$chosen <- c(settings$chosen, names(own)[is_chosen])
   settings
 }
+
+check_step_count <- function(settings) {
+  shortest <- min(Inf, settings$step, settings$renew_every)
+  check_limit((settings$t_end %||% 0) / shortest, "scheduled", "Use a longer `step`.")
+  settings
+}
+
+# A fit of some of a run's replicates keeps their random streams.
+streams_of <- function(settings) settings$streams %||% seq_len(settings$replicates)
 
 check_run_schedule <- function(settings, model) {
   named <- !is.null(settings$regions$conditions)
@@ -72,8 +96,8 @@ least_spacing <- function(t_end, model) {
   if (length(model$nodes) < 1000) {
     return(0)
   }
-  node_rate <- model$params$gamma + model$params$beta * mean(model$degrees)
-  min(signif(1 / node_rate, 2), t_end / (2 * fewest_samples))
+  fewest_samples <- 16
+  min(signif(1 / abilities(model)$node_rate, 2), t_end / fewest_samples)
 }
 
 default_spacing <- function(t_end, model) {
@@ -110,4 +134,25 @@ sampling_grid <- function(settings, columns) {
   )
   times <- settings$burn_in + seq(-before, after + 1) * settings$sample_every
   list(times = times, in_burn_in = max(0, before))
+}
+
+#' @param settings Complete settings.
+#' @param pilot_events A number: the events of the call's earlier runs.
+#' @param pilot A number: which pilot this is, or 0.
+#' @noRd
+new_stage <- function(method, settings, pilot_events, pilot = 0, most_events = Inf) {
+  list(
+    method = method, settings = settings, pilot_events = pilot_events, pilot = pilot,
+    most_events = most_events
+  )
+}
+
+# Leaves out the wording, and any number in the workspace that one of the model's names hides.
+comparable_setting <- function(x, model) {
+  if (inherits(x, "qsd_formula")) {
+    hidden <- c(model$columns, names(model$params), names(model[["definitions"]]))
+    return(list(x$expression, by_name(x$constants[!names(x$constants) %in% hidden])))
+  }
+  if (inherits(x, "qsd_setting")) x$text <- NULL
+  if (is.list(x)) lapply(x, comparable_setting, model) else x
 }

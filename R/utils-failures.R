@@ -7,39 +7,23 @@
 #' @return `result`, unless it is a failure.
 #' @noRd
 check_core <- function(result, model = NULL, context = list()) {
-  if (!inherits(result, "qsdsmc_core_failure")) {
-    return(result)
-  }
-  if (length(result$state) > 0) {
-    result$at <- if (is.null(model)) {
-      context$state_text(result$state)
-    } else {
-      model_state_text(result$state, model)
-    }
-  }
-  text <- failure_messages[[result$cause]](result, model, context)
-  abort_qsd(c(result$cause, wider_causes[[result$cause]]), text[1], text[-1], failure = result)
+  if (inherits(result, "qsdsmc_core_failure")) abort_failure(model, result, context)
+  result
+}
+
+abort_failure <- function(model, failure, context) UseMethod("abort_failure")
+
+#' @export
+abort_failure.default <- function(model, failure, context) { # nolint: object_name.
+  if (length(failure$state) > 0) failure$at <- context$state_text(failure$state)
+  text <- c(context$messages, failure_messages)[[failure$cause]](failure, model, context)
+  abort_qsd(c(failure$cause, wider_causes[[failure$cause]]), text[1], text[-1], failure = failure)
 }
 
 wider_causes <- list(
   explosion = "overflow", update_overflow = "overflow",
   short_lived = c("no_survivors", "all_absorbed")
 )
-
-failed_reaction <- function(failure, model) {
-  reaction_text(
-    model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]]))
-  )
-}
-
-failed_update <- function(failure, model, problem) {
-  sprintf(
-    "From the state %s, the update of `%s` gives %s, %s.",
-    failure$at, model$columns[failure$item], exact_text(failure$value), problem
-  )
-}
-
-unbounded_hint <- "A process that grows without bound has no quasi-stationary distribution."
 
 short_lived_hint <- c(
   "No state can be returned to, as in an age matrix where all die by the last age.",
@@ -48,58 +32,6 @@ short_lived_hint <- c(
 
 # Each gives the message and then any hints.
 failure_messages <- list(
-  bad_rate = function(failure, model, context) {
-    kind <- if (isTRUE(failure$value < 0)) "negative" else "too large"
-    if (is.na(failure$value)) kind <- "not a number"
-    c(
-      sprintf(
-        "The rate of %s is %s (%s) in the state %s.",
-        failed_reaction(failure, model), kind, number_text(failure$value), failure$at
-      ),
-      "A rate must be finite and zero or more in every live state.",
-      "Guard it with `max(0, ...)` or `ifelse()`."
-    )
-  },
-  negative_count = function(failure, model, context) {
-    species <- model$columns[failure$value + 1]
-    c(
-      sprintf(
-        "In the state %s, %s takes `%s` below zero.", failure$at, failed_reaction(failure, model),
-        species
-      ),
-      sprintf(
-        "Make its rate zero where `%s` is too low, or cover that state in `absorbed`.", species
-      )
-    )
-  },
-  overflow = function(failure, model, context) {
-    c(
-      sprintf(
-        "In the state %s, %s makes `%s` overflow: counts cannot pass %s.", failure$at,
-        failed_reaction(failure, model), model$columns[failure$value + 1],
-        count_text(.Machine$integer.max)
-      ),
-      unbounded_hint
-    )
-  },
-  explosion = function(failure, model, context) {
-    c(
-      sprintf(
-        "The process explodes: from the state %s, `%s` is set to overflow in about %s time units.",
-        failure$at, model$columns[failure$item], number_text(failure$value, 2)
-      ),
-      unbounded_hint
-    )
-  },
-  update_overflow = function(failure, model, context) {
-    c(failed_update(failure, model, "which overflows a count"), unbounded_hint)
-  },
-  bad_update = function(failure, model, context) {
-    c(
-      failed_update(failure, model, "but a state must be a whole number, zero or more"),
-      if (is.na(failure$value)) "Check for 0/0, and for a draw with a parameter out of range."
-    )
-  },
   never_absorbed = function(failure, model, context) {
     c(
       sprintf(
@@ -107,14 +39,6 @@ failure_messages <- list(
       ),
       "Check the rates and which states are absorbing."
     )
-  },
-  no_transitions = function(failure, model, context) {
-    reason <- switch(model$kind,
-      "function" = "`model_function()` hides them",
-      network = "the network has more than 256 nodes",
-      "one state has too many"
-    )
-    c(sprintf("The model's transitions cannot be listed: %s.", reason), "Use `qsd_smc()`.")
   },
   absorbed_undefined = function(failure, model, context) {
     sprintf("`absorbed` is NA in the state %s; it must be TRUE or FALSE.", failure$at)

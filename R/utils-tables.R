@@ -38,3 +38,19 @@ distinct_rows <- function(table) {
 sum_by <- function(values, group, size) {
   replace(numeric(size), unique(group), rowsum(values, group, reorder = FALSE))
 }
+
+by_name <- function(x) unname_if_empty(x[order(rlang::names2(x), method = "radix")])
+
+unname_if_empty <- function(x) if (length(x) == 0) unname(x) else x
+
+# Braces in a formula carry a reference to their source, which is another one in each process.
+is_alike <- function(a, b) {
+  if (identical(a, b)) {
+    return(TRUE)
+  }
+  if (is.list(a) && is.list(b)) {
+    same_parts <- length(a) == length(b) && identical(names(a), names(b))
+    return(same_parts && all(unlist(Map(is_alike, a, b))))
+  }
+  is.call(a) && identical(deparse(a, control = "hexNumeric"), deparse(b, control = "hexNumeric"))
+}

@@ -1,0 +1,82 @@
+# The failures of the core that are worded in a model's own terms.
+
+#' @export
+abort_failure.qsd_model <- function(model, failure, context) { # nolint: object_name.
+  context$state_text <- function(cells) model_state_text(cells, model)
+  context$messages <- model_failure_messages
+  abort_failure.default(model, failure, context)
+}
+
+failed_reaction <- function(failure, model) {
+  reaction_text(
+    model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]]))
+  )
+}
+
+failed_update <- function(failure, model, problem) {
+  sprintf(
+    "From the state %s, the update of `%s` gives %s, %s.",
+    failure$at, model$columns[failure$item], exact_text(failure$value), problem
+  )
+}
+
+unbounded_hint <- "A process that grows without bound has no quasi-stationary distribution."
+
+model_failure_messages <- list(
+  bad_rate = function(failure, model, context) {
+    kind <- if (isTRUE(failure$value < 0)) "negative" else "too large"
+    if (is.na(failure$value)) kind <- "not a number"
+    c(
+      sprintf(
+        "The rate of %s is %s (%s) in the state %s.",
+        failed_reaction(failure, model), kind, number_text(failure$value), failure$at
+      ),
+      "A rate must be finite and zero or more in every live state.",
+      "Guard it with `max(0, ...)` or `ifelse()`."
+    )
+  },
+  negative_count = function(failure, model, context) {
+    species <- model$columns[failure$value + 1]
+    c(
+      sprintf(
+        "In the state %s, %s takes `%s` below zero.", failure$at, failed_reaction(failure, model),
+        species
+      ),
+      sprintf(
+        "Make its rate zero where `%s` is too low, or cover that state in `absorbed`.", species
+      )
+    )
+  },
+  overflow = function(failure, model, context) {
+    c(
+      sprintf(
+        "In the state %s, %s makes `%s` overflow: counts cannot pass %s.", failure$at,
+        failed_reaction(failure, model), model$columns[failure$value + 1],
+        count_text(.Machine$integer.max)
+      ),
+      unbounded_hint
+    )
+  },
+  explosion = function(failure, model, context) {
+    c(
+      sprintf(
+        "The process explodes: from the state %s, `%s` is set to overflow in about %s time units.",
+        failure$at, model$columns[failure$item], number_text(failure$value, 2)
+      ),
+      unbounded_hint
+    )
+  },
+  update_overflow = function(failure, model, context) {
+    c(failed_update(failure, model, "which overflows a count"), unbounded_hint)
+  },
+  bad_update = function(failure, model, context) {
+    c(
+      failed_update(failure, model, "but a state must be a whole number, zero or more"),
+      if (is.na(failure$value)) "Check for 0/0, and for a draw with a parameter out of range."
+    )
+  },
+  no_transitions = function(failure, model, context) {
+    reason <- abilities(model)$why_unlisted
+    c(sprintf("The model's transitions cannot be listed: %s.", reason), "Use `qsd_smc()`.")
+  }
+)
