@@ -81,3 +81,15 @@ formulas_text <- function(formulas) {
   names <- vapply(names(formulas), function(name) expression_text(as.name(name)), "")
   paste(names, "=", vapply(formulas, formula_text, ""))
 }
+
+# The numbers that formulas took from their environments, where they agree, for printing.
+shared_constants <- function(formulas, hidden) {
+  constants <- unlist(lapply(unname(formulas), `[[`, "constants"), recursive = FALSE)
+  versions <- lapply(split(unname(as.list(constants)), as.character(names(constants))), unique)
+  versions <- versions[lengths(versions) == 1 & !names(versions) %in% c(hidden, "t", "time")]
+  lapply(versions, `[[`, 1)
+}
+
+abort_expression <- function(formula, problem, hint = NULL, cause = "expression") {
+  abort_qsd(cause, sprintf("In %s: %s", formula$where, problem), hint)
+}

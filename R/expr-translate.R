@@ -1,9 +1,5 @@
 # Turns an expression into program nodes. Nothing in it is ever evaluated by R.
 
-abort_expression <- function(formula, problem, hint = NULL, cause = "expression") {
-  abort_qsd(cause, sprintf("In %s: %s", formula$where, problem), hint)
-}
-
 #' @param formula A frozen formula.
 #' @param scope A result of `new_scope()`.
 #' @return A node or one number.
@@ -37,14 +33,6 @@ translate <- function(formula, scope) {
   values[[1]]
 }
 
-# The tasks that compute some operands and then combine them, the last to be done first.
-new_tasks <- function(operands, finish) {
-  c(
-    list(structure(list(count = length(operands), finish = finish), class = "qsd_step")),
-    rev(operands)
-  )
-}
-
 expand_call <- function(call, formula, scope) {
   name <- if (is.name(call[[1]])) as.character(call[[1]]) else expression_text(call[[1]], 40)
   if (is.name(call[[1]]) && name %in% names(draw_functions)) {
@@ -62,27 +50,6 @@ expand_call <- function(call, formula, scope) {
   new_tasks(match_operands(entry$prepare(call, formula), name, entry, formula), function(operands) {
     entry$build(operands, formula, scope)
   })
-}
-
-# The operands in the order of the entry's arguments, with the defaults of those left out.
-match_operands <- function(call, name, entry, formula) {
-  operands <- as.list(call)[-1]
-  given <- rlang::names2(operands)
-  named <- nzchar(given) & name != "c"
-  places <- integer(length(operands))
-  places[named] <- pmatch(given[named], entry$arguments)
-  places[!named] <- setdiff(seq_along(operands), places[named])[seq_len(sum(!named))]
-  count <- max(length(operands), if (length(entry$defaults) > 0) length(entry$arguments))
-  left_out <- setdiff(seq_len(count), places)
-  fits <- count >= entry$least && count <= entry$most && !anyNA(places) &&
-    all(entry$arguments[left_out] %in% names(entry$defaults)) &&
-    !any(vapply(operands, rlang::is_missing, NA))
-  if (!fits) {
-    abort_expression(
-      formula, sprintf("`%s` has the wrong arguments.", expression_text(call, 60)), entry$hint
-    )
-  }
-  unname(c(operands, entry$defaults[entry$arguments[left_out]])[order(c(places, left_out))])
 }
 
 is_open_definition <- function(task, scope) {

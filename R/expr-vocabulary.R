@@ -1,19 +1,5 @@
 # The functions that an expression may call, and the nodes that each becomes.
 
-#' @param build A function of the operands' values, the formula and the scope.
-#' @param arguments A character vector, R's names for the operands.
-#' @param defaults A named list of the arguments that may be left out.
-#' @param prepare A function of the call and the formula, which may refuse the call or rewrite it.
-#' @param hint A string, shown when the arguments are wrong.
-#' @noRd
-new_function <- function(build, arguments, least = length(arguments), most = length(arguments),
-                         defaults = list(), prepare = function(call, formula) call, hint = NULL) {
-  list(
-    build = build, arguments = arguments, least = least, most = most, defaults = defaults,
-    prepare = prepare, hint = hint
-  )
-}
-
 direct <- function(op, arguments = c("e1", "e2"), arrange = identity, ...) {
   new_function(function(operands, ...) apply_op(op, arrange(operands), ...), arguments, ...)
 }

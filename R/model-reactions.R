@@ -135,14 +135,6 @@ check_jump <- function(reaction) {
   jump
 }
 
-# The numbers that formulas took from their environments, where they agree, for printing.
-shared_constants <- function(formulas, hidden) {
-  constants <- unlist(lapply(unname(formulas), `[[`, "constants"), recursive = FALSE)
-  versions <- lapply(split(unname(as.list(constants)), as.character(names(constants))), unique)
-  versions <- versions[lengths(versions) == 1 & !names(versions) %in% c(hidden, "t", "time")]
-  lapply(versions, `[[`, 1)
-}
-
 # nolint start: object_name, object_length.
 
 #' @export

@@ -68,23 +68,6 @@ run_trace <- function(fit, replicate) {
   if (is.null(replicate)) trace else trace[trace$replicate == check_replicate(replicate, fit), ]
 }
 
-check_has_run <- function(fit) {
-  if (is_exact(fit) || length(fit[["trace"]]$time) == 0) {
-    abort_qsd(
-      "plot", sprintf("A fit by the \"%s\" method has no run to show.", fit$method),
-      "Draw its distribution, or give it as `compare` in the trace of a fit from `qsd_smc()`."
-    )
-  }
-}
-
-check_replicate <- function(replicate, fit) {
-  count <- max(fit$trace$replicate)
-  if (check_count(replicate, "replicate") > count) {
-    abort_argument("replicate", sprintf("at most %d, the number of replicates", count), replicate)
-  }
-  replicate
-}
-
 #' @param values A numeric vector with one value for each row of `trace`.
 #' @return A data frame of `time`, `value` and `line`: 0 for the average over the replicates, and
 #'   where there are several, the number of each of the first few.

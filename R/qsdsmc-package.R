@@ -24,6 +24,3 @@
 #' @importFrom Rcpp sourceCpp
 #' @importFrom rlang %||% .data
 "_PACKAGE"
-
-# The layout of saved models, fits and checkpoints. CONTRIBUTING.md says how to change it.
-format_version <- 2L

@@ -80,26 +80,6 @@ check_names <- function(x, name, example) {
   x
 }
 
-check_no_dots <- function(...) {
-  if (...length() > 0) abort_qsd("argument", dots_text(dots_names(...)))
-}
-
-# For methods that R itself, or another package, may call with arguments of its own.
-warn_dots <- function(...) {
-  from_r <- c("stringsAsFactors", "check.names", "fix.empty.names", "validRN", "quote", "useSource")
-  names <- dots_names(...)
-  names <- names[!names %in% from_r]
-  if (length(names) > 0) warn_qsd("argument", paste(dots_text(names), "It has no effect."))
-}
-
-dots_names <- function(...) ...names() %||% rep("", ...length())
-
-dots_text <- function(names) {
-  sprintf(
-    "Unknown argument: %s.", list_text(ifelse(nzchar(names), sprintf("`%s`", names), "unnamed"))
-  )
-}
-
 check_given <- function(is_missing, name, example) {
   if (is_missing) {
     abort_qsd("argument", sprintf("`%s` is missing.", name), sprintf("For example, `%s`.", example))
@@ -114,17 +94,6 @@ check_seed <- function(seed) {
     abort_argument("seed", "a whole number or NULL", seed)
   }
   as.double(seed)
-}
-
-check_format <- function(x, name) {
-  version <- if (is.list(x)) x[["format_version"]]
-  if (!is_number(version) || !version %in% seq_len(format_version)) {
-    abort_qsd(
-      "format", sprintf("`%s` is damaged, or was saved by a newer version of qsdsmc.", name),
-      "Update the package, or make the object again."
-    )
-  }
-  x
 }
 
 #' @param times A numeric vector or `NULL`, which must be whole steps if `model` is discrete.

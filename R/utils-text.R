@@ -67,12 +67,6 @@ value_text <- function(x) {
   sprintf("an object of class %s and length %s", class(x)[1], count_text(length(x)))
 }
 
-print_lines <- function(x, ...) {
-  warn_dots(...)
-  cat(format(x), sep = "\n")
-  invisible(x)
-}
-
 counted <- function(count, noun) {
   paste(count_text(count), if (count == 1) noun else paste0(noun, "s"))
 }
