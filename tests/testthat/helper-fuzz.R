@@ -96,9 +96,14 @@ short_run <- function(model, settings = fuzz_settings(), method = qsd_smc) {
 recorded_core_calls <- function() {
   calls <- list()
   package <- asNamespace("qsdsmc")
-  names <- setdiff(ls(package, pattern = "^core_"), c("core_instruction_sets", "core_checksum"))
+  unfuzzed <- c("core_instruction_sets", "core_checksum", "core_release")
+  names <- setdiff(ls(package, pattern = "^core_"), unfuzzed)
   record <- function(name, frame) {
     arguments <- mget(names(formals(get(name, package))), frame)
+    # An engine ends with its call, so its model stands in.
+    if (typeof(arguments[["model"]]) == "externalptr") {
+      arguments$model <- rev(calls$core_engine)[[1]]$model
+    }
     calls[[name]] <<- c(calls[[name]], list(arguments))
   }
   for (name in names) {
@@ -117,6 +122,13 @@ recorded_core_calls <- function() {
     for (time in c(2, Inf)) attempt(qsd_exact(model, 2, time, max_states = 100))
     attempt(qsd_matrix(model, 2, max_states = 100))
   }
+  fits <- lapply(1:2, function(seed) {
+    without_doubts(qsd_smc(model_sis(8, 1.5, 1), 2, 20, seed = seed, max_events = 1e4))
+  })
+  for (fit in c(fits, list(without_doubts(qsd_pool(fits))))) list(format(fit), qsd_trace(fit))
+  format(replace(fits[[1]], "dropped", 0.5))
+  attempt(decay_rate(qsd_rejection(model_sis(8, 1.5, 1), 2, 20, 1, seed = 1), "survival"))
+  attempt(short_run(model_pure_death(c(1, 9)), list(regions = NULL)))
   for (resampler in all_resamplers()) qsd_resample(1:4, 1:4, resampler, regions_by(~X, 2), seed = 1)
   calls
 }
@@ -130,9 +142,10 @@ fuzz_core <- function(rounds) {
     if (name == "core_smc") arguments$hooks[c("save", "first_save")] <- list(NULL, Inf)
     # A recorded reporter draws on a bar that ended with the recorded call.
     if (is.function(arguments[["progress"]])) arguments$progress <- function(...) NULL
+    if (name == "core_slower_class") arguments$trial <- function(...) c(1, NaN, 2, 2, 1, 1)
     # The core calls these, or hands them back to R, and reads nothing in them.
     spared <- c("source", "updates", "report", "save", "progress")
-    if (identical(arguments$model$kind, "function")) spared <- c(spared, "model")
+    if (identical(arguments[["model"]]$kind, "function")) spared <- c(spared, "model")
     changed <- damage(arguments, spared)
     if (!identical(names(changed$value), names(arguments))) {
       return(NULL)

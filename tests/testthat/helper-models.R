@@ -37,3 +37,11 @@ plain_smc <- function(..., regions = NULL) {
   doubts <- c("drift", "concentrated", "few_particles", "replicates_disagree", "lost_class")
   suppressWarnings(qsd_smc(..., regions = regions), classes = paste0("qsdsmc_warning_", doubts))
 }
+
+# Calls `count()` at every step.
+counting_deaths <- function(count) {
+  model_function(function(states, dt) {
+    count()
+    states - (stats::runif(nrow(states)) < 0.1)
+  }, absorbed = ~ X == 0, time = "discrete")
+}

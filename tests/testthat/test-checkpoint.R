@@ -57,10 +57,7 @@ test_that("a run that is killed at 20 random moments ends as an uninterrupted on
 
 test_that("resuming does not repeat work, and takes a missing seed from the file", {
   calls <- 0
-  counting <- model_function(function(states, dt) {
-    calls <<- calls + 1
-    states - (stats::runif(nrow(states)) < 0.1)
-  }, absorbed = ~ X == 0, time = "discrete")
+  counting <- counting_deaths(function() calls <<- calls + 1)
   run <- function(path, seed = NULL) small_run(path, seed, counting, 2, t_end = 500)
   path <- withr::local_tempfile()
   stop_at_save(400, run(path))

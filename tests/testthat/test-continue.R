@@ -42,10 +42,7 @@ test_that("a continued run is identical to an uninterrupted one, on or off the s
 
 test_that("continuing does only the new work, and a fit without its particles is run again", {
   calls <- 0
-  counting <- model_function(function(states, dt) {
-    calls <<- calls + 1
-    states - (stats::runif(nrow(states)) < 0.1)
-  }, absorbed = ~ X == 0, time = "discrete")
+  counting <- counting_deaths(function() calls <<- calls + 1)
   fit <- plain_smc(counting, 2, 50, t_end = 100, schedule = schedule_every(1), seed = 1)
   calls <- 0
   longer <- without_doubts(qsd_continue(fit, 120))

@@ -27,11 +27,16 @@ deaths <- function(count, absorbed = NULL, rate = "%1$s") {
   model_reactions(reactions, absorbed = absorbed)
 }
 
+# With the graph, an event costs the same however many reactions there are.
+uses_graph <- function(model) {
+  core_engine_traits(model)$event_cost == core_engine_traits(queues(1000))$event_cost
+}
+
 test_that("the graph is chosen for many loosely coupled reactions, and only for those", {
-  expect_true(core_uses_graph(queues(100)))
-  expect_true(core_uses_graph(deaths(300, all_zero(300))))
-  expect_false(core_uses_graph(queues(5)))
-  expect_false(core_uses_graph(mixed_sis(60)))
+  expect_true(uses_graph(queues(100)))
+  expect_true(uses_graph(deaths(300, all_zero(300))))
+  expect_false(uses_graph(queues(5)))
+  expect_false(uses_graph(mixed_sis(60)))
 })
 
 test_that("every species follows its own law, with one and with two levels of tree", {
@@ -53,7 +58,7 @@ test_that("a rate is updated when a species that it reads changes", {
     sprintf("%1$s -> %1$s -> @", own),
     sprintf("@ -> %s -> Y%d", sprintf(rep(shapes, 20), own), 1:100)
   ))
-  expect_true(core_uses_graph(model))
+  expect_true(uses_graph(model))
   start <- c(queue_start(100, 1), stats::setNames(rep(0, 100), paste0("Y", 1:100)))
   paths <- simulate(model, 2000, seed = 1, start = start, times = 2)
   for (shape in seq_along(shapes)) {
@@ -69,7 +74,7 @@ test_that("long sums and tests for absorption are kept up to date", {
   )
   for (test in tests) {
     model <- deaths(200, test[[1]])
-    expect_true(core_uses_graph(model))
+    expect_true(uses_graph(model))
     paths <- simulate(model, 1500, seed = 1, start = queue_start(200, 1), times = 5)
     left <- rowSums(paths[names(queue_start(200))])
     expect_identical(paths$absorbed, unname(left == test[[2]]))
@@ -82,7 +87,7 @@ test_that("a rate that reads a long sum follows it", {
   model <- model_reactions(c(
     sprintf("%1$s -> %1$s -> @", paste0("X", 1:200)), sprintf("@ -> 0.1 * (%s) -> Y", total)
   ))
-  expect_true(core_uses_graph(model))
+  expect_true(uses_graph(model))
   paths <- simulate(model, 1000, seed = 1, start = c(queue_start(200, 1), Y = 0), times = 1)
   expect_mean(paths$Y, 20 * (1 - exp(-1)))
 })
@@ -110,7 +115,7 @@ test_that("the samplers work on the graph, alike on any threads and instructions
 test_that("faults are named on the graph too", {
   run <- function(rate, ...) {
     model <- deaths(200, rate = rate, ...)
-    expect_true(core_uses_graph(model))
+    expect_true(uses_graph(model))
     simulate(model, 70, seed = 1, start = queue_start(200, 2), times = 50)
   }
   expect_qsd_error(run("%1$s - 0.5"), "bad_rate", "negative")

@@ -48,7 +48,7 @@ for (name in names(other_methods)) {
     expect_equal(sum(tidy(fit)$prob), 1)
     expect_equal(glance(fit)$method, name)
     expect_output(print(fit), "t_end = .*# chosen")
-    expect_match(summary(fit)$report[1], methods_table[[name]]$phrase, fixed = TRUE)
+    expect_match(summary(fit)$report[1], method_traits(name)$phrase, fixed = TRUE)
     expect_equal(nrow(qsd_resamplings(fit)), 0)
     for (type in c("distribution", "trace", "particles")) {
       expect_s3_class(ggplot2::ggplot_build(plot(fit, type))$plot, "ggplot")

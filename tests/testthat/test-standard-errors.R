@@ -1,5 +1,10 @@
 covers <- function(table, truth) table$lower <= truth & truth <= table$upper
 
+series_mean <- function(series, replicates) {
+  fit <- list(format_version = format_version)
+  list2DF(core_series_mean(fit, matrix(series, ncol = replicates), 0.95))
+}
+
 test_that("the error of a correlated series matches its closed form, and its intervals cover", {
   withr::local_seed(1)
   for (rho in c(0, 0.5, 0.9)) {
@@ -7,7 +12,7 @@ test_that("the error of a correlated series matches its closed form, and its int
       results <- do.call(rbind, replicate(400, simplify = FALSE, {
         noise <- matrix(stats::rnorm(400 * replicates), 400)
         series <- stats::filter(noise, rho, "recursive")[-(1:100), ]
-        with_interval(series_average(c(series), rep(seq_len(replicates), each = 300)))
+        series_mean(series, replicates)
       }))
       expect_equal(mean(results$se) * sqrt(300 * replicates) * (1 - rho), 1, tolerance = 0.25)
       expect_gt(mean(covers(results, 0)), 0.9)
@@ -17,7 +22,7 @@ test_that("the error of a correlated series matches its closed form, and its int
 
 test_that("replicates that disagree widen the interval", {
   values <- withr::with_seed(1, stats::rnorm(200, rep(c(0, 10), each = 100)))
-  expect_equal(series_average(values, rep(1:2, each = 100))$se, 5, tolerance = 0.1)
+  expect_equal(series_mean(values, 2)$se, 5, tolerance = 0.1)
 })
 
 test_that("a run's intervals cover the truth although its samples are strongly correlated", {
@@ -65,7 +70,7 @@ test_that("a few replicates give errors of the right size", {
   for (replicates in c(2, 4, 9)) {
     errors <- replicate(500, {
       series <- stats::filter(matrix(stats::rnorm(400 * replicates), 400), 0.5, "recursive")
-      series_average(c(series[-(1:100), ]), rep(seq_len(replicates), each = 300))$se
+      series_mean(series[-(1:100), ], replicates)$se
     })
     expect_equal(mean(errors) * sqrt(300 * replicates) * 0.5, 1, tolerance = 0.06)
   }
