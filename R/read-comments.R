@@ -1,9 +1,5 @@
 # Tells a file's comments from a header or a label that begins with the same mark.
 
-comment_mark <- "^\\s*+([#%]++|//)"
-
-is_comment <- function(text) has_pattern(text, comment_mark)
-
 without_mark <- function(text) sub(paste0(comment_mark, "[ ]*"), "", text, perl = TRUE)
 
 #' @param lines A list: the `text` and `number` of each line.

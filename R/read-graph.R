@@ -61,13 +61,6 @@ read_edge_list <- function(sheet, directed, how) {
   )
 }
 
-is_weight_name <- function(keys) {
-  has_pattern(keys, paste0(
-    "^(edge|link|tie|contact)?(weights?|w|wt|wgt|freq|frequency|n|counts?|num|values?|strength|",
-    "multiplicity|rate|beta|prob|probability|intensity)$|^(n|num|numberof)?(contacts|edges|links)$"
-  ))
-}
-
 # table() lists every pair, with a count of zero for those that are not linked.
 present_edges <- function(sheet, weights, how) {
   is_present <- rep(TRUE, length(sheet$rows))
@@ -98,8 +91,6 @@ check_unweighted <- function(weights, hint) {
     )
   }
 }
-
-type_names <- c("type", "edgetype", "directed", "direction")
 
 #' Reads Gephi's `Type`, or a column `directed` of flags
 #' @return A list: the `column`, and whether each edge is `directed`. `NULL` if there is none.

@@ -1,15 +1,5 @@
 # Labels: when two spellings are one label, and when two labels only look alike.
 
-label_text <- function(labels) {
-  if (!is.numeric(labels)) {
-    return(as.character(labels))
-  }
-  text <- sprintf("%.15g", labels)
-  long <- which(abs(labels) >= 1e15 & abs(labels) < most_exact)
-  text[long] <- sprintf("%.0f", labels[long])
-  replace(text, is_blank(labels), NA)
-}
-
 # From here on, neighbouring whole numbers are the same double.
 most_exact <- 2^53
 

@@ -1,32 +1,5 @@
 # Drops the rows of a list that are not part of it, and refuses those that are only half there.
 
-#' @param word `"line"` or `"row"`.
-#' @param rows A vector that names the rows.
-#' @param example A string, the text of the first.
-#' @param reason A string: what they are.
-#' @noRd
-inform_dropped_rows <- function(word, rows, example, reason) {
-  inform_qsd("dropped", sprintf(
-    "Skipped %s%s %s (`%s`%s): %s.", word, if (length(rows) > 1) "s" else "",
-    list_text(rows, 5), cell_text(example), if (length(rows) > 1) ", ..." else "", reason
-  ))
-}
-
-report_dropped <- function(sheet, rows, reason) {
-  if (length(rows) > 0) {
-    inform_dropped_rows(row_word(sheet), sheet$rows[rows], joined_cells(sheet, rows[1]), reason)
-  }
-}
-
-quoted_row_text <- function(sheet, row, how) {
-  sprintf("%s (`%s`)", row_text(sheet, row, how), cell_text(joined_cells(sheet, row)))
-}
-
-joined_cells <- function(sheet, row) {
-  cells <- row_cells(sheet, row)
-  paste(cells[nzchar(cells)], collapse = " ")
-}
-
 drop_rows <- function(sheet, rows, reason) {
   report_dropped(sheet, rows, reason)
   if (length(rows) == 0) {
@@ -58,8 +31,6 @@ keep_list_rows <- function(sheet, ends, how) {
   check_last_row(sheet, ends, how)
   sheet
 }
-
-has_gap <- function(sheet, ends) Reduce(`|`, lapply(sheet$columns[ends], is_blank))
 
 # As when files are joined.
 repeated_headers <- function(sheet, ends) {

@@ -106,16 +106,6 @@ could_be_matrix <- function(columns, how) {
   )
 }
 
-rough_numbers <- function(cells) {
-  numbers <- as_number(cells)
-  if (is.character(cells)) {
-    odd <- which(is.na(numbers))
-    flags <- flag_values[cells[odd]]
-    numbers[odd] <- ifelse(is.na(flags), as_number(sub(",", ".", plain_digits(cells[odd]))), flags)
-  }
-  replace(numbers, !is.finite(numbers), 0)
-}
-
 could_be_square <- function(sheet, how) {
   could_be_matrix(sheet$columns, how) ||
     (!anyDuplicated(sheet$columns[[1]]) && could_be_matrix(sheet$columns[-1], how))
@@ -180,9 +170,4 @@ could_be_triples <- function(sheet) {
   is_label <- function(cells) !is_blank(cells) & (is_word(cells) | is_whole(as_number(cells)))
   length(columns) == 3 && all(is_label(columns[[1]]), is_label(columns[[2]])) &&
     all(rough_numbers(columns[[3]]) > 0)
-}
-
-# Not the names that R makes up for a table without one.
-has_header <- function(sheet) {
-  !is.null(sheet$names) && !identical(sheet$names, paste0("V", seq_along(sheet$names)))
 }

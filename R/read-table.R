@@ -1,4 +1,4 @@
-# The way in for every table: makes a sheet of it, and decides whether it is a list or a square.
+# The sheet that every table becomes, and how its rows and columns are picked and named.
 #
 # A sheet is a list:
 # * `columns`: vectors of numbers, flags or trimmed text. `odd` flags those that held other things.
@@ -11,54 +11,6 @@
 
 new_sheet <- function(columns, names, rows, ..., is_text = FALSE, odd = logical(length(columns))) {
   list(columns = columns, names = names, rows = rows, is_text = is_text, odd = odd, ...)
-}
-
-#' @param x A path, a data frame, a base matrix or a Matrix.
-#' @param how A result of `reading_options()`.
-#' @return A list with one element: a sheet whose rows are a `list` of transitions or edges, or the
-#'   `grid` of a square table (see read-square.R).
-#' @noRd
-read_table <- function(x, how) {
-  if (!is_path(x) && !is.data.frame(x)) {
-    return(read_matrix(x, how))
-  }
-  sheet <- if (is_path(x)) read_file(x, how) else frame_sheet(x, how)
-  sheet <- settle_header(sheet, how)
-  check_several_columns(sheet, how)
-  if (is.null(how$columns)) sheet <- arrange_square(sheet)
-  if (is_list(sheet, how)) list(list = sheet) else list(grid = sheet_grid(sheet, how))
-}
-
-read_matrix <- function(x, how) {
-  may_be_list <- is.matrix(x) && (
-    !is.null(how$columns) || names_both_ends(colnames(x)) || (how$holds == "edges" && ncol(x) == 2)
-  )
-  if (may_be_list) {
-    columns <- lapply(seq_len(ncol(x)), function(column) plain_column(unname(x[, column])))
-    sheet <- typed_sheet(columns, colnames(x), nrow(x), rownames(x))
-    sheet$is_matrix <- TRUE
-    if (is_list(sheet, how)) {
-      return(list(list = sheet))
-    }
-  }
-  grid <- matrix_grid(x, how)
-  if (!is.null(how$columns)) abort_argument("columns", "NULL for a Matrix", how$columns)
-  list(grid = grid)
-}
-
-frame_sheet <- function(x, how) {
-  count <- .row_names_info(x, 2L)
-  row_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
-  columns <- lapply(unname(as.list(unclass(x))), plain_column)
-  typed_sheet(columns, names(x), count, row_names)
-}
-
-typed_sheet <- function(columns, names, count, row_names) {
-  odd <- vapply(columns, is.null, NA) | lengths(columns) != count
-  columns[odd] <- list(rep(NA, count))
-  if (!is.null(names)) names <- replace(trim_cells(names), is.na(names), "")
-  if (is.character(row_names)) row_names <- trim_cells(row_names)
-  new_sheet(columns, names, row_names %||% seq_len(count), row_names = row_names, odd = odd)
 }
 
 #' @return A bare vector of numbers, flags or trimmed text, or `NULL` if a cell holds several.
@@ -162,4 +114,38 @@ row_text <- function(sheet, row, how) {
 columns_text <- function(sheet, at) {
   names <- (sheet$names %||% character(length(sheet$columns)))[at]
   list_text(ifelse(nzchar(names), sprintf("`%s`", cell_text(names)), sprintf("column %d", at)))
+}
+
+# Not the names that R makes up for a table without one.
+has_header <- function(sheet) {
+  !is.null(sheet$names) && !identical(sheet$names, paste0("V", seq_along(sheet$names)))
+}
+
+has_gap <- function(sheet, ends) Reduce(`|`, lapply(sheet$columns[ends], is_blank))
+
+quoted_row_text <- function(sheet, row, how) {
+  sprintf("%s (`%s`)", row_text(sheet, row, how), cell_text(joined_cells(sheet, row)))
+}
+
+joined_cells <- function(sheet, row) {
+  cells <- row_cells(sheet, row)
+  paste(cells[nzchar(cells)], collapse = " ")
+}
+
+#' @param word `"line"` or `"row"`.
+#' @param rows A vector that names the rows.
+#' @param example A string, the text of the first.
+#' @param reason A string: what they are.
+#' @noRd
+inform_dropped_rows <- function(word, rows, example, reason) {
+  inform_qsd("dropped", sprintf(
+    "Skipped %s%s %s (`%s`%s): %s.", word, if (length(rows) > 1) "s" else "",
+    list_text(rows, 5), cell_text(example), if (length(rows) > 1) ", ..." else "", reason
+  ))
+}
+
+report_dropped <- function(sheet, rows, reason) {
+  if (length(rows) > 0) {
+    inform_dropped_rows(row_word(sheet), sheet$rows[rows], joined_cells(sheet, rows[1]), reason)
+  }
 }

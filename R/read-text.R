@@ -114,3 +114,23 @@ integer64_text <- function(x) {
   digits <- ifelse(high > 0, sprintf("%.0f%09.0f", high, low), sprintf("%.0f", low))
   replace(paste0(ifelse(negative, "-", ""), digits), is_missing, NA)
 }
+
+label_text <- function(labels) {
+  if (!is.numeric(labels)) {
+    return(as.character(labels))
+  }
+  text <- sprintf("%.15g", labels)
+  long <- which(abs(labels) >= 1e15 & abs(labels) < most_exact)
+  text[long] <- sprintf("%.0f", labels[long])
+  replace(text, is_blank(labels), NA)
+}
+
+rough_numbers <- function(cells) {
+  numbers <- as_number(cells)
+  if (is.character(cells)) {
+    odd <- which(is.na(numbers))
+    flags <- flag_values[cells[odd]]
+    numbers[odd] <- ifelse(is.na(flags), as_number(sub(",", ".", plain_digits(cells[odd]))), flags)
+  }
+  replace(numbers, !is.finite(numbers), 0)
+}

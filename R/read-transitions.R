@@ -51,34 +51,6 @@ add_up_pairs <- function(entries) {
   entries
 }
 
-# Patterns for the keys of `name_keys()`, best first.
-value_names <- local({
-  unit <- "((per|1)?(second|minute|hour|day|week|month|year|step|cycle|s|h|d|yr)1?)?"
-  spelled_out <- function(words) sprintf("^(transition|trans|jump)?(%s)%s$", words, unit)
-  list(
-    rates = c("^rate$", "^(rates|intensity|hazard)$", spelled_out("rates?|intensity|hazard")),
-    probabilities = c(
-      "^prob$", "^(p|probs|probability|probabilities)$", spelled_out("probs?|probability")
-    ),
-    either = "^(q|qij|pij|values?|val)$"
-  )
-})
-
-matches_any <- function(keys, patterns) has_pattern(keys, paste(patterns, collapse = "|"))
-
-# Single letters are as likely to be states.
-is_value_name <- function(keys) {
-  (matches_any(keys, unlist(value_names)) | is_weight_name(keys)) & nchar(keys) > 1
-}
-
-is_bookkeeping_name <- function(keys) {
-  has_pattern(keys, paste0(
-    "^(t|time|timestamp|datetime|date|day|week|month|yr|year|period|wave|id|index|idx|no|nr|key|",
-    "row|rowid|rownames?|line|code|ref|unnamed0)$|",
-    "^(start|end|study|obs|calendar|birth|record|edge|transition|patient|subject)(year|date|id)$"
-  ))
-}
-
 find_value_column <- function(sheet, ends, how) {
   if (length(how$columns) == 3) {
     return(given_columns(sheet, how)[3])
