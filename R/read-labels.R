@@ -1,8 +1,5 @@
 # Labels: when two spellings are one label, and when two labels only look alike.
 
-# From here on, neighbouring whole numbers are the same double.
-most_exact <- 2^53
-
 fold_case <- function(text) {
   wide <- !is_ascii(text)
   text[!wide] <- chartr(paste(LETTERS, collapse = ""), paste(letters, collapse = ""), text[!wide])

@@ -134,3 +134,6 @@ rough_numbers <- function(cells) {
   }
   replace(numbers, !is.finite(numbers), 0)
 }
+
+# From here on, neighbouring whole numbers are the same double.
+most_exact <- 2^53
