@@ -25,7 +25,8 @@ reference:
   - title: Run for long, or on a cluster
     contents: [qsd_continue, qsd_pool]
   - title: Compare other methods
-    contents: [qsd_rejection, qsd_fleming_viot, qsd_occupation, qsd_renewal, qsd_branching]
+    contents:
+      - has_concept("other methods")
   - title: Use the parts
     contents: [simulate.qsd_model, qsd_resample, qsd_matrix, qsdsmc-package]
 
