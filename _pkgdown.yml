@@ -26,6 +26,7 @@ reference:
     contents: [qsd_continue, qsd_pool]
   - title: Compare other methods
     contents:
+      - qsd_rejection
       - has_concept("other methods")
   - title: Use the parts
     contents: [simulate.qsd_model, qsd_resample, qsd_matrix, qsdsmc-package]
