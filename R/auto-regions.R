@@ -4,10 +4,11 @@
 
 #' What can be learnt about a model before any run.
 #' @noRd
-survey_model <- function(model, start) {
+survey_model <- function(model, start, is_fixed) {
   states <- start$states[, utils::head(order(-start$prob), 3), drop = FALSE]
-  ways <- ways_out(model, states)
-  c(list(ways = ways), find_classes(model, start, ways))
+  # A run whose settings are all given seldom needs them.
+  delayedAssign("ways", ways_out(model, states))
+  c(if (!is_fixed) list(ways = ways), find_classes(model, start, ways))
 }
 
 #' @param most_regions A number: how many the particles can fill.

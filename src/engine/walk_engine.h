@@ -70,7 +70,8 @@ class WalkEngine final : public Engine {
     const Leg leg = move.leg(particle);
     Random random(leg.key);
     const bool watching = move.watches_regions();
-    Follower follower = watching ? move.watch->follow(particle) : Follower{};
+    double last_key = watching ? move.watch->keys[particle] : kNaN;
+    std::size_t room = watching ? move.watch->most_per_particle : 0;
     Fate fate = Fate::alive;
     double clock = leg.from;
     double last_jump = leg.from;
@@ -90,7 +91,7 @@ class WalkEngine final : public Engine {
       if (!watching) continue;
       double key = kNaN;
       if (fate == Fate::alive) key = keys_[static_cast<std::size_t>(*state)];
-      if (key != follower.key) log.record(particle, clock, follower, key);
+      if (key != last_key) log.record({clock, particle, std::exchange(last_key, key), key}, room);
     }
     move.fates[particle] = fate;
     log.finish(move.watch, particle, jumps, last_jump);

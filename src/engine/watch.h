@@ -18,15 +18,7 @@ struct Crossing {
   double to;
 };
 
-// What an engine keeps for a particle that it is moving.
-struct Follower {
-  double key = kNaN;
-  std::size_t crossings_left = 0;
-};
-
 struct Watch {
-  Follower follow(Index particle) const { return {keys[particle], most_per_particle}; }
-
   const double* keys = nullptr;  // each particle's region at the start, if regions are watched
   std::size_t most_per_particle = 0;
 
@@ -39,12 +31,11 @@ struct Watch {
 // What one worker found in a move. Each has a cache line to itself.
 class alignas(64) WorkerLog {
  public:
-  void record(Index particle, double time, Follower& follower, double key) {
-    if (follower.crossings_left > 0) {
-      crossings_.push_back({time, particle, follower.key, key});
-      if (--follower.crossings_left == 0) complete_until_ = std::min(complete_until_, time);
-    }
-    follower.key = key;
+  // `room` is how many more crossings of that particle can be kept.
+  void record(const Crossing& crossing, std::size_t& room) {
+    if (room == 0) return;
+    crossings_.emplace_back() = crossing;
+    if (--room == 0) complete_until_ = std::min(complete_until_, crossing.time);
   }
 
   void finish(Watch* watch, Index particle, std::uint64_t jumps, double last_jump) {

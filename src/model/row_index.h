@@ -38,7 +38,7 @@ class RowIndex {
   }
 
  private:
-  static constexpr std::size_t kFirstCapacity = 64;
+  static constexpr std::size_t kFirstCapacity = 512;
 
   std::size_t slot_of(const Cell* cells) const {
     std::uint64_t hash = 0;
@@ -57,10 +57,9 @@ class RowIndex {
 
   // std::equal calls memcmp, which is slow on rows of one or two cells.
   bool same(const Cell* a, const Cell* b) const {
-    for (std::size_t i = 0; i < width_; ++i) {
-      if (a[i] != b[i]) return false;
-    }
-    return true;
+    bool is_same = true;
+    for (std::size_t i = 0; i < width_; ++i) is_same &= a[i] == b[i];
+    return is_same;
   }
 
   void grow() {

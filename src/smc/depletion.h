@@ -25,10 +25,13 @@ inline std::vector<Slack> slack_of(const std::vector<double>& keys,
   slack.reserve(quotas.size());
   for (const Quota& quota : quotas)
     slack.push_back({quota.key, -static_cast<std::ptrdiff_t>(schedule.depleted_at(quota))});
-  // A few regions are counted faster one at a time.
+  // A few regions are counted faster one at a time, and with no branch for == to treat NaN.
   if (slack.size() <= 4) {
-    for (Slack& region : slack)
-      region.particles += std::count(keys.begin(), keys.end(), region.key);
+    for (Slack& region : slack) {
+      region.particles += std::count_if(keys.begin(), keys.end(), [&](double key) {
+        return !std::islessgreater(key, region.key);
+      });
+    }
     return slack;
   }
   for (const double key : keys) {

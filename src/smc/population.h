@@ -18,6 +18,11 @@ namespace qsd {
 struct Weighted {
   std::size_t size() const { return members.size(); }
 
+  void reserve(std::size_t count) {
+    members.reserve(count);
+    log_weights.reserve(count);
+  }
+
   void add(Index member, double log_weight, std::size_t copies = 1) {
     if (copies == 1) {
       members.push_back(member);
@@ -68,6 +73,8 @@ struct Population {
     RowIndex<Count> seen(width);
     Weighted combined;
     std::vector<double> sums;  // in units of each state's largest weight so far
+    combined.reserve(group.size());
+    sums.reserve(group.size());
     for (std::size_t i = 0; i < group.size(); ++i) {
       const Index id = seen.insert(state(group.members[i]));
       const double log_weight = group.log_weights[i];

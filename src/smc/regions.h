@@ -137,8 +137,7 @@ inline Weighted resample_by_region(const Population& population, const Partition
   Weighted all;
   std::size_t total = 0;
   for (const Quota& quota : quotas) total += quota.particles;
-  all.members.reserve(total);
-  all.log_weights.reserve(total);
+  all.reserve(total);
   for (std::size_t i = 0; i < regions.size(); ++i) {
     const Weighted part = resampler(population, regions[i].particles, quotas[i].particles, random);
     all.members.insert(all.members.end(), part.members.begin(), part.members.end());

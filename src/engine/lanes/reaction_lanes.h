@@ -94,17 +94,17 @@ class ReactionLanes {
     interpret(*job_.region_key, workspace_.registers, active_);
     const double* keys = registers_ + job_.region_key->outputs[0];
     std::uint64_t crossed = 0;
-    for (std::size_t lane = 0; lane < active_; ++lane) {
-      crossed |= static_cast<std::uint64_t>(keys[lane] != followers_[lane].key) << lane;
-    }
-    for (; crossed != 0; crossed &= crossed - 1) {
+    for (std::size_t i = 0; i < active_; i += kPackLanes)
+      crossed |= lane_bits(load(keys + i) != load(&keys_[i])) << i;
+    for (crossed &= active_bits(); crossed != 0; crossed &= crossed - 1) {
       const std::size_t lane = lowest_lane(crossed);
       record(lane, keys[lane]);
     }
   }
 
   void record(std::size_t lane, double key) {
-    workspace_.log.record(particles_[lane], step_.clocks[lane], followers_[lane], key);
+    workspace_.log.record({step_.clocks[lane], particles_[lane], keys_[lane], key}, rooms_[lane]);
+    keys_[lane] = key;
   }
 
   // Looks at the busiest lane, at intervals that grow with the work done.
@@ -149,7 +149,9 @@ class ReactionLanes {
     step_.begin(lane, move_.leg(particle));
     jumps_.begin(lane);
     first_rounds_[lane] = round_;
-    if (job_.region_key != nullptr) followers_[lane] = move_.watch->follow(particle);
+    if (job_.region_key == nullptr) return true;
+    keys_[lane] = move_.watch->keys[particle];
+    rooms_[lane] = move_.watch->most_per_particle;
     return true;
   }
 
@@ -161,12 +163,14 @@ class ReactionLanes {
     step_.move_lane(last, lane);
     jumps_.move_lane(last, lane);
     first_rounds_[lane] = first_rounds_[last];
-    followers_[lane] = followers_[last];
+    keys_[lane] = keys_[last];
+    rooms_[lane] = rooms_[last];
   }
 
   Step step_;
   PerLane<std::uint64_t> first_rounds_{};
-  PerLane<Follower> followers_{};
+  PerLane<double> keys_{};
+  PerLane<std::size_t> rooms_{};
   PerLane<Index> particles_{};
 
   const LaneJob& job_;

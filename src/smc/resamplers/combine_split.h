@@ -28,6 +28,7 @@ class CombineSplit {
       ++copies[state];
     }
     Weighted split;
+    split.reserve(size);
     for (std::size_t i = 0; i < states.size(); ++i) {
       split.add(states.members[i], states.log_weights[i] - std::log(static_cast<double>(copies[i])),
                 copies[i]);
@@ -39,6 +40,7 @@ class CombineSplit {
   std::vector<double> scores(const Population& population, const Weighted& states) const {
     const Scaled weights(states.log_weights);
     std::vector<double> rows;
+    rows.reserve(states.size() * inputs_);
     for (std::size_t i = 0; i < states.size(); ++i) {
       const Count* state = population.state(states.members[i]);
       rows.insert(rows.end(), state, state + inputs_ - 1);
