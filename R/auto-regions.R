@@ -4,11 +4,12 @@
 
 #' What can be learnt about a model before any run.
 #' @noRd
-survey_model <- function(model, start, is_fixed) {
+survey_model <- function(model, start) {
   states <- start$states[, utils::head(order(-start$prob), 3), drop = FALSE]
-  # A run whose settings are all given seldom needs them.
-  delayedAssign("ways", ways_out(model, states))
-  c(if (!is_fixed) list(ways = ways), find_classes(model, start, ways))
+  survey <- new.env(parent = emptyenv())
+  # A run whose settings are all given seldom reads them.
+  delayedAssign("ways", ways_out(model, states), assign.env = survey)
+  list2env(find_classes(model, start, survey$ways), survey)
 }
 
 #' @param most_regions A number: how many the particles can fill.

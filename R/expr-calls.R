@@ -29,9 +29,9 @@ match_operands <- function(call, name, entry, formula) {
   named <- nzchar(given) & name != "c"
   places <- integer(length(operands))
   places[named] <- pmatch(given[named], entry$arguments)
-  places[!named] <- setdiff(seq_along(operands), places[named])[seq_len(sum(!named))]
+  places[!named] <- which(!seq_along(operands) %in% places)[seq_len(sum(!named))]
   count <- max(length(operands), if (length(entry$defaults) > 0) length(entry$arguments))
-  left_out <- setdiff(seq_len(count), places)
+  left_out <- which(!seq_len(count) %in% places)
   fits <- count >= entry$least && count <= entry$most && !anyNA(places) &&
     all(entry$arguments[left_out] %in% names(entry$defaults)) &&
     !any(vapply(operands, rlang::is_missing, NA))
@@ -40,5 +40,6 @@ match_operands <- function(call, name, entry, formula) {
       formula, sprintf("`%s` has the wrong arguments.", expression_text(call, 60)), entry$hint
     )
   }
-  unname(c(operands, entry$defaults[entry$arguments[left_out]])[order(c(places, left_out))])
+  operands <- c(operands, entry$defaults[entry$arguments[left_out]])
+  unname(operands[match(seq_len(count), c(places, left_out))])
 }

@@ -49,7 +49,7 @@ new_job <- function(problem, goal, records) {
     affordable_particles(job, 0.5 / goal$given$replicates)
   )
   job$survey <- last$run$survey %||% goal$survey %||% if (method_traits(goal$method)$is_averaged) {
-    survey_model(problem$model, problem$start, goal$is_fixed)
+    survey_model(problem$model, problem$start)
   }
   job
 }
