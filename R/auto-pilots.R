@@ -75,7 +75,7 @@ after_pilot <- function(job, pilot, round, depth_before, then) {
   pilot$is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
   # Most of the budget is kept for the result.
   most <- work_left(job) - (1 - budget_shares$pilots) * job$budget$cap
-  will_do <- pilot$is_steady && (is_settled || is_hopeless(job, pilot, round))
+  will_do <- pilot$is_steady && (is_settled || is_hopeless(job, round))
   if (will_do || most <= 0 || round > most_pilots) {
     return(then(job, pilot))
   }
@@ -90,7 +90,7 @@ pilot_growth <- function(round, is_steady) {
 }
 
 # No ladder is left to descend, or the run is of a length that the user fixed.
-is_hopeless <- function(job, pilot, round) {
+is_hopeless <- function(job, round) {
   can_descend <- is_auto(job$given$regions) && length(job$survey$ways) > 0
   if (!is.null(job$given$t_end)) {
     return(round >= if (can_descend) 4 else 1)

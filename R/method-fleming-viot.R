@@ -31,7 +31,6 @@ qsd_fleming_viot <- function(model, start, particles = 1000, t_end = NULL, burn_
                              replicates = 1, seed = NULL, threads = getOption("qsdsmc.threads", 2),
                              progress = interactive(), precision = 0.05, max_events = NULL,
                              checkpoint = NULL) {
-  check_given(missing(start), "start", "start = c(X = 10)")
   check_count(particles, "particles", least = 2)
   problem <- new_problem(model, start)
   if (!is.null(step) && problem$times_jumps) {

@@ -36,9 +36,7 @@ qsd_occupation <- function(model, start, particles = 32, t_end = NULL, burn_in =
                            replicates = 1, seed = NULL, threads = getOption("qsdsmc.threads", 2),
                            progress = interactive(), precision = 0.05, max_events = NULL,
                            checkpoint = NULL) {
-  check_given(missing(start), "start", "start = c(X = 10)")
-  problem <- new_problem(model, start)
-  run_method("occupation", problem, as.list(environment()))
+  run_method("occupation", new_problem(model, start), as.list(environment()))
 }
 
 #' @export

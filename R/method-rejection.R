@@ -15,7 +15,6 @@
 #' @export
 qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sample_every = NULL,
                           threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
-  check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(t_end), "t_end", "t_end = 10")
   problem <- new_problem(model, start)
   given <- new_settings(problem, list(

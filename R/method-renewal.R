@@ -32,9 +32,7 @@ qsd_renewal <- function(model, start, particles = 1000, t_end = NULL, burn_in = 
                         replicates = 1, seed = NULL, threads = getOption("qsdsmc.threads", 2),
                         progress = interactive(), precision = 0.05, max_events = NULL,
                         checkpoint = NULL) {
-  check_given(missing(start), "start", "start = c(X = 10)")
-  problem <- new_problem(model, start)
-  run_method("renewal", problem, as.list(environment()))
+  run_method("renewal", new_problem(model, start), as.list(environment()))
 }
 
 #' @export

@@ -99,7 +99,6 @@ qsd_smc <- function(model, start, particles = NULL, t_end = NULL, burn_in = NULL
                     schedule = NULL, observe = NULL, replicates = 1, seed = NULL,
                     threads = getOption("qsdsmc.threads", 2), progress = interactive(),
                     precision = 0.05, max_events = NULL, checkpoint = NULL) {
-  check_given(missing(start), "start", "start = c(X = 10)")
   problem <- new_problem(model, start)
   given <- new_settings(problem, list(
     particles = particles %||% 1000, t_end = t_end, burn_in = burn_in,

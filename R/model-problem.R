@@ -4,6 +4,7 @@
 #' @param frame An environment, whose end frees the engine.
 #' @noRd
 new_problem <- function(model, start, frame = parent.frame()) {
+  check_given(missing(start), "start", "start = c(X = 10)")
   model <- bind_start(check_model(model), start)
   saved_problem(list(model = model, start = read_start(start, model)), frame)
 }

@@ -132,7 +132,7 @@ draw_lines <- function(lines, names, model, background = NULL) {
 # Rejection keeps only its last sample, but has no burn-in to judge.
 burn_in_layer <- function(fit) {
   end <- fit$settings$burn_in %||% 0
-  if (end > 0 && !inherits(fit, "qsd_fit_rejection")) {
+  if (end > 0 && is.infinite(law_time(fit))) {
     ggplot2::annotate("rect", xmin = 0, xmax = end, ymin = -Inf, ymax = Inf, alpha = 0.15)
   }
 }

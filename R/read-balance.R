@@ -19,11 +19,7 @@ balance_entries <- function(entries, reading, absorbing) {
     labels = entries$labels %||% seq_len(entries$size)
   )
   sums$tolerance <- rounding_tolerance(entries)
-  ends <- if (is.null(absorbing)) {
-    dead_ends(sums, discrete)
-  } else {
-    read_absorbing(absorbing, sums$labels)
-  }
+  ends <- if (is.null(absorbing)) dead_ends(sums) else read_absorbing(absorbing, sums$labels)
   check_signs(entries, sums, ends, discrete)
 
   # Only a full matrix says what a blank diagonal must be.
@@ -47,9 +43,7 @@ balance_entries <- function(entries, reading, absorbing) {
   c(moves, list(absorbing = c(ends, if (!any(ends)) TRUE)))
 }
 
-dead_ends <- function(sums, discrete) {
-  sums$out == 0 & (is.na(sums$diagonal) | sums$diagonal == sums$target)
-}
+dead_ends <- function(sums) sums$out == 0 & (is.na(sums$diagonal) | sums$diagonal == sums$target)
 
 read_absorbing <- function(absorbing, labels) {
   if (is_flag_for_each(absorbing, labels)) {

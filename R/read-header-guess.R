@@ -109,7 +109,7 @@ check_header_not_lost <- function(sheet, ends, edges, directed, how) {
   }
   is_listed <- function(at) any(edges$from == at[1] & edges$to == at[2], na.rm = TRUE)
   if (how$holds != "edges" || !(is_listed(at) || (!directed && is_listed(rev(at))))) {
-    doubt_header(sheet, names, how)
+    doubt_header(sheet, names)
   }
 }
 
@@ -138,7 +138,7 @@ are_lost_numbers <- function(names, labels) {
   !anyNA(header_numbers(names)) && isTRUE(mean(is_numeral(first_cells(labels))) > 0.5)
 }
 
-doubt_header <- function(sheet, names, how) {
+doubt_header <- function(sheet, names) {
   subject <- sprintf("The column names %s", cells_text(names))
   hint <- c(
     "If the file has no header, give its path, or use `read.csv(header = FALSE)`.",

@@ -9,7 +9,7 @@ read_table <- function(x, how) {
   if (!is_path(x) && !is.data.frame(x)) {
     return(read_matrix(x, how))
   }
-  sheet <- if (is_path(x)) read_file(x, how) else frame_sheet(x, how)
+  sheet <- if (is_path(x)) read_file(x, how) else frame_sheet(x)
   sheet <- settle_header(sheet, how)
   check_several_columns(sheet, how)
   if (is.null(how$columns)) sheet <- arrange_square(sheet)
@@ -33,7 +33,7 @@ read_matrix <- function(x, how) {
   list(grid = grid)
 }
 
-frame_sheet <- function(x, how) {
+frame_sheet <- function(x) {
   count <- .row_names_info(x, 2L)
   row_names <- if (.row_names_info(x) > 0) attr(x, "row.names")
   columns <- lapply(unname(as.list(unclass(x))), plain_column)

@@ -7,7 +7,7 @@ sheet_grid <- function(sheet, how) {
   if (length(sheet$columns) == 0 || !any(filled_counts(sheet) > 0)) {
     abort_matrix("The matrix is empty.")
   }
-  parts <- split_sheet(drop_margins(sheet), how)
+  parts <- split_sheet(drop_margins(sheet))
   sheet <- parts$sheet
   labels <- parts$labels
   headers <- sheet$names %||% paste0("V", seq_along(sheet$columns))
@@ -17,7 +17,7 @@ sheet_grid <- function(sheet, how) {
   spare <- colSums(!is.na(values)) == 0 & is_made_up(headers) &
     if (is.null(columns)) seq_along(headers) > nrow(values) else !columns %in% labels
   columns <- columns[!spare]
-  check_columns_named(headers[!spare], columns, labels)
+  check_columns_named(columns, labels)
   if (sheet$is_text && !is.character(labels)) columns <- type_headers(columns)
   grid <- matrix_grid(values[, !spare, drop = FALSE], how)
   grid[c("row_names", "column_names", "blanks_are_zero", "labelling")] <- list(
@@ -53,7 +53,7 @@ starts_with_units <- function(sheet) {
 #' Finds the row labels: in the row names, in the first column, or nowhere
 #' @return A list: the `labels` or `NULL`, the `sheet` of entries, and the `labelling` in words.
 #' @noRd
-split_sheet <- function(sheet, how) {
+split_sheet <- function(sheet) {
   is_filled <- filled_counts(sheet) > 0
   filled <- keep_rows(sheet, is_filled)
   headers <- sheet$names %||% paste0("V", seq_along(sheet$columns))
@@ -126,7 +126,7 @@ is_label_column <- function(cells, headers) {
 }
 
 # Entries under an empty header would make an absorbing state that no one named.
-check_columns_named <- function(headers, columns, labels) {
+check_columns_named <- function(columns, labels) {
   if (any(!nzchar(columns))) {
     abort_matrix(
       "A column of the matrix has entries but no label.",

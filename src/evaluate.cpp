@@ -4,6 +4,8 @@
 #include "adapter/bridge.h"
 #include "model/evaluator.h"
 
+using qsd::Count;
+using qsd::Process;
 using qsd::adapter::guarded;
 
 namespace {
@@ -12,8 +14,8 @@ template <typename Question>
 SEXP ask(SEXP model, SEXP states, const Question& question) {
   return guarded([&] {
     const auto engine = qsd::adapter::engine_of({model, "model"});
-    const qsd::Process& process = engine->process();
-    const std::vector<qsd::Count> cells = qsd::adapter::read_states({states, "states"}, process);
+    const Process& process = engine->process();
+    const std::vector<Count> cells = qsd::adapter::read_states({states, "states"}, process);
     return Rcpp::wrap(question(process, cells.data(), cells.size() / process.width()));
   });
 }
@@ -35,30 +37,26 @@ SEXP core_evaluate(SEXP program, SEXP rows) {
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_absorbed(SEXP model, SEXP states) {
-  return ask(model, states,
-             [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
-               const std::vector<std::uint8_t> flags = process.absorbed(cells, count);
-               return std::vector<bool>(flags.begin(), flags.end());
-             });
+  return ask(model, states, [](const Process& process, const Count* cells, std::size_t count) {
+    const std::vector<std::uint8_t> flags = process.absorbed(cells, count);
+    return std::vector<bool>(flags.begin(), flags.end());
+  });
 }
 
 // The total rate of leaving each of some live states.
 // [[Rcpp::export(rng = false)]]
 SEXP core_jump_rates(SEXP model, SEXP states) {
-  return ask(model, states,
-             [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
-               std::vector<double> totals(count);
-               for (std::size_t i = 0; i < count; ++i) {
-                 totals[i] = process.jump_rate(cells + i * process.width());
-               }
-               return totals;
-             });
+  return ask(model, states, [](const Process& process, const Count* cells, std::size_t count) {
+    std::vector<double> totals(count);
+    for (std::size_t i = 0; i < count; ++i)
+      totals[i] = process.jump_rate(cells + i * process.width());
+    return totals;
+  });
 }
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_log_exit_rates(SEXP model, SEXP states) {
-  return ask(model, states,
-             [](const qsd::Process& process, const qsd::Count* cells, std::size_t count) {
-               return process.log_exit_rates(cells, count);
-             });
+  return ask(model, states, [](const Process& process, const Count* cells, std::size_t count) {
+    return process.log_exit_rates(cells, count);
+  });
 }
