@@ -39,7 +39,7 @@ draw_marginals <- function(fits, chosen, axes, log) {
   size <- if (crowded) 0.5 else 1
 
   ggplot2::ggplot(estimates, ggplot2::aes(.data$x, .data$prob)) +
-    estimate_layers(estimates, intervals, log, size) +
+    estimate_layers(intervals, log, size) +
     hue_scale(solid, if (log) "colour" else "fill") +
     answer_layers(answers, size) +
     probability_scale(log, c(foot, max(cells$prob, intervals$upper))) +
@@ -62,7 +62,7 @@ side_by_side <- function(cells, solid, width, log) {
   cells
 }
 
-estimate_layers <- function(estimates, intervals, log, size) {
+estimate_layers <- function(intervals, log, size) {
   range <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
   if (log) {
     range$colour <- rlang::quo(.data$fit)
