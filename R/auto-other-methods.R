@@ -1,5 +1,5 @@
-# Chooses what was left out of a call of a method that has no regions, and lengthens the run until it
-# is precise enough.
+# Chooses what was left out of a call of a method that has no regions, and lengthens the run until
+# it is precise enough.
 
 #' @param has_step A flag: does the method move in steps?
 #' @param by_rate A named list of functions of a rough decay rate and a time to settle, and
@@ -8,6 +8,7 @@
 first_plain_run <- function(job, has_step = TRUE, by_rate = list(), by_length = list()) {
   model <- job$model
   given <- job$given
+  is_open <- is.null(given$t_end)
   pace <- first_length(job)
   by_rate <- by_rate[names(by_rate) %in% given$chosen]
   if (has_step && is.null(given$step)) {
@@ -18,8 +19,8 @@ first_plain_run <- function(job, has_step = TRUE, by_rate = list(), by_length = 
   }
   with_rate <- function(job, rate = NULL) {
     given[names(by_rate)] <- lapply(by_rate, function(choose) choose(rate, pace))
-    ask <- function(job, t_end, ...) ask_for(job, plain_settings(model, given, t_end, by_length), ...)
-    if (is.null(given$t_end)) ask_to_precision(job, ask, given, pace) else ask_given_length(job, ask)
+    ask <- function(job, end, ...) ask_for(job, plain_settings(model, given, end, by_length), ...)
+    if (is_open) ask_to_precision(job, ask, given, pace) else ask_given_length(job, ask)
   }
   if (length(by_rate) > 0) ask_for_rough_rate(job, pace, with_rate) else with_rate(job)
 }

@@ -80,8 +80,8 @@ after_pilot <- function(job, pilot, round, depth_before, then) {
     return(then(job, pilot))
   }
   t_end <- usable_step(min(longest, t_end * pilot_growth(round, pilot$is_steady)), job$model)
-  ask_for_pilot(job, pilot$cloud, round + 1, t_end, most, function(job, latest) {
-    if (is.null(latest)) then(job, pilot) else after_pilot(job, latest, round + 1, pilot$depth, then)
+  ask_for_pilot(job, pilot$cloud, round + 1, t_end, most, function(job, newer) {
+    if (is.null(newer)) then(job, pilot) else after_pilot(job, newer, round + 1, pilot$depth, then)
   })
 }
 

@@ -59,8 +59,8 @@ finding_texts <- list(
   concentrated = function(found) {
     c(
       sprintf(
-        "A few particles or moments carry the decay rate (%s), so it may be far too low.",
-        sprintf("in effect %s of %d stretches of the run", number_text(found$value, 2), found$out_of)
+        "%s (in effect %s of %d stretches of the run), so it may be far too low.",
+        "A few particles or moments carry the decay rate", number_text(found$value, 2), found$out_of
       ),
       "Use a shorter step in `schedule`, more `particles` or a longer run, or leave those out."
     )

@@ -105,7 +105,8 @@ qsd_smc <- function(model, start, particles = NULL, t_end = NULL, burn_in = NULL
     sample_every = sample_every, resampler = resampler, regions = regions, schedule = schedule,
     observe = observe, replicates = replicates
   ))
-  goal <- new_goal("smc", given, seed, precision, max_events, is.null(particles) && is_auto(regions))
+  particles_are_free <- is.null(particles) && is_auto(regions)
+  goal <- new_goal("smc", given, seed, precision, max_events, particles_are_free)
   run_to_goal(problem, goal, new_control(threads, progress, checkpoint))
 }
 

@@ -72,8 +72,7 @@ inline Average pooled(const std::vector<Average>& parts, const std::vector<doubl
       square(own) / sum_over(count, [&](std::size_t i) { return square(share(i)) / parts[i].df; });
   const auto df = static_cast<double>(count - 1);
   const Variance variance =
-      widened({std::isnan(own) ? 0 : own, std::isnan(own_df) ? kInfinity : own_df},
-              {spread / df, df}, spread_chance);
+      widened({std::fmax(own, 0), std::fmin(own_df, kInfinity)}, {spread / df, df}, spread_chance);
   return {mean, std::sqrt(variance.value), variance.degrees_of_freedom};
 }
 

@@ -35,7 +35,8 @@ double f_tail(double ratio, double df_above, double df_below) {
 
 double t_reach(double level, double df) {
   if (!(df > 0)) return kNaN;
-  const boost::math::students_t_distribution<double, Quiet> law(df > kMostFreedom ? kInfinity : df);
+  if (df > kMostFreedom) df = kInfinity;
+  const boost::math::students_t_distribution<double, Quiet> law(df);
   return quantile(complement(law, (1 - level) / 2));
 }
 

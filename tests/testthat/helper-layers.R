@@ -7,13 +7,13 @@ layers <- c(
 
 # R CMD check runs the tests beside a copy of the source.
 source_folder <- function() {
-  folders <- test_path("..", "..", c("R", "00_pkg_src/qsdsmc/R"))
+  folders <- testthat::test_path("..", "..", c("R", "00_pkg_src/qsdsmc/R"))
   Find(function(folder) file.exists(file.path(folder, "RcppExports.R")), folders)
 }
 
 source_code <- function() {
   folder <- source_folder()
-  skip_if(is.null(folder), "the package's source is not at hand")
+  testthat::skip_if(is.null(folder), "the package's source is not at hand")
   files <- list.files(folder, "[.]R$")
   rlang::set_names(lapply(file.path(folder, files), parse, keep.source = FALSE), files)
 }
