@@ -53,8 +53,10 @@ inline Snapshot read_snapshot(const Field& saved, const std::vector<double>& lay
     require_live(cells, process, field.name());
     return cells;
   };
-  const auto read_reals = [](const Field& field, const std::string& /*name*/) {
-    return field.any_numbers();
+  // Nor can it tell NaN from zero, and only an exit rate may be unknown.
+  const auto read_reals = [](const Field& field, const std::string& name) {
+    if (name.find("exit_rate") != std::string::npos) return field.any_numbers();
+    return field.numbers({-kInfinity, kInfinity});
   };
   try {
     Snapshot snapshot{read_vectors(saved["wholes"], read_wholes), {}};

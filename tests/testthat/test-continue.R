@@ -90,4 +90,11 @@ test_that("what cannot be continued is refused", {
       expect_qsd_error(qsd_continue(damaged, 20), "damaged_run")
     }
   }
+  zeros <- names(Filter(function(values) identical(values, 0), fit$snapshots[[1]]$reals))
+  expect_gt(length(zeros), 0)
+  for (name in zeros) {
+    damaged <- fit
+    damaged$snapshots[[1]]$reals[[name]] <- NaN
+    expect_qsd_error(qsd_continue(damaged, 20), "damaged_run")
+  }
 })
