@@ -36,17 +36,26 @@ method_examples <- function(model, start, seed = 1) {
   )
 }
 
-# Shows each call and the conditions that it gives, in a form that no version of rlang changes.
-show_conditions <- function(...) {
-  env <- parent.frame()
+# Shows a title and the conditions that `code` gives, in a form that no version of rlang changes.
+show_titled <- function(title, code) {
   show <- function(condition) {
     lines <- sub("^i ", "", strsplit(conditionMessage(condition), "\n")[[1]])
-    writeLines(paste0("  ", c(sprintf("[%s]", class(condition)[1]), lines)))
+    classes <- union(class(condition)[1], grep("^qsdsmc_.*_", class(condition), value = TRUE))
+    writeLines(paste0("  ", c(sprintf("[%s]", toString(classes)), lines)))
+    tryInvokeRestart("muffleMessage")
     tryInvokeRestart("muffleWarning")
   }
+  withr::local_options(cli.condition_width = Inf, cli.unicode = FALSE, cli.num_colors = 1)
+  cat(title, "\n", sep = "")
+  tryCatch(withCallingHandlers(code, message = show, warning = show), error = show)
+  invisible()
+}
+
+# Each call is its own title.
+show_conditions <- function(...) {
+  env <- parent.frame()
   for (call in as.list(substitute(list(...)))[-1]) {
-    cat(paste(trimws(deparse(call)), collapse = " "), "\n", sep = "")
-    tryCatch(withCallingHandlers(eval(call, env), warning = show), error = show)
+    show_titled(paste(trimws(deparse(call)), collapse = " "), eval(call, env))
   }
 }
 

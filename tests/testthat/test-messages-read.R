@@ -1,27 +1,10 @@
-# Every condition of a call, in plain text that no version of rlang or cli lays out.
-show_conditions <- function(title, code) {
-  show <- function(condition) {
-    lines <- unlist(strsplit(conditionMessage(condition), "\n", fixed = TRUE))
-    cat(sprintf("  [%s]\n", toString(grep("^qsdsmc_.*_", class(condition), value = TRUE))))
-    cat(sprintf("  %s\n", sub("^i ", "", lines)), sep = "")
-    tryInvokeRestart("muffleMessage")
-    tryInvokeRestart("muffleWarning")
-  }
-  withr::local_options(cli.condition_width = Inf, cli.unicode = FALSE, cli.num_colors = 1)
-  cat(title, "\n", sep = "")
-  tryCatch(withCallingHandlers(code, message = show, warning = show), error = show)
-  invisible()
-}
-
 show_tables <- function(texts, build, read = saved, ...) {
-  for (text in texts) show_conditions(text, build(read(text), ...))
+  for (text in texts) show_titled(text, build(read(text), ...))
 }
 
 show_chains <- function(texts, ...) show_tables(texts, model_matrix, ...)
 
 show_networks <- function(texts, ...) show_tables(texts, model_network, beta = 1, gamma = 1, ...)
-
-expect_messages <- function(code) expect_snapshot(writeLines(utils::capture.output(code)))
 
 test_that("messages about files", {
   contents <- list(
@@ -30,9 +13,9 @@ test_that("messages about files", {
     cut = gzipped(as_bytes(sprintf("%d,%d", 1:2000, 2:2001)))[1:2000],
     windows = as_bytes(c("from,to,rate", "\u00e9,b,1"), "CP1252"), columns = strrep("1,", 2e4)
   )
-  expect_messages({
-    for (name in names(contents)) show_conditions(name, model_matrix(saved(contents[[name]])))
-    show_conditions("url", model_matrix("file://rates.csv"))
+  expect_transcript({
+    for (name in names(contents)) show_titled(name, model_matrix(saved(contents[[name]])))
+    show_titled("url", model_matrix("file://rates.csv"))
     show_chains(c(
       "# nothing", "{\"a\": 1}", "from,to,rate / \"a,b,3 / b,a,5", ",, / ,,", "one / two",
       "from,to,rate,note / a,b,3,\"two / lines\"", "\"a,b,1\" / \"b,c,2\""
@@ -42,7 +25,7 @@ test_that("messages about files", {
 })
 
 test_that("messages about headers and shapes", {
-  expect_messages({
+  expect_transcript({
     show_chains(c("Survey / from,to,rate / a,b,3", "a,b,3 / b,end,4", "0,1,2 / 1,0,3 / 1,1,0"))
     show_networks(c(
       "farm,market / a,b / b,c", "i,j / j,k / k,i", "3 3 / 1 2 / 2 3 / 3 1", "0,1 / 1,0",
@@ -57,7 +40,7 @@ test_that("messages about headers and shapes", {
 })
 
 test_that("messages about the rows and columns of a list", {
-  expect_messages({
+  expect_transcript({
     show_chains(c(
       "from,to,rate,note / ,,(unit), / a,b,3,x / from,to,rate,note / a,b,1, / Total,,4, / See: us",
       "from,to,rate / a,b,3 / b,end,0,5", "from,to,rate / a,,3", "from,to,rate",
@@ -75,7 +58,7 @@ test_that("messages about the rows and columns of a list", {
 })
 
 test_that("messages about numbers and labels", {
-  expect_messages({
+  expect_transcript({
     show_chains(paste("from;to;rate", sep = " / ", c(
       "a;b;0,5 / a;c;5%", "a;b;1,234", "a;b;0.5 / a;c;0,5", "a;b;1e", "a;b;1 / B;c;1",
       "a;b;1 / b;a;1 / B;a;1 / a;c;1", "a;b  c;1 / b c;d;1", "a;NA;1", "a;#REF!;1",
@@ -89,7 +72,7 @@ test_that("messages about numbers and labels", {
 })
 
 test_that("messages about square tables", {
-  expect_messages({
+  expect_transcript({
     show_chains(c(
       "id,a,b,end,Total / a,0,3,0,3 / b,5,0,4,9", "id,a,b,Total / a,0,3,0 / b,5,0,4",
       "id,a,b,end / a,0,0,5,0 / b,5,0,4", "id,A,B,END / a,0,3,0 / b,5,0,4",
@@ -97,14 +80,14 @@ test_that("messages about square tables", {
       "id,a,b,ill / a,0,3,0 / b,5,0,4 / Ill,1,1,0", "id,a,a / a,0,1 / b,1,0"
     ))
     show_chains(",I+,I-,D / I+,0,1,1 / I-,1,0,1", read = after_read_csv)
-    show_conditions("not square", model_matrix(matrix(1, 2, 3)))
-    show_conditions("empty", model_matrix(matrix(1, 0, 0)))
+    show_titled("not square", model_matrix(matrix(1, 2, 3)))
+    show_titled("empty", model_matrix(matrix(1, 0, 0)))
   })
 })
 
 test_that("messages about rows that do not balance", {
   by_rows <- function(text) unname(as.matrix(after_read_csv(text, header = FALSE)))
-  expect_messages({
+  expect_transcript({
     show_chains(read = by_rows, c(
       "0,-1 / 0,0", "0.5,0.5 / 0,1", "0,1 / 1,0", "0,0 / 0,0", "-2,2 / 3,-3", "-1,2 / 0,0",
       "-3,2 / 0,0", "-3,0 / 3,0"
