@@ -71,6 +71,7 @@ inline Average pooled(const std::vector<Average>& parts, const std::vector<doubl
   const double own_df =
       square(own) / sum_over(count, [&](std::size_t i) { return square(share(i)) / parts[i].df; });
   const auto df = static_cast<double>(count - 1);
+  // fmax and fmin pass over NaN: parts with no error of their own leave it to the spread.
   const Variance variance =
       widened({std::fmax(own, 0), std::fmin(own_df, kInfinity)}, {spread / df, df}, spread_chance);
   return {mean, std::sqrt(variance.value), variance.degrees_of_freedom};

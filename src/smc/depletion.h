@@ -25,7 +25,8 @@ inline std::vector<Slack> slack_of(const std::vector<double>& keys,
   slack.reserve(quotas.size());
   for (const Quota& quota : quotas)
     slack.push_back({quota.key, -static_cast<std::ptrdiff_t>(schedule.depleted_at(quota))});
-  // A few regions are counted faster one at a time, and with no branch for == to treat NaN.
+  // A few regions are counted faster one at a time. No key is NaN, so the branch that == has for
+  // it is left out.
   if (slack.size() <= 4) {
     for (Slack& region : slack) {
       region.particles += std::count_if(keys.begin(), keys.end(), [&](double key) {
