@@ -89,6 +89,10 @@ core_list_chain <- function(model, settings, progress) {
     .Call(`_qsdsmc_core_list_chain`, model, settings, progress)
 }
 
+core_survey <- function(model, plan, hooks) {
+    .Call(`_qsdsmc_core_survey`, model, plan, hooks)
+}
+
 core_instruction_sets <- function() {
     .Call(`_qsdsmc_core_instruction_sets`)
 }
@@ -111,6 +115,14 @@ core_resample <- function(states, log_weights, resampler, regions, seed) {
 
 core_draw <- function(probs, count, seed) {
     .Call(`_qsdsmc_core_draw`, probs, count, seed)
+}
+
+core_map_rate <- function(fit) {
+    .Call(`_qsdsmc_core_map_rate`, fit)
+}
+
+core_review <- function(fit, columns, goal) {
+    .Call(`_qsdsmc_core_review`, fit, columns, goal)
 }
 
 core_simulate <- function(model, request, progress) {

@@ -76,16 +76,23 @@ cap_finding <- function(fit, job) {
   )
 }
 
+# A run has hundreds of stops however short it is, so they must not use up a small cap.
+overhead_weight <- function(job) min(1, job$budget$cap * job$event_cost / costs$noticeable)
+
+#' @param fit A fit, or a survey's result. On a map the core counts the `overhead` itself.
+#' @noRd
 work_of <- function(fit, job) {
+  overhead <- fit[["overhead"]] %||% resampling_overhead(fit)
+  fit$events + overhead_weight(job) * overhead / job$event_cost
+}
+
+resampling_overhead <- function(fit) {
   settings <- fit$settings
   steps <- settings$replicates * settings$t_end / (settings$step %||% Inf)
   moves <- settings$particles * (max(steps, sum(fit$resampling_counts)) + length(fit$trace$time))
   # However few the paths, a step costs as much as moving some dozens.
   moves <- moves + 30 * steps
-  move_cost <- costs$particle_move + costs$cell_move * nrow(fit$start$states)
-  # A run has hundreds of stops however short it is, so they must not use up a small cap.
-  weight <- min(1, job$budget$cap * job$event_cost / costs$noticeable)
-  fit$events + weight * moves * move_cost / job$event_cost
+  moves * (costs$particle_move + costs$cell_move * nrow(fit$start$states))
 }
 
 # What a unit of time would cost under a design, going by an earlier fit.

@@ -1,7 +1,11 @@
 # Gives a fit its findings, and says what they ask of the next run.
 
 diagnosed <- function(fit, job) {
-  fit$findings <- run_findings(fit, lost_class_findings(fit, job))
+  fit$findings <- if (is_mapped(fit)) {
+    map_findings(fit)
+  } else {
+    run_findings(fit, lost_class_findings(fit, job))
+  }
   fit
 }
 

@@ -4,6 +4,9 @@
 
 first_smc_run <- function(job) {
   given <- job$given
+  if (uses_map(given)) {
+    return(first_mapped_run(job))
+  }
   if (is.null(given$t_end)) {
     return(ask_for_pilots(job, after_pilots))
   }

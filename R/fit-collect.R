@@ -4,11 +4,12 @@
 #' @noRd
 collect_runs <- function(method, model, start, settings, plan, runs) {
   part <- function(name) lapply(runs, `[[`, name)
-  tally <- collect_tally(runs, plan$columns)
-  states <- tally$states
+  has_phases <- isTRUE(settings$regions$facts$period > 1)
+  tally <- collect_tally(runs, c(plan$columns, if (has_phases) ".phase"))
+  states <- tally$states[plan$columns]
   if (is.null(settings$observe)) states <- decode_observed(states, model)
   lost <- stack_replicates(lapply(part("lost"), `[`, c("key", "time")))
-  new_fit(
+  fit <- new_fit(
     method, model, start, settings, states,
     seed = plan$seed, events = sum(unlist(part("events"))),
     dropped = sum(unlist(part("dropped"))) / sum(tally$batches$samples),
@@ -24,6 +25,7 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
       time = lost$time
     ))
   )
+  if (has_map(settings$regions)) with_map(fit, runs, tally$rows, tally$states[[".phase"]]) else fit
 }
 
 stack_replicates <- function(tables) {
@@ -48,7 +50,8 @@ collect_tally <- function(runs, columns) {
   rows_before <- cumsum(c(0, lengths(cells) / length(columns)))
   replicate <- tally$batches$replicate[tally$entries$batch]
   tally$entries$row <- distinct$id[tally$entries$row + rows_before[replicate]]
-  c(tally, list(states = distinct$rows))
+  rows <- split(distinct$id, rep(seq_along(cells), diff(rows_before)))
+  c(tally, list(states = distinct$rows, rows = rows))
 }
 
 collect_trace <- function(traces, plan, model, settings) {
@@ -80,6 +83,7 @@ collect_nodes <- function(fit, tallies) {
 }
 
 with_estimates <- function(fit, runs) {
+  if (!is.null(fit[["row_phases"]])) fit <- with_phases(fit)
   shares <- check_core(core_shares(fit, seq_len(nrow(fit$distribution)), NULL))
   fit$distribution <- list2DF(c(fit$distribution, list(prob = shares$mean, se = shares$se)))
   if (!is.null(fit$model$nodes)) fit$nodes <- collect_nodes(fit, lapply(runs, `[[`, "sites"))

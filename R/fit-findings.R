@@ -101,3 +101,56 @@ run_findings <- function(fit, more) {
 finding_lines <- function(fit, label) {
   vapply(fit$findings, function(finding) paste(label, finding[1]), "", USE.NAMES = FALSE)
 }
+
+# As `finding_texts`, for a run on a map, whose times are not the user's to change.
+map_finding_texts <- list(
+  rate_unknown = function(found) {
+    c(
+      "The search found no way to absorption, so the decay rate is unknown.",
+      "The model may never be absorbed: check `absorbed` and the rates. If it can be, raise `max_events`."
+    )
+  },
+  drift = function(found) {
+    c(
+      sprintf("The estimate is still drifting: %s has not settled.", found$name),
+      "Raise `max_events`. `plot(fit, \"trace\")` shows the drift."
+    )
+  },
+  concentrated = function(found) c(finding_texts$concentrated(found)[1], more_work_hint),
+  map_disagrees = function(found) {
+    c(
+      sprintf(
+        "The particles' own flux and the map's decay rate differ by a factor of %s.",
+        number_text(found$value, 2)
+      ),
+      "The weights had not settled, or something slow is hidden within cells.", more_work_hint
+    )
+  },
+  open_edge = function(found) {
+    c(
+      "The search ended while the flow across the map's edge could still change the decay rate.",
+      "The process may grow without bound. If not, raise `max_events`."
+    )
+  },
+  coarse_map = function(found) {
+    c(
+      "The map had room only for wide cells, which may hide the way to absorption.",
+      "Raise `max_events`, or leave `particles` out. `plot(fit, \"map\")` shows the cells."
+    )
+  },
+  hidden_quantity = function(found) {
+    c(
+      sprintf("`%s` changes slowly, and the map had no room for it.", found$name),
+      "A regime that lasts longer may have been missed. Compare runs from other starts."
+    )
+  },
+  tied_classes = function(found) {
+    c(
+      "Two classes of states decay at rates that the run cannot tell apart.",
+      "The rate holds, but the distribution may be the other's, or a mixture that the start decides.",
+      "Lower `precision`, or use `qsd_exact()`."
+    )
+  }
+)
+
+more_work_hint <- "Raise `max_events`, or leave `particles` out."

@@ -8,6 +8,7 @@ format.qsd_fit <- function(x, ...) {
   c(
     sprintf("<qsd_fit> %s, from %s", fit$model$title, start_text(fit)),
     aligned(estimate_lines(fit)),
+    cycle_sentence(fit),
     describe_method(fit)
   )
 }

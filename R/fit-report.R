@@ -7,7 +7,10 @@ report_paragraphs <- function(summary) {
   fit <- summary$fit
   paragraphs <- list(
     c(model_sentence(fit), target_text(fit), method_sentences(fit)),
-    c(rate_sentence(summary), column_sentences(summary), likeliest_sentence(summary)),
+    c(
+      rate_sentence(summary), cycle_sentence(fit), column_sentences(summary),
+      likeliest_sentence(summary)
+    ),
     caution_sentences(fit)
   )
   vapply(Filter(length, paragraphs), paste, "", collapse = " ")

@@ -68,19 +68,10 @@ exact_messages <- list(
       "Check `absorbed`. If absorption lies further out, set `bounds` that reach it."
     )
   },
-  periodic = function(failure, request) {
-    c(
-      sprintf(
-        "There is no limit from this start: the class of %s is periodic, with period %s.",
-        failure$at, count_text(failure$value)
-      ),
-      finite_time_hint
-    )
-  },
   period_unknown = function(failure, request) {
     c(
       sprintf(
-        "The slowest class is periodic (period %s), so there may be no limit. To tell needs %s.",
+        "The slowest class is periodic (period %s), and its law at each phase needs %s.",
         count_text(failure$value), capacity_text(request)
       ),
       finite_time_hint

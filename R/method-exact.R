@@ -11,8 +11,11 @@
 #' parallel share it by what each gets from the start.
 #'
 #' It is an error if there is no limit: the process can survive for ever
-#' (`qsdsmc_error_survives`), its law cycles (`qsdsmc_error_periodic`), or it is sure to be absorbed
-#' within a fixed number of steps (`qsdsmc_error_no_survivors`).
+#' (`qsdsmc_error_survives`), or it is sure to be absorbed within a fixed number of steps
+#' (`qsdsmc_error_no_survivors`).
+#'
+#' If the chain is periodic and its law given survival cycles, the decay rate and the distribution
+#' are means over one cycle. [as.data.frame.qsd_fit()] gives the law at each phase.
 #'
 #' A class is solved by inverse iteration on an elimination that does not subtract, or by
 #' Gauss-Seidel sweeps if that would cost too much. If the estimated relative error is above 1e-8,
@@ -105,6 +108,8 @@ solve_exactly <- function(model, start, request, report = NULL) {
     hazard = exp(answer$log_exit),
     classes = if (!finite) class_table(answer$classes, states)
   )
+  cycle <- answer$cycle
+  if (!is.null(cycle)) fit$phases <- new_phases(distinct$id[cycle$state], cycle$phase, cycle$prob, 0)
   if (!is.null(model$nodes)) fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
   warn_if_inexact(fit, sum(answer$escape, answer$escaped))
   fit

@@ -31,6 +31,9 @@ qsd_recover <- function(checkpoint = NULL, finish = FALSE,
 #' @return Its `settings` and `runs`, cut down to what gives an estimate, or `NULL` if nothing does.
 #' @noRd
 usable_part <- function(entry) {
+  if (entry$stage$pilot > 0) {
+    return(NULL)
+  }
   settings <- entry$stage$settings
   kept <- which(vapply(entry$runs, is_finished, NA))
   if (length(kept) == 0) {
@@ -39,7 +42,7 @@ usable_part <- function(entry) {
     settings$t_end <- reached[kept]
   }
   first_kept <- if (settings$burn_in > 0) settings$burn_in else settings$sample_every
-  if (entry$stage$pilot > 0 || settings$t_end < first_kept) {
+  if (settings$t_end < first_kept) {
     return(NULL)
   }
   streams <- streams_of(settings)[kept]

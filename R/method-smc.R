@@ -118,8 +118,19 @@ method_traits.qsd_fit_smc <- function(name) { # nolint: object_name.
       "Use more `particles`, or resample sooner: a shorter step in `schedule`,",
       "or `schedule_depletion(0.5)`."
     ),
-    # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
-    scheme = function(...) resampling_scheme(..., spread = resample_combine_split("proportional")),
+    scheme = smc_scheme,
     first_run = first_smc_run
   )
+}
+
+smc_scheme <- function(problem, settings, first_sample_time) {
+  regions <- settings$regions
+  if (has_map(regions)) {
+    return(list(
+      kind = "map", map = regions$map, step = regions$step, thresholds = regions$thresholds,
+      binding = map_binding(problem)
+    ))
+  }
+  # Combine-split gives each starting state its exact weight, so that a rare one is not left out.
+  resampling_scheme(problem, settings, first_sample_time, resample_combine_split("proportional"))
 }

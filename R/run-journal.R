@@ -95,7 +95,7 @@ begin_stage <- function(journal, stage) {
 
 stage_runs <- function(journal) journal$stages[[journal$current]]$runs
 
-is_finished <- function(run) !is.null(run[["trace"]])
+is_finished <- function(run) !is.null(run[["trace"]] %||% run[["facts"]])
 
 #' @param runs A list of snapshots or results, each with its log since the one that it replaces.
 #' @noRd

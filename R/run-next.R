@@ -39,6 +39,7 @@ new_job <- function(problem, goal, records) {
   job$budget <- budget <- list2env(list(
     cap = goal$max_events %||% (costs$budget / problem$event_cost),
     is_given = !is.null(goal$max_events), trials = last$run$trials %||% 0, lasted = last$lasted,
+    runs = length(records),
     events = sum(goal$pilot_events, vapply(records, `[[`, 0, "events"))
   ))
   budget$spent <- sum(vapply(records, function(record) {

@@ -5,6 +5,10 @@
 #' @noRd
 run_stage <- function(problem, stage, seed, classes, control, journal) {
   settings <- stage$settings
+  if (!is.null(settings[["survey"]])) {
+    return(run_survey(problem, stage, seed, control, journal))
+  }
+  if (has_map(settings$regions)) classes <- NULL
   plan <- compile_plan(problem, stage, seed, classes)
   missing <- which(!vapply(stage_runs(journal), is_finished, NA))
   is_shared <- settings$replicates > 1 && has_workers()

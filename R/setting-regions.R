@@ -117,9 +117,26 @@ new_regions_by <- function(by, breaks, within, breaks_text) {
 
 #' @rdname regions
 #' @export
-regions_auto <- function() new_regions("regions_auto()", auto = TRUE)
+regions_auto <- function() {
+  regions <- new_regions("regions_auto()", auto = TRUE)
+  regions$thresholds <- getOption("qsdsmc.thresholds")
+  regions
+}
 
 is_auto <- function(regions) isTRUE(regions$auto)
+
+has_map <- function(regions) !is.null(regions[["map"]])
+
+# A setting that speaks of time from the start, or of how to resample, asks for the paper's sampler.
+uses_map <- function(given) {
+  by_hand <- given[c("t_end", "burn_in", "sample_every", "resampler", "schedule")]
+  is_auto(given$regions) && all(lengths(by_hand) == 0)
+}
+
+# A map is refused by any other model or start.
+map_binding <- function(problem) {
+  c(core_checksum(problem$model[["seal"]]), core_checksum(problem$start[c("states", "prob")]))
+}
 
 check_regions <- function(regions) {
   if (!is.null(regions)) {

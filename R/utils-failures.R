@@ -70,6 +70,12 @@ failure_messages <- list(
       short_lived_hint
     )
   },
+  unsolved = function(failure, model, context) {
+    c(
+      "The chain's limit could not be solved for.",
+      "`qsd_exact()` gives the reason. With `regions = NULL`, particles can sample it."
+    )
+  },
   no_region = function(failure, model, context) {
     c(
       sprintf("The state %s is in no region.", failure$at),

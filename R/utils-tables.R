@@ -5,7 +5,7 @@ take_rows <- function(table, rows) list2DF(lapply(table, `[`, rows))
 #' @param tables A list of lists with the same names.
 #' @noRd
 stack_tables <- function(tables) {
-  lapply(rlang::set_names(names(tables[[1]])), function(name) {
+  lapply(rlang::set_names(rlang::names2(tables[[1]])), function(name) {
     unlist(lapply(tables, `[[`, name), use.names = FALSE)
   })
 }

@@ -62,8 +62,11 @@ in 1e11 count as tied. Of tied classes in series the last holds the limit, and t
 parallel share it by what each gets from the start.
 
 It is an error if there is no limit: the process can survive for ever
-(\code{qsdsmc_error_survives}), its law cycles (\code{qsdsmc_error_periodic}), or it is sure to be absorbed
-within a fixed number of steps (\code{qsdsmc_error_no_survivors}).
+(\code{qsdsmc_error_survives}), or it is sure to be absorbed within a fixed number of steps
+(\code{qsdsmc_error_no_survivors}).
+
+If the chain is periodic and its law given survival cycles, the decay rate and the distribution
+are means over one cycle. \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}} gives the law at each phase.
 
 A class is solved by inverse iteration on an elimination that does not subtract, or by
 Gauss-Seidel sweeps if that would cost too much. If the estimated relative error is above 1e-8,

@@ -259,6 +259,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_survey
+SEXP core_survey(SEXP model, SEXP plan, SEXP hooks);
+RcppExport SEXP _qsdsmc_core_survey(SEXP modelSEXP, SEXP planSEXP, SEXP hooksSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type hooks(hooksSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_survey(model, plan, hooks));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_instruction_sets
 std::vector<std::string> core_instruction_sets();
 RcppExport SEXP _qsdsmc_core_instruction_sets() {
@@ -324,6 +336,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_map_rate
+SEXP core_map_rate(SEXP fit);
+RcppExport SEXP _qsdsmc_core_map_rate(SEXP fitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_map_rate(fit));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_review
+SEXP core_review(SEXP fit, SEXP columns, SEXP goal);
+RcppExport SEXP _qsdsmc_core_review(SEXP fitSEXP, SEXP columnsSEXP, SEXP goalSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type goal(goalSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_review(fit, columns, goal));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simulate
 SEXP core_simulate(SEXP model, SEXP request, SEXP progress);
 RcppExport SEXP _qsdsmc_core_simulate(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
@@ -374,12 +408,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_log_exit_rates", (DL_FUNC) &_qsdsmc_core_log_exit_rates, 2},
     {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 3},
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
+    {"_qsdsmc_core_survey", (DL_FUNC) &_qsdsmc_core_survey, 3},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
     {"_qsdsmc_core_engine", (DL_FUNC) &_qsdsmc_core_engine, 1},
     {"_qsdsmc_core_release", (DL_FUNC) &_qsdsmc_core_release, 1},
     {"_qsdsmc_core_engine_traits", (DL_FUNC) &_qsdsmc_core_engine_traits, 1},
     {"_qsdsmc_core_resample", (DL_FUNC) &_qsdsmc_core_resample, 5},
     {"_qsdsmc_core_draw", (DL_FUNC) &_qsdsmc_core_draw, 3},
+    {"_qsdsmc_core_map_rate", (DL_FUNC) &_qsdsmc_core_map_rate, 1},
+    {"_qsdsmc_core_review", (DL_FUNC) &_qsdsmc_core_review, 3},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
     {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
     {NULL, NULL, 0}

@@ -76,11 +76,19 @@ SEXP describe_classes(const exact::Answer& answer) {
       Named("prob") = each(mass));
 }
 
+SEXP describe_cycle(const exact::Answer& answer) {
+  if (!answer.cycle) return R_NilValue;
+  const exact::Cycle& cycle = *answer.cycle;
+  return Rcpp::List::create(Named("state") = adapter::one_based(cycle.states),
+                            Named("phase") = cycle.phases, Named("prob") = values(cycle.probs));
+}
+
 SEXP describe_answer(const exact::Answer& answer) {
   const exact::Space& space = answer.space;
   std::vector<bool> truncated(space.bounds.size());
   for (const exact::Crossing& crossing : space.crossings) truncated[crossing.column] = true;
   const Rcpp::RObject classes = describe_classes(answer);
+  const Rcpp::RObject cycle = describe_cycle(answer);
   return Rcpp::List::create(
       Named("cells") = space.states.cells(), Named("prob") = values(answer.law),
       Named("log_rate") = answer.decay.log_rate(), Named("log_exit") = answer.decay.lost.log(),
@@ -88,7 +96,7 @@ SEXP describe_answer(const exact::Answer& answer) {
       Named("error") = answer.error, Named("converged") = answer.error <= exact::kTolerance,
       Named("bounds") = space.bounds, Named("truncated") = truncated,
       Named("edge_mass") = exact::edge_mass(answer), Named("escape") = answer.escape,
-      Named("escaped") = answer.escaped, Named("classes") = classes);
+      Named("escaped") = answer.escaped, Named("classes") = classes, Named("cycle") = cycle);
 }
 
 SEXP describe_space(const exact::Space& space) {

@@ -1,9 +1,9 @@
 #include "model/no_fusing.h"
 
+#include "adapter/maps.h"
 #include "adapter/observers.h"
 #include "adapter/schemes.h"
 #include "adapter/snapshots.h"
-#include "smc/lifespan.h"
 #include "smc/sampler.h"
 
 namespace qsd::adapter {
@@ -21,20 +21,6 @@ Plan read_plan(const Field& plan, const Process& process) {
   return out;
 }
 
-Population read_population(const Field& plan, const Process& process) {
-  const std::vector<double> log_probs = plan["log_probs"].numbers(kLogWeights);
-  return {process.width(), read_starts(plan["starts"], process, log_probs.size()), log_probs};
-}
-
-// More particles cannot help a process that has no survivors at all.
-[[noreturn]] void explain_extinction(const Failure& failure, const Field& plan,
-                                     const Process& process) {
-  const std::optional<double> life =
-      process.is_discrete() ? longest_life(process, read_population(plan, process).states)
-                            : std::nullopt;
-  throw life ? Failure("short_lived").with_value(*life) : failure;
-}
-
 Rcpp::List write(Report report, const Rcpp::RObject& snapshot) {
   Rcpp::List list = write_table(report[""]);
   report.erase("");
@@ -47,11 +33,14 @@ Rcpp::List run_replicate(Engine& engine, const Field& plan, int replicate, const
                          const Field& hooks) {
   const Process& process = engine.process();
   const Plan timing = read_plan(plan, process);
-  Observers observers = make_observers(plan, process);
+  Monitor monitor = make_monitor(hooks["report"]);
+  const bool is_mapped = plan["scheme"]["kind"].text() == "map";
+  Observers observers = is_mapped ? Observers{} : make_observers(plan, process);
   const std::uint64_t key =
       child_key(key_of_seed(plan["seed"]), static_cast<std::uint64_t>(replicate));
   Swarm swarm(engine, read_population(plan, process), key, timing.t_end);
-  const auto scheme = make_scheme(plan["scheme"], timing.t_end, swarm, observers);
+  const auto scheme = is_mapped ? make_map_scheme(plan, swarm, observers, monitor)
+ : make_scheme(plan["scheme"], timing.t_end, swarm, observers);
   Sampler sampler(timing, swarm, *scheme, observers);
   const std::vector<double> layout = plan["layout"].any_numbers();
   if (saved.is_null()) {
@@ -61,7 +50,6 @@ Rcpp::List run_replicate(Engine& engine, const Field& plan, int replicate, const
     sampler.restore(snapshot);
   }
 
-  Monitor monitor = make_monitor(hooks["report"]);
   Alarm save_alarm(hooks["first_save"].number(kNonNegativeOrInfinite));
   const auto save_if_due = [&] {
     save_alarm.if_due([&] {
@@ -97,12 +85,9 @@ SEXP core_smc(SEXP model, SEXP plan, SEXP replicate, SEXP saved, SEXP hooks) {
   return adapter::guarded([&] {
     const auto engine = adapter::engine_of({model, "model"});
     const int stream = adapter::Field(replicate, "streams").whole<int>(adapter::kIntegers);
-    try {
+    return adapter::explaining_extinction({plan, "plan"}, engine->process(), [&] {
       return adapter::run_replicate(*engine, {plan, "plan"}, stream, {saved, "snapshot"},
                                     {hooks, "hooks"});
-    } catch (const qsd::Failure& failure) {
-      if (!failure.is("all_absorbed")) throw;
-      adapter::explain_extinction(failure, {plan, "plan"}, engine->process());
-    }
+    });
   });
 }

@@ -48,23 +48,68 @@ inline estimate::Batching read_batching(const Field& batches) {
   return batching;
 }
 
-inline std::unique_ptr<estimate::Distribution> read_sampled(const Field& fit, std::size_t rows) {
-  estimate::Batching batching = read_batching(fit["tally"]["batches"]);
-  const Field tally = fit["tally"]["entries"];
-  estimate::Entries entries{tally["batch"].indices(batching.samples.size()), {}, {}};
+inline estimate::Entries read_entries(const Field& tally, std::size_t batches, std::size_t rows) {
+  estimate::Entries entries{tally["batch"].indices(batches), {}, {}};
   entries.rows = tally["row"].indices(rows);
   entries.sums = numbers_of_length(tally["sum"], entries.batches.size());
   tally.expect(entries.rows.size() == entries.batches.size());
-  if (!is_a(fit, "qsd_fit_rejection")) {
-    return std::make_unique<estimate::Sampled>(
-        std::move(entries), estimate::TimeAverage(std::move(batching), spread_chance(fit)));
-  }
-  // Its one sample is of independent survivors.
-  const std::vector<double> survivors = fit["trace"]["survivors"].numbers(kPositiveCounts);
-  require(!survivors.empty(), "survivors");
+  return entries;
+}
+
+inline estimate::Shifts read_shifts(const Field& tally, std::size_t batches, std::size_t rows) {
+  const Field parts = tally["parts"];
+  if (parts.is_null()) return {};
+  const std::size_t cells = tally["cells"].whole({0, 1e8});
+  estimate::Shifts shifts{parts["row"].indices(rows), {}, {}, {}};
+  shifts.cells = parts["cell"].indices(cells);
+  shifts.shares = numbers_of_length(parts["share"], shifts.rows.size());
+  parts.expect(shifts.cells.size() == shifts.rows.size());
+  shifts.by_cell.resize(cells);
+  const estimate::Entries masses = read_entries(tally["shifts"], batches, cells);
+  for (std::size_t i = 0; i < masses.sums.size(); ++i)
+    shifts.by_cell[masses.rows[i]].emplace_back(masses.batches[i], masses.sums[i]);
+  return shifts;
+}
+
+inline estimate::Sampled read_batches(const Field& fit, std::size_t rows) {
+  estimate::Batching batching = read_batching(fit["tally"]["batches"]);
+  const std::size_t batches = batching.samples.size();
+  estimate::Entries entries = read_entries(fit["tally"]["entries"], batches, rows);
+  estimate::Shifts shifts = read_shifts(fit["tally"], batches, rows);
+  return {std::move(entries), std::move(shifts), {std::move(batching), spread_chance(fit)}};
+}
+
+// As if the tally were of so many independent draws.
+inline std::unique_ptr<estimate::Distribution> read_draws(const Field& fit, std::size_t rows,
+                                                          double draws) {
+  const estimate::Batching batching = read_batching(fit["tally"]["batches"]);
+  const estimate::Entries entries =
+      read_entries(fit["tally"]["entries"], batching.samples.size(), rows);
+  const double samples = sum_of(batching.samples);
   std::vector<double> probs(rows);
-  for (std::size_t i = 0; i < entries.rows.size(); ++i) probs[entries.rows[i]] += entries.sums[i];
-  return std::make_unique<estimate::Draws>(std::move(probs), survivors.back());
+  for (std::size_t i = 0; i < entries.rows.size(); ++i)
+    probs[entries.rows[i]] += entries.sums[i] / samples;
+  return std::make_unique<estimate::Draws>(std::move(probs), draws);
+}
+
+inline bool is_listed(const Field& fit) { return fit["map"]["is_listed"].flag(); }
+
+// The share of its answers that a map may have missed.
+inline double map_bias(const Field& fit) { return fit["map"]["bias"].number(kNonNegativeOrInfinite); }
+
+inline std::unique_ptr<estimate::Distribution> read_sampled(const Field& fit, std::size_t rows) {
+  if (is_a(fit, "qsd_fit_rejection")) {
+    // Its one sample is of independent survivors.
+    const std::vector<double> survivors = fit["trace"]["survivors"].numbers(kPositiveCounts);
+    require(!survivors.empty(), "survivors");
+    return read_draws(fit, rows, survivors.back());
+  }
+  const bool is_mapped = is_a(fit, "qsd_fit_map");
+  auto sharp = is_mapped && is_listed(fit)
+                   ? read_draws(fit, rows, kInfinity)
+                   : std::make_unique<estimate::Sampled>(read_batches(fit, rows));
+  if (!is_mapped) return sharp;
+  return std::make_unique<estimate::Blurred>(std::move(sharp), map_bias(fit));
 }
 
 inline std::unique_ptr<estimate::Distribution> read_distribution(const Field& fit,

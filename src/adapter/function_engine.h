@@ -52,6 +52,15 @@ class FunctionEngine final : public Engine, private Process {
   bool is_state(const Count* /*cells*/) const override { return true; }
   double jump_rate(const Count* /*state*/) const override { return kNaN; }
 
+  Outline outline() const override {
+    Outline all = Process::outline();
+    const Field test = Field(model_, "model")["test"];
+    if (test.is_null()) return all;
+    const Program program = read_formula(test, width_);
+    all.tested = FormReader(program, width_)(program.outputs);
+    return all;
+  }
+
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
     const Rcpp::RObject reply =
         absorbed_(model_, std::vector<Count>(states, states + count * width_));

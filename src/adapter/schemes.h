@@ -5,12 +5,30 @@
 #include <string>
 
 #include "adapter/resampling.h"
+#include "smc/lifespan.h"
 #include "smc/schemes/branching.h"
 #include "smc/schemes/fleming_viot.h"
 #include "smc/schemes/resampling.h"
 #include "smc/schemes/restarts.h"
 
 namespace qsd::adapter {
+
+inline Population read_population(const Field& plan, const Process& process) {
+  const std::vector<double> log_probs = plan["log_probs"].numbers(kLogWeights);
+  return {process.width(), read_starts(plan["starts"], process, log_probs.size()), log_probs};
+}
+
+// More particles cannot help a process that has no survivors at all.
+template <typename Body>
+Rcpp::List explaining_extinction(const Field& plan, const Process& process, const Body& body) {
+  try {
+    return body();
+  } catch (const Failure& failure) {
+    if (!failure.is("all_absorbed") || !process.is_discrete()) throw;
+    const std::optional<double> life = longest_life(process, read_population(plan, process).states);
+    throw life ? Failure("short_lived").with_value(*life) : failure;
+  }
+}
 
 // A step far shorter than R allows would be lost in the rounding of the time.
 inline Span steps_within(double t_end) {

@@ -29,6 +29,7 @@ struct Leg {
   double from;
   double to;
   std::uint64_t key;
+  double rare = 0;  // see Move::stops_at_rare
 };
 
 struct Move {
@@ -45,6 +46,8 @@ struct Move {
   Outlook outlook;
   Watch* watch = nullptr;
   const Leg* legs = nullptr;  // by particle, in place of `duration` and `key`
+  // A path then ends, as if absorbed, at a jump whose rate is under its leg's `rare`.
+  bool stops_at_rare = false;
 };
 
 // Moves particles forward by the law of one process.
@@ -65,6 +68,8 @@ class Engine {
 
   // Only an engine that knows the time of each jump can keep a Watch or follow legs.
   virtual bool times_jumps() const { return false; }
+
+  virtual bool can_stop_at_rare() const { return false; }
 
   // Readies such an engine for a Watch on the regions that the program gives.
   virtual void watch_regions(const Program& /*key*/) {}

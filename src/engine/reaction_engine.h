@@ -17,6 +17,7 @@ class ReactionEngine final : public Engine {
   const Process& process() const override { return model_; }
 
   bool times_jumps() const override { return true; }
+  bool can_stop_at_rare() const override { return true; }
 
   double cost_per_event() override {
     constexpr double kGraphEvent = 80;

@@ -14,12 +14,7 @@ namespace qsd {
 // Runs updates on a block of particles at a time: the expressions by lanes, the draws lane by lane.
 class UpdateEngine final : public Engine {
  public:
-  explicit UpdateEngine(Updates model) : model_(std::move(model)) {
-    std::size_t first_free = model_.width() + model_.families().size();
-    for (const Program& stage : model_.stages())
-      first_free = routines_.emplace_back(stage, first_free).end_register;
-    routines_.emplace_back(model_.test(), first_free);
-  }
+  explicit UpdateEngine(Updates model) : model_(std::move(model)) {}
 
   const Process& process() const override { return model_; }
 
@@ -40,9 +35,7 @@ class UpdateEngine final : public Engine {
 
   std::uint64_t work(const Move& move, Workers& workers, std::size_t worker) {
     RegisterFile& file = files_[worker];
-    // The last routine has the highest registers, so it sizes the file.
-    for (auto routine = routines_.rbegin(); routine != routines_.rend(); ++routine)
-      file.prepare(*routine);
+    model_.prepare(file);
     std::vector<Lane> lanes;
     std::uint64_t events = 0;
     for (Range range = workers.claim(); workers.keep_going(worker);) {
@@ -66,13 +59,12 @@ class UpdateEngine final : public Engine {
   void step(const Move& move, std::vector<Lane>& lanes, RegisterFile& file) const {
     double* registers = file.registers();
     const std::size_t width = model_.width();
-    const std::size_t draws = model_.families().size();
+    const std::size_t draws = model_.draws();
     const auto state_of = [&](std::size_t lane) {
       return move.states + lanes[lane].particle * width;
     };
     const auto run = [&](std::size_t routine) -> const std::vector<Index>& {
-      model_.test().interpreter(routines_[routine], file, lanes.size());
-      return routines_[routine].outputs;
+      return model_.run(routine, file, lanes.size());
     };
     const auto load_states = [&] {
       for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
@@ -85,10 +77,8 @@ class UpdateEngine final : public Engine {
     for (std::size_t draw = 0; draw < draws; ++draw) {
       const std::vector<Index>& at = run(draw);
       for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-        const Distribution law(
-            model_.families()[draw],
-            {registers[at[0] + lane], registers[at[1] + lane], registers[at[2] + lane]});
-        registers[(width + draw) * kRegisterStride + lane] = law.draw(lanes[lane].random);
+        registers[(width + draw) * kRegisterStride + lane] =
+            model_.law(draw, at, file, lane).draw(lanes[lane].random);
       }
     }
     const std::vector<Index>& next = run(draws);
@@ -108,7 +98,6 @@ class UpdateEngine final : public Engine {
   }
 
   Updates model_;
-  std::vector<Routine> routines_;    // the stages, and last the test for absorption
   std::vector<RegisterFile> files_;  // by worker
 };
 

@@ -62,42 +62,107 @@ struct Entries {
   std::vector<double> sums;
 };
 
+// On a map, the mass of each of its cells varies from batch to batch as a whole.
+struct Shifts {
+  std::vector<Index> rows;  // by part: a row, a cell, and the share of that cell which the row has
+  std::vector<Index> cells;
+  std::vector<double> shares;
+  std::vector<std::vector<std::pair<Index, double>>> by_cell;  // batches, and the mass added there
+};
+
 // The average over the samples of a run.
 class Sampled final : public Distribution {
  public:
-  Sampled(Entries entries, TimeAverage average)
-      : entries_(std::move(entries)), average_(std::move(average)) {}
+  Sampled(Entries entries, Shifts shifts, TimeAverage average)
+      : entries_(std::move(entries)), shifts_(std::move(shifts)), average_(std::move(average)) {}
 
-  Average mean(const std::vector<double>& values) const override {
+  // The sum over each batch's samples.
+  std::vector<double> totals(const std::vector<double>& values) const {
     std::vector<Total> totals(average_.batches());
     for (std::size_t i = 0; i < entries_.sums.size(); ++i)
       totals[entries_.batches[i]] += entries_.sums[i] * values[entries_.rows[i]];
-    return average_({totals.begin(), totals.end()});
+    std::vector<double> means(shifts_.by_cell.size());
+    for (std::size_t i = 0; i < shifts_.rows.size(); ++i)
+      means[shifts_.cells[i]] += shifts_.shares[i] * values[shifts_.rows[i]];
+    for (std::size_t cell = 0; cell < means.size(); ++cell) {
+      for (const auto& [batch, mass] : shifts_.by_cell[cell]) totals[batch] += mass * means[cell];
+    }
+    return {totals.begin(), totals.end()};
   }
+
+  Average mean(const std::vector<double>& values) const override { return average_(totals(values)); }
 
   // The entries are sorted by cell first, because a dense table of batches by cells may not fit.
   std::vector<Average> shares(const std::vector<Index>& cells, std::size_t count) const override {
-    std::vector<std::size_t> ends(count + 1);
-    for (const Index row : entries_.rows) ++ends[cells[row] + std::size_t{1}];
-    std::partial_sum(ends.begin(), ends.end(), ends.begin());
-    std::vector<std::size_t> sorted(entries_.rows.size());
-    for (std::size_t i = 0; i < sorted.size(); ++i) sorted[ends[cells[entries_.rows[i]]]++] = i;
-
+    const Sorted entries(entries_.rows, cells, count);
+    const Sorted parts(shifts_.rows, cells, count);
     std::vector<Average> all(count, kUnseen);
     std::vector<double> sums;
-    for (std::size_t cell = 0, next = 0; cell < count; ++cell) {
-      if (next == ends[cell]) continue;
+    for (std::size_t cell = 0; cell < count; ++cell) {
+      if (entries.firsts[cell] == entries.firsts[cell + 1]) continue;
       sums.assign(average_.batches(), 0);
-      for (; next < ends[cell]; ++next)
-        sums[entries_.batches[sorted[next]]] += entries_.sums[sorted[next]];
+      entries.each(cell, [&](std::size_t i) { sums[entries_.batches[i]] += entries_.sums[i]; });
+      parts.each(cell, [&](std::size_t i) {
+        for (const auto& [batch, mass] : shifts_.by_cell[shifts_.cells[i]])
+          sums[batch] += mass * shifts_.shares[i];
+      });
       all[cell] = average_(sums);
     }
     return all;
   }
 
  private:
+  // The positions in a list of rows, by the cell of each row.
+  struct Sorted {
+    Sorted(const std::vector<Index>& rows, const std::vector<Index>& cells, std::size_t count)
+        : firsts(count + 2), positions(rows.size()) {
+      for (const Index row : rows) ++firsts[cells[row] + std::size_t{2}];
+      std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
+      for (std::size_t i = 0; i < rows.size(); ++i) positions[firsts[cells[rows[i]] + 1]++] = i;
+    }
+
+    template <typename Visit>
+    void each(std::size_t cell, const Visit& visit) const {
+      for (std::size_t i = firsts[cell]; i < firsts[cell + 1]; ++i) visit(positions[i]);
+    }
+
+    std::vector<std::size_t> firsts;
+    std::vector<std::size_t> positions;
+  };
+
   Entries entries_;
+  Shifts shifts_;
   mutable TimeAverage average_;  // holds only scratch space between calls
+};
+
+// An error that no noise shows, added to that of an estimate.
+inline Average with_bias(Average average, double bias) {
+  const double se = std::hypot(average.se, bias);
+  return {average.mean, se, average.se > 0 ? average.df * std::pow(se / average.se, 4) : kInfinity};
+}
+
+// A distribution whose every probability may also be off by a share of itself.
+class Blurred final : public Distribution {
+ public:
+  Blurred(std::unique_ptr<Distribution> sharp, double share)
+      : sharp_(std::move(sharp)), share_(share) {}
+
+  Average mean(const std::vector<double>& values) const override {
+    const Average mean = sharp_->mean(values);
+    std::vector<double> distances = values;
+    for (double& distance : distances) distance = std::abs(distance - mean.mean);
+    return with_bias(mean, share_ * sharp_->mean(distances).mean);
+  }
+
+  std::vector<Average> shares(const std::vector<Index>& cells, std::size_t count) const override {
+    std::vector<Average> all = sharp_->shares(cells, count);
+    for (Average& one : all) one = with_bias(one, share_ * 2 * one.mean * std::abs(1 - one.mean));
+    return all;
+  }
+
+ private:
+  std::unique_ptr<Distribution> sharp_;
+  double share_;
 };
 
 // Independent fits, each on some of the rows.

@@ -6,6 +6,7 @@
 
 #include "exact/explore.h"
 #include "exact/finite_time.h"
+#include "exact/periodic.h"
 
 namespace qsd::exact {
 
@@ -20,6 +21,7 @@ struct Answer {
   std::vector<double> escape;
   double escaped = 0;  // the chance of crossing any bound before a finite time
   std::optional<Limit> limit;
+  std::optional<Cycle> cycle;
 };
 
 // A trickle across the edge can outweigh the answer if the paths that take it are long-lived. So
@@ -55,7 +57,7 @@ inline void measure_escape(Answer& answer, double time) {
 }
 
 inline Answer solve_on(Space space, double time, Effort effort, Monitor& monitor) {
-  Answer answer{std::move(space), {}, {}, kNaN, kNaN, 0, {}, 0, {}};
+  Answer answer{std::move(space), {}, {}, kNaN, kNaN, 0, {}, 0, {}, {}};
   const Chain& chain = answer.space.chain;
   answer.escape.resize(answer.space.bounds.size());
   const auto set_law = [&](Vector law) {

@@ -17,6 +17,8 @@ struct Effort {
   double work_per_move = 2e4;
   // It is also the last resort, up to this many in all.
   double most_work = 3e11;
+  // Find the right eigenvector even where the limit does not need it.
+  bool needs_right = false;
 };
 
 class ClassSolver {

@@ -1,9 +1,10 @@
-// Whether the law in a periodic class settles. It does if the start, and the paths that lead in,
-// weigh every phase of the cycle alike.
+// The law in a periodic class. It settles only if the start, and the paths that lead in, weigh
+// every phase of the cycle alike.
 #pragma once
 
 #include <array>
-#include <set>
+#include <numeric>
+#include <optional>
 
 #include "exact/explore.h"
 #include "exact/limit.h"
@@ -45,32 +46,54 @@ struct Clocked {
   Chain chain;
 };
 
-// Throws if the conditional law cycles for ever.
-inline void check_settles(const Chain& chain, const Limit& limit, Capacity capacity, Effort effort,
-                          Monitor& monitor) {
-  constexpr double kEqualPhases = 1e-9;
+// The law given survival at each phase of a cycle, by entry. A phase is the time modulo the period.
+struct Cycle {
+  Vector mean_law(std::size_t size) const {
+    Vector mean(size);
+    for (std::size_t i = 0; i < probs.size(); ++i) mean[states[i]] += probs[i];
+    return normalised(std::move(mean));
+  }
+
+  Index period;
+  std::vector<Index> states;
+  std::vector<Index> phases;
+  Vector probs;
+};
+
+// The least common period of the classes that hold the limit.
+inline Index period_of(const Chain& chain, const Limit& limit, Capacity capacity) {
   const Classes& classes = limit.spectrum.classes;
-  std::set<std::pair<Index, Index>> cycles;  // the period and one state of each periodic class
+  std::uint64_t period = 1;
   for (std::size_t c = 0; c < classes.count(); ++c) {
     if (!limit.spectrum.tied[c] || limit.orders[c] < limit.top_order) continue;
-    const Index period = classes.period(c, chain);
-    if (period > 1) cycles.emplace(period, classes.member(c, 0));
+    period = std::lcm<std::uint64_t>(period, classes.period(c, chain));
+    if (static_cast<double>(period) > capacity.states)
+      throw Refusal("period_unknown", kNone, static_cast<double>(period));
   }
-  for (auto cycle = cycles.begin(); cycle != cycles.end();) {
-    const Index period = cycle->first;
-    const Clocked clocked(chain, period, capacity, monitor);
-    const Vector law = Limit(clocked.chain, effort, monitor).law();
-    for (; cycle != cycles.end() && cycle->first == period; ++cycle) {
-      const auto mass_at = [&](Index phase) {
-        const Index pair = clocked.pairs.find(std::array<Index, 2>{cycle->second, phase}.data());
-        return pair == RowIndex<Index>::kAbsent ? Wide() : law[pair];
-      };
-      for (Index phase = 1; phase < period; ++phase) {
-        if (relative_gap(mass_at(0), mass_at(phase)) <= kEqualPhases) continue;
-        throw Refusal("periodic", cycle->second, period);
-      }
-    }
+  return static_cast<Index>(period);
+}
+
+// Gives nothing if the law settles.
+inline std::optional<Cycle> find_cycle(const Chain& chain, const Limit& limit, Capacity capacity,
+                                       Effort effort, Monitor& monitor) {
+  constexpr double kEqualPhases = 1e-9;
+  Cycle cycle{period_of(chain, limit, capacity), {}, {}, {}};
+  if (cycle.period == 1) return std::nullopt;
+  const Clocked clocked(chain, cycle.period, capacity, monitor);
+  const Vector law = Limit(clocked.chain, effort, monitor).law();
+  Vector totals(cycle.period);
+  for (std::size_t i = 0; i < law.size(); ++i) totals[clocked.pairs.row(i)[1]] += law[i];
+  for (std::size_t i = 0; i < law.size(); ++i) {
+    if (law[i].is_zero()) continue;
+    cycle.states.push_back(clocked.pairs.row(i)[0]);
+    cycle.phases.push_back(clocked.pairs.row(i)[1]);
+    cycle.probs.push_back(law[i] / totals[cycle.phases.back()]);
   }
+  const Vector mean = cycle.mean_law(chain.size());
+  for (std::size_t i = 0; i < cycle.probs.size(); ++i) {
+    if (relative_gap(cycle.probs[i], mean[cycle.states[i]]) > kEqualPhases) return cycle;
+  }
+  return std::nullopt;
 }
 
 }  // namespace qsd::exact

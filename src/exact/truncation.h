@@ -9,7 +9,6 @@
 #include "exact/answer.h"
 #include "exact/census.h"
 #include "exact/growth.h"
-#include "exact/periodic.h"
 #include "exact/pilot.h"
 
 namespace qsd::exact {
@@ -34,10 +33,9 @@ class Truncation {
     Answer answer = whole ? *solve_space(*std::move(whole), false) : grow();
     if (answer.limit) {
       if (answer.decay.lost.is_zero()) throw Refusal("no_exit");
-      naming_state(answer.space.states, [&] {
-        check_settles(answer.space.chain, *answer.limit, request_.capacity, request_.effort,
-                      monitor_);
-      });
+      const Chain& chain = answer.space.chain;
+      answer.cycle = find_cycle(chain, *answer.limit, request_.capacity, request_.effort, monitor_);
+      if (answer.cycle) answer.law = answer.cycle->mean_law(chain.size());
     }
     return answer;
   }

@@ -25,6 +25,12 @@ class Wide {
     return {std::exp(rest), static_cast<std::int64_t>(units)};
   }
 
+  // For saving a number to the last bit.
+  std::pair<double, double> parts() const { return {digits_, static_cast<double>(units_)}; }
+  static Wide from_parts(double digits, double units) {
+    return {digits, static_cast<std::int64_t>(units)};
+  }
+
   bool is_zero() const { return digits_ == 0; }
   double log() const { return std::log(digits_) + static_cast<double>(units_) * kLogUnit; }
   double value() const {

@@ -17,6 +17,11 @@ constexpr double kLargestExactCount = 0x1p53;
 struct Certain {
   double value;
 
+  double low() const { return value; }
+  double high() const { return value; }
+  double mode() const { return value; }
+  static double variance() { return 0; }
+
   template <typename Generator>
   double draw(Generator& /*generator*/) const {
     return value;

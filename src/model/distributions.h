@@ -46,6 +46,12 @@ class Distribution {
     return with_law<double>([&](const auto& law) { return law.draw(generator); });
   }
 
+  // Calls `use` with one of the laws in model/count_laws.h.
+  template <typename Use>
+  void visit(const Use& use) const {
+    with_law<void>(use);
+  }
+
   struct Outcome {
     double value;
     double log_probability;

@@ -42,6 +42,7 @@ class MatrixChain final : public Process {
   std::size_t width() const override { return 1; }
   bool is_discrete() const override { return discrete_; }
   std::size_t fan_out() const override { return fan_out_; }
+  bool is_tabulated() const override { return true; }
   double event_cost() const override { return 25; }
 
   bool is_state(const Count* cells) const override {

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/mechanisms.h"
 #include "model/process.h"
 
 namespace qsd {
@@ -20,13 +21,14 @@ struct Graph {
 };
 
 // An SIS epidemic on a graph. A state is the number infected, and then one bit for each node.
-class Network final : public Process {
+class Network final : public Process, public Channels {
  public:
   // With all 32, one pattern of bits would be R's NA.
   static constexpr Index kNodesPerCell = 31;
 
   Network(Graph graph, double beta, double gamma)
       : graph_(std::move(graph)), beta_(beta), gamma_(gamma), band_of_(graph_.nodes()) {
+    for (const Count change : {1, -1}) jumps_.insert(jumps_.end(), graph_.nodes(), {{0, change}});
     std::vector<int> band_of_scale(64, -1);
     for (Index node = 0; node < graph_.nodes(); ++node) {
       const std::size_t degree = graph_.degree(node);
@@ -92,6 +94,34 @@ class Network final : public Process {
       if (states[i * width()] == 1) logs[i] = std::log(gamma_);
     }
     return logs;
+  }
+
+  Outline outline() const override { return {{{{0, 1}}}, {}, {{{0, 1}}}}; }
+
+  // Each node's infection, and then each one's recovery.
+  const Channels* channels() const override { return this; }
+  const std::vector<Jump>& jumps() const override { return jumps_; }
+
+  void take_jump(Count* state, Index channel) const override {
+    flip(state, channel % static_cast<Index>(graph_.nodes()));
+  }
+
+  void list_rates(const Count* states, std::size_t count, std::vector<double>& rates,
+                  std::vector<std::uint8_t>& absorbs) const override {
+    rates.assign(count * jumps_.size(), 0);
+    absorbs.assign(rates.size(), 0);
+    for (std::size_t i = 0; i < count; ++i) {
+      const Count* state = states + i * width();
+      const std::size_t recoveries = i * jumps_.size() + graph_.nodes();
+      add_rates(state, &rates[i * jumps_.size()], &rates[recoveries]);
+      if (*state == 1) for_each_infected(state, [&](Index node) { absorbs[recoveries + node] = 1; });
+    }
+  }
+
+  std::vector<double> raw_rates(const Count* state) const override {
+    std::vector<double> rates(jumps_.size());
+    add_rates(state, rates.data(), &rates[graph_.nodes()]);
+    return rates;
   }
 
   Count highest_first_cell() const { return static_cast<Count>(graph_.nodes()); }
@@ -180,14 +210,18 @@ class Network final : public Process {
     }
   }
 
-  std::vector<double> flip_rates(const Count* state) const {
-    std::vector<double> rates(graph_.nodes());
+  void add_rates(const Count* state, double* infections, double* recoveries) const {
     for_each_infected(state, [&](Index node) {
-      rates[node] = gamma_;
+      recoveries[node] = gamma_;
       for (std::size_t i = graph_.starts[node]; i < graph_.starts[node + 1]; ++i) {
-        if (!is_infected(state, graph_.neighbours[i])) rates[graph_.neighbours[i]] += beta_;
+        if (!is_infected(state, graph_.neighbours[i])) infections[graph_.neighbours[i]] += beta_;
       }
     });
+  }
+
+  std::vector<double> flip_rates(const Count* state) const {
+    std::vector<double> rates(graph_.nodes());
+    add_rates(state, rates.data(), rates.data());
     return rates;
   }
 
@@ -196,6 +230,7 @@ class Network final : public Process {
   double gamma_;
   std::vector<std::uint8_t> band_of_;
   std::vector<std::size_t> band_degrees_;
+  std::vector<Jump> jumps_;
 };
 
 }  // namespace qsd

@@ -6,9 +6,13 @@
 #include <vector>
 
 #include "model/failure.h"
+#include "model/forms.h"
 #include "model/log_scale.h"
 
 namespace qsd {
+
+class Channels;
+class Draws;
 
 // Ways out of a list of states, ordered by source. Two may share a source and a target.
 struct Transitions {
@@ -52,6 +56,20 @@ class Process {
 
   // Roughly, in nanoseconds.
   virtual double event_cost() const { return 60; }
+
+  virtual Outline outline() const {
+    Outline all;
+    for (Index column = 0; column < (sites() > 0 ? 1 : width()); ++column)
+      all.read.push_back({{column, 1}});
+    return all;
+  }
+
+  // Whether every state and transition is in memory.
+  virtual bool is_tabulated() const { return false; }
+
+  // Null where the process has no such mechanism.
+  virtual const Channels* channels() const { return nullptr; }
+  virtual const Draws* step_draws() const { return nullptr; }
 
   // A state may also say which of some sites, such as a network's nodes, are occupied.
   virtual std::size_t sites() const { return 0; }

@@ -8,18 +8,13 @@
 
 #include "model/evaluator.h"
 #include "model/footprint.h"
+#include "model/mechanisms.h"
 #include "model/process.h"
 
 namespace qsd {
 
-struct Change {
-  Index species;
-  Count amount;
-};
-using Jump = std::vector<Change>;
-
 // A continuous-time process in which each reaction adds a fixed jump to the counts.
-class Reactions final : public Process {
+class Reactions final : public Process, public Channels {
  public:
   // The program's outputs are the rates and then, if there is one, the test for absorption.
   Reactions(Program program, std::vector<Jump> jumps)
@@ -36,7 +31,7 @@ class Reactions final : public Process {
   }
 
   const Program& program() const { return program_; }
-  const std::vector<Jump>& jumps() const { return jumps_; }
+  const std::vector<Jump>& jumps() const override { return jumps_; }
   bool has_absorption_test() const { return program_.outputs.size() > jumps_.size(); }
 
   std::size_t width() const override { return program_.inputs; }
@@ -95,10 +90,48 @@ class Reactions final : public Process {
 
   std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
     std::vector<double> exits(count);
-    for (std::size_t first = 0; first < count; first += kLanes)
-      add_exit_rates(states + first * width(), std::min(kLanes, count - first), &exits[first]);
+    for (std::size_t first = 0; first < count; first += kLanes) {
+      const std::size_t lanes = std::min(kLanes, count - first);
+      const std::vector<double> rates = rates_(states + first * width(), lanes, width());
+      each_exit(states + first * width(), lanes, rates, [&](std::size_t lane, Index reaction) {
+        exits[first + lane] += rates[lane * jumps_.size() + reaction];
+      });
+    }
     for (double& exit : exits) exit = std::log(exit);
     return exits;
+  }
+
+  Outline outline() const override {
+    const FormReader read(program_, width());
+    std::vector<Index> rates = program_.part(0, jumps_.size()).outputs;
+    Outline all{{}, {}, read(rates)};
+    if (!has_absorption_test()) return all;
+    all.tested = read({program_.outputs.back()});
+    std::vector<Index> leading;
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      if ((changes_[reaction] & reads_.back()) != 0) leading.push_back(rates[reaction]);
+    }
+    all.leading = read(leading);
+    return all;
+  }
+
+  const Channels* channels() const override { return this; }
+
+  void take_jump(Count* state, Index channel) const override {
+    for (const Change& change : jumps_[channel]) state[change.species] += change.amount;
+  }
+
+  void list_rates(const Count* states, std::size_t count, std::vector<double>& rates,
+                  std::vector<std::uint8_t>& absorbs) const override {
+    rates = rates_(states, count, width());
+    absorbs.assign(rates.size(), 0);
+    each_exit(states, count, rates, [&](std::size_t lane, Index reaction) {
+      absorbs[lane * jumps_.size() + reaction] = 1;
+    });
+  }
+
+  std::vector<double> raw_rates(const Count* state) const override {
+    return rates_(state, 1, width());
   }
 
   // The checks below read nothing that changes, so worker threads may call them.
@@ -140,8 +173,9 @@ class Reactions final : public Process {
 
  private:
   // Each round tries one reaction in each lane, in place, so no target is ever written out.
-  void add_exit_rates(const Count* block, std::size_t lanes, double* exits) const {
-    const std::vector<double> rates = rates_(block, lanes, width());
+  template <typename Found>
+  void each_exit(const Count* block, std::size_t lanes, const std::vector<double>& rates,
+                 const Found& found) const {
     std::vector<Index> suspects;
     std::array<std::size_t, kLanes + 1> starts{};
     std::size_t rounds = 0;
@@ -164,8 +198,7 @@ class Reactions final : public Process {
       });
       judge.run(lanes);
       each_trial([&](std::size_t lane, Index reaction) {
-        if (absorbs(judge, lane, block + lane * width(), reaction))
-          exits[lane] += rates[lane * jumps_.size() + reaction];
+        if (absorbs(judge, lane, block + lane * width(), reaction)) found(lane, reaction);
         for (const Change& change : jumps_[reaction])
           judge.shift(change.species, lane, -change.amount);
       });

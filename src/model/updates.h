@@ -7,6 +7,7 @@
 
 #include "model/distributions.h"
 #include "model/evaluator.h"
+#include "model/mechanisms.h"
 #include "model/process.h"
 #include "model/row_index.h"
 
@@ -15,20 +16,20 @@ namespace qsd {
 // A discrete-time process whose next state is computed from random draws. The program's inputs are
 // the state and then the draws; its outputs are three parameters for each draw, which read only
 // earlier draws, and then the next state.
-class Updates final : public Process {
+class Updates final : public Process, public Draws {
  public:
   Updates(const Program& program, std::vector<Family> families, Program test)
       : families_(std::move(families)), test_program_(std::move(test)), test_(test_program_) {
     for (std::size_t draw = 0; draw < families_.size(); ++draw)
       stages_.push_back(program.part(3 * draw, 3));
     stages_.push_back(program.part(3 * families_.size(), test_program_.inputs));
-    for (const Program& stage : stages_) evaluators_.emplace_back(stage);
+    std::size_t first_free = width() + draws();
+    for (const Program& stage : stages_) {
+      evaluators_.emplace_back(stage);
+      first_free = routines_.emplace_back(stage, first_free).end_register;
+    }
+    routines_.emplace_back(test_program_, first_free);
   }
-
-  const std::vector<Family>& families() const { return families_; }
-  // The parameters of each draw, and last the next state.
-  const std::vector<Program>& stages() const { return stages_; }
-  const Program& test() const { return test_program_; }
 
   std::size_t width() const override { return test_program_.inputs; }
   bool is_discrete() const override { return true; }
@@ -81,12 +82,64 @@ class Updates final : public Process {
     return logs;
   }
 
+  Outline outline() const override {
+    Outline all{FormReader(test_program_, width())(test_program_.outputs), {}, {}};
+    std::vector<Index> outputs;
+    for (const Program& stage : stages_)
+      outputs.insert(outputs.end(), stage.outputs.begin(), stage.outputs.end());
+    all.read = FormReader(stages_.back(), width())(outputs);
+    return all;
+  }
+
+  const Draws* step_draws() const override { return this; }
+  std::size_t draws() const override { return families_.size(); }
+
+  std::vector<double> step_with(const Count* states, std::size_t count,
+                                const Chooser& choose) const override {
+    double* registers = file_.registers() != nullptr ? file_.registers() : prepare(file_);
+    for (std::size_t cell = 0; cell < width(); ++cell) {
+      for (std::size_t lane = 0; lane < count; ++lane)
+        registers[cell * kRegisterStride + lane] = states[lane * width() + cell];
+    }
+    std::vector<Distribution> laws;
+    for (std::size_t draw = 0; draw < draws(); ++draw) {
+      const std::vector<Index>& at = run(draw, file_, count);
+      laws.clear();
+      for (std::size_t lane = 0; lane < count; ++lane) laws.push_back(law(draw, at, file_, lane));
+      choose(draw, laws, registers + (width() + draw) * kRegisterStride);
+    }
+    const std::vector<Index>& at = run(draws(), file_, count);
+    std::vector<double> next(count * width());
+    for (std::size_t cell = 0; cell < width(); ++cell) {
+      for (std::size_t lane = 0; lane < count; ++lane)
+        next[lane * width() + cell] = registers[at[cell] + lane];
+    }
+    return next;
+  }
+
+  // The next three serve any thread that has a file of its own.
+  double* prepare(RegisterFile& file) const {
+    // The last routine has the highest registers, so it sizes the file.
+    for (auto routine = routines_.rbegin(); routine != routines_.rend(); ++routine)
+      file.prepare(*routine);
+    return file.registers();
+  }
+
+  // The routines are each draw's parameters, the next state and the test. Returns their outputs.
+  const std::vector<Index>& run(std::size_t routine, RegisterFile& file, std::size_t lanes) const {
+    test_program_.interpreter(routines_[routine], file, lanes);
+    return routines_[routine].outputs;
+  }
+
+  Distribution law(std::size_t draw, const std::vector<Index>& at, RegisterFile& file,
+                   std::size_t lane) const {
+    const double* own = file.registers() + lane;
+    return {families_[draw], {own[at[0]], own[at[1]], own[at[2]]}};
+  }
+
   Count checked_count(double value, std::size_t column, const Count* state) const {
     if (is_count(value)) return static_cast<Count>(value);
-    throw Failure(value > kMaxCount ? "update_overflow" : "bad_update")
-        .of_item(column)
-        .with_value(value)
-        .in_state(state, width());
+    throw bad_update(value, column).in_state(state, width());
   }
 
  private:
@@ -106,10 +159,6 @@ class Updates final : public Process {
     std::vector<std::uint8_t> absorbing;
   };
 
-  static bool is_count(double value) {
-    return value >= 0 && value <= kMaxCount && value == std::floor(value);
-  }
-
   // Branches on each draw in turn.
   Outcomes list_outcomes(const Count* state) const {
     std::size_t budget = kMostOutcomes;
@@ -123,9 +172,9 @@ class Updates final : public Process {
       std::vector<double> next_rows;
       std::vector<double> next_logs;
       for (std::size_t i = 0; i < logs.size(); ++i) {
-        const Distribution law(families_[draw],
+        const Distribution own(families_[draw],
                                {values[3 * i], values[3 * i + 1], values[3 * i + 2]});
-        for (const auto& [value, log_probability] : law.outcomes(budget)) {
+        for (const auto& [value, log_probability] : own.outcomes(budget)) {
           if (next_rows.size() > kMostCells) throw Failure("no_transitions");
           rows[i * inputs + width() + draw] = value;
           next_rows.insert(next_rows.end(), &rows[i * inputs], &rows[i * inputs] + inputs);
@@ -154,7 +203,9 @@ class Updates final : public Process {
   std::vector<Family> families_;
   Program test_program_;
   Evaluator test_;
-  std::vector<Program> stages_;
+  std::vector<Program> stages_;  // the parameters of each draw, and last the next state
+  std::vector<Routine> routines_;
+  mutable RegisterFile file_;
   std::vector<Evaluator> evaluators_;
   mutable double outcomes_listed_ = 0;
 };

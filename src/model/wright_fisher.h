@@ -4,13 +4,14 @@
 #include <cmath>
 #include <vector>
 
+#include "model/mechanisms.h"
 #include "model/process.h"
 #include "model/variates.h"
 
 namespace qsd {
 
 // The count of type 1 among `size` individuals, each of whom picks a parent by fitness.
-class WrightFisher final : public Process {
+class WrightFisher final : public Process, public Draws {
  public:
   WrightFisher(Count size, double fitness_one, double fitness_two)
       : size_(size), fitness_one_(fitness_one), fitness_two_(fitness_two) {}
@@ -50,6 +51,20 @@ class WrightFisher final : public Process {
       logs[i] = log_add(size_ * std::log(share), size_ * std::log1p(-share));
     }
     return logs;
+  }
+
+  const Draws* step_draws() const override { return this; }
+  std::size_t draws() const override { return 1; }
+
+  std::vector<double> step_with(const Count* states, std::size_t count,
+                                const Chooser& choose) const override {
+    std::vector<Distribution> laws;
+    laws.reserve(count);
+    for (std::size_t i = 0; i < count; ++i)
+      laws.emplace_back(Family::binomial, Parameters{1.0 * size_, share_one(states[i]), 0});
+    std::vector<double> ones(count);
+    choose(0, laws, ones.data());
+    return ones;
   }
 
   // Moves on one generation and says whether that absorbed the state.

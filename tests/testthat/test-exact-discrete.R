@@ -6,18 +6,45 @@ solve_steps <- function(step, start, ...) {
 
 flip <- rbind(c(0, 0.8), c(0.2, 0))
 
-test_that("a periodic class has a limit only from a start that is balanced over its phases", {
-  expect_error(solve_steps(flip, c(1, 0)), "period 2", class = "qsdsmc_error_periodic")
-  expect_error(solve_steps(flip, c(1, 1)), class = "qsdsmc_error_periodic")
+# The law given survival at each phase, from one cycle of late steps.
+late_cycle <- function(step, start, period) {
+  law <- start
+  for (time in seq_len(400 * period - 1)) law <- prop.table(law %*% step)
+  t(vapply(seq_len(period), function(phase) c(law <<- prop.table(law %*% step)), start))
+}
+
+test_that("a law that cycles is given by phase, with its means over a cycle", {
+  withr::local_seed(1)
+  for (trial in 1:20) {
+    period <- sample(2:5, 1)
+    phase <- c(seq_len(period), sample(period, 4, replace = TRUE))
+    ring <- outer(phase, phase, function(from, to) to == from %% period + 1) *
+      stats::runif(length(phase)^2, 0.1, 0.19)
+    # A faster state before the ring and one after it carry its phases too.
+    step <- rbind(c(0.01, 0.5, numeric(length(phase))), cbind(0, ring, 0.02), c(0, 0 * phase, 0.02))
+    start <- c(1, 0, 0.3, numeric(length(phase) - 1))
+    fit <- solve_steps(step, start)
+    expected <- late_cycle(step, start, period)
+    table <- as.data.frame(fit, by_phase = TRUE)
+    found <- replace(0 * expected, cbind(table$phase + 1, table$state), table$prob)
+    expect_equal(found, expected, tolerance = 1e-9)
+    expect_equal(law_on(fit, nrow(step)), colMeans(expected), tolerance = 1e-9)
+    expect_relative(exp(-rate_of(fit)), max(Mod(eigen(step)$values)), 1e-9)
+    expect_match(format(fit), paste("cycles with period", period), all = FALSE)
+  }
+})
+
+test_that("a periodic class settles from a start that is balanced over its phases", {
   fit <- solve_steps(flip, c(1, 2))
   expect_relative(c(law_on(fit, 2), exp(-rate_of(fit))), c(1 / 3, 2 / 3, 0.4), 1e-12)
   expect_equal(fit$classes$period, 2)
+  expect_equal(as.data.frame(fit, by_phase = TRUE), cbind(phase = 0, as.data.frame(fit)))
   expect_equal(law_on(solve_steps(flip, c(1, 0), time = 1e9 + 1), 2), c(0, 1))
 })
 
 test_that("a periodic class does no harm if it is faster, or follows a tied class that is not", {
   fed <- function(stay) rbind(c(stay, 0.1, 0), cbind(0, flip))
-  expect_error(solve_steps(fed(0.3), c(1, 0, 0)), class = "qsdsmc_error_periodic")
+  expect_setequal(as.data.frame(solve_steps(fed(0.3), c(1, 0, 0)), by_phase = TRUE)$phase, 0:1)
   for (stay in c(0.4, 0.6)) {
     fit <- solve_steps(fed(stay), c(1, 0, 0))
     expect_lt(max(abs(law_on(fit, 3) - late_law(fed(stay), c(1, 0, 0), 30))), 1e-6)

@@ -41,6 +41,7 @@ class DirectJumps {
       sum_rates(step, first);
       choose_reactions(step, first);
     }
+    if (job_.move.stops_at_rare) stop_at_rare(*this, step, lanes);
     // By packs, the cost grows with the model. Lane by lane it does not, but it starts higher.
     if (job_.changes.size() + reactions_ > 5 * kPackLanes) return apply_by_lanes(step, lanes);
     for (std::size_t first = 0; first < lanes; first += kGroupLanes) apply_by_packs(step, first);

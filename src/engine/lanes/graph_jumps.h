@@ -14,7 +14,8 @@ class GraphJumps {
         workspace_(workspace.graph),
         registers_(workspace.registers.registers()),
         totals_(registers_ + job.model.width() * kRegisterStride),
-        tests_(absorption_tests(job, registers_)) {
+        tests_(absorption_tests(job, registers_)),
+        stops_at_rare_(job.move.stops_at_rare) {
     workspace_.prepare(graph_);
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       trees_[lane] = workspace_.trees + lane * graph_.tree.cells();
@@ -68,6 +69,7 @@ class GraphJumps {
       step.moved |= lane_bits(advance_clocks(step, i)) << i;
     }
     choose_reactions(step, lanes);
+    if (stops_at_rare_) stop_at_rare(*this, step, lanes);
     apply_jumps(step, lanes);
   }
 
@@ -187,6 +189,7 @@ class GraphJumps {
   double* registers_;
   double* totals_;
   const double* tests_;
+  bool stops_at_rare_;
   PerLane<double*> trees_{};
   PerLane<Index> causes_{};     // each lane's last reaction
   std::uint64_t negative_ = 0;  // the lanes with a negative rate

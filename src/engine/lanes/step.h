@@ -16,6 +16,7 @@ struct alignas(64) Step {
   void begin(std::size_t lane, const Leg& leg) {
     clocks[lane] = leg.from;
     ends[lane] = leg.to;
+    rares[lane] = leg.rare;
     streams[0][lane] = leg.key;
     streams[1][lane] = child_key(leg.key, 0);
   }
@@ -23,12 +24,14 @@ struct alignas(64) Step {
   void move_lane(std::size_t from, std::size_t to) {
     clocks[to] = clocks[from];
     ends[to] = ends[from];
+    rares[to] = rares[from];
     streams[0][to] = streams[0][from];
     streams[1][to] = streams[1][from];
   }
 
   PerLane<double> clocks{};
   PerLane<double> ends{};
+  PerLane<double> rares{};
   std::array<PerLane<std::uint64_t>, 2> streams{};
   PerLane<double> waits{};
   PerLane<double> picks{};
@@ -84,6 +87,19 @@ inline Mask advance_clocks(Step& step, std::size_t i) {
 
 inline std::size_t lowest_lane(std::uint64_t lanes) {
   return static_cast<std::size_t>(__builtin_ctzll(lanes));
+}
+
+// Ends the paths whose chosen jump is rare, before they make it.
+template <typename Jumps>
+inline void stop_at_rare(const Jumps& jumps, Step& step, std::size_t lanes) {
+  for (std::uint64_t left = step.moved & ~std::uint64_t{0} >> (kLanes - lanes); left != 0;
+       left &= left - 1) {
+    const std::size_t lane = lowest_lane(left);
+    if (jumps.rate(static_cast<Index>(step.chosen[lane]), lane) >= step.rares[lane]) continue;
+    step.moved ^= std::uint64_t{1} << lane;
+    step.chosen[lane] = kNoReaction;
+    step.totals[lane] = kAbsorbedTotal;
+  }
 }
 
 // Makes one lane's jump, and marks the lane if a count leaves its range.

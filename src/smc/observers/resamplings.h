@@ -12,10 +12,12 @@ class ResamplingObserver final : public Observer {
  public:
   explicit ResamplingObserver(std::size_t most_entries) : most_entries_(most_entries) {}
 
+  bool has_room() const { return logged_ < most_entries_; }
+
   void resampled(const Swarm& swarm, Trigger trigger, const Partition& before,
                  const std::vector<Quota>& after) override {
     ++count_;
-    if (logged_ >= most_entries_) return;
+    if (!has_room()) return;
     logged_ += before.size();
     for (std::size_t i = 0; i < before.size(); ++i) {
       const Scaled weights(before[i].particles.log_weights);

@@ -28,9 +28,24 @@ class Tally {
     if (closed_.samples.size() == most_batches_) merge_pairs();
   }
 
+  // Returns each batch's number of samples.
+  const std::vector<int>& close() {
+    if (open_samples_ > 0) close_batch();
+    return closed_.samples;
+  }
+
+  // Visits the batch, the id and the sum of every entry in a closed batch.
+  template <typename Visit>
+  void each(const Visit& visit) const {
+    for (std::size_t batch = 0, entry = 0; batch < closed_.entries.size(); ++batch) {
+      for (int i = 0; i < closed_.entries[batch]; ++i, ++entry)
+        visit(batch, closed_.ids[entry], closed_.sums[entry]);
+    }
+  }
+
   // `row` is an id counted from 1.
   Table finish() {
-    if (open_samples_ > 0) close_batch();
+    close();
     std::vector<int> rows(closed_.ids.begin(), closed_.ids.end());
     for (int& row : rows) ++row;
     return {{"samples", closed_.samples},

@@ -1,0 +1,101 @@
+# A fit whose run was on a map, and how it answers the questions of fit-base.R.
+
+is_mapped <- function(fit) inherits(fit, "qsd_fit_map")
+
+#' @param rows A list with, for each replicate, the fit's row for each of its own.
+#' @param phases A numeric vector by row, or `NULL` if the map has no clock.
+#' @noRd
+with_map <- function(fit, runs, rows, phases) {
+  # No sampler claims to be nearer than this, unless it is asked to be.
+  least_error <- min(1e-5, fit$settings$regions$precision / 10)
+  part <- function(name) lapply(runs, `[[`, name)
+  before <- function(counts) cumsum(counts) - counts
+  cells <- unlist(part("map_cells"))
+  batches <- lengths(lapply(part("tally"), `[[`, "samples"))
+  fit$tally$cells <- sum(cells)
+  fit$tally$parts <- stack_tables(Map(function(parts, own, cells) {
+    list(row = own[parts$row], cell = parts$cell + cells, share = parts$share)
+  }, part("parts"), rows, before(cells)))
+  fit$tally$shifts <- stack_tables(Map(function(shifts, batches, cells) {
+    list(batch = shifts$batch + batches, row = shifts$row + cells, sum = shifts$sum)
+  }, part("shifts"), before(batches), before(cells)))
+  verdicts <- stack_tables(part("verdict"))
+  fit$map <- c(fit$settings$regions$facts, list(
+    verdicts = verdicts, log_rate_changes = unlist(part("batches"), use.names = FALSE),
+    bias = max(least_error, mean(verdicts$edge_error)), cells = runs[[1]]$atlas
+  ))
+  fit$overhead <- sum(unlist(part("work")))
+  fit$row_phases <- phases
+  class(fit) <- c("qsd_fit_map", class(fit))
+  fit
+}
+
+# The table has a row for each state and phase until this merges the phases.
+with_phases <- function(fit) {
+  shares <- check_core(core_shares(fit, seq_len(nrow(fit$distribution)), NULL))
+  # The rows are in order of state, and then of phase.
+  is_new <- Reduce(`|`, lapply(fit$distribution, function(x) c(TRUE, x[-1] != x[-length(x)])))
+  row <- cumsum(is_new)
+  period <- max(fit$row_phases) + 1
+  fit$phases <- new_phases(row, fit$row_phases, period * shares$mean, period * shares$se)
+  fit$distribution <- take_rows(fit$distribution, which(is_new))
+  fit$tally$entries$row <- row[fit$tally$entries$row]
+  fit$tally$parts$row <- row[fit$tally$parts$row]
+  fit$row_phases <- NULL
+  fit
+}
+
+# More tests would each be another chance of a false alarm.
+reviewed_columns <- function(fit) {
+  columns <- if (fit$dropped == 0) numeric_columns(fit)
+  columns[evenly(length(columns), 8)]
+}
+
+#' @param may_wait A flag: may the next run be longer, to wait out a drift?
+#' @noRd
+review_map <- function(fit, may_wait = FALSE) {
+  regions <- fit$settings$regions
+  goal <- list(precision = regions$precision, thresholds = regions$thresholds, may_wait = may_wait)
+  columns <- lapply(unname(as.list(fit$distribution[reviewed_columns(fit)])), as.double)
+  check_core(core_review(fit, columns, goal))
+}
+
+map_findings <- function(fit) {
+  if (fit$map$is_listed) {
+    return(list())
+  }
+  doubts <- review_map(fit)$doubts
+  names(doubts) <- vapply(doubts, `[[`, "", "cause")
+  lapply(doubts, function(found) {
+    found$name <- if (found$cause == "hidden_quantity") {
+      form_text(fit$map$hidden[[1]], fit$model)
+    } else {
+      c("the decay rate", sprintf("the mean of `%s`", reviewed_columns(fit)))[found$column + 1]
+    }
+    map_finding_texts[[found$cause]](found)
+  })
+}
+
+form_text <- function(form, model) {
+  weights <- ifelse(abs(form$weight) == 1, "", paste(abs(form$weight), "* "))
+  terms <- paste0(ifelse(form$weight < 0, "- ", "+ "), weights, model$columns[form$column])
+  if (length(terms) > 4) terms <- c(terms[1:2], "+ ...", terms[length(terms)])
+  sub("^[+] ", "", paste(terms, collapse = " "))
+}
+
+axis_names <- function(fit) {
+  forms <- vapply(fit$map$forms, form_text, "", fit$model)
+  vapply(fit$map$axes, function(axis) {
+    pattern <- c("%s", "least of %s", "greatest of %s", "survivors among %s")[axis$reading]
+    sprintf(pattern, list_text(forms[axis$forms], 3))
+  }, "")
+}
+
+# nolint start: object_name, object_length.
+
+#' @export
+log_decay_rate.qsd_fit_map <- function(fit, method) {
+  if (method == "exit") check_core(core_map_rate(fit)) else NextMethod()
+}
+
+# nolint end

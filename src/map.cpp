@@ -1,0 +1,172 @@
+// Makes maps, and runs on them.
+#include "model/no_fusing.h"
+
+#include "adapter/maps.h"
+#include "adapter/schemes.h"
+#include "adapter/snapshots.h"
+#include "tune/charting.h"
+#include "tune/review.h"
+
+namespace qsd::adapter {
+namespace {
+
+tune::Chart read_chart(const Field& saved, const Field& binding, const Process& process) {
+  Snapshot snapshot = read_snapshot(saved, binding.any_numbers(), process);
+  tune::Chart chart{{process.width(), {}, 1, 0, 1, {}, {}, {}}};
+  Archive archive(snapshot, Archive::Mode::restore);
+  chart.exchange(archive);
+  return chart;
+}
+
+Rcpp::List write_forms(const std::vector<Form>& forms) {
+  Rcpp::List all;
+  for (const Form& form : forms) {
+    all.push_back(Rcpp::List::create(Rcpp::Named("column") = one_based(column_of(form, &Term::column)),
+                                     Rcpp::Named("weight") = column_of(form, &Term::weight)));
+  }
+  return all;
+}
+
+// What R says of a map.
+Rcpp::List describe_chart(const tune::Chart& chart) {
+  using Rcpp::Named;
+  Rcpp::List axes;
+  for (const tune::Axis& axis : chart.grid().axes) {
+    axes.push_back(Rcpp::List::create(Named("reading") = static_cast<int>(axis.reading) + 1,
+                                      Named("forms") = one_based(axis.forms)));
+  }
+  using Ends = std::pair<double, double>;
+  const Rcpp::List forms = write_forms(chart.grid().forms);
+  const Rcpp::List hidden = write_forms(chart.found.hidden);
+  return Rcpp::List::create(
+      Named("is_listed") = chart.is_listed, Named("forms") = forms, Named("axes") = axes,
+      Named("period") = chart.is_listed ? chart.law.period : chart.map.period,
+      Named("hidden") = hidden, Named("lowest") = column_of(chart.found.reach, &Ends::first),
+      Named("highest") = column_of(chart.found.reach, &Ends::second),
+      Named("coarseness") = chart.map.coarseness, Named("is_steady") = chart.found.is_steady,
+      Named("log_rate") = chart.found.log_rate);
+}
+
+// The time for which a sweep moves the particles that hold the limit, on average.
+double sweep_time(const tune::Chart& chart, const tune::Mover& mover, const Population& start) {
+  const Process& process = mover.engine().process();
+  if (process.is_discrete()) return 1;
+  if (chart.is_listed) return 1 / process.jump_rate(start.state(0));
+  if (mover.shares_clock()) return chart.map.step;
+  double mass = 0;
+  double flow = 0;
+  for (const tune::Cell& cell : chart.map.cells) {
+    if (cell.team != 0) continue;
+    mass += cell.mass.value() / cell.pace.turnover;
+    flow += cell.mass.value();
+  }
+  return mass / flow;
+}
+
+tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
+                         const tune::Thresholds& thresholds) {
+  // A first run takes about this many sweeps, with its survey.
+  constexpr double kFirstSweeps = 1000;
+  const double most_cost = plan["most_work"].number(kNonNegative) * mover.event_cost();
+  const double affordable = std::max(1.0, most_cost / kFirstSweeps / mover.particle_cost());
+  const Field particles = plan["particles"];
+  const Field sweeps = plan["sweeps"];
+  return {particles.is_null() ? std::min(thresholds.first_particles, affordable)
+                              : particles.number(kParticles),
+          plan["are_particles_fixed"].flag(),
+          std::max(thresholds.first_sweeps, sweeps.is_null() ? 0 : sweeps.number({1, 1e9})),
+          most_cost};
+}
+
+Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
+  using Rcpp::Named;
+  // A run has this many of the survey's last rounds.
+  constexpr double kRoundsInRun = 8;
+  // The error of a listed law is far below the noise that was allowed for.
+  constexpr double kListedShare = 0.02;
+  const Process& process = engine.process();
+  const tune::Thresholds thresholds = read_thresholds(plan["thresholds"]);
+  const Population start = read_population(plan, process);
+  Monitor monitor = make_monitor(hooks["report"]);
+  Random random(child_key(key_of_seed(plan["seed"]),
+                          static_cast<std::uint64_t>(plan["stream"].whole<int>(kIntegers))));
+  const auto mover = tune::make_mover(engine, thresholds, monitor);
+  mover->work.overhead_weight = plan["overhead_weight"].number({kSmallestDouble, 1});
+  const tune::Effort effort = read_effort(plan, *mover, thresholds);
+  std::optional<tune::Chart> earlier;
+  if (!plan["map"].is_null()) earlier = read_chart(plan["map"], plan["binding"], process);
+  Workers workers(hooks["threads"].whole(kThreads), monitor);
+  workers.allow(plan["most_events"].number(kNonNegativeOrInfinite));
+  tune::Chart chart =
+      tune::Charting(start, plan["step"].number(kPositive), *mover, thresholds, random, monitor)
+          .run(std::move(earlier), effort, kListedShare * plan["precision"].number(kPositive),
+               workers);
+
+  const tune::Findings& found = chart.found;
+  const double left = plan["work_left"].number(kNonNegative) * mover->event_cost() - mover->cost();
+  const double solving = (tune::kBatches + 3) * found.solve_cost * mover->work.overhead_weight;
+  const double for_each = left / plan["replicates"].number(kPositiveCounts) - solving;
+  const tune::RunSize size =
+      chart.is_listed ? tune::size_of_run(1, kInfinity)
+                      : tune::size_of_run(kRoundsInRun * found.sweeps, for_each / found.sweep_cost);
+  Snapshot snapshot;
+  Archive archive(snapshot, Archive::Mode::save);
+  chart.exchange(archive);
+  const Rcpp::List map = write_snapshot(snapshot, plan["binding"].any_numbers());
+  const Rcpp::List facts = describe_chart(chart);
+  const Rcpp::List atlas = write_table(
+      (chart.is_listed ? chart.law.atlas(start.width) : tune::atlas_of(chart.map)).table());
+  const std::size_t particles = chart.is_listed ? chart.law.phases.size() : chart.map.particles();
+  return Rcpp::List::create(
+      Named("map") = map, Named("facts") = facts, Named("atlas") = atlas,
+      Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
+      Named("particles") = static_cast<double>(particles),
+      Named("sweeps") = found.sweeps, Named("step") = sweep_time(chart, *mover, start),
+      Named("samples") = size.samples, Named("burn_in_samples") = size.burn_in_samples,
+      Named("sweeps_per_sample") = size.sweeps_per_sample, Named("is_cut") = size.is_cut);
+}
+
+}  // namespace
+
+std::unique_ptr<Scheme> make_map_scheme(const Field& plan, Swarm& swarm, Observers& observers,
+                                        Monitor& monitor) {
+  const Field scheme = plan["scheme"];
+  const Process& process = swarm.engine.process();
+  tune::Chart chart = read_chart(scheme["map"], scheme["binding"], process);
+  const tune::Recording recording{read_program(plan["observed"]),
+                                  plan["most_rows"].whole(kPositiveCounts),
+                                  plan["burn_in_samples"].whole(kCounts),
+                                  plan["most_log_entries"].whole(kCounts)};
+  require(recording.observed.inputs <= process.width() && !recording.observed.outputs.empty(),
+          "observed");
+  // A sample reads the swarm, of which one particle will do.
+  swarm.population.replace_with({{0}, {0}});
+  if (chart.is_listed) {
+    observers.all.push_back(
+        std::make_unique<tune::ListedObserver>(std::move(chart.law), process, recording));
+    return std::make_unique<tune::StandingScheme>(swarm, observers);
+  }
+  const tune::Thresholds thresholds = read_thresholds(scheme["thresholds"]);
+  auto mover = tune::make_mover(swarm.engine, thresholds, monitor);
+  mover->prepare(chart.map, swarm.random);
+  auto observer = std::make_unique<tune::MapObserver>(std::move(chart.map), std::move(mover),
+                                                      thresholds, recording, monitor);
+  const double step = scheme["step"].number(steps_within(plan["t_end"].number(kPositive)));
+  auto made = std::make_unique<tune::MapScheme>(swarm, observers, *observer, step);
+  observers.all.push_back(std::move(observer));
+  return made;
+}
+
+}  // namespace qsd::adapter
+
+// Makes a map, or improves the one in `plan`, and sizes a run on it. `hooks` is as for core_smc().
+// [[Rcpp::export(rng = false)]]
+SEXP core_survey(SEXP model, SEXP plan, SEXP hooks) {
+  namespace adapter = qsd::adapter;
+  return adapter::guarded([&] {
+    const auto engine = adapter::engine_of({model, "model"});
+    return adapter::explaining_extinction({plan, "plan"}, engine->process(), [&] {
+      return adapter::survey(*engine, {plan, "plan"}, {hooks, "hooks"});
+    });
+  });
+}

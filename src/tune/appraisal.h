@@ -1,0 +1,144 @@
+// What a solution says of each cell: whether it is worth keeping, in which team, and how much it
+// matters to the answer.
+#pragma once
+
+#include <vector>
+
+#include "tune/solution.h"
+
+namespace qsd::tune {
+
+struct Worth {
+  Index team = kNone;  // none for a cell that is to be closed
+  Wide mass;           // its probability within the team
+  Wide relevance;
+  double lifetime = 1;
+};
+
+// From each state of a class, the chance of leaving the class before coming to `peak`. Gives
+// nothing if that would take too long to find.
+inline Vector escape_chances(exact::Block block, Index peak, Monitor& monitor) {
+  constexpr double kMostWork = 1e9;
+  exact::Moves moves;
+  for (Index i = 0; i < block.size(); ++i) {
+    if (i != peak) block.moves.each(i, [&](Index target, double rate) { moves.add(target, rate); });
+    moves.end_row();
+  }
+  Vector exits = block.leak;
+  exits[peak] = Wide();
+  block.leak[peak] = Wide(1);
+  block.moves = std::move(moves);
+  const exact::Moves reversed = block.moves.reversed();
+  const auto plan = exact::plan_elimination(block.moves, reversed, kMostWork, monitor);
+  if (!plan) return {};
+  exact::Resolvent resolvent(block, reversed, *plan, monitor);
+  resolvent.factor(Vector(block.size(), Wide(1)), block.leak);
+  return resolvent.solve_right(exits);
+}
+
+class Appraisal {
+ public:
+  // `before` holds the teams as they were when the sweeps began.
+  Appraisal(const Solution& solution, const Map& map, const std::vector<Team>& before,
+            const Thresholds& thresholds, Monitor& monitor)
+      : worths(solution.cells.size()), solution_(solution), spectrum_(solution.limit->spectrum) {
+    const exact::Classes& classes = spectrum_.classes;
+    teams.push_back(team_of(spectrum_.slowest));
+    for (std::size_t c = 0; c < classes.count(); ++c) {
+      const Index first = classes.member(c, 0);
+      const bool is_in_limit = solution.limit->order_of(first) == solution.limit->top_order;
+      if (!is_in_limit && !is_rival(c, map, before, thresholds)) continue;
+      if (!is_in_limit) teams.push_back(team_of(spectrum_.decays[c]));
+      const auto team = static_cast<Index>(is_in_limit ? 0 : teams.size() - 1);
+      const Vector masses = classes.gather(c, is_in_limit ? solution.law : spectrum_.left);
+      for (std::size_t i = 0; i < masses.size(); ++i)
+        worths[classes.member(c, i)] = {team, masses[i], masses[i], 1};
+      if (!is_in_limit || spectrum_.tied[c]) weigh_class(c, masses, monitor);
+    }
+    judge_edge(map, thresholds);
+  }
+
+  std::vector<Worth> worths;  // by node
+  std::vector<Team> teams;
+  // How much of the decay rate the open edge may hide.
+  double edge_error = 0;
+  // Whether some other class may prove slower once its own edge is further out.
+  bool has_open_rival = false;
+
+ private:
+  Team team_of(const exact::Decay& decay) const {
+    // Making up for more than this would leave a cell's idle share with all its weight.
+    constexpr double kMostGrowth = 1e100;
+    if (!decay.discrete) return {decay.lost.value(), 1, decay.lost};
+    const double kept = decay.is_steep() ? decay.kept.value() : 1 - decay.lost.value();
+    return {0, std::min(kMostGrowth, 1 / kept), decay.lost};
+  }
+
+  bool is_rival(std::size_t c, const Map& map, const std::vector<Team>& before,
+                const Thresholds& thresholds) {
+    const exact::Classes& classes = spectrum_.classes;
+    const exact::Decay& decay = spectrum_.decays[c];
+    const double log_bound = spectrum_.slowest.log_rate() + std::log(thresholds.rival_ratio);
+    const Vector left = classes.gather(c, spectrum_.left);
+    const Wide edge = exact::dot(left, classes.gather(c, solution_.edges));
+    const exact::Decay known{decay.discrete, excess(decay.lost, edge), decay.kept + edge};
+    if (!(known.log_rate() < log_bound)) return false;
+    // A front that only drifts on, as from a far start, loses as much to the edge each time.
+    const auto peak = std::max_element(left.begin(), left.end()) - left.begin();
+    const Index team = map.cells[solution_.cells[classes.member(c, static_cast<Index>(peak))]].team;
+    const bool is_opening = known.lost < edge && decay.lost * Wide(2) < before[team].loss;
+    has_open_rival = has_open_rival || is_opening;
+    return is_opening || decay.log_rate() < log_bound;
+  }
+
+  // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
+  void weigh_class(std::size_t c, const Vector& masses, Monitor& monitor) {
+    // Sets a whole well beside one rung on the way out.
+    constexpr double kWellWeight = 4;
+    constexpr double kLongestLife = 1e100;
+    const exact::Classes& classes = spectrum_.classes;
+    const Vector right = classes.gather(c, spectrum_.right);
+    const Vector left = classes.gather(c, spectrum_.left);
+    const Wide usual = exact::dot(masses, right);
+    Vector lasting(left.size());
+    for (std::size_t i = 0; i < left.size(); ++i) lasting[i] = masses[i] * right[i] / usual;
+    const auto peak =
+        static_cast<Index>(std::max_element(lasting.begin(), lasting.end()) - lasting.begin());
+    const exact::Block block = classes.block(c, solution_.chain);
+    const Vector escapes = left.size() > 1 ? escape_chances(block, peak, monitor) : Vector{};
+    for (std::size_t i = 0; i < left.size(); ++i) {
+      const Wide passes = left[i] * (Wide(block.moves.total(i)) + block.leak[i]) *
+                          (escapes.empty() ? Wide(1) : escapes[i]) / spectrum_.decays[c].lost;
+      Worth& worth = worths[classes.member(c, i)];
+      worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
+      worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
+    }
+  }
+
+  // Where long survivors spread out to the edge, as in a queue, the error is as many times its flow
+  // as there are cells for them to spread over.
+  void judge_edge(const Map& map, const Thresholds& thresholds) {
+    constexpr double kLongLife = 2;
+    constexpr double kClosingShare = 0.1;
+    double squares = 0;
+    for (const Worth& worth : worths) {
+      const double lasting = (worth.mass * Wide(worth.lifetime)).value();
+      if (worth.team == 0) squares += lasting * lasting;
+    }
+    for (std::size_t node = 0; node < worths.size(); ++node) {
+      Worth& worth = worths[node];
+      if (worth.team == kNone) continue;
+      const Wide share = worth.mass * Wide(worth.lifetime) / teams[worth.team].loss;
+      const double spread = worth.lifetime > kLongLife ? std::max(1.0, 1 / squares) : 1;
+      if (worth.team == 0) edge_error += (share * solution_.edges[node]).value() * spread;
+      const double turnover = map.cells[solution_.cells[node]].pace.turnover;
+      if ((share * Wide(turnover)).value() < kClosingShare * thresholds.search_share)
+        worth.team = kNone;
+    }
+  }
+
+  const Solution& solution_;
+  const exact::Spectrum& spectrum_;
+};
+
+}  // namespace qsd::tune

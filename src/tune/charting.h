@@ -1,0 +1,193 @@
+// From a model and a start to a map: list the chain if it is small, and survey it if not.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "estimate/quantities.h"
+#include "tune/listed_run.h"
+#include "tune/movers/jumps.h"
+#include "tune/movers/tilts.h"
+#include "tune/survey.h"
+#include "tune/warm_up.h"
+
+namespace qsd::tune {
+
+inline std::unique_ptr<Mover> make_mover(Engine& engine, const Thresholds& thresholds,
+                                         Monitor& monitor) {
+  const Process& process = engine.process();
+  if (process.channels() != nullptr) return std::make_unique<JumpMover>(engine, thresholds);
+  if (process.step_draws() != nullptr) return std::make_unique<TiltMover>(engine, thresholds);
+  return std::make_unique<CountedMover>(engine, thresholds, monitor);
+}
+
+// One of a listed law and a map is in use.
+struct Chart {
+  const Grid& grid() const { return is_listed ? law.grid : map.grid; }
+
+  void exchange(Archive& archive) {
+    archive("is_listed", is_listed);
+    if (is_listed) archive.part("law", law);
+    if (!is_listed) archive.part("map", map);
+    archive.part("found", found);
+  }
+
+  Map map;
+  bool is_listed = false;
+  ListedLaw law = {};
+  Findings found = {};
+};
+
+class Charting {
+ public:
+  // `step` is about the time of a jump, where the engine cannot tell.
+  Charting(const Population& start, double step, Mover& mover, const Thresholds& thresholds,
+           Random& random, Monitor& monitor)
+      : process_(mover.engine().process()),
+        mover_(mover),
+        thresholds_(thresholds),
+        random_(random),
+        monitor_(monitor),
+        start_{start.states, Scaled(start.log_weights).values},
+        blank_{start.width, {}, 1, 0, step, {}, {}, {}} {
+    // More would fill a map by themselves.
+    constexpr std::size_t kMostStarts = 256;
+    for (const std::size_t i : estimate::evenly(start.size(), kMostStarts))
+      starts_.push_back({{start.state(i), start.state(i + 1)}, 0});
+    const auto& probs = start_.probs;
+    const auto likeliest = std::max_element(probs.begin(), probs.end()) - probs.begin();
+    const Count* state = start.state(static_cast<std::size_t>(likeliest));
+    blank_.states.assign(state, state + start.width);
+  }
+
+  // A listed law that is to stand must be right to within `tolerance`.
+  Chart run(std::optional<Chart> earlier, Effort effort, double tolerance, Workers& workers) {
+    if (process_.is_tabulated()) return tabulated();
+    const Coordinates coordinates(blank_, mover_, thresholds_, random_);
+    blank_.grid = coordinates.grid;
+    if (auto listing = earlier ? std::nullopt : list(coordinates, effort, tolerance))
+      return {blank_, true, {*listing, blank_.grid}, found_};
+    Survey survey(earlier ? earlier->map : blank_, mover_, thresholds_, effort, random_, workers,
+                  monitor_);
+    if (earlier) {
+      survey.found = earlier->found;
+      mover_.prepare(survey.map, random_);
+    } else {
+      seed(survey, effort);
+    }
+    survey.run(starts_, coordinates);
+    return {survey.map, false, {}, survey.found};
+  }
+
+ private:
+  // A matrix is in memory already, whatever its size.
+  Chart tabulated() {
+    const auto listing =
+        Lister(process_, kInfinity, kInfinity, mover_.work, monitor_).run(start_, 0, nullptr);
+    if (!listing) throw Failure("unsolved");
+    blank_.grid.add(Reading::level, {{{0, 1}}});
+    found_.is_steady = true;
+    found_.log_rate = listing->log_rate;
+    return {blank_, true, {*listing, blank_.grid}, found_};
+  }
+
+  // Listing one step with too many outcomes would take longer than sampling.
+  bool has_few_outcomes() const {
+    // The tails that a double can hold reach about this far.
+    constexpr double kDeviations = 80;
+    constexpr double kLeastRange = 170;
+    double outcomes = 1;
+    const auto choose = [&](std::size_t, const std::vector<Distribution>& laws, double* values) {
+      laws[0].visit([&](const auto& law) {
+        values[0] = law.mode();
+        outcomes *= std::min(law.high() - law.low() + 1,
+                             kLeastRange + kDeviations * std::sqrt(law.variance()));
+      });
+    };
+    if (const Draws* draws = process_.step_draws()) draws->step_with(blank_.state(0), 1, choose);
+    return outcomes <= thresholds_.listed_states;
+  }
+
+  std::optional<Listing> list(const Coordinates& coordinates, Effort effort, double tolerance) {
+    constexpr double kListingShare = 0.25;
+    if (thresholds_.narrowest_bin > 1 || !has_few_outcomes()) return std::nullopt;
+    const double most_cost = kListingShare * effort.most_cost;
+    const auto doubt = [&](const Listing& listing, std::size_t first) {
+      return is_in_doubt(listing, first, coordinates, most_cost);
+    };
+    // A wide state takes as long to list as many narrow ones.
+    constexpr double kNarrow = 16;
+    const double states = thresholds_.listed_states * mover_.cheapness() *
+                          std::min(1.0, kNarrow / static_cast<double>(blank_.width));
+    Lister lister(process_, states, most_cost / mover_.work.overhead_weight, mover_.work, monitor_);
+    std::optional<Listing> listing = lister.run(start_, tolerance, doubt);
+    found_.is_steady = true;
+    if (listing) found_.log_rate = listing->log_rate;
+    return listing;
+  }
+
+  // Whether a scout settles among the states from `first` on, or past them.
+  bool is_in_doubt(const Listing& listing, std::size_t first, const Coordinates& coordinates,
+                   double most_cost) {
+    constexpr std::size_t kDraws = 64;
+    std::vector<double> masses;
+    masses.reserve(listing.law.size());
+    for (const Wide mass : listing.law) masses.push_back(mass.value());
+    Bulk bulk{{}, std::exp(listing.log_rate)};
+    for (const Index drawn : draw_systematic(masses, kDraws, random_))
+      bulk.places.push_back({{listing.states.row(drawn), listing.states.row(drawn + 1)}, 0});
+    mover_.prepare(blank_, random_);
+    Scouting scouting(mover_, blank_, thresholds_, random_, monitor_);
+    const std::vector<Sighting> sightings = scouting.run(
+        bulk, starts_, coordinates.losables, coordinates.others, most_cost / mover_.event_cost());
+    found_.reach = scouting.reach;
+    return std::any_of(sightings.begin(), sightings.end(), [&](const Sighting& sighting) {
+      std::size_t beyond = 0;
+      for (std::size_t i = 0; i < Scouts::kPaths; ++i)
+        beyond += listing.states.find(&sighting.party.states[i * blank_.width]) >= first ? 1 : 0;
+      return 2 * beyond > Scouts::kPaths;
+    });
+  }
+
+  // One team where plain paths get to, and one at the start.
+  void seed(Survey& survey, Effort effort) {
+    constexpr std::size_t kPaths = 64;
+    constexpr double kWarmingShare = 0.1;
+    // Long enough for the days of a year to come round twice.
+    constexpr double kLongestWatch = 1000;
+    Map& map = survey.map;
+    mover_.prepare(map, random_);
+    map.period = kNone;
+    const Scouts scouts(mover_, map, random_, monitor_);
+    std::vector<Party> party{{{}, 0}};
+    for (const Index drawn : draw_systematic(start_.probs, kPaths, random_)) {
+      const Count* state = &start_.cells[drawn * map.width];
+      party[0].states.insert(party[0].states.end(), state, state + map.width);
+    }
+    const double most_events = kWarmingShare * effort.most_cost / mover_.event_cost();
+    warm_up(party, scouts, mover_, map, most_events);
+    Party few = party[0];
+    few.states.resize(Scouts::kPaths * map.width);
+    const double watch = std::min(kLongestWatch, most_events / Scouts::kPaths);
+    map.period = process_.is_discrete() ? find_period(few, scouts, map, watch) : 1;
+    std::vector<Place> settled;
+    for (std::size_t i = 0; i < kPaths; ++i) {
+      const Count* state = &party[0].states[i * map.width];
+      settled.push_back({{state, state + map.width}, party[0].phase % map.period});
+    }
+    survey.seed({settled, starts_});
+  }
+
+  const Process& process_;
+  Mover& mover_;
+  const Thresholds& thresholds_;
+  Random& random_;
+  Monitor& monitor_;
+  exact::Start start_;
+  std::vector<Place> starts_;
+  Map blank_;  // with the likeliest start as its one particle
+  Findings found_;
+};
+
+}  // namespace qsd::tune

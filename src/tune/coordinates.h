@@ -1,0 +1,234 @@
+// Finds the coordinates of a map, in order of need: what can be lost for good, what `absorbed`
+// reads, what the rates that lead there read, and then whatever else moves the process.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+#include <vector>
+
+#include "tune/losable.h"
+
+namespace qsd::tune {
+
+// Whole weights, the first of them positive.
+inline Form in_whole_numbers(Form form) {
+  constexpr double kLargestWeight = 16;
+  double unit = kInfinity;
+  for (const Term& term : form) unit = std::min(unit, std::abs(term.weight));
+  unit = std::copysign(unit, form[0].weight);
+  for (Term& term : form)
+    term.weight = std::round(std::clamp(term.weight / unit, -kLargestWeight, kLargestWeight));
+  return form;
+}
+
+inline Form signs_of(Form form) {
+  const double first = form[0].weight;
+  for (Term& term : form) term.weight = term.weight * first > 0 ? 1 : -1;
+  return form;
+}
+
+inline std::vector<Form> distinct(const std::vector<Form>& forms, Form (*tidy)(Form)) {
+  std::set<std::vector<std::pair<Index, double>>> seen;
+  std::vector<Form> kept;
+  for (const Form& form : forms) {
+    Form own = tidy(form);
+    std::vector<std::pair<Index, double>> terms;
+    for (const Term& term : own) terms.emplace_back(term.column, term.weight);
+    if (seen.insert(std::move(terms)).second) kept.push_back(std::move(own));
+  }
+  return kept;
+}
+
+class Coordinates {
+ public:
+  // `map` has the start as its particles, and no axis yet.
+  Coordinates(const Map& map, Mover& mover, const Thresholds& thresholds, Random& random)
+      : map_(map), mover_(mover), random_(random), is_covered_(map.width) {
+    const Outline outline = mover.engine().process().outline();
+    const std::vector<Form> tested = distinct(outline.tested, in_whole_numbers);
+    std::vector<Form> read = distinct(outline.read, signs_of);
+    read.insert(read.end(), tested.begin(), tested.end());
+    const Form moving = total_of(read);
+    const Losable losable(map, moving, mover, thresholds);
+    add_losable(losable.sources);
+    add_tested(tested);
+    for (const Form& form : distinct(outline.leading, signs_of)) {
+      if (outline.leading.size() <= kFew && !uncovered(form).empty()) offer(form);
+    }
+    if (losable.fed.size() <= kFew) {
+      for (const Form& form : losable.fed) offer(form);
+    }
+    add_others(read, moving);
+    if (grid.axes.empty()) grid.add(Reading::level, {{{0, 1}}});
+    losables = losable.sources;
+    losables.insert(losables.end(), losable.fed.begin(), losable.fed.end());
+    for (const Term& term : moving) read.push_back({{term.column, 1}});
+    read.insert(read.begin(), losables.begin(), losables.end());
+    for (Form& form : distinct(read, in_whole_numbers)) {
+      if (!is_spanned(form)) others.push_back(std::move(form));
+    }
+  }
+
+  Grid grid;
+  std::vector<Form> losables;
+  std::vector<Form> others;  // that the grid does not tell
+
+ private:
+  // More coordinates than this, each with many values, would leave too few bins for any.
+  static constexpr std::size_t kFew = 3;
+  static constexpr std::size_t kManyValues = 24;
+  static constexpr std::size_t kMostAxes = 12;
+
+  // How many values the form takes near the start, up to kManyValues.
+  std::size_t values_of(Form form) {
+    std::set<double> seen{value_of(form, map_.state(0))};
+    for (int side = 0; side < 2; ++side) {
+      std::vector<Count> state(map_.state(0), map_.state(1));
+      try {
+        for (std::size_t i = 0; i < kManyValues && mover_.push(map_, state.data(), form, random_);
+             ++i) {
+          seen.insert(value_of(form, state.data()));
+        }
+      } catch (const Failure&) {
+        return kManyValues;
+      }
+      for (Term& term : form) term.weight = -term.weight;
+    }
+    return std::min(seen.size(), kManyValues);
+  }
+
+  void offer(const Form& form) {
+    if (!is_spanned(form)) add(form);
+  }
+
+  void add(const Form& form) {
+    // Room for two flags beside the few coordinates.
+    constexpr double kMostCombinations = 4.0 * kManyValues * kManyValues * kManyValues;
+    if (grid.axes.size() == kMostAxes) return;
+    const auto values = static_cast<double>(values_of(form));
+    if (combinations_ * values > kMostCombinations) return;
+    combinations_ *= values;
+    grid.add(Reading::level, {form});
+    for (const Term& term : form) is_covered_[term.column] = true;
+    std::vector<double> rest = remainder_of(form);
+    const double length = std::sqrt(std::inner_product(rest.begin(), rest.end(), rest.begin(), 0.0));
+    if (length < kRounding) return;
+    for (double& weight : rest) weight /= length;
+    basis_.push_back(std::move(rest));
+  }
+
+  static constexpr double kRounding = 1e-6;
+
+  // What is left of a form beside the sums of the coordinates.
+  std::vector<double> remainder_of(const Form& form) const {
+    std::vector<double> rest(map_.width);
+    for (const Term& term : form) rest[term.column] = term.weight;
+    for (const std::vector<double>& unit : basis_) {
+      const double part = std::inner_product(rest.begin(), rest.end(), unit.begin(), 0.0);
+      for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= part * unit[i];
+    }
+    return rest;
+  }
+
+  bool is_spanned(const Form& form) const {
+    double left = 0;
+    for (const Term& term : form) left += term.weight * term.weight;
+    for (const std::vector<double>& unit : basis_) {
+      double part = 0;
+      for (const Term& term : form) part += term.weight * unit[term.column];
+      left -= part * part;
+    }
+    return left < kRounding;
+  }
+
+  Form uncovered(Form form) const {
+    form.erase(std::remove_if(form.begin(), form.end(),
+                              [&](const Term& term) { return is_covered_[term.column]; }),
+               form.end());
+    return form;
+  }
+
+  void add_losable(const std::vector<Form>& all) {
+    std::vector<Form> counts;
+    std::vector<Form> flags;
+    for (const Form& form : all)
+      (all.size() > kMostAxes || values_of(form) > 2 ? counts : flags).push_back(form);
+    if (counts.size() <= kFew) {
+      for (const Form& form : counts) add(form);
+    } else {
+      add(total_of(counts));
+      grid.add(Reading::survivors, counts);
+      grid.add(Reading::least, counts);
+      combinations_ *= kManyValues * kManyValues;
+    }
+    for (const Form& form : flags) add(form);
+  }
+
+  // Whether the start is absorbed with all of a form's columns at one end of their range.
+  bool absorbs_alone(const Form& form) const {
+    constexpr Count kHuge = 1000000;
+    for (const Count end : {0, kHuge}) {
+      std::vector<Count> state(map_.state(0), map_.state(1));
+      for (Count& count : state) count = std::max(count, 1);
+      const std::vector<Count> filled = state;
+      for (const Term& term : form) state[term.column] = end;
+      state.insert(state.end(), filled.begin(), filled.end());
+      try {
+        const auto is_absorbed = mover_.engine().process().absorbed(state.data(), 2);
+        if (is_absorbed[0] != 0 && is_absorbed[1] == 0) return true;
+      } catch (const Failure&) {
+        continue;
+      }
+    }
+    return false;
+  }
+
+  void add_tested(const std::vector<Form>& tested) {
+    std::vector<Form> alone;
+    std::vector<Form> jointly;
+    for (const Form& form : tested)
+      (tested.size() == 1 || absorbs_alone(form) ? alone : jointly).push_back(form);
+    if (jointly.size() > kFew) jointly = {total_of(jointly)};
+    for (const Form& form : jointly) {
+      if (!uncovered(form).empty()) offer(form);
+    }
+    if (alone.size() <= kFew) {
+      for (const Form& form : alone) offer(form);
+      return;
+    }
+    grid.add(Reading::least, alone);
+    grid.add(Reading::greatest, alone);
+    combinations_ *= kManyValues * kManyValues;
+  }
+
+  // The sums that the model itself takes come before single columns, unless those are few.
+  void add_others(std::vector<Form> read, const Form& moving) {
+    std::stable_sort(read.begin(), read.end(),
+                     [](const Form& a, const Form& b) { return a.size() > b.size(); });
+    for (const Form& form : read) {
+      const Form rest = uncovered(form);
+      if (uncovered(moving).size() > kFew && rest.size() > 1) offer(signs_of(rest));
+    }
+    const Form rest = uncovered(moving);
+    Form counts;
+    for (const Term& term : rest) {
+      if (rest.size() <= kMostAxes / 2 && values_of({term}) < kManyValues / 2) {
+        offer({term});
+      } else {
+        counts.push_back(term);
+      }
+    }
+    if (counts.size() > kFew) return offer(counts);
+    for (const Term& term : counts) offer({term});
+  }
+
+  const Map& map_;
+  Mover& mover_;
+  Random& random_;
+  std::vector<bool> is_covered_;            // by column: is it in some coordinate?
+  std::vector<std::vector<double>> basis_;  // orthonormal, of the coordinates' span
+  double combinations_ = 1;
+};
+
+}  // namespace qsd::tune

@@ -1,0 +1,138 @@
+// Names a state's cell by the bins into which some coordinates fall.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "engine/random.h"
+#include "model/forms.h"
+#include "smc/archive.h"
+
+namespace qsd::tune {
+
+// What a coordinate makes of its forms. Saved maps hold the numbers.
+enum class Reading : std::uint8_t {
+  level,      // of its one form
+  least,      // of those that are positive
+  greatest,
+  survivors,  // how many are positive or, if only one is, minus its position from 1
+};
+
+struct Axis {
+  double value(const double* values) const {
+    if (reading == Reading::level) return values[forms[0]];
+    double least = kInfinity;
+    double greatest = -kInfinity;
+    double present = 0;
+    double last = 0;
+    for (std::size_t i = 0; i < forms.size(); ++i) {
+      const double x = values[forms[i]];
+      greatest = std::max(greatest, x);
+      if (x <= 0) continue;
+      least = std::min(least, x);
+      ++present;
+      last = static_cast<double>(i + 1);
+    }
+    if (reading == Reading::least) return present > 0 ? least : 0;
+    if (reading == Reading::greatest) return greatest;
+    return present == 1 ? -last : present;
+  }
+
+  // Bin b runs from edges[b - 1] up to, but not including, edges[b]. The outer two have no end.
+  std::size_t bin(double x) const {
+    const double place = x - edges.front();
+    if (place >= 0 && place < static_cast<double>(lookup.size()))
+      return lookup[static_cast<std::size_t>(static_cast<std::int64_t>(place))];
+    return static_cast<std::size_t>(std::upper_bound(edges.begin(), edges.end(), x) -
+                                    edges.begin());
+  }
+
+  // An outer bin counts as wide as its neighbour.
+  double width(std::size_t bin) const {
+    const std::size_t inner = std::clamp<std::size_t>(bin, 1, edges.size() - 1);
+    return edges[inner] - edges[inner - 1];
+  }
+
+  // Two or more whole numbers, in rising order.
+  void set_edges(std::vector<double> rising) {
+    constexpr double kLongestLookup = 1 << 16;
+    edges = std::move(rising);
+    lookup.clear();
+    for (Index bin = 1; bin < edges.size() && edges[bin] - edges[0] <= kLongestLookup; ++bin)
+      lookup.resize(static_cast<std::size_t>(edges[bin] - edges[0]), bin);
+  }
+
+  Reading reading = Reading::level;
+  std::vector<Index> forms;
+  std::vector<double> edges;
+  std::vector<Index> lookup;  // the bins of the first whole numbers from the lowest edge
+};
+
+struct Grid {
+  void evaluate(const Count* state, double* values) const {
+    for (std::size_t i = 0; i < forms.size(); ++i) values[i] = value_of(forms[i], state);
+  }
+
+  std::vector<double> coordinates(const Count* state) const {
+    std::vector<double> values(forms.size());
+    evaluate(state, values.data());
+    std::vector<double> all;
+    all.reserve(axes.size());
+    for (const Axis& axis : axes) all.push_back(axis.value(values.data()));
+    return all;
+  }
+
+  // A hash with 64 bits, which no two of a map's few thousand cells share.
+  std::uint64_t key(const double* values, Index phase) const {
+    std::uint64_t key = phase;
+    for (const Axis& axis : axes) key = key * kFirstMultiplier + axis.bin(axis.value(values));
+    return key;
+  }
+
+  std::uint64_t key_of(const Count* state, Index phase) const {
+    std::vector<double> values(forms.size());
+    evaluate(state, values.data());
+    return key(values.data(), phase);
+  }
+
+  bool has_level(const Form& form) const {
+    return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) {
+      return axis.reading == Reading::level && forms[axis.forms[0]] == form;
+    });
+  }
+
+  // The new axis has no edges yet.
+  void add(Reading reading, const std::vector<Form>& own) {
+    Axis& axis = axes.emplace_back();
+    axis.reading = reading;
+    for (const Form& form : own) {
+      axis.forms.push_back(
+          static_cast<Index>(std::find(forms.begin(), forms.end(), form) - forms.begin()));
+      if (axis.forms.back() == forms.size()) forms.push_back(form);
+    }
+  }
+
+  void exchange(Archive& archive) {
+    std::vector<std::size_t> sizes{forms.size(), axes.size()};
+    archive("sizes", sizes);
+    forms.resize(sizes.at(0));
+    axes.resize(sizes.at(1));
+    for (std::size_t i = 0; i < forms.size(); ++i) {
+      archive("columns." + std::to_string(i), forms[i], &Term::column);
+      archive("weights." + std::to_string(i), forms[i], &Term::weight);
+    }
+    for (std::size_t i = 0; i < axes.size(); ++i) {
+      archive("reading." + std::to_string(i), axes[i].reading);
+      archive("forms." + std::to_string(i), axes[i].forms);
+      archive("edges." + std::to_string(i), axes[i].edges);
+      if (archive.restores()) axes[i].set_edges(axes[i].edges);
+    }
+  }
+
+  std::vector<Form> forms;  // with whole weights
+  std::vector<Axis> axes;
+};
+
+}  // namespace qsd::tune

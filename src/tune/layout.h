@@ -1,0 +1,192 @@
+// Makes the next map from weighted groups of particles: new bins if need be, a quota for each cell
+// by its relevance, and the mass that the last solution gave it.
+#pragma once
+
+#include <vector>
+
+#include "smc/resamplers/draws.h"
+#include "tune/appraisal.h"
+#include "tune/bins.h"
+
+namespace qsd::tune {
+
+// The particles of an old cell, or a seed.
+struct Group {
+  std::vector<Count> states;
+  Index phase;
+  Worth worth;
+  double turnover;  // zero for a seed, which takes its cell from any team to which it is light
+};
+
+struct Room {
+  double particles;  // to share out by relevance, or in all if `is_fixed`
+  bool is_fixed;
+  double most_cells;
+  double cheap_cells;
+};
+
+class Layout {
+ public:
+  Layout(Mover& mover, const Thresholds& thresholds, Random& random)
+      : mover_(mover), thresholds_(thresholds), random_(random) {}
+
+  // The finest bins that there is room for.
+  void lay_bins(Map& map, const std::vector<Group>& groups, const Room& room) const {
+    // The search needs room to go on, and a map that has just been coarsened is not refined again.
+    constexpr double kFullShare = 0.6;
+    constexpr double kRefiningShare = 0.4;
+    constexpr double kFinest = 0.25;
+    constexpr double kCoarsest = 1e6;
+    std::vector<std::vector<double>> widths;
+    const std::vector<Profile> profiles = profiles_of(map, groups, widths);
+    const double before = map.coarseness;
+    for (double coarseness = 0;; coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
+      map.coarseness = coarseness;
+      for (std::size_t k = 0; k < profiles.size(); ++k) {
+        Axis& axis = map.grid.axes[k];
+        const bool is_code = axis.reading == Reading::survivors;
+        axis.set_edges(profiles[k].edges(is_code ? 0 : coarseness * thresholds_.cell_slope,
+                                         is_code ? 1 : thresholds_.narrowest_bin));
+      }
+      const double most = coarseness < 0.99 ? room.cheap_cells : kFullShare * room.most_cells;
+      const double cells = cells_needed(map.grid, groups, widths);
+      if (cells <= most * (coarseness < before ? kRefiningShare : 1) || coarseness > kCoarsest) return;
+    }
+  }
+
+  // The map has its grid and teams.
+  void fill(Map& map, const std::vector<Group>& groups, const Room& room) const {
+    std::vector<Pool> pools = pools_of(map, groups);
+    if (static_cast<double>(pools.size()) > room.most_cells) {
+      std::stable_sort(pools.begin(), pools.end(),
+                       [](const Pool& a, const Pool& b) { return b.relevance < a.relevance; });
+      pools.resize(static_cast<std::size_t>(room.most_cells));
+    }
+    std::stable_sort(pools.begin(), pools.end(),
+                     [](const Pool& a, const Pool& b) { return a.coordinates < b.coordinates; });
+    const auto cells = static_cast<double>(pools.size());
+    double least = std::max(1.0, std::floor(thresholds_.least_quota));
+    if (room.is_fixed) least = std::min(least, std::floor(room.particles / cells));
+    const double spare = room.particles - (room.is_fixed ? least * cells : 0);
+    Wide total;
+    for (const Pool& pool : pools) total += pool.relevance;
+    map.cells.clear();
+    map.states.clear();
+    Wide reached;
+    double given = 0;
+    for (const Pool& pool : pools) {
+      const double due = std::round(((reached += pool.relevance) / total).value() * spare);
+      add_cell(map, pool, static_cast<Index>(least + due - std::exchange(given, due)));
+    }
+  }
+
+ private:
+  // All that falls in a new cell, from the one team that has the best claim to it.
+  struct Pool {
+    Index phase = 0;
+    Index team = kNone;
+    double claim = 0;
+    double lifetime = 1;
+    Wide relevance;
+    std::vector<const Count*> states;
+    Vector weights;
+    std::vector<double> coordinates;
+  };
+
+  // Also gives the width that each group has on each axis.
+  std::vector<Profile> profiles_of(const Map& map, const std::vector<Group>& groups,
+                                   std::vector<std::vector<double>>& widths) const {
+    const std::vector<Axis>& axes = map.grid.axes;
+    std::vector<Profile> profiles(axes.size());
+    for (const Group& group : groups) {
+      const std::size_t count = group.states.size() / map.width;
+      const std::vector<Motion> motions = mover_.motions(map, {group.states.data(), count}, random_);
+      std::vector<double> lows(axes.size(), kInfinity);
+      std::vector<double> highs(axes.size(), -kInfinity);
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::vector<double> at = map.grid.coordinates(&group.states[i * map.width]);
+        for (std::size_t k = 0; k < axes.size(); ++k) {
+          lows[k] = std::min(lows[k], at[k]);
+          highs[k] = std::max(highs[k], at[k] + 1);
+        }
+      }
+      std::vector<double>& own = widths.emplace_back();
+      for (std::size_t k = 0; k < axes.size(); ++k) {
+        const std::vector<double>& edges = axes[k].edges;
+        const std::size_t bin = edges.empty() || group.turnover == 0 ? 0 : axes[k].bin(lows[k]);
+        if (bin > 0 && bin < edges.size()) {
+          lows[k] = edges[bin - 1];
+          highs[k] = edges[bin];
+        }
+        own.push_back(highs[k] - lows[k]);
+        profiles[k].add(lows[k], highs[k], motions[k].slope(), group.worth.relevance);
+      }
+    }
+    return profiles;
+  }
+
+  static double cells_needed(const Grid& grid, const std::vector<Group>& groups,
+                             const std::vector<std::vector<double>>& widths) {
+    RowIndex<std::uint64_t> seen(1);
+    double cells = 0;
+    for (std::size_t i = 0; i < groups.size(); ++i) {
+      const Count* state = groups[i].states.data();
+      const std::uint64_t key = grid.key_of(state, groups[i].phase);
+      const std::size_t known = seen.size();
+      if (seen.insert(&key) < known) continue;
+      const std::vector<double> at = grid.coordinates(state);
+      double parts = 1;
+      for (std::size_t k = 0; k < at.size(); ++k)
+        parts *= std::max(1.0, widths[i][k] / grid.axes[k].width(grid.axes[k].bin(at[k])));
+      cells += parts;
+    }
+    return cells;
+  }
+
+  std::vector<Pool> pools_of(const Map& map, const std::vector<Group>& groups) const {
+    RowIndex<std::uint64_t> keys(1);
+    std::vector<Pool> pools;
+    for (const Group& group : groups) {
+      const Worth& worth = group.worth;
+      const std::size_t count = group.states.size() / map.width;
+      const Wide share(1 / static_cast<double>(count));
+      const Wide flow = worth.mass * Wide(group.turnover * worth.lifetime);
+      const double claim = group.turnover == 0 ? thresholds_.link_share
+                                               : (flow / map.teams[worth.team].loss).value();
+      for (std::size_t i = 0; i < count; ++i) {
+        const Count* state = &group.states[i * map.width];
+        const std::uint64_t key = map.grid.key_of(state, group.phase);
+        const Index id = keys.insert(&key);
+        pools.resize(keys.size());
+        Pool& pool = pools[id];
+        if (pool.team == kNone || (pool.team != worth.team && claim > pool.claim))
+          pool = {group.phase, worth.team, claim, worth.lifetime, {}, {}, {}, map.grid.coordinates(state)};
+        if (pool.team != worth.team) continue;
+        pool.claim = std::max(pool.claim, claim);
+        pool.relevance += worth.relevance * share;
+        pool.states.push_back(state);
+        pool.weights.push_back(worth.mass * share);
+      }
+    }
+    return pools;
+  }
+
+  void add_cell(Map& map, const Pool& pool, Index quota) const {
+    const Wide mass = exact::sum(pool.weights);
+    std::vector<double> shares;
+    shares.reserve(pool.weights.size());
+    for (const Wide weight : pool.weights) shares.push_back((weight / mass).value());
+    const std::size_t first = map.particles();
+    for (const Index drawn : draw_systematic(shares, quota, random_))
+      map.states.insert(map.states.end(), pool.states[drawn], pool.states[drawn] + map.width);
+    const Pace pace = mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay);
+    map.cells.push_back(
+        {pool.phase, pool.team, quota, quota, mass * Wide(pace.turnover), pool.lifetime, pace});
+  }
+
+  Mover& mover_;
+  const Thresholds& thresholds_;
+  Random& random_;
+};
+
+}  // namespace qsd::tune

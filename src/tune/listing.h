@@ -1,0 +1,176 @@
+// A small chain gets a cell for each state, and then nothing is left to sample. An infinite one
+// counts as small if the states nearest the start decide its answer.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "exact/periodic.h"
+#include "tune/movers/mover.h"
+
+namespace qsd::tune {
+
+struct Listing {
+  RowIndex<Count> states;  // in order of their distance from the start; some may lie past the edge
+  exact::Vector law;       // the mean over a cycle, if there is one
+  exact::Vector exits;     // each state's share of the flow to absorption
+  exact::Vector edges;     // and its flow across the edge, on the same scale
+  std::optional<exact::Cycle> cycle;
+  double log_rate;
+  double error;
+};
+
+class Lister {
+ public:
+  // Says whether the states from some number on could hold a surprise.
+  using Doubt = std::function<bool(const Listing&, std::size_t first)>;
+
+  // Up to `most_states`, within `most_cost` nanoseconds.
+  Lister(const Process& process, double most_states, double most_cost, Work& work, Monitor& monitor)
+      : process_(process),
+        most_states_(most_states),
+        most_cost_(most_cost),
+        work_(work),
+        monitor_(monitor),
+        space_{RowIndex<Count>(process.width()), {}, {}, {}} {}
+
+  std::optional<Listing> run(const exact::Start& start, double tolerance, const Doubt& doubt) {
+    if (!list(start)) return std::nullopt;
+    const std::size_t size = space_.chain.size();
+    if (size == space_.states.size()) return solve(size, true);
+    std::optional<Listing> last;
+    for (const std::size_t part : {size / 64, size / 16, size / 4, size}) {
+      if (part < start.probs.size()) continue;
+      std::optional<Listing> found = solve(part, false);
+      if (is_too_dear_) break;
+      if (found && last) {
+        found->error = std::max(found->error, distance(*last, *found));
+        if (found->error < tolerance && !doubt(*found, last->law.size())) return found;
+      }
+      last = std::move(found);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  // In nanoseconds.
+  static constexpr double kMoveCost = 60;
+  static constexpr double kProductCost = 2;
+
+  bool list(const exact::Start& start) {
+    // In discrete time a state has many moves, and each many outcomes.
+    constexpr double kOutcomesPerState = 50;
+    exact::Chain& chain = space_.chain;
+    chain.discrete = process_.is_discrete();
+    for (std::size_t i = 0; i < start.probs.size(); ++i) {
+      const Index state = space_.states.insert(&start.cells[i * process_.width()]);
+      chain.start.resize(space_.states.size());
+      chain.start[state] += Wide(start.probs[i]);
+    }
+    const double before = process_.outcomes_listed();
+    const double most_outcomes = std::min(kOutcomesPerState * most_states_, most_cost_ / kMoveCost);
+    double outcomes = 0;
+    try {
+      while (chain.size() < space_.states.size() && outcomes < most_outcomes &&
+             static_cast<double>(chain.size()) < most_states_) {
+        const std::size_t left = space_.states.size() - chain.size();
+        exact::expand(process_, space_, std::min(process_.batch_size(), left));
+        outcomes = std::max(process_.outcomes_listed() - before,
+                            static_cast<double>(chain.moves.count() + chain.size()));
+        monitor_.poll();
+      }
+    } catch (const Failure&) {
+      // The states that were listed before it may be all that matter.
+    }
+    work_.overhead += kMoveCost * outcomes;
+    return chain.size() >= start.probs.size();
+  }
+
+  // What goes to any later state crosses the edge.
+  exact::Chain first_states(std::size_t size) const {
+    const exact::Chain& all = space_.chain;
+    exact::Chain chain;
+    chain.discrete = all.discrete;
+    chain.edge.resize(size);
+    for (std::size_t i = 0; i < size; ++i) {
+      all.moves.each(i, [&](Index target, double rate) {
+        if (target < size) return chain.moves.add(target, rate);
+        chain.edge[i] += rate;
+      });
+      chain.moves.end_row();
+    }
+    chain.stay.assign(all.stay.data(), all.stay.data() + size);
+    chain.exit.assign(all.exit.data(), all.exit.data() + size);
+    chain.start = all.start;
+    chain.start.resize(size);
+    return chain;
+  }
+
+  std::optional<Listing> solve(std::size_t size, bool is_whole) {
+    // A part of a chain is worth only an elimination that is about as quick as its listing.
+    constexpr double kProductsPerState = 5e3;
+    const exact::Chain chain = first_states(size);
+    const double most_work = std::min(kProductsPerState * most_states_, most_cost_ / kProductCost);
+    const auto plan = exact::plan_elimination(chain.moves, chain.moves.reversed(),
+                                              std::min(most_work, 1e18), monitor_);
+    is_too_dear_ = !plan && !is_whole;
+    if (is_too_dear_) return std::nullopt;
+    exact::Effort effort;
+    // Where sweeps fail, sampling is quicker than an elimination that was too dear to plan.
+    if (most_states_ < kInfinity && !plan) effort.most_work = most_work;
+    work_.overhead += kProductCost * (plan ? plan->work : 0) +
+                      10 * kMoveCost * static_cast<double>(chain.moves.count());
+    try {
+      const exact::Limit limit(chain, effort, monitor_);
+      if (limit.error > exact::kTolerance && most_states_ < kInfinity) return std::nullopt;
+      return describe(chain, limit, effort);
+    } catch (const exact::Refusal& refusal) {
+      const std::string_view cause = refusal.cause;
+      if (cause == "survives")
+        throw Failure("never_absorbed").in_state(space_.states.row(refusal.state), width());
+      if (is_whole && cause == "no_survivors") throw Failure("all_absorbed");
+      if (most_states_ < kInfinity) return std::nullopt;
+      throw Failure("unsolved");
+    }
+  }
+
+  std::optional<Listing> describe(const exact::Chain& chain, const exact::Limit& limit,
+                                  exact::Effort effort) const {
+    constexpr double kMostPhasesPerState = 100;
+    const exact::Vector law = limit.law();
+    const Wide lost = exact::dot(law, chain.exit);
+    if (lost.is_zero()) return std::nullopt;
+    const double room = kMostPhasesPerState * std::max(1e4, static_cast<double>(chain.size()));
+    Listing found{space_.states, law, {}, {}, {}, 0, 0};
+    found.cycle = exact::find_cycle(chain, limit, {room, kInfinity, 0}, effort, monitor_);
+    if (found.cycle) found.law = found.cycle->mean_law(chain.size());
+    for (std::size_t i = 0; i < law.size(); ++i) {
+      found.exits.push_back(law[i] * chain.exit[i] / lost);
+      found.edges.push_back(law[i] * Wide(chain.edge[i]) / lost);
+    }
+    found.log_rate = exact::Decay{chain.discrete, lost, limit.spectrum.slowest.kept}.log_rate();
+    found.error = limit.error + exact::sum(found.edges).value();
+    return found;
+  }
+
+  // The larger of the changes in the log of the rate and in the total mass.
+  static double distance(const Listing& smaller, const Listing& larger) {
+    double moved = 0;
+    for (std::size_t i = 0; i < larger.law.size(); ++i)
+      moved += std::abs(larger.law[i].value() - (i < smaller.law.size() ? smaller.law[i].value() : 0));
+    return std::max(moved, std::abs(larger.log_rate - smaller.log_rate));
+  }
+
+  std::size_t width() const { return process_.width(); }
+
+  const Process& process_;
+  double most_states_;
+  double most_cost_;
+  Work& work_;
+  Monitor& monitor_;
+  exact::Space space_;
+  bool is_too_dear_ = false;
+};
+
+}  // namespace qsd::tune

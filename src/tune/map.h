@@ -1,0 +1,102 @@
+// A map is a grid, and particles with a weight in each of its open cells. It is all that a run
+// needs to start from, and what a survey makes.
+#pragma once
+
+#include <vector>
+
+#include "exact/wide.h"
+#include "tune/grid.h"
+
+namespace qsd::tune {
+
+using exact::Wide;
+
+// Each cell runs on its own clock, so that fast and slow ones cost the same.
+struct Pace {
+  double leg_rate = 0;  // a particle runs for an exponential time of this rate; 0 for one jump
+  double rare = 0;      // jumps with a lower rate are not left to chance
+  double turnover = 1;  // about how many sweeps make a unit of the cell's time
+};
+
+struct Cell {
+  Index phase = 0;
+  Index team = 0;
+  Index quota = 0;      // none for a closed cell
+  Index filled = 0;     // its particles: the quota, or none if nothing arrived
+  Wide mass;            // of those together: the cell's probability times its turnover
+  double lifetime = 1;  // how many times longer than usual a path survives from here
+  Pace pace;
+};
+
+// Cells whose weights are on one scale. The first team holds the limit. Each other one is a class
+// that might yet prove slower, and is followed on its own.
+struct Team {
+  double decay = 0;   // its rate, where that is made up for within a leg
+  double growth = 1;  // the inverse of its chance to survive a step
+  Wide loss{1};       // the flow out, as last seen
+};
+
+// A point on the map, as scouts and the start give them.
+struct Place {
+  std::vector<Count> state;
+  Index phase;
+};
+
+struct Map {
+  std::size_t particles() const { return states.size() / width; }
+
+  // The position of each cell's first particle, and then their number.
+  std::vector<std::size_t> firsts() const {
+    std::vector<std::size_t> all{0};
+    for (const Cell& cell : cells) all.push_back(all.back() + cell.filled);
+    return all;
+  }
+
+  const Count* state(std::size_t particle) const { return states.data() + particle * width; }
+
+  void exchange(Archive& archive) {
+    archive.part("grid", grid);
+    archive("period", period);
+    archive("step", step);
+    archive("coarseness", coarseness);
+    archive("states", states);
+    archive("phases", cells, &Cell::phase);
+    archive("teams", cells, &Cell::team);
+    archive("quotas", cells, &Cell::quota);
+    archive("filled", cells, &Cell::filled);
+    archive("lifetimes", cells, &Cell::lifetime);
+    exchange_wides(archive, "masses", cells, &Cell::mass);
+    std::vector<Pace> paces = column_of(cells, &Cell::pace);
+    archive("leg_rates", paces, &Pace::leg_rate);
+    archive("rares", paces, &Pace::rare);
+    archive("turnovers", paces, &Pace::turnover);
+    for (std::size_t i = 0; i < cells.size(); ++i) cells[i].pace = paces.at(i);
+    archive("decays", teams, &Team::decay);
+    archive("growths", teams, &Team::growth);
+    exchange_wides(archive, "losses", teams, &Team::loss);
+  }
+
+  template <typename Item>
+  static void exchange_wides(Archive& archive, const std::string& name, std::vector<Item>& items,
+                             Wide Item::*field) {
+    std::vector<double> parts;
+    for (const Item& item : items) {
+      const auto [digits, units] = (item.*field).parts();
+      parts.insert(parts.end(), {digits, units});
+    }
+    archive(name, parts);
+    for (std::size_t i = 0; i < items.size(); ++i)
+      items[i].*field = Wide::from_parts(parts.at(2 * i), parts.at(2 * i + 1));
+  }
+
+  std::size_t width;
+  Grid grid;
+  Index period = 1;  // of a clock that is part of each cell's name
+  double coarseness = 0;  // the fall in log probability for which its bins were laid
+  double step = 1;   // the time that a sweep takes, where all cells share a clock
+  std::vector<Cell> cells;
+  std::vector<Team> teams;
+  std::vector<Count> states;  // cell after cell
+};
+
+}  // namespace qsd::tune

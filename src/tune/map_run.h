@@ -1,0 +1,241 @@
+// A run on a finished map. Nothing in it adapts: no cell opens, and no quota or mass is reset.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "estimate/rates.h"
+#include "smc/observers/resamplings.h"
+#include "smc/schemes/scheme.h"
+#include "tune/census.h"
+#include "tune/records.h"
+#include "tune/review.h"
+
+namespace qsd::tune {
+
+struct Recording {
+  Program observed;
+  std::size_t most_rows;
+  std::size_t burn_in_samples;
+  std::size_t most_log_entries;
+};
+
+// Cells are logged as regions, at so few of the samples that a fit stays small.
+inline bool is_logged(std::size_t sample, std::size_t cells) {
+  constexpr std::size_t kCellsPerSample = 150;
+  return sample % (1 + cells / kCellsPerSample) == 0;
+}
+
+class MapObserver final : public Observer {
+ public:
+  MapObserver(Map map, std::unique_ptr<Mover> own_mover, const Thresholds& thresholds,
+              const Recording& recording, Monitor& monitor)
+      : mover(std::move(own_mover)),
+        ensemble(std::move(map), *mover, thresholds, 0),
+        thresholds_(thresholds),
+        monitor_(monitor),
+        most_seen_(std::min(kMostSeen, recording.most_rows / static_cast<std::size_t>(kMostSamples * 1.25) + 1)),
+        burn_in_samples_(recording.burn_in_samples),
+        tallies_(kMostBatches),
+        census_(recording.observed, mover->engine().process(), ensemble.map.period > 1,
+                ensemble.map.cells.size(), recording.most_rows, kMostBatches),
+        log_(recording.most_log_entries) {}
+
+  // Follows each move of the ensemble.
+  void swept() {
+    const Map& map = ensemble.map;
+    std::vector<double> times(map.cells.size());
+    for (const Stay& stay : ensemble.outcomes.stays) times[stay.cell] += stay.time;
+    for (std::size_t c = 0; c < ensemble.open_cells; ++c) {
+      if (map.cells[c].team != 0) continue;
+      sums_[kTime].value += map.cells[c].mass * Wide(times[c]);
+      sums_[kExit].value += map.cells[c].mass * Wide(ensemble.outcomes.exits[c]);
+    }
+    if (trace_.survivors.size() < burn_in_samples_) return;
+    ensemble.add_to(tallies_);
+    ++sweeps_;
+  }
+
+  void sampled(const Swarm& swarm, const Sample& sample) override {
+    const Map& map = ensemble.map;
+    const Wide time = std::exchange(sums_[kTime].value, {});
+    const Wide exit = std::exchange(sums_[kExit].value, {});
+    if (sample.is_kept) {
+      sums_[kKeptTime].value += time;
+      sums_[kKeptExit].value += exit;
+      tallies_.end_sample();
+    }
+    const double log_exit = std::min((exit / time).log(), mover->shares_clock() ? -1e-9 : kInfinity);
+    const double log_rate = log_rate_of(log_exit);
+    Random random(child_key(swarm.random.position(), trace_.survivors.size()));
+    trace_.add(census_.add(thinned(random), sample.is_kept),
+               swarm.engine.process().is_discrete() ? log_exit : log_rate,
+               log_rate + std::log(swarm.now - std::exchange(last_sample_, swarm.now)),
+               static_cast<double>(map.particles()), effective_size());
+    if (is_logged(trace_.survivors.size() - 1, ensemble.open_cells)) log_cells(swarm);
+  }
+
+  void flush(Report& report) override { log_.flush(report); }
+
+  void finish(const Swarm& swarm, Report& report) override {
+    const Map& map = ensemble.map;
+    const Reweighting answer(ensemble, tallies_, sweeps_, mover->shares_clock(), thresholds_,
+                             monitor_);
+    const Solution& solution = answer.solution;
+    if (answer.log_rate == kLogZero) check_can_end(solution);
+    if (mover->shares_clock() && solution.decay().kept < Wide(1e10 * Solution::kLeastStay))
+      throw Failure("all_absorbed").with_value(swarm.now).since(swarm.now - map.step);
+    census_.finish(answer.masses, answer.mass_changes, report);
+    log_.finish(swarm, report);
+    report["trace"] = trace_.table();
+    report["batches"] = {{"log_rate_change", answer.log_rate_changes}};
+    const double log_flux = (sums_[kKeptExit].value / sums_[kKeptTime].value).log();
+    report["verdict"] = Verdict{answer.log_rate, answer.appraisal.edge_error, log_rate_of(log_flux),
+                                answer.log_lead()}.table();
+    report["atlas"] = atlas_of(solution).table();
+    const double solving = static_cast<double>(answer.samples.size()) * solving_cost(solution);
+    report["work"] = {{"overhead", std::vector{mover->work.overhead + solving}}};
+  }
+
+  void exchange(Archive& archive) override {
+    archive.part("ensemble", ensemble);
+    archive.part("tallies", tallies_);
+    archive.part("census", census_);
+    archive.part("trace", trace_);
+    archive("sweeps", sweeps_);
+    archive("last_sample", last_sample_);
+    archive("overhead", mover->work.overhead);
+    Map::exchange_wides(archive, "sums", sums_, &Sum::value);
+    log_.exchange(archive);
+  }
+
+  std::unique_ptr<Mover> mover;
+  Ensemble ensemble;
+
+ private:
+  static constexpr auto kMostBatches = static_cast<std::size_t>(kBatches) + 1;
+  // In one sample. More add little, as the next sweep's particles are much the same.
+  static constexpr std::size_t kMostSeen = 2000;
+
+  struct Sum {
+    Wide value;
+  };
+
+  // Of the limit's team: since the last sample, and since the burn-in.
+  enum : std::uint8_t { kTime, kExit, kKeptTime, kKeptExit, kSums };
+
+  double log_rate_of(double log_exit) const {
+    return estimate::log_decay_of(log_exit, mover->shares_clock()) - std::log(ensemble.map.step);
+  }
+
+  // Half of a sample goes by mass, for the means, and half evenly, for the tails.
+  std::vector<Seen> thinned(Random& random) const {
+    const Map& map = ensemble.map;
+    const std::vector<Stay>& stays = ensemble.outcomes.stays;
+    const std::vector<double> weights = ensemble.tally_weights();
+    const auto count = static_cast<double>(stays.size());
+    const auto most = static_cast<double>(most_seen_);
+    std::vector<Seen> sample;
+    double due = random.uniform();
+    for (const Stay& stay : stays) {
+      const Cell& cell = map.cells[stay.cell];
+      const double mass = cell.mass.value() * stay.time;
+      const double by_mass = mass / static_cast<double>(map.teams.size());
+      const double chance = count <= most ? 1 : std::min(1.0, most * (by_mass + 1 / count) / 2);
+      if ((due += chance) < 1) continue;
+      due -= 1;
+      sample.push_back({&ensemble.outcomes.states[stay.state * map.width], stay.cell, cell.phase,
+                        weights[stay.cell] * stay.time / chance, mass / chance, cell.team == 0});
+    }
+    return sample;
+  }
+
+  double effective_size() const {
+    double squares = 0;
+    for (const Cell& cell : ensemble.map.cells) {
+      if (cell.team == 0 && cell.filled > 0)
+        squares += std::pow(cell.mass.value() / cell.pace.turnover, 2) / cell.filled;
+    }
+    return 1 / squares;
+  }
+
+  void log_cells(const Swarm& swarm) {
+    Partition cells;
+    std::vector<Quota> quotas;
+    for (std::size_t c = 0; c < ensemble.open_cells && log_.has_room(); ++c) {
+      const Cell& cell = ensemble.map.cells[c];
+      if (cell.filled == 0) continue;
+      cells.push_back({static_cast<double>(c + 1), {}});
+      const double log_weight = cell.mass.log() - std::log(cell.pace.turnover * cell.filled);
+      cells.back().particles.add(0, log_weight, cell.filled);
+      quotas.push_back({cells.back().key, cell.quota});
+    }
+    if (!cells.empty()) log_.resampled(swarm, Trigger::step, cells, quotas);
+  }
+
+  void check_can_end(const Solution& solution) const {
+    const Map& map = ensemble.map;
+    const auto peak = std::max_element(solution.law.begin(), solution.law.end());
+    const Index cell = solution.cells[static_cast<std::size_t>(peak - solution.law.begin())];
+    const Count* state = map.state(map.firsts()[cell]);
+    const Population one{map.width, {state, state + map.width}, {0}};
+    if (Search(one, mover->engine().process()).is_trapped())
+      throw Failure("never_absorbed").in_state(state, map.width);
+  }
+
+  Atlas atlas_of(const Solution& solution) const {
+    const Map& map = ensemble.map;
+    const std::vector<std::size_t> firsts = map.firsts();
+    const Wide lost = solution.limit->spectrum.slowest.lost;
+    Atlas atlas;
+    for (std::size_t node = 0; node < solution.cells.size(); ++node) {
+      const Index c = solution.cells[node];
+      const Wide mass = solution.law[node];
+      atlas.add(map.grid, map.state(firsts[c]), map.cells[c].phase, map.cells[c].quota, mass,
+                mass * solution.exits[node] / lost, mass * solution.edges[node] / lost);
+    }
+    return atlas;
+  }
+
+  Thresholds thresholds_;
+  Monitor& monitor_;
+  std::size_t most_seen_;
+  std::size_t burn_in_samples_;
+  Tallies tallies_;
+  Census census_;
+  Trace trace_;
+  ResamplingObserver log_;
+  std::vector<Sum> sums_{kSums};
+  double sweeps_ = 0;  // that were tallied
+  double last_sample_ = 0;
+};
+
+// Every move is one sweep. The swarm keeps only the clock and the random numbers.
+class MapScheme final : public Scheme {
+ public:
+  MapScheme(Swarm& swarm, Observers& observers, MapObserver& observer, double step)
+      : Scheme(swarm, observers), observer_(observer), ticker_(step) {}
+
+  void begin() override {}
+  double next_stop() const override { return ticker_.next(); }
+
+  void move(double target, Workers& workers) override {
+    const double before = observer_.mover->work.events;
+    observer_.ensemble.move(swarm_.random, workers);
+    observer_.swept();
+    swarm_.arrive(target, static_cast<std::uint64_t>(observer_.mover->work.events - before));
+  }
+
+  void settle() override {
+    ticker_.ticks_at(swarm_.now);
+    observer_.ensemble.settle(swarm_.random);
+  }
+
+  void exchange(Archive& archive) override { ticker_.exchange(archive); }
+
+ private:
+  MapObserver& observer_;
+  Ticker ticker_;
+};
+
+}  // namespace qsd::tune

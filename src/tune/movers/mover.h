@@ -1,0 +1,91 @@
+// How a kind of process is moved on the map. Each mover gives weighted outcomes whose expectation
+// is a kernel that leaves the quasi-stationary distribution as it is.
+#pragma once
+
+#include <vector>
+
+#include "engine/engine.h"
+#include "tune/map.h"
+#include "tune/outcomes.h"
+#include "tune/thresholds.h"
+
+namespace qsd::tune {
+
+// Counts work, so that no choice depends on the clock.
+struct Work {
+  double events = 0;
+  double overhead = 0;  // of all but the events, in rough nanoseconds
+  // What the overhead counts for. Every call has some, which must not use up a small cap.
+  double overhead_weight = 1;
+};
+
+// The drift and the variance of a coordinate in a unit of time.
+struct Motion {
+  // How fast log probability falls along it, if the two are to balance.
+  double slope() const { return drift == 0 ? 0 : 2 * std::abs(drift) / variance; }
+
+  double drift = 0;
+  double variance = 0;
+};
+
+// Some states, one after another.
+struct States {
+  const Count* cells;
+  std::size_t count;
+};
+
+class Mover {
+ public:
+  Mover(Engine& engine, const Thresholds& thresholds)
+      : engine_(engine),
+        process_(engine.process()),
+        thresholds_(thresholds),
+        event_cost_(engine.cost_per_event()) {}
+  virtual ~Mover() = default;
+
+  Engine& engine() const { return engine_; }
+
+  // Whether a sweep is a step of the map's `step` in every cell.
+  virtual bool shares_clock() const { return true; }
+
+  // Whether rare moves are found, or only those that chance brings.
+  virtual bool sees_rare_moves() const { return true; }
+
+  // Follows any change of the map's coordinates, and comes before any use of them.
+  virtual void prepare(const Map& /*map*/, Random& /*random*/) {}
+
+  virtual void move(const Map& map, Outcomes& outcomes, Random& random, Workers& workers) = 0;
+
+  // By axis, on average over some live states.
+  virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;
+
+  // For a cell that holds these states.
+  virtual Pace pace(const Map& /*map*/, States /*states*/, double /*decay*/) { return {}; }
+
+  // Makes one possible move to a live state, however unlikely, which raises the form if any can.
+  // Returns false if it found none.
+  virtual bool push(const Map& map, Count* state, const Form& form, Random& random) = 0;
+
+  // For each column, how readily it rises and how readily it changes. The state may be invented.
+  virtual std::pair<std::vector<double>, std::vector<double>> liveliness(const Count* state) = 0;
+
+  // A map of this many cells costs about what the same number do for a few reactions.
+  virtual double cheapness() const { return 1; }
+
+  // In rough nanoseconds: of one event, and of all the work so far.
+  double event_cost() const { return event_cost_; }
+  double cost() const { return work.events * event_cost_ + work.overhead_weight * work.overhead; }
+  double particle_cost() const { return event_cost_ + work.overhead_weight * kParticleOverhead; }
+
+  Work work;
+
+ protected:
+  static constexpr double kParticleOverhead = 150;
+
+  Engine& engine_;
+  const Process& process_;
+  Thresholds thresholds_;
+  double event_cost_;
+};
+
+}  // namespace qsd::tune

@@ -1,0 +1,101 @@
+// Where the weight of every cell goes in one sweep, as shares of the cell's own.
+#pragma once
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "exact/chain.h"
+#include "model/row_index.h"
+#include "smc/archive.h"
+
+namespace qsd::tune {
+
+using exact::kNone;
+
+struct Link {
+  Index source;
+  Index target;
+  double flow = 0;  // in this sweep
+};
+
+struct Outcome {
+  Index link;
+  Index state;    // among the sweep's
+  Index channel;  // a jump that is made only if the outcome is drawn, or kNone
+  double weight;
+};
+
+// Time spent in a state. Together these are a sample of the quasi-stationary distribution.
+struct Stay {
+  Index cell;  // from which the particle set out
+  Index state;
+  double time;
+};
+
+// Numbers cells and links in order of first sight. A cell is numbered before it is open.
+class Outcomes {
+ public:
+  // The sweep's states begin with those of the particles.
+  void begin(const std::vector<Count>& particles) {
+    states = particles;
+    all.clear();
+    stays.clear();
+    for (const Index link : used) links[link].flow = 0;
+    used.clear();
+    exits.assign(cells(), 0);
+  }
+
+  std::size_t cells() const { return cell_keys_.size(); }
+  Index cell_of(std::uint64_t key) { return cell_keys_.insert(&key); }
+
+  void add(Index source, std::uint64_t key, Index state, Index channel, double weight) {
+    // The inverse of a weight must fit a double, with room for a quota.
+    constexpr double kLeastWeight = 1e-290;
+    if (!(weight > kLeastWeight)) return;
+    const std::uint64_t both = key * kSecondMultiplier + source;
+    const Index link = link_keys_.insert(&both);
+    if (link == links.size()) links.push_back({source, cell_of(key)});
+    if (links[link].flow == 0) used.push_back(link);
+    links[link].flow += weight;
+    all.push_back({link, state, channel, weight});
+  }
+
+  // What is numbered must come back in the same order.
+  void exchange(Archive& archive) {
+    exchange_keys(archive, "cells", cell_keys_);
+    exchange_keys(archive, "links", link_keys_);
+    archive("sources", links, &Link::source);
+    archive("targets", links, &Link::target);
+  }
+
+  std::vector<Count> states;
+  std::vector<Outcome> all;
+  std::vector<Stay> stays;
+  std::vector<double> exits;  // by cell
+  std::vector<Link> links;
+  std::vector<Index> used;  // the links with a flow
+  // The weight of a step that ends in no valid state, and what was wrong with it.
+  std::vector<std::pair<Link, Failure>> faults;
+
+ private:
+  // A double cannot hold all 64 bits.
+  static void exchange_keys(Archive& archive, const std::string& name,
+                            RowIndex<std::uint64_t>& keys) {
+    std::vector<std::uint64_t> halves;
+    for (const std::uint64_t key : keys.cells())
+      halves.insert(halves.end(), {key >> 32, key & 0xffffffffU});
+    archive(name, halves);
+    if (!archive.restores()) return;
+    keys = RowIndex<std::uint64_t>(1);
+    for (std::size_t i = 0; i + 1 < halves.size(); i += 2) {
+      const std::uint64_t key = halves[i] << 32 | halves[i + 1];
+      keys.insert(&key);
+    }
+  }
+
+  RowIndex<std::uint64_t> cell_keys_{1};
+  RowIndex<std::uint64_t> link_keys_{1};
+};
+
+}  // namespace qsd::tune

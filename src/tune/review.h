@@ -1,0 +1,113 @@
+// Judges a finished run on a map, and sizes the runs.
+#pragma once
+
+#include <vector>
+
+#include "estimate/drift.h"
+#include "estimate/rates.h"
+#include "tune/thresholds.h"
+
+namespace qsd::tune {
+
+// With one batch fewer than would be merged, each is solved for once and all are the same size.
+constexpr double kBatches = 31;
+constexpr double kMostSamples = 8 * kBatches;
+
+struct RunSize {
+  double samples;  // after the burn-in
+  double burn_in_samples;
+  double sweeps_per_sample;
+  bool is_cut;  // by the cap
+};
+
+// At least `sweeps`, if `affordable` ones allow it.
+inline RunSize size_of_run(double sweeps, double affordable) {
+  constexpr double kBurnInShare = 0.25;
+  affordable /= 1 + kBurnInShare;
+  double samples = kMostSamples;
+  while (samples > std::min(2 * sweeps, affordable) && samples > kBatches) samples /= 2;
+  const double each = std::max(1.0, std::min(std::ceil(sweeps / samples), std::floor(affordable / samples)));
+  return {samples, std::ceil(kBurnInShare * samples), each, sweeps > affordable};
+}
+
+// What R has gathered of a run's replicates.
+struct Evidence {
+  estimate::Average log_rate;
+  estimate::Series log_rates;  // the pseudo-values
+  std::vector<estimate::Series> means;
+  std::vector<double> mean_tolerances;
+  estimate::Series fluxes;  // by sample, in units of the largest
+  double edge_error;
+  double mismatch;  // between the logs of the flux and of the rate
+  double log_lead;
+  double coarseness;
+  bool has_hidden;
+};
+
+struct Doubt {
+  const char* cause;
+  int column = -1;  // of the mean that drifts
+  double value = kNaN;
+  double out_of = kNaN;
+};
+
+// R/fit-findings.R words each cause.
+inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
+                                    estimate::DriftLevel level, const Thresholds& thresholds) {
+  // As for any other run: a mean that a few stretches carry is most often too low.
+  constexpr double kEnoughCarriers = 10;
+  // Both classes' rates are uncertain.
+  constexpr double kTieErrors = 4;
+  if (estimate::is_unknown(run.log_rate)) return {{"rate_unknown"}};
+  std::vector<Doubt> doubts;
+  int drifting = estimate::drifts(run.log_rates, precision / 10, level) ? -1 : -2;
+  for (std::size_t i = 0; i < run.means.size() && drifting == -2; ++i) {
+    if (estimate::drifts(run.means[i], run.mean_tolerances[i], level)) drifting = static_cast<int>(i);
+  }
+  if (drifting > -2) doubts.push_back({"drift", drifting});
+  const std::vector<double> stretches =
+      estimate::stretch_means(run.fluxes, static_cast<std::size_t>(kBatches));
+  const double carriers = estimate::square(sum_of(stretches)) /
+                          std::inner_product(stretches.begin(), stretches.end(), stretches.begin(), 0.0);
+  if (carriers < kEnoughCarriers)
+    doubts.push_back({"concentrated", -1, carriers, static_cast<double>(stretches.size())});
+  if (run.mismatch > thresholds.most_mismatch)
+    doubts.push_back({"map_disagrees", -1, std::exp(run.mismatch)});
+  if (run.edge_error > precision) doubts.push_back({"open_edge", -1, run.edge_error});
+  if (run.coarseness > thresholds.steepest_cell) doubts.push_back({"coarse_map"});
+  if (run.has_hidden) doubts.push_back({"hidden_quantity"});
+  if (run.log_lead < kTieErrors * run.log_rate.se) doubts.push_back({"tied_classes"});
+  return doubts;
+}
+
+// By what factors the next run should exceed this one; both 1 if more work would not help.
+struct Needs {
+  double particles = 1;
+  double sweeps = 1;
+};
+
+inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
+                      const Thresholds& thresholds) {
+  // A run is repeated on weaker evidence than it takes to warn, so that a chosen one is silent.
+  constexpr estimate::DriftLevel kLevel{1e-3, 5};
+  // Makes the next run likely to pass, so that passing selects nothing.
+  constexpr double kMargin = 2;
+  constexpr double kLeastFactor = 3;
+  constexpr double kMostFactor = 40;
+  if (estimate::is_unknown(run.log_rate)) return {};
+  double factor = 1;
+  const double shortfall = estimate::square(run.log_rate.se / precision);
+  if (!(shortfall <= 1)) factor = std::fmin(std::max(kMargin * shortfall, kMargin), kMostFactor);
+  Needs needs;
+  for (const Doubt& doubt : doubts_of(run, precision, kLevel, thresholds)) {
+    const std::string_view cause = doubt.cause;
+    if (cause == "drift" && may_wait) needs.sweeps = kLeastFactor;
+    if (cause == "concentrated" || cause == "map_disagrees" || (cause == "open_edge" && may_wait))
+      factor = std::max(factor, kLeastFactor);
+  }
+  needs.sweeps = std::max(needs.sweeps, std::cbrt(factor));
+  needs.particles = std::max(1.0, factor / needs.sweeps);
+  return needs;
+}
+
+}  // namespace qsd::tune

@@ -1,0 +1,112 @@
+// The answer of a run on a map: the solution of all its batches together. Solving again without
+// each batch in turn gives pseudo-values, which vary as the batches' own estimates would.
+#pragma once
+
+#include <vector>
+
+#include "tune/appraisal.h"
+
+namespace qsd::tune {
+
+struct Reweighting {
+  Reweighting(const Ensemble& ensemble, Tallies& tallies, double sweeps, bool shares_clock,
+              const Thresholds& thresholds, Monitor& monitor)
+      : samples(tallies.times.close().begin(), tallies.times.close().end()),
+        sums(ensemble, tallies),
+        is_strong(strong_links(ensemble, sums, sweeps, thresholds)),
+        solution(ensemble, sums, is_strong, shares_clock, with_right(), monitor),
+        appraisal(solution, ensemble.map, ensemble.map.teams, thresholds, monitor),
+        log_rate(solution.log_rate()),
+        masses(masses_of(solution, ensemble.map)) {
+    // A batch without which nothing is absorbed makes the error large, but not infinite.
+    constexpr double kLargestChange = 5;
+    const double total = sum_of(samples);
+    for (std::size_t batch = 0; batch < samples.size(); ++batch) {
+      log_rate_changes.push_back(0);
+      mass_changes.emplace_back(masses.size());
+      if (samples.size() == 1) break;
+      const Solution rest(ensemble, sums.without(tallies, batch), is_strong, shares_clock, {},
+                          monitor);
+      const double leverage = (total - samples[batch]) / samples[batch];
+      if (log_rate > kLogZero)
+        log_rate_changes.back() = leverage * std::min(kLargestChange, log_rate - rest.log_rate());
+      const std::vector<double> others = masses_of(rest, ensemble.map);
+      for (std::size_t c = 0; c < masses.size(); ++c)
+        mass_changes.back()[c] = leverage * (masses[c] - others[c]);
+    }
+    centre(total);
+  }
+
+  // How much faster than the limit is the slowest class that neither leads to it nor follows it, in
+  // the logarithm. If that is within the noise, either may hold the limit.
+  double log_lead() const {
+    const exact::Spectrum& spectrum = solution.limit->spectrum;
+    const exact::Classes& classes = spectrum.classes;
+    const auto leader = static_cast<std::size_t>(
+        std::find(spectrum.tied.begin(), spectrum.tied.end(), true) - spectrum.tied.begin());
+    const auto each_next = [&](std::size_t c, const auto& visit) {
+      for (std::size_t i = 0; i < classes.size(c); ++i) {
+        solution.chain.moves.each(classes.member(c, i),
+                                  [&](Index target, double) { visit(classes.of(target)); });
+      }
+    };
+    std::vector<bool> follows(classes.count());
+    std::vector<bool> leads(classes.count());
+    follows[leader] = leads[leader] = true;
+    for (std::size_t c = leader; c < classes.count(); ++c)
+      each_next(c, [&](Index next) { follows[next] = follows[next] || follows[c]; });
+    for (std::size_t c = leader; c-- > 0;)
+      each_next(c, [&](Index next) { leads[c] = leads[c] || leads[next]; });
+    double lead = kInfinity;
+    for (std::size_t c = 0; c < classes.count(); ++c) {
+      if (!follows[c] && !leads[c])
+        lead = std::fmin(lead, spectrum.decays[c].log_rate() - spectrum.slowest.log_rate());
+    }
+    return lead;
+  }
+
+  std::vector<double> samples;  // by batch
+  Sums sums;
+  std::vector<bool> is_strong;
+  Solution solution;
+  Appraisal appraisal;
+  double log_rate;
+  std::vector<double> masses;  // by cell: the mean over a cycle of its probability
+  // By batch, each pseudo-value less the estimate.
+  std::vector<double> log_rate_changes;
+  std::vector<std::vector<double>> mass_changes;
+
+ private:
+  static exact::Effort with_right() {
+    exact::Effort effort;
+    effort.needs_right = true;
+    return effort;
+  }
+
+  static std::vector<double> masses_of(const Solution& solution, const Map& map) {
+    Vector totals(map.period);
+    for (std::size_t node = 0; node < solution.cells.size(); ++node)
+      totals[map.cells[solution.cells[node]].phase] += solution.law[node];
+    std::vector<double> masses(solution.nodes.size());
+    for (std::size_t node = 0; node < solution.cells.size(); ++node) {
+      const Index c = solution.cells[node];
+      if (!solution.law[node].is_zero())
+        masses[c] = (solution.law[node] / totals[map.cells[c].phase]).value() / map.period;
+    }
+    return masses;
+  }
+
+  // The jackknife's own correction for bias would add more noise than it took away.
+  void centre(double total) {
+    const auto centre_one = [&](const auto& change) {
+      double mean = 0;
+      for (std::size_t b = 0; b < samples.size(); ++b) mean += samples[b] * change(b) / total;
+      for (std::size_t b = 0; b < samples.size(); ++b) change(b) -= mean;
+    };
+    centre_one([&](std::size_t b) -> double& { return log_rate_changes[b]; });
+    for (std::size_t c = 0; c < masses.size(); ++c)
+      centre_one([&](std::size_t b) -> double& { return mass_changes[b][c]; });
+  }
+};
+
+}  // namespace qsd::tune

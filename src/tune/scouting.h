@@ -1,0 +1,173 @@
+// Where scouts are sent, and what is made of where they end.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "tune/coordinates.h"
+#include "tune/scouts.h"
+
+namespace qsd::tune {
+
+// Draws from the law that the scouts set out from.
+struct Bulk {
+  struct Spread {
+    double mean;
+    double deviation;
+  };
+
+  Spread spread_of(const Form& form) const {
+    double mean = 0;
+    double squares = 0;
+    const auto count = static_cast<double>(places.size());
+    for (const Place& place : places) mean += value_of(form, place.state.data()) / count;
+    for (const Place& place : places)
+      squares += std::pow(value_of(form, place.state.data()) - mean, 2) / count;
+    return {mean, std::sqrt(squares)};
+  }
+
+  std::vector<Place> places;
+  double decay;  // the rate at which it is lost
+};
+
+struct Sighting {
+  Form form;  // along which the party was pushed, if the grid does not tell it
+  Party party;
+};
+
+class Scouting {
+ public:
+  Scouting(Mover& mover, const Map& map, const Thresholds& thresholds, Random& random,
+           Monitor& monitor)
+      : mover_(mover),
+        map_(map),
+        thresholds_(thresholds),
+        random_(random),
+        scouts_(mover, map, random, monitor),
+        reach(map.grid.forms.size(), {kInfinity, -kInfinity}) {}
+
+  // From the bulk along every coordinate, from the start, and along some of the other forms.
+  std::vector<Sighting> run(const Bulk& bulk, const std::vector<Place>& starts,
+                            const std::vector<Form>& losables, std::vector<Form> others,
+                            double most_events) {
+    constexpr std::size_t kMostOthers = 24;
+    // A push along a hidden form shows what it can by its last stops.
+    constexpr std::size_t kStopsForOthers = 2;
+    for (std::size_t i = 0; i < std::min(others.size(), kMostOthers); ++i)
+      std::swap(others[i], others[i + random_.below(others.size() - i)]);
+    others.resize(std::min(others.size(), kMostOthers));
+    const std::vector<Form>& forms = map_.grid.forms;
+    const std::size_t along = std::min(forms.size(), kMostOthers);
+    const std::size_t pushes = 2 * (2 * along + others.size()) + 2 * losables.size();
+    allowance_ = most_events / static_cast<double>(pushes + 1);
+    set_pace(bulk);
+    for (std::size_t i = 0; i < along; ++i) {
+      for (const Form& form : {forms[i], opposite(forms[i])}) {
+        send({}, stops_along(form, bulk, any_of(bulk.places)));
+        std::vector<Place> stops = stops_along(form, bulk, any_of(starts));
+        if (!stops.empty()) send({}, {stops.back()});
+      }
+    }
+    send({}, starts);
+    for (const Form& hidden : others) {
+      for (const Form& form : {hidden, opposite(hidden)}) {
+        std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places));
+        std::reverse(stops.begin(), stops.end());
+        // The furthest, and one about half as far.
+        if (stops.size() > kStopsForOthers) stops = {stops[0], stops[kStopsForOthers]};
+        send(hidden, stops);
+      }
+    }
+    for (std::size_t i = 0; i < losables.size() && losables.size() > 1; ++i) {
+      for (const Place& from : {any_of(bulk.places), any_of(starts)})
+        send({}, sole_survivor(losables, i, bulk, from));
+    }
+    return std::move(sightings_);
+  }
+
+ private:
+  static constexpr std::size_t kStages = 16;
+
+  const Place& any_of(const std::vector<Place>& places) {
+    return places[random_.below(places.size())];
+  }
+
+  // A coordinate relaxes in about the time that its individuals take to turn over.
+  void set_pace(const Bulk& bulk) {
+    std::vector<Count> states;
+    for (const Place& place : bulk.places)
+      states.insert(states.end(), place.state.begin(), place.state.end());
+    const std::vector<Motion> motions =
+        mover_.motions(map_, {states.data(), bulk.places.size()}, random_);
+    std::size_t busiest = 0;
+    for (std::size_t k = 0; k < motions.size(); ++k) {
+      if (motions[k].variance > motions[busiest].variance) busiest = k;
+    }
+    const Bulk::Spread spread = bulk.spread_of(map_.grid.forms[map_.grid.axes[busiest].forms[0]]);
+    const double size = std::max({1.0, std::abs(spread.mean), spread.deviation * spread.deviation});
+    const double time = thresholds_.scout_patience * 2 * size / motions[busiest].variance;
+    // A party must outlast a stage.
+    stage_ = std::min(time / kStages, 1 / bulk.decay);
+    if (!(stage_ < kInfinity)) stage_ = map_.step;
+    stages_ = static_cast<std::size_t>(std::min(time / stage_, 4.0 * kStages));
+    if (mover_.engine().process().is_discrete()) stage_ = std::ceil(stage_);
+  }
+
+  std::vector<Place> stops_along(const Form& form, const Bulk& bulk, const Place& from) {
+    // A count that is never seen above zero has no scale of its own.
+    constexpr double kLeastScale = 10;
+    // In nanoseconds. Pushes are many, and most are soon at the end of their range.
+    constexpr double kLongestPush = 1e7;
+    const Bulk::Spread spread = bulk.spread_of(form);
+    const double scale = std::max(kLeastScale, std::abs(spread.mean) + spread.deviation);
+    const double cost = std::min(kLongestPush, allowance_ * mover_.event_cost() / 4);
+    std::vector<Place> stops = scouts_.push(from, form, thresholds_.scout_reach * scale, cost);
+    for (const Place& stop : stops) {
+      for (std::size_t i = 0; i < reach.size(); ++i) {
+        const double value = value_of(map_.grid.forms[i], stop.state.data());
+        reach[i] = {std::min(reach[i].first, value), std::max(reach[i].second, value)};
+      }
+    }
+    return stops;
+  }
+
+  // One group is made large, and then the others are taken away.
+  std::vector<Place> sole_survivor(const std::vector<Form>& losables, std::size_t kept,
+                                   const Bulk& bulk, const Place& from) {
+    std::vector<Form> rest = losables;
+    rest.erase(rest.begin() + static_cast<std::ptrdiff_t>(kept));
+    const std::vector<Place> raised = stops_along(losables[kept], bulk, from);
+    const Place& large = raised.empty() ? from : raised[raised.size() / 2];
+    const std::vector<Place> stops = stops_along(opposite(total_of(rest)), bulk, large);
+    return {stops.empty() ? large : stops.back()};
+  }
+
+  void send(const Form& form, const std::vector<Place>& places) {
+    std::vector<Party> parties;
+    parties.reserve(places.size());
+    for (const Place& place : places) parties.push_back(scouts_.party_at(place));
+    try {
+      scouts_.release(parties, stage_, stages_, allowance_);
+    } catch (const Failure&) {
+      // The furthest is the likeliest to have met a fault or blown up.
+      if (places.size() > 1) send(form, {places.begin(), places.end() - 1});
+      return;
+    }
+    for (Party& party : parties) sightings_.push_back({form, std::move(party)});
+  }
+
+  Mover& mover_;
+  const Map& map_;
+  const Thresholds& thresholds_;
+  Random& random_;
+  Scouts scouts_;
+  double allowance_ = 0;  // of events, for each push
+  double stage_ = 0;
+  std::size_t stages_ = 0;
+  std::vector<Sighting> sightings_;
+
+ public:
+  std::vector<std::pair<double, double>> reach;  // the ends of each of the grid's forms
+};
+
+}  // namespace qsd::tune

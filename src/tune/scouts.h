@@ -1,0 +1,128 @@
+// No finite search can rule out a deeper well further off, but looking is cheap. A scout is pushed
+// far along a coordinate, by moves that the process can make, and then let go to see where it
+// settles. So every state that a scout finds can be reached from the start.
+#pragma once
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "tune/movers/mover.h"
+
+namespace qsd::tune {
+
+// A few paths that take each other's places when they are absorbed.
+struct Party {
+  std::vector<Count> states;
+  Index phase;
+  bool is_tired = false;  // it ran out of events before its time was up
+};
+
+inline Form opposite(Form form) {
+  for (Term& term : form) term.weight = -term.weight;
+  return form;
+}
+
+class Scouts {
+ public:
+  static constexpr std::size_t kPaths = 8;
+
+  Scouts(Mover& mover, const Map& map, Random& random, Monitor& monitor)
+      : mover_(mover), map_(map), random_(random), monitor_(monitor) {}
+
+  // Where a push from `place` has got to each time that its distance grows by half, and at its end.
+  std::vector<Place> push(Place place, const Form& form, double reach, double most_cost) const {
+    constexpr double kSpacing = 1.5;
+    // A way that opens only after other moves is given this many.
+    constexpr double kPatience = 64;
+    std::vector<Place> stops;
+    const double origin = value_of(form, place.state.data());
+    double furthest = 0;
+    double noted = 0;
+    Place best = place;
+    try {
+      most_cost += mover_.cost();
+      for (double idle = 0; mover_.cost() < most_cost && idle < kPatience; ++idle) {
+        if (furthest >= reach || !mover_.push(map_, place.state.data(), form, random_)) break;
+        place.phase = (place.phase + 1) % map_.period;
+        const double distance = value_of(form, place.state.data()) - origin;
+        monitor_.poll();
+        if (distance <= furthest) continue;
+        furthest = distance;
+        best = place;
+        idle = 0;
+        if (distance < kSpacing * noted) continue;
+        noted = distance;
+        stops.push_back(place);
+      }
+    } catch (const Failure&) {
+      // A fault in a state that no particle came near is no reason to give up.
+    }
+    if (furthest > noted) stops.push_back(best);
+    return stops;
+  }
+
+  Party party_at(const Place& place, std::size_t paths = kPaths) const {
+    Party party{{}, place.phase};
+    for (std::size_t i = 0; i < paths; ++i)
+      party.states.insert(party.states.end(), place.state.begin(), place.state.end());
+    return party;
+  }
+
+  // Runs parties of one size for some stages, or until they have taken `most_events`. One that is
+  // wiped out in a stage stays where it was. Throws what the engine does, but for the cap.
+  void release(std::vector<Party>& parties, double stage, std::size_t stages,
+               double most_events) const {
+    if (parties.empty()) return;
+    const std::size_t width = map_.width;
+    const std::size_t paths = parties[0].states.size() / width;
+    Workers workers(1, monitor_);
+    workers.allow(most_events);
+    std::vector<Index> all(parties.size() * paths);
+    std::iota(all.begin(), all.end(), Index{0});
+    std::vector<Fate> fates(all.size());
+    for (double events = 0; stages > 0; --stages) {
+      std::vector<Count> states;
+      for (const Party& party : parties)
+        states.insert(states.end(), party.states.begin(), party.states.end());
+      try {
+        // A drift that overflows at any time is an explosion.
+        const Move move{states.data(), fates.data(), all, stage, random_(), {0, kInfinity}};
+        const auto made = static_cast<double>(mover_.engine().advance(move, workers));
+        mover_.work.events += made;
+        events += made;
+      } catch (const Failure& failure) {
+        mover_.engine().reset();
+        if (!failure.is("cap")) throw;
+        mover_.work.events += most_events - events;
+        for (Party& party : parties) party.is_tired = true;
+        return;
+      }
+      for (std::size_t i = 0; i < parties.size(); ++i)
+        regroup(parties[i], &states[i * paths * width], &fates[i * paths], stage);
+    }
+  }
+
+ private:
+  void regroup(Party& party, const Count* states, const Fate* fates, double stage) const {
+    const std::size_t width = map_.width;
+    const std::size_t paths = party.states.size() / width;
+    std::vector<std::size_t> living;
+    for (std::size_t i = 0; i < paths; ++i) {
+      if (fates[i] != Fate::absorbed) living.push_back(i);
+    }
+    if (living.empty()) return;
+    for (std::size_t i = 0; i < paths; ++i) {
+      const std::size_t from = fates[i] != Fate::absorbed ? i : living[random_.below(living.size())];
+      std::copy_n(states + from * width, width, &party.states[i * width]);
+    }
+    party.phase = static_cast<Index>(std::fmod(party.phase + stage, map_.period));
+  }
+
+  Mover& mover_;
+  const Map& map_;
+  Random& random_;
+  Monitor& monitor_;
+};
+
+}  // namespace qsd::tune

@@ -1,0 +1,158 @@
+// The small chain whose rates are the tallied flows between cells, and its limit. If the law within
+// each cell is right, its decay rate is that of the process, whatever the cells' masses were.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "exact/limit.h"
+#include "tune/ensemble.h"
+
+namespace qsd::tune {
+
+using exact::Vector;
+
+// The tallies of some batches together.
+struct Sums {
+  Sums(const Ensemble& ensemble, Tallies& tallies)
+      : times(ensemble.outcomes.cells()), exits(times), flows(ensemble.outcomes.links.size()) {
+    const auto add = [](Tally& tally, std::vector<double>& sums) {
+      tally.close();
+      tally.each([&](std::size_t, Index id, double sum) { sums.at(id) += sum; });
+    };
+    add(tallies.times, times);
+    add(tallies.exits, exits);
+    add(tallies.flows, flows);
+  }
+
+  Sums without(const Tallies& tallies, std::size_t batch) const {
+    Sums rest = *this;
+    const auto take = [&](const Tally& tally, std::vector<double>& sums) {
+      // What is left of a sum that one batch made is rounding.
+      constexpr double kRounding = 1e-12;
+      tally.each([&](std::size_t own, Index id, double sum) {
+        if (own == batch) sums[id] = sums[id] - sum > kRounding * sum ? sums[id] - sum : 0;
+      });
+    };
+    take(tallies.times, rest.times);
+    take(tallies.exits, rest.exits);
+    take(tallies.flows, rest.flows);
+    return rest;
+  }
+
+  std::vector<double> times;
+  std::vector<double> exits;
+  std::vector<double> flows;
+};
+
+// Which links count. A trickle between two teams does not, or the lighter would be lost in the
+// heavier before it had been searched.
+inline std::vector<bool> strong_links(const Ensemble& ensemble, const Sums& sums, double sweeps,
+                                      const Thresholds& thresholds) {
+  const Map& map = ensemble.map;
+  std::vector<bool> is_strong(sums.flows.size(), true);
+  for (std::size_t id = 0; id < is_strong.size(); ++id) {
+    const Link& link = ensemble.outcomes.links[id];
+    const Index team = map.cells[link.source].team;
+    if (map.cells[link.target].quota == 0 || map.cells[link.target].team == team) continue;
+    const Wide flow = ensemble.units[link.source].mass * Wide(sums.flows[id] / sweeps);
+    is_strong[id] = map.teams[team].loss * Wide(thresholds.link_share) < flow;
+  }
+  return is_strong;
+}
+
+class Solution {
+ public:
+  Solution(const Ensemble& ensemble, const Sums& sums, const std::vector<bool>& is_strong,
+           bool shares_clock, exact::Effort effort, Monitor& monitor)
+      : nodes(sums.times.size(), kNone), log_step_(std::log(ensemble.map.step)) {
+    for (Index c = 0; c < nodes.size(); ++c) {
+      if (sums.times[c] == 0) continue;
+      nodes[c] = static_cast<Index>(cells.size());
+      cells.push_back(c);
+    }
+    chain.discrete = shares_clock;
+    add_moves(ensemble.outcomes.links, sums, is_strong);
+    open_closed_classes();
+    limit.emplace(chain, effort, monitor);
+    law = limit->law();
+  }
+
+  // By absorption alone, never by the edge. Minus infinity if none was seen.
+  double log_rate() const { return log_rate_of(decay()); }
+  double log_rate_of(const exact::Decay& decay) const { return decay.log_rate() - log_step_; }
+
+  exact::Decay decay() const {
+    return {chain.discrete, exact::dot(law, exits), limit->spectrum.slowest.kept};
+  }
+
+  // Stands for no survival at all in a step, which the solver would refuse.
+  static constexpr double kLeastStay = 1e-250;
+
+  std::vector<Index> nodes;  // by cell, or kNone
+  std::vector<Index> cells;  // by node
+  exact::Chain chain;        // which loses what crosses the open edge too
+  Vector exits;
+  Vector edges;
+  std::optional<exact::Limit> limit;
+  Vector law;
+
+ private:
+  void add_moves(const std::vector<Link>& links, const Sums& sums,
+                 const std::vector<bool>& is_strong) {
+    std::vector<std::vector<Index>> by_source(cells.size());
+    for (Index id = 0; id < sums.flows.size(); ++id) {
+      if (sums.flows[id] > 0 && is_strong[id] && nodes[links[id].source] != kNone)
+        by_source[nodes[links[id].source]].push_back(id);
+    }
+    for (Index node = 0; node < cells.size(); ++node) {
+      const double time = sums.times[cells[node]];
+      double stay = kLeastStay;
+      double edge = 0;
+      for (const Index id : by_source[node]) {
+        const Index target = nodes[links[id].target];
+        const double rate = sums.flows[id] / time;
+        if (target == node) stay += rate;
+        if (target == kNone) edge += rate;
+        if (target != node && target != kNone && rate > 0) chain.moves.add(target, rate);
+      }
+      chain.moves.end_row();
+      chain.stay.push_back(chain.discrete ? stay : 0);
+      exits.push_back(Wide(sums.exits[cells[node]]) / Wide(time));
+      edges.emplace_back(edge);
+      chain.exit.push_back(exits.back() + edges.back());
+    }
+    chain.edge.resize(cells.size());
+    // Every cell can be reached, which is all that the start decides unless classes are tied.
+    chain.start.assign(cells.size(), Wide(1));
+  }
+
+  // A class that was never seen to be left is slower than any that was.
+  void open_closed_classes() {
+    constexpr double kLogUnseen = -1e6;
+    const exact::Classes classes(chain.moves);
+    std::vector<bool> is_open(classes.count());
+    for (Index node = 0; node < cells.size(); ++node) {
+      const Index own = classes.of(node);
+      if (!chain.exit[node].is_zero()) is_open[own] = true;
+      chain.moves.each(node, [&](Index target, double) {
+        if (classes.of(target) != own) is_open[own] = true;
+      });
+    }
+    for (std::size_t c = 0; c < classes.count(); ++c) {
+      if (!is_open[c]) chain.exit[classes.member(c, 0)] = Wide::from_log(kLogUnseen);
+    }
+  }
+
+  double log_step_;
+};
+
+// In rough nanoseconds.
+inline double solving_cost(const Solution& solution) {
+  constexpr double kCellCost = 4000;
+  constexpr double kMoveCost = 300;
+  return kCellCost * static_cast<double>(solution.cells.size()) +
+         kMoveCost * static_cast<double>(solution.chain.moves.count());
+}
+
+}  // namespace qsd::tune

@@ -1,0 +1,334 @@
+// Makes a map in rounds. In each the particles spread to every cell that matters, the small chain
+// is solved, and the cells get the masses and quotas that the solution gives them. So weight that
+// would take ages to pass between two wells gets there in one round.
+#pragma once
+
+#include <vector>
+
+#include "tune/layout.h"
+#include "tune/scouting.h"
+
+namespace qsd::tune {
+
+struct Effort {
+  double particles;
+  bool is_fixed;     // the user gave the number of particles
+  double sweeps;     // in a round, at least
+  double most_cost;  // in rough nanoseconds
+};
+
+// What a survey knows when it ends.
+struct Findings {
+  double log_rate = kNaN;
+  double sweep_cost = 0;  // in nanoseconds, of the last round's sweeps
+  double solve_cost = 0;
+  double sweeps = 0;
+  double scouted_at = kNaN;  // the log rate when the scouts were last sent
+  bool is_steady = false;
+  std::vector<Form> hidden;  // slow forms for which the grid had no room
+  std::vector<std::pair<double, double>> reach;
+
+  void exchange(Archive& archive) {
+    std::vector<double> known{std::isnan(scouted_at) ? 0.0 : 1.0, std::fmax(scouted_at, -1e300)};
+    archive("scouted_at", known);
+    scouted_at = known.at(0) == 0 ? kNaN : known.at(1);
+    archive("lows", reach, &std::pair<double, double>::first);
+    archive("highs", reach, &std::pair<double, double>::second);
+    std::size_t count = hidden.size();
+    archive("hidden", count);
+    hidden.resize(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      archive("columns." + std::to_string(i), hidden[i], &Term::column);
+      archive("weights." + std::to_string(i), hidden[i], &Term::weight);
+    }
+  }
+};
+
+class Survey {
+ public:
+  Survey(Map start, Mover& mover, const Thresholds& thresholds, Effort effort, Random& random,
+         Workers& workers, Monitor& monitor)
+      : map(std::move(start)),
+        mover_(mover),
+        thresholds_(thresholds),
+        effort_(effort),
+        random_(random),
+        workers_(workers),
+        monitor_(monitor),
+        layout_(mover, thresholds, random) {}
+
+  // Each list of places becomes a team.
+  void seed(const std::vector<std::vector<Place>>& teams) {
+    std::vector<Group> groups;
+    for (const std::vector<Place>& places : teams) add_team(places, groups);
+    lay_out(groups, true);
+  }
+
+  void run(const std::vector<Place>& starts, const Coordinates& coordinates) {
+    // Lengthens a round that was not steady, so that slow relaxation is waited for.
+    constexpr double kLengthening = 1.3;
+    // Beside any precision, and small enough to be found at the next try.
+    constexpr double kMostEdgeError = 1e-3;
+    found.sweeps = effort_.sweeps;
+    found.is_steady = false;
+    for (bool was_closed = false; !found.is_steady;) {
+      const double before = found.log_rate;
+      Round round = run_round();
+      const bool is_closed = round.edge_error < kMostEdgeError && !round.has_open_rival;
+      const bool agrees = std::abs(found.log_rate - before) < thresholds_.steady_change;
+      const bool is_last = is_spent(found.sweeps * found.sweep_cost);
+      bool has_news = false;
+      if (is_closed && !is_last && needs_scouts())
+        has_news = scout(round.groups, starts, coordinates);
+      if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_error, round.has_open_rival, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
+      found.is_steady = is_closed && was_closed && agrees && !has_news;
+      // The last bins are laid when the search is over, and a round is then run on them.
+      lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news));
+      if (is_last || round.is_hopeless) return;
+      if (!found.is_steady && (was_closed || round.was_spreading))
+        found.sweeps = std::ceil(found.sweeps * kLengthening);
+      was_closed = is_closed && !has_news;
+    }
+  }
+
+  Map map;
+  Findings found;
+
+ private:
+  struct Round {
+    std::vector<Group> groups;
+    double edge_error;
+    bool has_open_rival;
+    bool was_spreading;
+    bool is_hopeless;
+  };
+
+  bool is_spent(double more) const { return mover_.cost() + more > effort_.most_cost; }
+
+  // A class that was dropped as too fast matters again if the rate has since risen.
+  bool needs_scouts() const {
+    return !(found.log_rate < found.scouted_at + std::log(thresholds_.rival_ratio) / 2) &&
+           !(found.log_rate == kLogZero && found.scouted_at < -1e299);
+  }
+
+  Room room() const {
+    const bool steps_leap = mover_.shares_clock();
+    double most = thresholds_.most_cells / (steps_leap ? 4 : 1);
+    // A cell must have particles to spare, and the budget room for some hundreds of sweeps.
+    constexpr double kLeastSweeps = 200;
+    most = std::min(most, effort_.most_cost /
+                              (kLeastSweeps * thresholds_.least_quota * mover_.particle_cost()));
+    if (effort_.is_fixed) most = std::min(most, effort_.particles / thresholds_.least_quota);
+    most = std::max(1.0, most);
+    return {effort_.particles, effort_.is_fixed, most,
+            std::min(most / 2, thresholds_.cheap_cells * mover_.cheapness())};
+  }
+
+  void lay_out(const std::vector<Group>& groups, bool lays_bins) {
+    if (lays_bins) layout_.lay_bins(map, groups, room());
+    layout_.fill(map, groups, room());
+    mover_.prepare(map, random_);
+  }
+
+  void add_team(const std::vector<Place>& places, std::vector<Group>& groups) {
+    const auto team = static_cast<Index>(map.teams.size());
+    const Wide share(1 / static_cast<double>(places.size()));
+    // Until it has been seen, a team is taken to lose all that moves.
+    Wide loss(1);
+    if (!mover_.shares_clock())
+      loss = Wide(1e-300 + mover_.engine().process().jump_rate(places[0].state.data()));
+    map.teams.push_back({0, 1, loss});
+    for (const Place& place : places)
+      groups.push_back({place.state, place.phase, {team, share, share, 1}, 0});
+  }
+
+  Round run_round() {
+    Ensemble ensemble(map, mover_, thresholds_, static_cast<std::size_t>(room().most_cells));
+    Tallies tallies(2);
+    const double began = mover_.cost();
+    double sweeps = 0;
+    double tallied = 0;
+    std::size_t opened = 0;
+    for (; sweeps < found.sweeps && (tallied == 0 || !is_spent(0)); ++sweeps) {
+      ensemble.move(random_, workers_);
+      // The first sweeps let the law within cells adjust to their new masses.
+      if (sweeps >= found.sweeps / 4 || is_spent(0)) {
+        ensemble.add_to(tallies);
+        ++tallied;
+      }
+      opened = ensemble.settle(random_);
+      monitor_.poll(mover_.cost() / effort_.most_cost);
+    }
+    tallies.end_sample();
+    found.sweep_cost = (mover_.cost() - began) / sweeps;
+    const Sums sums(ensemble, tallies);
+    exact::Effort effort;
+    effort.needs_right = true;
+    const Solution solution(ensemble, sums, strong_links(ensemble, sums, tallied, thresholds_),
+                            mover_.shares_clock(), effort, monitor_);
+    found.solve_cost = solving_cost(solution);
+    mover_.work.overhead += 3 * found.solve_cost;
+    found.log_rate = solution.log_rate();
+    const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
+    map.teams = appraisal.teams;
+    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_error,
+                appraisal.has_open_rival, opened > 0, is_hopeless(solution)};
+    if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
+      adjust_step(solution, appraisal);
+    return round;
+  }
+
+  // No way out was found, although the search has gone further than any rate could show.
+  bool is_hopeless(const Solution& solution) const {
+    constexpr double kLogNever = -1e4;
+    constexpr double kFruitlessShare = 0.2;
+    return found.log_rate == kLogZero &&
+           (mover_.cost() > kFruitlessShare * effort_.most_cost ||
+            (mover_.sees_rare_moves() && solution.limit->spectrum.slowest.lost.log() < kLogNever &&
+             found.sweeps > 4 * effort_.sweeps));
+  }
+
+  static std::vector<Group> groups_of(const Map& swept, const Solution& solution,
+                                      const Appraisal& appraisal) {
+    const std::vector<std::size_t> firsts = swept.firsts();
+    std::vector<Group> groups;
+    for (std::size_t node = 0; node < solution.cells.size(); ++node) {
+      const Index c = solution.cells[node];
+      const Worth& worth = appraisal.worths[node];
+      if (worth.team == kNone || worth.mass.is_zero() || swept.cells[c].filled == 0) continue;
+      groups.push_back({{swept.state(firsts[c]), swept.state(firsts[c + 1])},
+                        swept.cells[c].phase,
+                        worth,
+                        swept.cells[c].pace.turnover});
+    }
+    return groups;
+  }
+
+  // A counted step should take many particles to another cell, and leave most alive.
+  void adjust_step(const Solution& solution, const Appraisal& appraisal) {
+    constexpr double kMostLost = 0.3;
+    constexpr double kFewestMoved = 0.3;
+    constexpr double kMostMoved = 0.7;
+    Wide moved;
+    Wide total;
+    for (std::size_t node = 0; node < solution.cells.size(); ++node) {
+      moved += appraisal.worths[node].relevance * Wide(solution.chain.moves.total(node));
+      total += appraisal.worths[node].relevance;
+    }
+    const double share = (moved / total).value();
+    const double lost = solution.decay().lost.value();
+    double factor = share < kFewestMoved && lost < kMostLost / 3 ? 2 : 1;
+    if (share > kMostMoved || lost > kMostLost) factor = 0.5;
+    map.step *= factor;
+    for (Team& team : map.teams) team = {0, std::pow(team.growth, factor), team.loss * Wide(factor)};
+  }
+
+  Bulk bulk_of(const std::vector<Group>& groups) const {
+    constexpr std::size_t kDraws = 64;
+    std::vector<double> masses;
+    masses.reserve(groups.size());
+    for (const Group& group : groups)
+      masses.push_back(group.worth.team == 0 ? group.worth.mass.value() : 0);
+    Bulk bulk{{}, std::exp(found.log_rate)};
+    for (const Index drawn : draw_systematic(masses, kDraws, random_)) {
+      const Group& group = groups[drawn];
+      const Count* state = &group.states[random_.below(group.states.size() / map.width) * map.width];
+      bulk.places.push_back({{state, state + map.width}, group.phase});
+    }
+    return bulk;
+  }
+
+  // Adds a team for each party that ended off the map, and an axis for what kept one apart on it.
+  bool scout(std::vector<Group>& groups, const std::vector<Place>& starts,
+             const Coordinates& coordinates) {
+    constexpr double kScoutingShare = 0.2;
+    found.scouted_at = std::fmax(found.log_rate, -1e300);
+    const Bulk bulk = bulk_of(groups);
+    Scouting scouting(mover_, map, thresholds_, random_, monitor_);
+    std::vector<Form> others;
+    std::copy_if(coordinates.others.begin(), coordinates.others.end(), std::back_inserter(others),
+                 [&](const Form& form) { return !map.grid.has_level(form); });
+    const std::vector<Sighting> sightings =
+        scouting.run(bulk, starts, coordinates.losables, others,
+                     kScoutingShare * effort_.most_cost / mover_.event_cost());
+    found.reach = scouting.reach;
+    RowIndex<std::uint64_t> keys(1);
+    std::vector<const Group*> held;
+    const std::vector<Group> known = groups;
+    for (const Group& group : known) {
+      const Wide flow = group.worth.mass * Wide(group.turnover * group.worth.lifetime);
+      if (flow < map.teams[group.worth.team].loss * Wide(thresholds_.link_share)) continue;
+      const std::uint64_t key = map.grid.key_of(group.states.data(), group.phase);
+      if (keys.insert(&key) == held.size()) held.push_back(&group);
+    }
+    const Grid grid = map.grid;
+    found.hidden.clear();
+    std::vector<std::pair<double, const Sighting*>> apart;
+    for (const Sighting& sighting : sightings) {
+      std::vector<Place> off;
+      std::vector<double> gaps;
+      const Party& party = sighting.party;
+      for (std::size_t first = 0; first < party.states.size(); first += map.width) {
+        const Count* state = &party.states[first];
+        const std::uint64_t key = grid.key_of(state, party.phase);
+        const Index id = keys.find(&key);
+        if (id == RowIndex<std::uint64_t>::kAbsent) {
+          off.push_back({{state, state + map.width}, party.phase});
+        } else if (!sighting.form.empty()) {
+          gaps.push_back(value_of(sighting.form, state) - mean_in(*held[id], sighting.form));
+        }
+      }
+      if (2 * off.size() > Scouts::kPaths) add_team(off, groups);
+      if (2 * gaps.size() < Scouts::kPaths || party.is_tired) continue;
+      // A flag that is never seen to change has no spread.
+      constexpr double kLeastDeviation = 0.25;
+      std::sort(gaps.begin(), gaps.end());
+      const double distance = std::abs(gaps[gaps.size() / 2]) /
+                              std::max(kLeastDeviation, bulk.spread_of(sighting.form).deviation);
+      if (distance > thresholds_.slow_distance) apart.emplace_back(distance, &sighting);
+    }
+    return add_slow_axis(apart, groups) || groups.size() > known.size();
+  }
+
+  double mean_in(const Group& group, const Form& form) const {
+    double sum = 0;
+    for (std::size_t first = 0; first < group.states.size(); first += map.width)
+      sum += value_of(form, &group.states[first]);
+    return sum * static_cast<double>(map.width) / static_cast<double>(group.states.size());
+  }
+
+  // One at a time, since it may explain the rest. The scouts are then sent again.
+  bool add_slow_axis(const std::vector<std::pair<double, const Sighting*>>& apart,
+                     std::vector<Group>& groups) {
+    constexpr std::size_t kMostSlowAxes = 3;
+    if (apart.empty()) return false;
+    const auto by_distance = [](const auto& a, const auto& b) { return a.first < b.first; };
+    const Sighting& furthest = *std::max_element(apart.begin(), apart.end(), by_distance)->second;
+    if (slow_axes_ == kMostSlowAxes) {
+      found.hidden = {furthest.form};
+      return false;
+    }
+    ++slow_axes_;
+    map.grid.add(Reading::level, {furthest.form});
+    mover_.prepare(map, random_);
+    std::vector<Place> places;
+    for (std::size_t first = 0; first < furthest.party.states.size(); first += map.width) {
+      const Count* state = &furthest.party.states[first];
+      places.push_back({{state, state + map.width}, furthest.party.phase});
+    }
+    add_team(places, groups);
+    found.scouted_at = kNaN;
+    return true;
+  }
+
+  Mover& mover_;
+  const Thresholds& thresholds_;
+  Effort effort_;
+  Random& random_;
+  Workers& workers_;
+  Monitor& monitor_;
+  Layout layout_;
+  std::size_t slow_axes_ = 0;
+};
+
+}  // namespace qsd::tune

@@ -1,0 +1,72 @@
+// Plain paths from the start, which give a survey its first particles and find any clock.
+#pragma once
+
+#include <map>
+#include <numeric>
+#include <vector>
+
+#include "tune/scouts.h"
+
+namespace qsd::tune {
+
+// Runs for ever longer stages, until each individual has had many events or `most_events` are spent.
+inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& mover, const Map& map,
+                    double most_events) {
+  constexpr double kEventsPerIndividual = 50;
+  constexpr double kLeastIndividuals = 10;
+  constexpr double kGrowth = 1.5;
+  constexpr int kMostStages = 60;
+  const Process& process = mover.engine().process();
+  const std::size_t columns = process.sites() > 0 ? 1 : map.width;
+  const double paths = static_cast<double>(party[0].states.size()) / static_cast<double>(map.width);
+  const double rate = mover.shares_clock() ? 0 : process.jump_rate(party[0].states.data());
+  double stage = rate > 0 ? 1 / rate : map.step;
+  const double before = mover.work.events;
+  for (int i = 0; i < kMostStages && !party[0].is_tired; ++i, stage *= kGrowth) {
+    double individuals = kLeastIndividuals * paths;
+    for (std::size_t k = 0; k < party[0].states.size(); ++k)
+      individuals += k % map.width < columns ? std::abs(party[0].states[k]) : 0;
+    // A step moves every individual.
+    const double wanted = kEventsPerIndividual * (mover.shares_clock() ? 4 * paths : individuals);
+    const double spent = mover.work.events - before;
+    if (spent >= std::min(wanted, most_events)) return;
+    scouts.release(party, process.is_discrete() ? std::floor(stage) : stage, 1, most_events - spent);
+  }
+}
+
+// A state or a coordinate that comes back only at multiples of some number of steps shows a clock.
+// A clock that is not really there does no harm: its phases come out alike.
+inline Index find_period(Party party, const Scouts& scouts, const Map& map, double most_steps) {
+  constexpr std::size_t kEnoughReturns = 64;
+  struct Returns {
+    std::map<std::vector<double>, Index> first_seen;
+    Index divisor = 0;
+    std::size_t count = 0;
+  };
+  std::vector<Returns> all(map.grid.forms.size() + 1);
+  std::vector<Party> parties{std::move(party)};
+  const auto is_known = [](const Returns& one) { return one.divisor == 1; };
+  for (double step = 0; step < most_steps && !std::all_of(all.begin(), all.end(), is_known);
+       ++step) {
+    scouts.release(parties, 1, 1, kInfinity);
+    const auto& [states, time, is_tired] = parties[0];
+    for (const Count* state = states.data(); state != states.data() + states.size();
+         state += map.width) {
+      for (std::size_t i = 0; i < all.size(); ++i) {
+        std::vector<double> seen(state, state + (i == 0 ? map.width : 0));
+        if (i > 0) seen = {value_of(map.grid.forms[i - 1], state)};
+        const Index gap = time - all[i].first_seen.emplace(std::move(seen), time).first->second;
+        all[i].divisor = std::gcd(all[i].divisor, gap);
+        all[i].count += gap > 0 ? 1 : 0;
+      }
+    }
+  }
+  std::uint64_t period = 1;
+  for (const Returns& one : all) {
+    const std::uint64_t both = std::lcm<std::uint64_t>(period, one.divisor);
+    if (one.count >= kEnoughReturns && static_cast<double>(both) < most_steps) period = both;
+  }
+  return static_cast<Index>(period);
+}
+
+}  // namespace qsd::tune
