@@ -69,6 +69,7 @@ after_mapped_run <- function(job, fit, found, waits_left) {
     return(done(job, fit))
   }
   needs <- review_map(fit, waits_left > 0)
+  if (nzchar(Sys.getenv("QD"))) cat("RUN", unlist(log_decay_rate(fit, "exit")), "needs", needs$particles, needs$sweeps, "n", fit$settings$particles, names(fit$findings), "work", work_of(fit, job) * job$event_cost / 1e9, "flux", fit$map$verdicts$log_flux, "t", proc.time()[1], "\n") # DEBUG
   # The next survey takes about half as much as the run.
   affordable <- work_left(job) / (1.5 * work_of(fit, job))
   wanted <- needs$particles * needs$sweeps
@@ -84,7 +85,7 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   effort <- list(
     particles = more * found$particles, sweeps = ceiling(found$sweeps * wanted^share / more)
   )
-  waits_left <- waits_left - (needs$sweeps > needs$particles)
+  waits_left <- waits_left - (shortfall(fit, job) <= 1)
   ask_for_survey(job, effort, map = found$map, function(job, newer) {
     if (is.null(newer)) adopt_saved_run(job) else ask_for_mapped_run(job, newer, waits_left, fit)
   })

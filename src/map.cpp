@@ -22,7 +22,8 @@ Rcpp::List write_forms(const std::vector<Form>& forms) {
   Rcpp::List all;
   for (const Form& form : forms) {
     all.push_back(Rcpp::List::create(Rcpp::Named("column") = one_based(column_of(form, &Term::column)),
-                                     Rcpp::Named("weight") = column_of(form, &Term::weight)));
+                                     Rcpp::Named("weight") = column_of(form, &Term::weight),
+ Rcpp::Named("sites") = column_of(form, &Term::sites)));
   }
   return all;
 }
@@ -43,7 +44,7 @@ Rcpp::List describe_chart(const tune::Chart& chart) {
       Named("period") = chart.is_listed ? chart.law.period : chart.map.period,
       Named("hidden") = hidden, Named("lowest") = column_of(chart.found.reach, &Ends::first),
       Named("highest") = column_of(chart.found.reach, &Ends::second),
-      Named("coarseness") = chart.map.coarseness, Named("is_steady") = chart.found.is_steady,
+      Named("coarseness") = chart.map.coarseness, Named("is_closed") = chart.found.is_closed, Named("is_steady") = chart.found.is_steady,
       Named("log_rate") = chart.found.log_rate);
 }
 
@@ -71,7 +72,7 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
   const double affordable = std::max(1.0, most_cost / kFirstSweeps / mover.particle_cost());
   const Field particles = plan["particles"];
   const Field sweeps = plan["sweeps"];
-  return {particles.is_null() ? std::min(thresholds.first_particles, affordable)
+  return {particles.is_null() ? std::min(thresholds.first_particles, affordable) / static_cast<double>(mover.steps_per_particle())
                               : particles.number(kParticles),
           plan["are_particles_fixed"].flag(),
           std::max(thresholds.first_sweeps, sweeps.is_null() ? 0 : sweeps.number({1, 1e9})),
@@ -81,7 +82,7 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
 Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   using Rcpp::Named;
   // A run has this many of the survey's last rounds.
-  constexpr double kRoundsInRun = 8;
+  constexpr double kRoundsInRun = 4;
   // The error of a listed law is far below the noise that was allowed for.
   constexpr double kListedShare = 0.02;
   const Process& process = engine.process();

@@ -46,7 +46,7 @@ tune::Evidence read_evidence(const Field& fit, const Field& columns) {
   };
   const estimate::Losses losses = read_losses(fit);
   tune::Evidence run{rates.average(fit), rates.pseudo, {}, {}, estimate::rate_quantity(losses).series,
-                     0, 0, kInfinity, map["coarseness"].number(kNonNegative), map["hidden"].size() > 0};
+                     0, 0, kInfinity, map["coarseness"].number(kNonNegative), map["hidden"].size() > 0, map["is_closed"].flag()};
   const std::vector<double> edges = verdict("edge_error");
   const std::vector<double> fluxes = verdict("log_flux");
   const std::vector<double> leads = verdict("log_lead");

@@ -45,8 +45,8 @@ class Evaluator {
     }
   }
 
-  void shift(std::size_t input, std::size_t lane, double amount) const {
-    file_.registers()[input * kRegisterStride + lane] += amount;
+  double shift(std::size_t input, std::size_t lane, double amount) const {
+    return file_.registers()[input * kRegisterStride + lane] += amount;
   }
 
   void run(std::size_t lanes) const { interpreter_(routine_, file_, lanes); }

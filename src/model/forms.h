@@ -12,11 +12,12 @@ namespace qsd {
 
 struct Term {
   bool operator==(const Term& other) const {
-    return column == other.column && weight == other.weight;
+    return column == other.column && weight == other.weight && sites == other.sites;
   }
 
   Index column;
   double weight;
+  Count sites = 0;  // if any, the term counts these bits of the column
 };
 
 // A weighted sum of a state's columns, in rising order of column.
@@ -24,7 +25,11 @@ using Form = std::vector<Term>;
 
 inline double value_of(const Form& form, const Count* state) {
   double value = 0;
-  for (const Term& term : form) value += term.weight * state[term.column];
+  for (const Term& term : form) {
+    const Count cell = state[term.column];
+    value += term.weight *
+             (term.sites == 0 ? cell : __builtin_popcount(static_cast<unsigned>(cell & term.sites)));
+  }
   return value;
 }
 

@@ -8,31 +8,31 @@
 
 #include "model/distributions.h"
 #include "model/failure.h"
+#include "model/forms.h"
 
 namespace qsd {
 
-struct Change {
-  Index species;
-  Count amount;
+// By column: how readily it rises from some state, and how readily it changes.
+struct Liveliness {
+  std::vector<double> rises;
+  std::vector<double> changes;
 };
-
-using Jump = std::vector<Change>;
 
 // In continuous time: a fixed list of jumps, each with a rate in every state.
 class Channels {
  public:
   virtual ~Channels() = default;
 
-  // What each does to the reported columns.
-  virtual const std::vector<Jump>& jumps() const = 0;
+  // What each does to a form.
+  virtual std::vector<double> changes_in(const Form& form) const = 0;
   virtual void take_jump(Count* state, Index channel) const = 0;
 
   // For up to kLanes live states, a row of rates each, and of flags for the jumps that absorb.
   virtual void list_rates(const Count* states, std::size_t count, std::vector<double>& rates,
                           std::vector<std::uint8_t>& absorbs) const = 0;
 
-  // For any one state, invented or absorbed, with no check.
-  virtual std::vector<double> raw_rates(const Count* state) const = 0;
+  // The state may be invented, or absorbed.
+  virtual Liveliness liveliness(const Count* state) const = 0;
 };
 
 inline bool is_count(double value) {

@@ -28,7 +28,6 @@ class Network final : public Process, public Channels {
 
   Network(Graph graph, double beta, double gamma)
       : graph_(std::move(graph)), beta_(beta), gamma_(gamma), band_of_(graph_.nodes()) {
-    for (const Count change : {1, -1}) jumps_.insert(jumps_.end(), graph_.nodes(), {{0, change}});
     std::vector<int> band_of_scale(64, -1);
     for (Index node = 0; node < graph_.nodes(); ++node) {
       const std::size_t degree = graph_.degree(node);
@@ -100,7 +99,20 @@ class Network final : public Process, public Channels {
 
   // Each node's infection, and then each one's recovery.
   const Channels* channels() const override { return this; }
-  const std::vector<Jump>& jumps() const override { return jumps_; }
+
+  std::vector<double> changes_in(const Form& form) const override {
+    std::vector<double> changes(2 * graph_.nodes());
+    for (const Term& term : form) {
+      const Index first = term.sites == 0 ? 0 : (term.column - 1) * kNodesPerCell;
+      const std::size_t end = std::min<std::size_t>(
+          graph_.nodes(), term.sites == 0 ? graph_.nodes() : first + kNodesPerCell);
+      for (Index node = first; node < end; ++node) {
+        if (term.sites == 0 || (term.sites & bit(node)) != 0)
+          changes[graph_.nodes() + node] = -(changes[node] += term.weight);
+      }
+    }
+    return changes;
+  }
 
   void take_jump(Count* state, Index channel) const override {
     flip(state, channel % static_cast<Index>(graph_.nodes()));
@@ -108,20 +120,30 @@ class Network final : public Process, public Channels {
 
   void list_rates(const Count* states, std::size_t count, std::vector<double>& rates,
                   std::vector<std::uint8_t>& absorbs) const override {
-    rates.assign(count * jumps_.size(), 0);
+    rates.assign(count * 2 * graph_.nodes(), 0);
     absorbs.assign(rates.size(), 0);
     for (std::size_t i = 0; i < count; ++i) {
       const Count* state = states + i * width();
-      const std::size_t recoveries = i * jumps_.size() + graph_.nodes();
-      add_rates(state, &rates[i * jumps_.size()], &rates[recoveries]);
+      const std::size_t recoveries = i * 2 * graph_.nodes() + graph_.nodes();
+      add_rates(state, &rates[i * 2 * graph_.nodes()], &rates[recoveries]);
       if (*state == 1) for_each_infected(state, [&](Index node) { absorbs[recoveries + node] = 1; });
     }
   }
 
-  std::vector<double> raw_rates(const Count* state) const override {
-    std::vector<double> rates(jumps_.size());
-    add_rates(state, rates.data(), &rates[graph_.nodes()]);
-    return rates;
+  // No column is a species.
+  Liveliness liveliness(const Count* /*state*/) const override { return {}; }
+
+  const Graph* graph() const override { return &graph_; }
+
+  // The number infected among some nodes, which are in rising order.
+  static Form count_of(const std::vector<Index>& nodes) {
+    Form form;
+    for (const Index node : nodes) {
+      const Index column = 1 + node / kNodesPerCell;
+      if (form.empty() || form.back().column != column) form.push_back({column, 1, 0});
+      form.back().sites |= bit(node);
+    }
+    return form;
   }
 
   Count highest_first_cell() const { return static_cast<Count>(graph_.nodes()); }
@@ -230,7 +252,6 @@ class Network final : public Process, public Channels {
   double gamma_;
   std::vector<std::uint8_t> band_of_;
   std::vector<std::size_t> band_degrees_;
-  std::vector<Jump> jumps_;
 };
 
 }  // namespace qsd

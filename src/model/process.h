@@ -13,6 +13,7 @@ namespace qsd {
 
 class Channels;
 class Draws;
+struct Graph;
 
 // Ways out of a list of states, ordered by source. Two may share a source and a target.
 struct Transitions {
@@ -73,6 +74,7 @@ class Process {
 
   // A state may also say which of some sites, such as a network's nodes, are occupied.
   virtual std::size_t sites() const { return 0; }
+  virtual const Graph* graph() const { return nullptr; }
   virtual void add_to_sites(const Count* /*state*/, double /*weight*/, double* /*sums*/) const {}
 
   // Some processes find transitions and exit rates by listing the outcomes of random draws, which

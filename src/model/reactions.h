@@ -13,6 +13,13 @@
 
 namespace qsd {
 
+struct Change {
+  Index species;
+  Count amount;
+};
+
+using Jump = std::vector<Change>;
+
 // A continuous-time process in which each reaction adds a fixed jump to the counts.
 class Reactions final : public Process, public Channels {
  public:
@@ -31,7 +38,7 @@ class Reactions final : public Process, public Channels {
   }
 
   const Program& program() const { return program_; }
-  const std::vector<Jump>& jumps() const override { return jumps_; }
+  const std::vector<Jump>& jumps() const { return jumps_; }
   bool has_absorption_test() const { return program_.outputs.size() > jumps_.size(); }
 
   std::size_t width() const override { return program_.inputs; }
@@ -125,13 +132,34 @@ class Reactions final : public Process, public Channels {
                   std::vector<std::uint8_t>& absorbs) const override {
     rates = rates_(states, count, width());
     absorbs.assign(rates.size(), 0);
+    if (jumps_.size() <= kLanes && all_stay_live(states, count, rates)) return;
     each_exit(states, count, rates, [&](std::size_t lane, Index reaction) {
       absorbs[lane * jumps_.size() + reaction] = 1;
     });
   }
 
-  std::vector<double> raw_rates(const Count* state) const override {
-    return rates_(state, 1, width());
+  std::vector<double> changes_in(const Form& form) const override {
+    std::vector<double> weights(width());
+    for (const Term& term : form) weights[term.column] = term.weight;
+    std::vector<double> changes(jumps_.size());
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      for (const Change& change : jumps_[reaction])
+        changes[reaction] += weights[change.species] * change.amount;
+    }
+    return changes;
+  }
+
+  Liveliness liveliness(const Count* state) const override {
+    const std::vector<double> rates = rates_(state, 1, width());
+    Liveliness found{std::vector<double>(width()), std::vector<double>(width())};
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      if (!(rates[reaction] > 0)) continue;
+      for (const Change& change : jumps_[reaction]) {
+        found.changes[change.species] += rates[reaction];
+        if (change.amount > 0) found.rises[change.species] += rates[reaction];
+      }
+    }
+    return found;
   }
 
   // The checks below read nothing that changes, so worker threads may call them.
@@ -172,6 +200,63 @@ class Reactions final : public Process, public Channels {
   }
 
  private:
+  // True if no rate or jump is faulty and no jump absorbs, as in most blocks. A few cheap rates that
+  // stay positive show that as well as all of them would.
+  bool all_stay_live(const Count* block, std::size_t lanes, const std::vector<double>& rates) const {
+    if (!witness_) witness_.emplace(test_ ? program_.part(jumps_.size(), 1) : cheap_rates());
+    const std::size_t reactions = jumps_.size();
+    bool is_sound = true;
+    for (const double rate : rates) is_sound &= rate >= 0 && rate < kSurelyFinite;
+    witness_->load(block, lanes, width());
+    for (std::size_t reaction = 0; reaction < reactions && is_sound; ++reaction) {
+      std::array<bool, kLanes> is_bad{};
+      for (const Change& change : jumps_[reaction]) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+          const double count = witness_->shift(change.species, lane, change.amount);
+          is_bad[lane] |= count < 0 || count > kMaxCount;
+        }
+      }
+      witness_->run(lanes);
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        const double value = witness_->output(0, lane);
+        const bool is_live = test_ ? value == 0 : value > 0;
+        is_sound &= rates[lane * reactions + reaction] == 0 || (is_live && !is_bad[lane]);
+      }
+      for (const Change& change : jumps_[reaction]) {
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+          witness_->shift(change.species, lane, -change.amount);
+      }
+    }
+    return is_sound;
+  }
+
+  // The largest of the cheapest rate of each reaction that changes a species.
+  Program cheap_rates() const {
+    Program program = program_;
+    std::vector<double> sizes;
+    for (const Node& node : program.nodes) {
+      double size = 1;
+      for (const Index argument : node.arguments) size += sizes[argument];
+      sizes.push_back(size);
+    }
+    std::vector<Index> cheapest(width(), program.outputs[0]);
+    std::vector<double> least(width(), kInfinity);
+    for (std::size_t reaction = 0; reaction < jumps_.size(); ++reaction) {
+      const Index rate = program.outputs[reaction];
+      for (const Change& change : jumps_[reaction]) {
+        if (sizes[rate] >= least[change.species]) continue;
+        least[change.species] = sizes[rate];
+        cheapest[change.species] = rate;
+      }
+    }
+    program.outputs = {cheapest[0]};
+    for (std::size_t species = 1; species < width(); ++species) {
+      program.nodes.push_back({Op::maximum, {program.outputs[0], cheapest[species]}, 0});
+      program.outputs[0] = static_cast<Index>(program.nodes.size() - 1);
+    }
+    return program;
+  }
+
   // Each round tries one reaction in each lane, in place, so no target is ever written out.
   template <typename Found>
   void each_exit(const Count* block, std::size_t lanes, const std::vector<double>& rates,
@@ -246,10 +331,14 @@ class Reactions final : public Process, public Channels {
     });
   }
 
+  // A few such rates cannot overflow in a sum.
+  static constexpr double kSurelyFinite = 1e300;
+
   Program program_;
   std::vector<Jump> jumps_;
   Evaluator rates_;
   std::optional<Evaluator> test_;
+  mutable std::optional<Evaluator> witness_;
   std::vector<Footprint> reads_;    // by output
   std::vector<Footprint> changes_;  // by reaction
 };

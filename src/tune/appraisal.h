@@ -15,9 +15,10 @@ struct Worth {
   double lifetime = 1;
 };
 
-// From each state of a class, the chance of leaving the class before coming to `peak`. Gives
-// nothing if that would take too long to find.
-inline Vector escape_chances(exact::Block block, Index peak, Monitor& monitor) {
+// From each state of a class, the chance of leaving the class before coming to `peak`: by any
+// way, and by any but the open edge. Gives nothing if that would take too long to find.
+inline std::pair<Vector, Vector> escape_chances(exact::Block block, Vector known, Index peak,
+                                                Monitor& monitor) {
   constexpr double kMostWork = 1e9;
   exact::Moves moves;
   for (Index i = 0; i < block.size(); ++i) {
@@ -25,7 +26,7 @@ inline Vector escape_chances(exact::Block block, Index peak, Monitor& monitor) {
     moves.end_row();
   }
   Vector exits = block.leak;
-  exits[peak] = Wide();
+  exits[peak] = known[peak] = Wide();
   block.leak[peak] = Wide(1);
   block.moves = std::move(moves);
   const exact::Moves reversed = block.moves.reversed();
@@ -33,7 +34,7 @@ inline Vector escape_chances(exact::Block block, Index peak, Monitor& monitor) {
   if (!plan) return {};
   exact::Resolvent resolvent(block, reversed, *plan, monitor);
   resolvent.factor(Vector(block.size(), Wide(1)), block.leak);
-  return resolvent.solve_right(exits);
+  return {resolvent.solve_right(exits), resolvent.solve_right(known)};
 }
 
 class Appraisal {
@@ -41,7 +42,7 @@ class Appraisal {
   // `before` holds the teams as they were when the sweeps began.
   Appraisal(const Solution& solution, const Map& map, const std::vector<Team>& before,
             const Thresholds& thresholds, Monitor& monitor)
-      : worths(solution.cells.size()), solution_(solution), spectrum_(solution.limit->spectrum) {
+      : worths(solution.cells.size()), solution_(solution), spectrum_(solution.limit->spectrum), exit_chances_(worths.size(), Wide(1)) {
     const exact::Classes& classes = spectrum_.classes;
     teams.push_back(team_of(spectrum_.slowest));
     for (std::size_t c = 0; c < classes.count(); ++c) {
@@ -60,7 +61,9 @@ class Appraisal {
 
   std::vector<Worth> worths;  // by node
   std::vector<Team> teams;
-  // How much of the decay rate the open edge may hide.
+  // As shares of the decay rate: the flow across the open edge, and the part of it that would be
+  // absorbed if the states past the edge were like those before it.
+  double edge_flow = 0;
   double edge_error = 0;
   // Whether some other class may prove slower once its own edge is further out.
   bool has_open_rival = false;
@@ -105,12 +108,20 @@ class Appraisal {
     const auto peak =
         static_cast<Index>(std::max_element(lasting.begin(), lasting.end()) - lasting.begin());
     const exact::Block block = classes.block(c, solution_.chain);
-    const Vector escapes = left.size() > 1 ? escape_chances(block, peak, monitor) : Vector{};
+    Vector known = classes.gather(c, solution_.exits);
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      solution_.chain.moves.each(classes.member(c, i), [&](Index target, double rate) {
+        if (classes.of(target) != c) known[i] += Wide(rate);
+      });
+    }
+    const auto [escapes, exits] =
+        left.size() > 1 ? escape_chances(block, known, peak, monitor) : std::pair<Vector, Vector>{};
     for (std::size_t i = 0; i < left.size(); ++i) {
       const Wide passes = left[i] * (Wide(block.moves.total(i)) + block.leak[i]) *
                           (escapes.empty() ? Wide(1) : escapes[i]) / spectrum_.decays[c].lost;
       Worth& worth = worths[classes.member(c, i)];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
+      if (!exits.empty()) exit_chances_[classes.member(c, i)] = exits[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }
   }
@@ -120,6 +131,7 @@ class Appraisal {
   void judge_edge(const Map& map, const Thresholds& thresholds) {
     constexpr double kLongLife = 2;
     constexpr double kClosingShare = 0.1;
+    const std::vector<std::size_t> firsts = map.firsts();
     double squares = 0;
     for (const Worth& worth : worths) {
       const double lasting = (worth.mass * Wide(worth.lifetime)).value();
@@ -130,8 +142,14 @@ class Appraisal {
       if (worth.team == kNone) continue;
       const Wide share = worth.mass * Wide(worth.lifetime) / teams[worth.team].loss;
       const double spread = worth.lifetime > kLongLife ? std::max(1.0, 1 / squares) : 1;
-      if (worth.team == 0) edge_error += (share * solution_.edges[node]).value() * spread;
-      const double turnover = map.cells[solution_.cells[node]].pace.turnover;
+      const Cell& cell = map.cells[solution_.cells[node]];
+      const double turnover = cell.pace.turnover;
+      const bool is_beyond = cell.filled > 0 && map.grid.is_beyond(map.state(firsts[solution_.cells[node]]));
+      const Wide flow = share * (is_beyond ? Wide(turnover) : solution_.edges[node]) * Wide(spread);
+      if (worth.team == 0) {
+        edge_flow += flow.value();
+        edge_error += (worth.lifetime > kLongLife ? flow : flow * exit_chances_[node]).value();
+      }
       if ((share * Wide(turnover)).value() < kClosingShare * thresholds.search_share)
         worth.team = kNone;
     }
@@ -139,6 +157,7 @@ class Appraisal {
 
   const Solution& solution_;
   const exact::Spectrum& spectrum_;
+  Vector exit_chances_;  // by node
 };
 
 }  // namespace qsd::tune

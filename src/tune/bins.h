@@ -39,6 +39,12 @@ class Profile {
     return edges;
   }
 
+  // Whether some bins would be wider than 1 at the usual coarseness.
+  bool is_wide() const {
+    return std::any_of(stretches_.begin(), stretches_.end(),
+                       [&](const auto& stretch) { return width_at(stretch.first, 1, 1) > 1; });
+  }
+
  private:
   struct Stretch {
     double high = -kInfinity;
@@ -46,7 +52,7 @@ class Profile {
     Wide squares;
   };
 
-  // Zero has a bin of its own, and a count's noise is about its square root.
+  // Zero has a bin of its own.
   double width_at(double x, double coarseness, double narrowest) const {
     // Far from any particle, bins grow so that there are never too many.
     constexpr double kBinsInGap = 64;
@@ -59,7 +65,7 @@ class Profile {
     }
     const Stretch& stretch = nearest->second;
     const double slope = std::max(std::sqrt((stretch.squares / stretch.weight).value()),
-                                  1 / std::sqrt(1 + std::abs(x)));
+                                  least_slope(x));
     const double width = std::max({coarseness / slope, distance / kBinsInGap, narrowest});
     return std::exp2(std::floor(std::log2(std::clamp(width, 1.0, std::max(1.0, std::abs(x))))));
   }

@@ -7,6 +7,7 @@
 #include <set>
 #include <vector>
 
+#include "tune/communities.h"
 #include "tune/losable.h"
 
 namespace qsd::tune {
@@ -45,6 +46,10 @@ class Coordinates {
   // `map` has the start as its particles, and no axis yet.
   Coordinates(const Map& map, Mover& mover, const Thresholds& thresholds, Random& random)
       : map_(map), mover_(mover), random_(random), is_covered_(map.width) {
+    if (const Graph* graph = mover.engine().process().graph()) {
+      add_parts(*graph, thresholds);
+      return;
+    }
     const Outline outline = mover.engine().process().outline();
     const std::vector<Form> tested = distinct(outline.tested, in_whole_numbers);
     std::vector<Form> read = distinct(outline.read, signs_of);
@@ -79,6 +84,32 @@ class Coordinates {
   static constexpr std::size_t kFew = 3;
   static constexpr std::size_t kManyValues = 24;
   static constexpr std::size_t kMostAxes = 12;
+
+  // A network's communities are coordinates if a cell for each of their counts is cheap, and are
+  // left to the scouts if not. Parts that cannot reinfect each other always are.
+  void add_parts(const Graph& graph, const Thresholds& thresholds) {
+    const std::vector<Nodes> components = components_of(graph, kMostAxes);
+    const std::vector<Nodes> communities =
+        communities_of(graph, components, kFew + 1, thresholds.weak_cut, random_);
+    double cells = 1;
+    for (const Nodes& nodes : communities) {
+      cells *= static_cast<double>(nodes.size() + 1);
+      if (communities.size() > 1) losables.push_back(Network::count_of(nodes));
+    }
+    const bool are_cheap = cells < thresholds.most_cells / 2;
+    std::vector<Form> parts;
+    std::size_t covered = 0;
+    for (const Nodes& nodes : are_cheap ? communities : components) {
+      parts.push_back(Network::count_of(nodes));
+      covered += nodes.size();
+    }
+    const bool are_few = parts.size() <= (are_cheap ? kFew + 1 : kFew);
+    if (parts.size() <= 1 || !are_few || covered < graph.nodes()) grid.add(Reading::level, {{{0, 1}}});
+    for (std::size_t i = 0; i < parts.size() && parts.size() > 1 && are_few; ++i)
+      grid.add(Reading::level, {parts[i]});
+    if (!are_few) grid.add(Reading::survivors, parts);
+    others = losables;
+  }
 
   // How many values the form takes near the start, up to kManyValues.
   std::size_t values_of(Form form) {

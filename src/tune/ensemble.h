@@ -33,9 +33,8 @@ struct Tallies {
 
 class Ensemble {
  public:
-  // No cell is opened once `most_cells` are.
-  Ensemble(Map start, Mover& mover, const Thresholds& thresholds, std::size_t most_cells)
-      : map(std::move(start)), mover_(mover), thresholds_(thresholds), most_cells_(most_cells) {
+  Ensemble(Map start, Mover& mover, const Thresholds& thresholds)
+      : map(std::move(start)), mover_(mover), thresholds_(thresholds) {
     const std::vector<std::size_t> firsts = map.firsts();
     for (std::size_t c = 0; c < map.cells.size(); ++c) {
       if (outcomes.cell_of(map.grid.key_of(map.state(firsts[c]), map.cells[c].phase)) != c)
@@ -43,6 +42,7 @@ class Ensemble {
       units.push_back({map.cells[c].mass});
     }
     open_cells = map.cells.size();
+    mover.forget_cells();
   }
 
   // The outcomes stay until the next move.
@@ -86,14 +86,14 @@ class Ensemble {
       add(tallies.exits, c, weights[c] * outcomes.exits[c]);
     }
     for (const Index link : outcomes.used) {
-      add(tallies.flows, link, weights[outcomes.links[link].source] * outcomes.links[link].flow);
+      add(tallies.flows, link, weights[outcomes.links[link].source] * outcomes.links[link].tallied);
     }
   }
 
-  // Returns the number of cells that it opened.
-  std::size_t settle(Random& random) {
+  // Opens cells until `most_cells` are open, and returns how many it did.
+  std::size_t settle(Random& random, std::size_t most_cells = 0) {
     const std::vector<Cell> before = map.cells;
-    const std::vector<Index> opened = most_cells_ > 0 ? open_cells_in_reach() : std::vector<Index>{};
+    const std::vector<Index> opened = most_cells > 0 ? open_cells_in_reach(most_cells) : std::vector<Index>{};
     const std::vector<double> scales = weigh_arrivals(before);
     redraw(before, scales, random);
     if (!opened.empty()) {
@@ -113,6 +113,7 @@ class Ensemble {
   void exchange(Archive& archive) {
     archive.part("map", map);
     archive.part("outcomes", outcomes);
+    archive.part("mover", mover_);
     units.resize(map.cells.size());
     Map::exchange_wides(archive, "units", units, &Unit::mass);
   }
@@ -127,6 +128,13 @@ class Ensemble {
   std::size_t open_cells = 0;
 
  private:
+  struct Offer {
+    Index cell;
+    Index state;
+    Index channel;
+    double due;  // in particles
+  };
+
   // Of a flow beside all that its team loses, allowing for how long its paths go on to live.
   double share_of(const Link& link) const {
     const Cell& source = map.cells[link.source];
@@ -134,7 +142,7 @@ class Ensemble {
   }
 
   // A cell goes to the team to which it matters, so that a well is searched from its own floor.
-  std::vector<Index> open_cells_in_reach() {
+  std::vector<Index> open_cells_in_reach(std::size_t most_cells) {
     // Slowly, because the flow at a front that is advancing says little.
     constexpr double kMemory = 0.7;
     std::vector<Wide> losses(map.teams.size());
@@ -163,7 +171,7 @@ class Ensemble {
     for (const auto& [share, id] : wanted) {
       const Link& link = outcomes.links[id];
       Cell& target = map.cells[link.target];
-      if (is_taken[link.target] || (target.quota == 0 && open_cells >= most_cells_)) continue;
+      if (is_taken[link.target] || (target.quota == 0 && open_cells >= most_cells)) continue;
       is_taken[link.target] = true;
       if (target.quota == 0) ++open_cells;
       const Cell& source = before[link.source];
@@ -189,7 +197,7 @@ class Ensemble {
     }
     const auto arrives = [&](const Link& link) {
       const Cell& target = map.cells[link.target];
-      return target.quota > 0 && target.team == before[link.source].team;
+      return link.flow > 0 && target.quota > 0 && target.team == before[link.source].team;
     };
     for (const Index id : outcomes.used) {
       const Link& link = outcomes.links[id];
@@ -227,24 +235,39 @@ class Ensemble {
     const std::size_t width = map.width;
     map.states.resize(total * width);
     const Channels* channels = mover_.engine().process().channels();
-    const auto offer = [&](Index cell, Index state, Index channel, double due) {
-      Slots& own = slots[cell];
-      for (own.due += due; own.next < own.due && own.next < own.end; ++own.next) {
-        Count* copy = &map.states[own.next * width];
-        for (std::size_t k = 0; k < width; ++k) copy[k] = outcomes.states[state * width + k];
-        if (channel != kNone) channels->take_jump(copy, channel);
-      }
-    };
     // The margin keeps rounding from leaving a cell's last place empty.
     constexpr double kMargin = 1 + 1e-9;
+    for (const Offer& offer : offers_in_order(before, scales)) {
+      Slots& own = slots[offer.cell];
+      for (own.due += kMargin * offer.due; own.next < own.due && own.next < own.end; ++own.next) {
+        Count* copy = &map.states[own.next * width];
+        for (std::size_t k = 0; k < width; ++k) copy[k] = outcomes.states[offer.state * width + k];
+        if (offer.channel != kNone) channels->take_jump(copy, offer.channel);
+      }
+    }
+  }
+
+  // The idle particles and the outcomes, by rank.
+  const std::vector<Offer>& offers_in_order(const std::vector<Cell>& before,
+                                            const std::vector<double>& scales) {
+    std::vector<std::uint8_t>& ranks = outcomes.ranks;
+    std::size_t particles = 0;
+    for (const Cell& cell : before) particles += cell.filled;
+    ranks.resize(particles);
+    std::array<Index, kRanks + 1> next{};
+    for (const std::uint8_t rank : ranks) ++next[rank + 1U];
+    for (const Outcome& one : outcomes.all) ++next[ranks[one.particle] + 1U];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    offers_.resize(next.back());
     for (Index c = 0, particle = 0; c < before.size(); ++c) {
       for (Index i = 0; i < before[c].filled; ++i, ++particle)
-        offer(c, particle, kNone, kMargin * scales[outcomes.links.size() + c]);
+        offers_[next[ranks[particle]]++] = {c, particle, kNone, scales[outcomes.links.size() + c]};
     }
     for (const Outcome& one : outcomes.all) {
-      offer(outcomes.links[one.link].target, one.state, one.channel,
-            kMargin * one.weight * scales[one.link]);
+      offers_[next[ranks[one.particle]]++] = {outcomes.links[one.link].target, one.state, one.channel,
+                                              one.weight * scales[one.link]};
     }
+    return offers_;
   }
 
   void rescale_teams() {
@@ -256,8 +279,8 @@ class Ensemble {
   }
 
   Mover& mover_;
+  std::vector<Offer> offers_;
   Thresholds thresholds_;
-  std::size_t most_cells_;
 };
 
 }  // namespace qsd::tune

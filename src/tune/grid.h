@@ -70,6 +70,20 @@ struct Axis {
   std::vector<Index> lookup;  // the bins of the first whole numbers from the lowest edge
 };
 
+// A count's noise is about its square root, so no stretch longer than that counts as flat.
+inline double least_slope(double x) { return 1 / std::sqrt(1 + std::abs(x)); }
+
+inline void exchange_forms(Archive& archive, std::vector<Form>& forms) {
+  std::size_t count = forms.size();
+  archive("forms", count);
+  forms.resize(count);
+  for (std::size_t i = 0; i < count; ++i) {
+    archive("columns." + std::to_string(i), forms[i], &Term::column);
+    archive("weights." + std::to_string(i), forms[i], &Term::weight);
+    archive("sites." + std::to_string(i), forms[i], &Term::sites);
+  }
+}
+
 struct Grid {
   void evaluate(const Count* state, double* values) const {
     for (std::size_t i = 0; i < forms.size(); ++i) values[i] = value_of(forms[i], state);
@@ -97,6 +111,24 @@ struct Grid {
     return key(values.data(), phase);
   }
 
+  // Whether the state's cell has one value of each coordinate.
+  bool is_narrow(const Count* state) const {
+    const std::vector<double> at = coordinates(state);
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      if (axes[k].width(axes[k].bin(at[k])) > 1) return false;
+    }
+    return true;
+  }
+
+  // Whether the state lies past the last edge of some axis.
+  bool is_beyond(const Count* state) const {
+    const std::vector<double> at = coordinates(state);
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      if (at[k] < axes[k].edges.front() || at[k] >= axes[k].edges.back()) return true;
+    }
+    return false;
+  }
+
   bool has_level(const Form& form) const {
     return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) {
       return axis.reading == Reading::level && forms[axis.forms[0]] == form;
@@ -115,14 +147,10 @@ struct Grid {
   }
 
   void exchange(Archive& archive) {
-    std::vector<std::size_t> sizes{forms.size(), axes.size()};
-    archive("sizes", sizes);
-    forms.resize(sizes.at(0));
-    axes.resize(sizes.at(1));
-    for (std::size_t i = 0; i < forms.size(); ++i) {
-      archive("columns." + std::to_string(i), forms[i], &Term::column);
-      archive("weights." + std::to_string(i), forms[i], &Term::weight);
-    }
+    exchange_forms(archive, forms);
+    std::size_t count = axes.size();
+    archive("axes", count);
+    axes.resize(count);
     for (std::size_t i = 0; i < axes.size(); ++i) {
       archive("reading." + std::to_string(i), axes[i].reading);
       archive("forms." + std::to_string(i), axes[i].forms);

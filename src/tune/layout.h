@@ -30,8 +30,10 @@ class Layout {
   Layout(Mover& mover, const Thresholds& thresholds, Random& random)
       : mover_(mover), thresholds_(thresholds), random_(random) {}
 
-  // The finest bins that there is room for.
-  void lay_bins(Map& map, const std::vector<Group>& groups, const Room& room) const {
+  // The finest bins that there is room for. While a search is spreading in several directions, the
+  // room that seems to be there would be gone within a round.
+  void lay_bins(Map& map, const std::vector<Group>& groups, const Room& room,
+                bool is_spreading) const {
     // The search needs room to go on, and a map that has just been coarsened is not refined again.
     constexpr double kFullShare = 0.6;
     constexpr double kRefiningShare = 0.4;
@@ -40,7 +42,9 @@ class Layout {
     std::vector<std::vector<double>> widths;
     const std::vector<Profile> profiles = profiles_of(map, groups, widths);
     const double before = map.coarseness;
-    for (double coarseness = 0;; coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
+    const auto is_wide = [](const Profile& profile) { return profile.is_wide(); };
+    const bool is_broad = std::count_if(profiles.begin(), profiles.end(), is_wide) > 1;
+    for (double coarseness = is_spreading && is_broad ? std::max(1.0, before) : 0;; coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
       map.coarseness = coarseness;
       for (std::size_t k = 0; k < profiles.size(); ++k) {
         Axis& axis = map.grid.axes[k];
@@ -67,7 +71,9 @@ class Layout {
     const auto cells = static_cast<double>(pools.size());
     double least = std::max(1.0, std::floor(thresholds_.least_quota));
     if (room.is_fixed) least = std::min(least, std::floor(room.particles / cells));
-    const double spare = room.particles - (room.is_fixed ? least * cells : 0);
+    // The cells that are there only to be sure get at most half of the particles.
+    const double spare =
+        room.is_fixed ? room.particles - least * cells : std::max(room.particles, least * cells);
     Wide total;
     for (const Pool& pool : pools) total += pool.relevance;
     map.cells.clear();

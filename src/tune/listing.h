@@ -38,11 +38,13 @@ class Lister {
   std::optional<Listing> run(const exact::Start& start, double tolerance, const Doubt& doubt) {
     if (!list(start)) return std::nullopt;
     const std::size_t size = space_.chain.size();
-    if (size == space_.states.size()) return solve(size, true);
+    const bool is_whole = size == space_.states.size();
+    if (is_whole && (most_states_ == kInfinity || plan_of(space_.chain, kQuickWork)))
+      return solve(size, true);
     std::optional<Listing> last;
-    for (const std::size_t part : {size / 64, size / 16, size / 4, size}) {
-      if (part < start.probs.size()) continue;
-      std::optional<Listing> found = solve(part, false);
+    for (std::size_t divisor = kFirstDivisor; divisor > (is_whole ? 1 : 0); divisor /= 2) {
+      if (size / divisor < start.probs.size()) continue;
+      std::optional<Listing> found = solve(size / divisor, false);
       if (is_too_dear_) break;
       if (found && last) {
         found->error = std::max(found->error, distance(*last, *found));
@@ -50,13 +52,21 @@ class Lister {
       }
       last = std::move(found);
     }
-    return std::nullopt;
+    return is_whole ? solve(size, true) : std::nullopt;
   }
 
  private:
+  static constexpr std::size_t kFirstDivisor = 64;
+  // In multiplications: what takes no longer than scouting would.
+  static constexpr double kQuickWork = 1e7;
   // In nanoseconds.
   static constexpr double kMoveCost = 60;
   static constexpr double kProductCost = 2;
+
+  std::optional<exact::Plan> plan_of(const exact::Chain& chain, double most_work) const {
+    return exact::plan_elimination(chain.moves, chain.moves.reversed(), std::min(most_work, 1e18),
+                                   monitor_);
+  }
 
   bool list(const exact::Start& start) {
     // In discrete time a state has many moves, and each many outcomes.
@@ -110,11 +120,12 @@ class Lister {
   std::optional<Listing> solve(std::size_t size, bool is_whole) {
     // A part of a chain is worth only an elimination that is about as quick as its listing.
     constexpr double kProductsPerState = 5e3;
+    constexpr double kMovesToSweep = 10;
     const exact::Chain chain = first_states(size);
     const double most_work = std::min(kProductsPerState * most_states_, most_cost_ / kProductCost);
-    const auto plan = exact::plan_elimination(chain.moves, chain.moves.reversed(),
-                                              std::min(most_work, 1e18), monitor_);
-    is_too_dear_ = !plan && !is_whole;
+    const auto plan = plan_of(chain, most_work);
+    const bool can_sweep = static_cast<double>(chain.moves.count()) < kMovesToSweep * most_states_;
+    is_too_dear_ = !plan && !(is_whole && can_sweep);
     if (is_too_dear_) return std::nullopt;
     exact::Effort effort;
     // Where sweeps fail, sampling is quicker than an elimination that was too dear to plan.

@@ -3,7 +3,7 @@
 #pragma once
 
 #include <algorithm>
-#include <set>
+#include <map>
 #include <vector>
 
 #include "exact/classes.h"
@@ -13,12 +13,12 @@ namespace qsd::tune {
 
 // The sum of every column that is in any of the forms.
 inline Form total_of(const std::vector<Form>& forms) {
-  std::set<Index> columns;
+  std::map<Index, Count> columns;
   for (const Form& form : forms) {
-    for (const Term& term : form) columns.insert(term.column);
+    for (const Term& term : form) columns[term.column] |= term.sites;
   }
   Form total;
-  for (const Index column : columns) total.push_back({column, 1});
+  for (const auto& [column, sites] : columns) total.push_back({column, 1, sites});
   return total;
 }
 
@@ -29,7 +29,6 @@ class Losable {
       : mover_(mover), rare_ratio_(thresholds.rare_ratio), probes_(2) {
     // Each species costs a trial of the whole model.
     constexpr std::size_t kMostToTellApart = 64;
-    if (mover.engine().process().sites() > 0) return;
     for (std::size_t k = 0; k < map.width; ++k) {
       probes_[0].push_back(std::max(map.state(0)[k], 1));
       probes_[1].push_back(1);
@@ -63,11 +62,11 @@ class Losable {
 
   // The largest part of some species that nothing outside it readily refills.
   Form closed_part(Form part) const {
-    const std::vector<double> changes = mover_.liveliness(probes_[1].data()).second;
+    const std::vector<double> changes = mover_.liveliness(probes_[1].data()).changes;
     for (std::size_t before = 0; !part.empty() && before != part.size();) {
       before = part.size();
       for (const std::vector<Count>& probe : probes_) {
-        const std::vector<double> rises = mover_.liveliness(emptied(probe, part).data()).first;
+        const std::vector<double> rises = mover_.liveliness(emptied(probe, part).data()).rises;
         const auto is_refilled = [&](const Term& term) {
           return rises[term.column] > rare_ratio_ * changes[term.column];
         };

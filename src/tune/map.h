@@ -13,9 +13,10 @@ using exact::Wide;
 
 // Each cell runs on its own clock, so that fast and slow ones cost the same.
 struct Pace {
-  double leg_rate = 0;  // a particle runs for an exponential time of this rate; 0 for one jump
+  double leg_rate = 0;  // a particle runs for the inverse of this; 0 for one jump
   double rare = 0;      // jumps with a lower rate are not left to chance
   double turnover = 1;  // about how many sweeps make a unit of the cell's time
+  bool tallies_rates = false;
 };
 
 struct Cell {
@@ -70,6 +71,7 @@ struct Map {
     archive("leg_rates", paces, &Pace::leg_rate);
     archive("rares", paces, &Pace::rare);
     archive("turnovers", paces, &Pace::turnover);
+    archive("tallies_rates", paces, &Pace::tallies_rates);
     for (std::size_t i = 0; i < cells.size(); ++i) cells[i].pace = paces.at(i);
     archive("decays", teams, &Team::decay);
     archive("growths", teams, &Team::growth);

@@ -31,7 +31,7 @@ class MapObserver final : public Observer {
   MapObserver(Map map, std::unique_ptr<Mover> own_mover, const Thresholds& thresholds,
               const Recording& recording, Monitor& monitor)
       : mover(std::move(own_mover)),
-        ensemble(std::move(map), *mover, thresholds, 0),
+        ensemble(std::move(map), *mover, thresholds),
         thresholds_(thresholds),
         monitor_(monitor),
         most_seen_(std::min(kMostSeen, recording.most_rows / static_cast<std::size_t>(kMostSamples * 1.25) + 1)),

@@ -13,15 +13,21 @@ namespace qsd::tune {
 
 using exact::kNone;
 
+constexpr std::size_t kRanks = 32;
+
 struct Link {
   Index source;
   Index target;
-  double flow = 0;  // in this sweep
+  // In this sweep: what is carried along it, and what the small chain is told.
+  double flow = 0;
+  double tallied = 0;
+  bool is_used = false;
 };
 
 struct Outcome {
   Index link;
   Index state;    // among the sweep's
+  Index particle;
   Index channel;  // a jump that is made only if the outcome is drawn, or kNone
   double weight;
 };
@@ -41,7 +47,7 @@ class Outcomes {
     states = particles;
     all.clear();
     stays.clear();
-    for (const Index link : used) links[link].flow = 0;
+    for (const Index link : used) links[link] = {links[link].source, links[link].target};
     used.clear();
     exits.assign(cells(), 0);
   }
@@ -49,17 +55,23 @@ class Outcomes {
   std::size_t cells() const { return cell_keys_.size(); }
   Index cell_of(std::uint64_t key) { return cell_keys_.insert(&key); }
 
-  void add(Index source, std::uint64_t key, Index state, Index channel, double weight) {
+  Index link(Index source, std::uint64_t key) {
+    const std::uint64_t both = key * kSecondMultiplier + source;
+    const Index id = link_keys_.insert(&both);
+    if (id == links.size()) links.push_back({source, cell_of(key)});
+    if (!std::exchange(links[id].is_used, true)) used.push_back(id);
+    return id;
+  }
+
+  void carry(Index link, Index particle, Index state, Index channel, double weight) {
     // The inverse of a weight must fit a double, with room for a quota.
     constexpr double kLeastWeight = 1e-290;
     if (!(weight > kLeastWeight)) return;
-    const std::uint64_t both = key * kSecondMultiplier + source;
-    const Index link = link_keys_.insert(&both);
-    if (link == links.size()) links.push_back({source, cell_of(key)});
-    if (links[link].flow == 0) used.push_back(link);
     links[link].flow += weight;
-    all.push_back({link, state, channel, weight});
+    all.push_back({link, state, particle, channel, weight});
   }
+
+  void tally(Index link, double weight) { links[link].tallied += weight; }
 
   // What is numbered must come back in the same order.
   void exchange(Archive& archive) {
@@ -73,8 +85,11 @@ class Outcomes {
   std::vector<Outcome> all;
   std::vector<Stay> stays;
   std::vector<double> exits;  // by cell
+  // By particle, if the mover can tell: its rank in kRanks by how its next moves lean, beside those
+  // of others in the same cell.
+  std::vector<std::uint8_t> ranks;
   std::vector<Link> links;
-  std::vector<Index> used;  // the links with a flow
+  std::vector<Index> used;  // the links that this sweep asked for
   // The weight of a step that ends in no valid state, and what was wrong with it.
   std::vector<std::pair<Link, Failure>> faults;
 

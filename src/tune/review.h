@@ -42,6 +42,7 @@ struct Evidence {
   double log_lead;
   double coarseness;
   bool has_hidden;
+  bool is_closed;
 };
 
 struct Doubt {
@@ -73,7 +74,7 @@ inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
     doubts.push_back({"concentrated", -1, carriers, static_cast<double>(stretches.size())});
   if (run.mismatch > thresholds.most_mismatch)
     doubts.push_back({"map_disagrees", -1, std::exp(run.mismatch)});
-  if (run.edge_error > precision) doubts.push_back({"open_edge", -1, run.edge_error});
+  if (run.edge_error > precision || !run.is_closed) doubts.push_back({"open_edge", -1, run.edge_error});
   if (run.coarseness > thresholds.steepest_cell) doubts.push_back({"coarse_map"});
   if (run.has_hidden) doubts.push_back({"hidden_quantity"});
   if (run.log_lead < kTieErrors * run.log_rate.se) doubts.push_back({"tied_classes"});
@@ -91,13 +92,17 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
   // A run is repeated on weaker evidence than it takes to warn, so that a chosen one is silent.
   constexpr estimate::DriftLevel kLevel{1e-3, 5};
   // Makes the next run likely to pass, so that passing selects nothing.
-  constexpr double kMargin = 2;
+  constexpr double kMargin = 1.5;
   constexpr double kLeastFactor = 3;
-  constexpr double kMostFactor = 40;
+  constexpr double kMostFactor = 16;
+  constexpr double kFewestIndependent = 8;
+  // An error this far within the precision can be several times too small, and do no harm.
+  constexpr double kSlightShortfall = 0.04;
   if (estimate::is_unknown(run.log_rate)) return {};
   double factor = 1;
   const double shortfall = estimate::square(run.log_rate.se / precision);
-  if (!(shortfall <= 1)) factor = std::fmin(std::max(kMargin * shortfall, kMargin), kMostFactor);
+  // A rough error says little of how much is needed, and a sure one is followed.
+  if (!(shortfall <= 1)) factor = std::fmin(kMargin * shortfall, kMostFactor * run.log_rate.df / 4);
   Needs needs;
   for (const Doubt& doubt : doubts_of(run, precision, kLevel, thresholds)) {
     const std::string_view cause = doubt.cause;
@@ -105,7 +110,13 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
     if (cause == "concentrated" || cause == "map_disagrees" || (cause == "open_edge" && may_wait))
       factor = std::max(factor, kLeastFactor);
   }
-  needs.sweeps = std::max(needs.sweeps, std::cbrt(factor));
+  // Until the batches are nearly independent, the error is itself uncertain, and time helps most.
+  const double independent =
+      std::fmin(kBatches, estimate::effective_samples(estimate::mean_over_replicates(run.log_rates)));
+  if (may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall)
+    factor = std::max(factor, kLeastFactor);
+  const double longer = std::max(std::cbrt(factor), kBatches / independent);
+  needs.sweeps = std::max(needs.sweeps, std::min(factor, longer));
   needs.particles = std::max(1.0, factor / needs.sweeps);
   return needs;
 }

@@ -24,6 +24,7 @@ struct Findings {
   double solve_cost = 0;
   double sweeps = 0;
   double scouted_at = kNaN;  // the log rate when the scouts were last sent
+  bool is_closed = false;  // the search found nothing more to open
   bool is_steady = false;
   std::vector<Form> hidden;  // slow forms for which the grid had no room
   std::vector<std::pair<double, double>> reach;
@@ -34,13 +35,7 @@ struct Findings {
     scouted_at = known.at(0) == 0 ? kNaN : known.at(1);
     archive("lows", reach, &std::pair<double, double>::first);
     archive("highs", reach, &std::pair<double, double>::second);
-    std::size_t count = hidden.size();
-    archive("hidden", count);
-    hidden.resize(count);
-    for (std::size_t i = 0; i < count; ++i) {
-      archive("columns." + std::to_string(i), hidden[i], &Term::column);
-      archive("weights." + std::to_string(i), hidden[i], &Term::weight);
-    }
+    exchange_forms(archive, hidden);
   }
 };
 
@@ -61,29 +56,30 @@ class Survey {
   void seed(const std::vector<std::vector<Place>>& teams) {
     std::vector<Group> groups;
     for (const std::vector<Place>& places : teams) add_team(places, groups);
-    lay_out(groups, true);
+    lay_out(groups, true, true);
   }
 
   void run(const std::vector<Place>& starts, const Coordinates& coordinates) {
     // Lengthens a round that was not steady, so that slow relaxation is waited for.
     constexpr double kLengthening = 1.3;
-    // Beside any precision, and small enough to be found at the next try.
-    constexpr double kMostEdgeError = 1e-3;
+    // Of the decay rate. The next round then opens every cell that this flow leads to.
+    constexpr double kMostEdgeFlow = 0.02;
     found.sweeps = effort_.sweeps;
     found.is_steady = false;
     for (bool was_closed = false; !found.is_steady;) {
       const double before = found.log_rate;
       Round round = run_round();
-      const bool is_closed = round.edge_error < kMostEdgeError && !round.has_open_rival;
+      const bool is_closed = round.edge_flow < kMostEdgeFlow && !round.has_open_rival;
       const bool agrees = std::abs(found.log_rate - before) < thresholds_.steady_change;
       const bool is_last = is_spent(found.sweeps * found.sweep_cost);
       bool has_news = false;
       if (is_closed && !is_last && needs_scouts())
         has_news = scout(round.groups, starts, coordinates);
-      if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_error, round.has_open_rival, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
+      if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_flow, round.has_open_rival, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
+      found.is_closed = is_closed && !has_news && !needs_scouts();
       found.is_steady = is_closed && was_closed && agrees && !has_news;
       // The last bins are laid when the search is over, and a round is then run on them.
-      lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news));
+      lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news), !is_closed);
       if (is_last || round.is_hopeless) return;
       if (!found.is_steady && (was_closed || round.was_spreading))
         found.sweeps = std::ceil(found.sweeps * kLengthening);
@@ -97,7 +93,7 @@ class Survey {
  private:
   struct Round {
     std::vector<Group> groups;
-    double edge_error;
+    double edge_flow;
     bool has_open_rival;
     bool was_spreading;
     bool is_hopeless;
@@ -124,8 +120,8 @@ class Survey {
             std::min(most / 2, thresholds_.cheap_cells * mover_.cheapness())};
   }
 
-  void lay_out(const std::vector<Group>& groups, bool lays_bins) {
-    if (lays_bins) layout_.lay_bins(map, groups, room());
+  void lay_out(const std::vector<Group>& groups, bool lays_bins, bool is_spreading) {
+    if (lays_bins) layout_.lay_bins(map, groups, room(), is_spreading);
     layout_.fill(map, groups, room());
     mover_.prepare(map, random_);
   }
@@ -143,7 +139,10 @@ class Survey {
   }
 
   Round run_round() {
-    Ensemble ensemble(map, mover_, thresholds_, static_cast<std::size_t>(room().most_cells));
+    Ensemble ensemble(map, mover_, thresholds_);
+    const auto most_cells = static_cast<std::size_t>(room().most_cells);
+    // A cell that was seen for only a few sweeps might seem to have no way out.
+    constexpr double kLeastAge = 12;
     Tallies tallies(2);
     const double began = mover_.cost();
     double sweeps = 0;
@@ -156,7 +155,9 @@ class Survey {
         ensemble.add_to(tallies);
         ++tallied;
       }
-      opened = ensemble.settle(random_);
+      const bool may_open = sweeps < std::max(found.sweeps / 2, found.sweeps - kLeastAge);
+      const std::size_t now = ensemble.settle(random_, may_open ? most_cells : 0);
+      if (may_open) opened = now;
       monitor_.poll(mover_.cost() / effort_.most_cost);
     }
     tallies.end_sample();
@@ -171,7 +172,7 @@ class Survey {
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
     map.teams = appraisal.teams;
-    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_error,
+    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_flow,
                 appraisal.has_open_rival, opened > 0, is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
       adjust_step(solution, appraisal);
@@ -268,6 +269,7 @@ class Survey {
       std::vector<Place> off;
       std::vector<double> gaps;
       const Party& party = sighting.party;
+      const double deviation = bulk.spread_of(sighting.form).deviation;
       for (std::size_t first = 0; first < party.states.size(); first += map.width) {
         const Count* state = &party.states[first];
         const std::uint64_t key = grid.key_of(state, party.phase);
@@ -275,19 +277,26 @@ class Survey {
         if (id == RowIndex<std::uint64_t>::kAbsent) {
           off.push_back({{state, state + map.width}, party.phase});
         } else if (!sighting.form.empty()) {
-          gaps.push_back(value_of(sighting.form, state) - mean_in(*held[id], sighting.form));
+          // A flag that is never seen to change has no spread, and a count has its own noise.
+          constexpr double kLeastDeviation = 0.25;
+          const double mean = mean_in(*held[id], sighting.form);
+          const double own = std::max(kLeastDeviation, std::sqrt(std::abs(mean)) / 2);
+          gaps.push_back((value_of(sighting.form, state) - mean) / std::max(own, deviation));
         }
       }
       if (2 * off.size() > Scouts::kPaths) add_team(off, groups);
       if (2 * gaps.size() < Scouts::kPaths || party.is_tired) continue;
-      // A flag that is never seen to change has no spread.
-      constexpr double kLeastDeviation = 0.25;
       std::sort(gaps.begin(), gaps.end());
-      const double distance = std::abs(gaps[gaps.size() / 2]) /
-                              std::max(kLeastDeviation, bulk.spread_of(sighting.form).deviation);
+      const double distance = std::abs(gaps[gaps.size() / 2]);
       if (distance > thresholds_.slow_distance) apart.emplace_back(distance, &sighting);
     }
-    return add_slow_axis(apart, groups) || groups.size() > known.size();
+    const bool has_seeds = groups.size() > known.size();
+    // What sets a party apart may be only that its well is not yet on the map.
+    if (has_seeds && !apart.empty() && !std::exchange(has_waited_, true)) {
+      found.scouted_at = kNaN;
+      return true;
+    }
+    return add_slow_axis(apart, groups) || has_seeds;
   }
 
   double mean_in(const Group& group, const Form& form) const {
@@ -329,6 +338,7 @@ class Survey {
   Monitor& monitor_;
   Layout layout_;
   std::size_t slow_axes_ = 0;
+  bool has_waited_ = false;
 };
 
 }  // namespace qsd::tune

@@ -13,11 +13,13 @@ struct Thresholds {
   double listed_states = 20000;
   // A larger map takes longer to solve for every batch than to sample. In discrete time a cell
   // leads to most others, so a quarter of this is allowed.
-  double most_cells = 4000;
+  double most_cells = 6000;
   // Up to this many, the narrowest cells cost little, and they leave the least to chance.
   double cheap_cells = 600;
   // The fall in log probability across a cell. Much more, and its far side is seldom reached.
   double cell_slope = 1;
+  // The same across a leg.
+  double leg_slope = 1;
   // A cell is opened if the flow into it is this share of the flow out of its well. Rougher early
   // estimates must not hide a way out, so it is far below any precision.
   double search_share = 1e-6;
@@ -27,6 +29,8 @@ struct Thresholds {
   double rival_ratio = 4;
   // A jump this much rarer than a species' other changes does not keep the species from being lost.
   double rare_ratio = 1e-3;
+  // Two parts of a network are apart if under this share of one's edges lead to the other.
+  double weak_cut = 0.08;
   // Scouts are taken this many times further out than the particles went.
   double scout_reach = 32;
   // They then run for this many of the coordinates' relaxation times.
@@ -34,9 +38,9 @@ struct Thresholds {
   // A quantity is slow if they then still differ in it by this many standard deviations.
   double slow_distance = 3;
   // With fewer jumps in a leg than this, following every jump costs no more and has no noise.
-  double shortest_leg = 6;
+  double shortest_leg = 3;
   // The share of a cell's weight that sits out a sweep, which keeps cells filled and damps cycles.
-  double idle_share = 0.125;
+  double idle_share = 0.04;
   // Enough for the lightest cells to show where they lead.
   double least_quota = 4;
   // The particles that are shared out by relevance at first, for a bias under a percent.
@@ -44,7 +48,7 @@ struct Thresholds {
   // Enough sweeps for the law within a cell to settle, unless a slow quantity asks for more.
   double first_sweeps = 32;
   // Surveying ends when two rounds agree on the log of the rate to within this.
-  double steady_change = 0.15;
+  double steady_change = 0.3;
   // The particles' own flux and the map's answer must agree to within this, in the logarithm.
   double most_mismatch = 0.5;
   // Where the flow to absorption crosses cells with a larger fall than this, the rate is in doubt.
@@ -54,15 +58,17 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 20> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 22> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"most_cells", &Thresholds::most_cells},
     {"cheap_cells", &Thresholds::cheap_cells},
     {"cell_slope", &Thresholds::cell_slope},
+    {"leg_slope", &Thresholds::leg_slope},
     {"search_share", &Thresholds::search_share},
     {"link_share", &Thresholds::link_share},
     {"rival_ratio", &Thresholds::rival_ratio},
     {"rare_ratio", &Thresholds::rare_ratio},
+    {"weak_cut", &Thresholds::weak_cut},
     {"scout_reach", &Thresholds::scout_reach},
     {"scout_patience", &Thresholds::scout_patience},
     {"slow_distance", &Thresholds::slow_distance},

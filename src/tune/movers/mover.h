@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/engine.h"
+#include "model/mechanisms.h"
 #include "tune/map.h"
 #include "tune/outcomes.h"
 #include "tune/thresholds.h"
@@ -54,6 +55,10 @@ class Mover {
   // Follows any change of the map's coordinates, and comes before any use of them.
   virtual void prepare(const Map& /*map*/, Random& /*random*/) {}
 
+  // What it has learnt of the cells, by their numbers.
+  virtual void exchange(Archive& /*archive*/) {}
+  virtual void forget_cells() {}
+
   virtual void move(const Map& map, Outcomes& outcomes, Random& random, Workers& workers) = 0;
 
   // By axis, on average over some live states.
@@ -66,8 +71,10 @@ class Mover {
   // Returns false if it found none.
   virtual bool push(const Map& map, Count* state, const Form& form, Random& random) = 0;
 
-  // For each column, how readily it rises and how readily it changes. The state may be invented.
-  virtual std::pair<std::vector<double>, std::vector<double>> liveliness(const Count* state) = 0;
+  // The state may be invented.
+  virtual Liveliness liveliness(const Count* state) = 0;
+
+  virtual std::size_t steps_per_particle() const { return 1; }
 
   // A map of this many cells costs about what the same number do for a few reactions.
   virtual double cheapness() const { return 1; }

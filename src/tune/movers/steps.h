@@ -47,8 +47,10 @@ class StepMover : public Mover {
         continue;
       }
       map.grid.evaluate(&steps.states[i * width], values.data());
-      outcomes.add(c, map.grid.key(values.data(), (map.cells[c].phase + 1) % map.period),
-                   static_cast<Index>(map.particles() + i), kNone, weight);
+      const Index phase = (map.cells[c].phase + 1) % map.period;
+      const Index link = outcomes.link(c, map.grid.key(values.data(), phase));
+      outcomes.carry(link, static_cast<Index>(i / tries), static_cast<Index>(map.particles() + i), kNone, weight);
+      outcomes.tally(link, weight);
     }
     for (auto& [link, failure] : steps.faults) {
       link.source = cells[link.source];
@@ -100,7 +102,6 @@ class StepMover : public Mover {
   }
 
  protected:
-  virtual std::size_t steps_per_particle() const { return 1; }
   virtual Steps weighted_steps(const Map& map, States from, Random& random, Workers& workers) = 0;
   virtual Steps plain_steps(const Map& map, States from, Random& random) = 0;
 
@@ -120,7 +121,7 @@ class CountedMover final : public StepMover {
   double cheapness() const override { return 0.125; }
 
   // An invented state might be an error to the user's function, so any column may rise.
-  std::pair<std::vector<double>, std::vector<double>> liveliness(const Count* /*state*/) override {
+  Liveliness liveliness(const Count* /*state*/) override {
     const std::vector<double> ones(process_.width(), 1);
     return {ones, ones};
   }

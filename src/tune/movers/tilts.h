@@ -44,7 +44,7 @@ class TiltMover final : public StepMover {
     add_rare_draws(probes);
   }
 
-  std::pair<std::vector<double>, std::vector<double>> liveliness(const Count* state) override {
+  Liveliness liveliness(const Count* state) override {
     std::vector<double> rises(width_);
     std::vector<double> changes(width_);
     // Each draw in turn goes one either side of its mode, with about the chance that it has.
@@ -80,7 +80,7 @@ class TiltMover final : public StepMover {
   static constexpr double kDistanceRatio = 1.5;
   static constexpr double kLeastReach = 7;
 
-  std::size_t steps_per_particle() const override { return 4; }
+  std::size_t steps_per_particle() const override { return 2; }
 
   static std::vector<double> scaled_to_one(std::vector<double> weights) {
     double largest = 0;
@@ -213,7 +213,7 @@ class TiltMover final : public StepMover {
     }
     constexpr double kTiltCost = 8;
     work.events += static_cast<double>(from.count);
-    work.overhead += kTiltCost * static_cast<double>(from.count * tilts.size() * (count_ + 3));
+    work.overhead += kTiltCost * static_cast<double>(from.count * tilts.size() * (count_ + 2));
     return out;
   }
 
@@ -236,15 +236,21 @@ class TiltMover final : public StepMover {
     factors_.assign(block.count * tilts.size(), 1);
     log_factors_.assign(factors_.size(), 0);
     for (std::size_t i = 0; i < block.count; ++i) {
+      const double* own = &spreads[i * directions.size()];
+      double* factors = &factors_[i * tilts.size()];
+      double* logs = &log_factors_[i * tilts.size()];
+      // A particle's steps follow each other.
+      if (i > 0 && std::equal(own, own + directions.size(), own - directions.size())) {
+        std::copy_n(factors - tilts.size(), tilts.size(), factors);
+        std::copy_n(logs - tilts.size(), tilts.size(), logs);
+        continue;
+      }
       for (std::size_t t = 0; t < tilts.size(); ++t) {
-        if (tilts[t].distance == 0) continue;
-        const double variance = spreads[i * directions.size() + tilts[t].direction];
-        if (!(variance > 0)) continue;
+        if (tilts[t].distance == 0 || !(own[tilts[t].direction] > 0)) continue;
         // This moves the square root of a Poisson mean up by half the distance.
-        const double root = 1 + std::abs(tilts[t].distance) / (2 * std::sqrt(variance));
-        const double factor = tilts[t].distance > 0 ? root * root : 1 / (root * root);
-        factors_[i * tilts.size() + t] = factor;
-        log_factors_[i * tilts.size() + t] = std::log(factor);
+        const double root = 1 + std::abs(tilts[t].distance) / (2 * std::sqrt(own[tilts[t].direction]));
+        factors[t] = tilts[t].distance > 0 ? root * root : 1 / (root * root);
+        logs[t] = std::log(factors[t]);
       }
     }
   }
