@@ -83,7 +83,7 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   room <- if (job$particles_are_free) max(1, job$most_particles / found$particles) else 1
   more <- min(needs$particles^share, room)
   effort <- list(
-    particles = more * found$particles, sweeps = ceiling(found$sweeps * wanted^share / more)
+    particles = found$shared + (more - 1) * found$particles, sweeps = ceiling(found$sweeps * wanted^share / more)
   )
   waits_left <- waits_left - (shortfall(fit, job) <= 1)
   ask_for_survey(job, effort, map = found$map, function(job, newer) {

@@ -6,8 +6,10 @@ is_mapped <- function(fit) inherits(fit, "qsd_fit_map")
 #' @param phases A numeric vector by row, or `NULL` if the map has no clock.
 #' @noRd
 with_map <- function(fit, runs, rows, phases) {
-  # No sampler claims to be nearer than this, unless it is asked to be.
-  least_error <- min(1e-5, fit$settings$regions$precision / 10)
+  # Normalising the weights leaves a bias of order 1 / particles. Nor does a listed law claim to be
+  # nearer than the search for its states can promise.
+  regions <- fit$settings$regions
+  least_error <- if (regions$facts$is_listed) min(1e-5, regions$precision / 10) else 1 / fit$settings$particles
   part <- function(name) lapply(runs, `[[`, name)
   before <- function(counts) cumsum(counts) - counts
   cells <- unlist(part("map_cells"))

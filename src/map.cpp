@@ -68,6 +68,8 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
                          const tune::Thresholds& thresholds) {
   // A first run takes about this many sweeps, with its survey.
   constexpr double kFirstSweeps = 1000;
+  // A later survey has only to carry on where the last left off.
+  constexpr double kRoundsInRun = 12;
   const double most_cost = plan["most_work"].number(kNonNegative) * mover.event_cost();
   const double affordable = std::max(1.0, most_cost / kFirstSweeps / mover.particle_cost());
   const Field particles = plan["particles"];
@@ -75,14 +77,14 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
   return {particles.is_null() ? std::min(thresholds.first_particles, affordable) / static_cast<double>(mover.steps_per_particle())
                               : particles.number(kParticles),
           plan["are_particles_fixed"].flag(),
-          std::max(thresholds.first_sweeps, sweeps.is_null() ? 0 : sweeps.number({1, 1e9})),
+          std::max(thresholds.first_sweeps, sweeps.is_null() ? 0 : std::floor(sweeps.number({1, 1e12}) / kRoundsInRun)),
           most_cost};
 }
 
 Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   using Rcpp::Named;
-  // A run has this many of the survey's last rounds.
-  constexpr double kRoundsInRun = 4;
+  // In nanoseconds: work that no one would want spared.
+  constexpr double kTrifle = 1.5e8;
   // The error of a listed law is far below the noise that was allowed for.
   constexpr double kListedShare = 0.02;
   const Process& process = engine.process();
@@ -107,9 +109,11 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   const double left = plan["work_left"].number(kNonNegative) * mover->event_cost() - mover->cost();
   const double solving = (tune::kBatches + 3) * found.solve_cost * mover->work.overhead_weight;
   const double for_each = left / plan["replicates"].number(kPositiveCounts) - solving;
-  const tune::RunSize size =
-      chart.is_listed ? tune::size_of_run(1, kInfinity)
-                      : tune::size_of_run(kRoundsInRun * found.sweeps, for_each / found.sweep_cost);
+  const double wanted = plan["sweeps"].is_null()
+                            ? std::max(2 * found.sweeps, std::clamp(kTrifle / found.sweep_cost, 4 * tune::kBatches, 16 * tune::kBatches))
+                            : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
+  const tune::RunSize size = chart.is_listed ? tune::size_of_run(1, kInfinity)
+                                             : tune::size_of_run(wanted, for_each / found.sweep_cost);
   Snapshot snapshot;
   Archive archive(snapshot, Archive::Mode::save);
   chart.exchange(archive);
@@ -121,8 +125,8 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   return Rcpp::List::create(
       Named("map") = map, Named("facts") = facts, Named("atlas") = atlas,
       Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
-      Named("particles") = static_cast<double>(particles),
-      Named("sweeps") = found.sweeps, Named("step") = sweep_time(chart, *mover, start),
+      Named("particles") = static_cast<double>(particles), Named("shared") = effort.particles,
+      Named("sweeps") = size.samples * size.sweeps_per_sample, Named("step") = sweep_time(chart, *mover, start),
       Named("samples") = size.samples, Named("burn_in_samples") = size.burn_in_samples,
       Named("sweeps_per_sample") = size.sweeps_per_sample, Named("is_cut") = size.is_cut);
 }

@@ -52,8 +52,12 @@ class Appraisal {
       if (!is_in_limit) teams.push_back(team_of(spectrum_.decays[c]));
       const auto team = static_cast<Index>(is_in_limit ? 0 : teams.size() - 1);
       const Vector masses = classes.gather(c, is_in_limit ? solution.law : spectrum_.left);
-      for (std::size_t i = 0; i < masses.size(); ++i)
-        worths[classes.member(c, i)] = {team, masses[i], masses[i], 1};
+      // In a class that follows the slowest, what matters is the weight and its way through.
+      for (std::size_t i = 0; i < masses.size(); ++i) {
+        const Index node = classes.member(c, i);
+        const Wide passes = masses[i] * Wide(solution.chain.rate_out(node)) / teams[team].loss;
+        worths[node] = {team, masses[i], masses[i] + std::min(Wide(kPassingShare), passes), 1};
+      }
       if (!is_in_limit || spectrum_.tied[c]) weigh_class(c, masses, monitor);
     }
     judge_edge(map, thresholds);
@@ -69,6 +73,8 @@ class Appraisal {
   bool has_open_rival = false;
 
  private:
+  static constexpr double kPassingShare = 0.05;
+
   Team team_of(const exact::Decay& decay) const {
     // Making up for more than this would leave a cell's idle share with all its weight.
     constexpr double kMostGrowth = 1e100;

@@ -107,7 +107,7 @@ class Census {
     Entries shifts;
     for (Index batch = 0; batch < changes.size(); ++batch) {
       for (Index c = 0; c < cells_; ++c) {
-        if (!(by_cell[c] * scale(c) > 0)) continue;
+        if (!(by_cell[c] * scale(c) > 0) || std::isnan(changes[batch][c])) continue;
         const double wanted = samples[batch] * (masses[c] + changes[batch][c]) / sampled;
         shifts.add(batch, c, wanted - by_batch[batch * cells_ + c] * scale(c));
       }
@@ -204,7 +204,7 @@ class Census {
     std::vector<int> rows;
     for (std::size_t b = 0; b < samples.size() && sites > 0; ++b) {
       for (std::size_t c = 0; c < cells_; ++c)
-        shifts[b * strata_ + stratum_of(c)] += samples[b] * (masses[c] + (changes.empty() ? 0 : changes[b][c]));
+        shifts[b * strata_ + stratum_of(c)] += samples[b] * (masses[c] + (changes.empty() || std::isnan(changes[b][c]) ? 0 : changes[b][c]));
       for (std::size_t g = 0; g < strata_; ++g) {
         for (std::size_t site = 0; site < sites && totals[g] > 0; ++site)
           sums[b * sites + site] += shifts[b * strata_ + g] * (site_sums_[g * sites + site] / totals[g]);

@@ -72,7 +72,7 @@ class Charting {
                   monitor_);
     if (earlier) {
       survey.found = earlier->found;
-      mover_.prepare(survey.map, random_);
+      survey.resume();
     } else {
       seed(survey, effort);
     }

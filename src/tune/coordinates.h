@@ -57,6 +57,8 @@ class Coordinates {
     const Form moving = total_of(read);
     const Losable losable(map, moving, mover, thresholds);
     add_losable(losable.sources);
+    const bool are_few = losable.sources.size() + losable.fed.size() <= kFew;
+    for (std::size_t i = 0; i < losable.fed.size() && are_few; ++i) offer(losable.fed[i]);
     add_tested(tested);
     for (const Form& form : distinct(outline.leading, signs_of)) {
       if (outline.leading.size() <= kFew && !uncovered(form).empty()) offer(form);

@@ -49,6 +49,7 @@ class Ensemble {
   void move(Random& random, Workers& workers) {
     outcomes.begin(map.states);
     mover_.move(map, outcomes, random, workers);
+    for (const Stay& stay : outcomes.stays) outcomes.times[stay.cell] += stay.time;
     map.cells.resize(outcomes.cells());
     units.resize(outcomes.cells());
     for (const auto& [link, failure] : outcomes.faults) {
@@ -76,13 +77,11 @@ class Ensemble {
 
   void add_to(Tallies& tallies) const {
     const std::vector<double> weights = tally_weights();
-    std::vector<double> times(weights.size());
-    for (const Stay& stay : outcomes.stays) times[stay.cell] += stay.time;
     const auto add = [](Tally& tally, Index id, double amount) {
       if (amount > 0) tally.add(id, amount);
     };
     for (Index c = 0; c < outcomes.exits.size(); ++c) {
-      add(tallies.times, c, weights[c] * times[c]);
+      add(tallies.times, c, weights[c] * outcomes.times[c]);
       add(tallies.exits, c, weights[c] * outcomes.exits[c]);
     }
     for (const Index link : outcomes.used) {
@@ -92,6 +91,7 @@ class Ensemble {
 
   // Opens cells until `most_cells` are open, and returns how many it did.
   std::size_t settle(Random& random, std::size_t most_cells = 0) {
+    note_losses(most_cells > 0);
     const std::vector<Cell> before = map.cells;
     const std::vector<Index> opened = most_cells > 0 ? open_cells_in_reach(most_cells) : std::vector<Index>{};
     const std::vector<double> scales = weigh_arrivals(before);
@@ -141,20 +141,42 @@ class Ensemble {
     return (source.mass * Wide(link.flow * source.lifetime) / map.teams[source.team].loss).value();
   }
 
-  // A cell goes to the team to which it matters, so that a well is searched from its own floor.
-  std::vector<Index> open_cells_in_reach(std::size_t most_cells) {
-    // Slowly, because the flow at a front that is advancing says little.
+  // A team makes up its losses at the rate that it has lately seen, as normalising would.
+  void note_losses(bool is_searching) {
+    // Slowly, because one sweep says little, and the flow at a front that is advancing less.
     constexpr double kMemory = 0.7;
     std::vector<Wide> losses(map.teams.size());
-    for (std::size_t c = 0; c < outcomes.exits.size(); ++c)
-      losses[map.cells[c].team] += map.cells[c].mass * Wide(outcomes.exits[c]);
+    std::vector<Wide> times(map.teams.size());
+    for (std::size_t c = 0; c < outcomes.exits.size(); ++c) {
+      const Cell& cell = map.cells[c];
+      if (cell.filled == 0) continue;
+      losses[cell.team] += cell.mass * Wide(outcomes.exits[c]);
+      times[cell.team] += cell.mass * Wide(outcomes.times[c]);
+    }
+    for (const Index id : outcomes.used) {
+      const Link& link = outcomes.links[id];
+      const Cell& source = map.cells[link.source];
+      const Cell& target = map.cells[link.target];
+      if (target.quota == 0 || target.team != source.team)
+        losses[source.team] += source.mass * Wide(link.flow);
+    }
+    for (std::size_t i = 0; i < losses.size(); ++i) {
+      Team& team = map.teams[i];
+      if (times[i].is_zero()) continue;
+      const Wide loss = losses[i] / times[i] * Wide(1 - kMemory);
+      if (is_searching) team.loss = team.loss * Wide(kMemory) + loss;
+      if (!mover_.shares_clock()) team.decay = team.decay * kMemory + loss.value();
+    }
+  }
+
+  // A cell goes to the team to which it matters, so that a well is searched from its own floor.
+  std::vector<Index> open_cells_in_reach(std::size_t most_cells) {
     std::vector<std::pair<double, Index>> wanted;
     for (const Index id : outcomes.used) {
       const Link& link = outcomes.links[id];
       const Cell& source = map.cells[link.source];
       const Cell& target = map.cells[link.target];
       if (target.quota > 0 && target.team == source.team) continue;
-      losses[source.team] += source.mass * Wide(link.flow);
       const double own = target.quota > 0 ? share_of({link.target, link.target, 1}) : 0;
       const double share = share_of(link);
       if (own < thresholds_.link_share && share > thresholds_.search_share &&
@@ -162,8 +184,6 @@ class Ensemble {
         wanted.emplace_back(-share, id);
       }
     }
-    for (std::size_t team = 0; team < losses.size(); ++team)
-      map.teams[team].loss = map.teams[team].loss * Wide(kMemory) + losses[team] * Wide(1 - kMemory);
     std::sort(wanted.begin(), wanted.end());
     const std::vector<Cell> before = wanted.empty() ? std::vector<Cell>{} : map.cells;
     std::vector<Index> opened;

@@ -36,7 +36,7 @@ class Layout {
                 bool is_spreading) const {
     // The search needs room to go on, and a map that has just been coarsened is not refined again.
     constexpr double kFullShare = 0.6;
-    constexpr double kRefiningShare = 0.4;
+    constexpr double kRefiningShare = 0.6;
     constexpr double kFinest = 0.25;
     constexpr double kCoarsest = 1e6;
     std::vector<std::vector<double>> widths;
@@ -71,9 +71,7 @@ class Layout {
     const auto cells = static_cast<double>(pools.size());
     double least = std::max(1.0, std::floor(thresholds_.least_quota));
     if (room.is_fixed) least = std::min(least, std::floor(room.particles / cells));
-    // The cells that are there only to be sure get at most half of the particles.
-    const double spare =
-        room.is_fixed ? room.particles - least * cells : std::max(room.particles, least * cells);
+    const double spare = room.particles - (room.is_fixed ? least * cells : 0);
     Wide total;
     for (const Pool& pool : pools) total += pool.relevance;
     map.cells.clear();

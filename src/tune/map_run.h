@@ -44,11 +44,9 @@ class MapObserver final : public Observer {
   // Follows each move of the ensemble.
   void swept() {
     const Map& map = ensemble.map;
-    std::vector<double> times(map.cells.size());
-    for (const Stay& stay : ensemble.outcomes.stays) times[stay.cell] += stay.time;
     for (std::size_t c = 0; c < ensemble.open_cells; ++c) {
       if (map.cells[c].team != 0) continue;
-      sums_[kTime].value += map.cells[c].mass * Wide(times[c]);
+      sums_[kTime].value += map.cells[c].mass * Wide(ensemble.outcomes.times[c]);
       sums_[kExit].value += map.cells[c].mass * Wide(ensemble.outcomes.exits[c]);
     }
     if (trace_.survivors.size() < burn_in_samples_) return;
@@ -93,7 +91,7 @@ class MapObserver final : public Observer {
     report["verdict"] = Verdict{answer.log_rate, answer.appraisal.edge_error, log_rate_of(log_flux),
                                 answer.log_lead()}.table();
     report["atlas"] = atlas_of(solution).table();
-    const double solving = static_cast<double>(answer.samples.size()) * solving_cost(solution);
+    const double solving = answer.cost + 2 * solution.cost();
     report["work"] = {{"overhead", std::vector{mover->work.overhead + solving}}};
   }
 

@@ -50,6 +50,7 @@ class Outcomes {
     for (const Index link : used) links[link] = {links[link].source, links[link].target};
     used.clear();
     exits.assign(cells(), 0);
+    times = exits;
   }
 
   std::size_t cells() const { return cell_keys_.size(); }
@@ -85,6 +86,7 @@ class Outcomes {
   std::vector<Outcome> all;
   std::vector<Stay> stays;
   std::vector<double> exits;  // by cell
+  std::vector<double> times;  // by cell, of its stays together
   // By particle, if the mover can tell: its rank in kRanks by how its next moves lean, beside those
   // of others in the same cell.
   std::vector<std::uint8_t> ranks;

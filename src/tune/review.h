@@ -24,9 +24,10 @@ struct RunSize {
 inline RunSize size_of_run(double sweeps, double affordable) {
   constexpr double kBurnInShare = 0.25;
   affordable /= 1 + kBurnInShare;
-  double samples = kMostSamples;
-  while (samples > std::min(2 * sweeps, affordable) && samples > kBatches) samples /= 2;
-  const double each = std::max(1.0, std::min(std::ceil(sweeps / samples), std::floor(affordable / samples)));
+  // A short run has fewer samples, so that its length is not rounded up by much.
+  double samples = sweeps > kMostSamples && sweeps < 3 * kMostSamples ? kMostSamples / 2 : kMostSamples;
+  while (samples > std::min(1.5 * sweeps, affordable) && samples > kBatches) samples /= 2;
+  const double each = std::max(1.0, std::min(std::round(sweeps / samples), std::floor(affordable / samples)));
   return {samples, std::ceil(kBurnInShare * samples), each, sweeps > affordable};
 }
 

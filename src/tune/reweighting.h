@@ -21,18 +21,24 @@ struct Reweighting {
     // A batch without which nothing is absorbed makes the error large, but not infinite.
     constexpr double kLargestChange = 5;
     const double total = sum_of(samples);
+    log_rate_changes.resize(samples.size());
+    mass_changes.assign(samples.size(), std::vector<double>(masses.size()));
+    if (samples.size() == 1) return;
+    const Core core = core_of(ensemble);
+    const auto solve = [&](Sums own) {
+      for (std::size_t c = 0; c < own.times.size(); ++c) own.times[c] *= core.cells[c] ? 1 : 0;
+      const Solution part(ensemble, own, core.links, shares_clock, {}, monitor);
+      cost += part.cost();
+      return std::pair{part.limit->spectrum.slowest.log_rate(), masses_of(part, ensemble.map)};
+    };
+    const auto [whole_rate, whole_masses] = solve(sums);
     for (std::size_t batch = 0; batch < samples.size(); ++batch) {
-      log_rate_changes.push_back(0);
-      mass_changes.emplace_back(masses.size());
-      if (samples.size() == 1) break;
-      const Solution rest(ensemble, sums.without(tallies, batch), is_strong, shares_clock, {},
-                          monitor);
+      const auto [rate, others] = solve(sums.without(tallies, batch));
       const double leverage = (total - samples[batch]) / samples[batch];
-      if (log_rate > kLogZero)
-        log_rate_changes.back() = leverage * std::min(kLargestChange, log_rate - rest.log_rate());
-      const std::vector<double> others = masses_of(rest, ensemble.map);
+      log_rate_changes[batch] =
+          leverage * std::clamp(whole_rate - rate, -kLargestChange, kLargestChange);
       for (std::size_t c = 0; c < masses.size(); ++c)
-        mass_changes.back()[c] = leverage * (masses[c] - others[c]);
+        mass_changes[batch][c] = core.cells[c] ? leverage * (whole_masses[c] - others[c]) : kNaN;
     }
     centre(total);
   }
@@ -72,11 +78,40 @@ struct Reweighting {
   Appraisal appraisal;
   double log_rate;
   std::vector<double> masses;  // by cell: the mean over a cycle of its probability
-  // By batch, each pseudo-value less the estimate.
+  double cost = 0;             // of the solving, in rough nanoseconds
+  // By batch, each pseudo-value less the estimate; NaN for a cell outside the core.
   std::vector<double> log_rate_changes;
   std::vector<std::vector<double>> mass_changes;
 
  private:
+  // The cells that are solved for again and again, and the links that count among them.
+  struct Core {
+    std::vector<bool> cells;
+    std::vector<bool> links;
+  };
+
+  // Most cells are on a map only to show that they do not matter. A move to one is taken as undone.
+  Core core_of(const Ensemble& ensemble) const {
+    constexpr double kRelevanceLeftOut = 0.02;
+    std::vector<std::pair<double, Index>> by_relevance;
+    for (std::size_t node = 0; node < solution.cells.size(); ++node)
+      by_relevance.emplace_back(appraisal.worths[node].relevance.value(), solution.cells[node]);
+    std::sort(by_relevance.begin(), by_relevance.end());
+    Core core{std::vector<bool>(solution.nodes.size()), is_strong};
+    double left_out = 0;
+    for (const auto& [relevance, c] : by_relevance)
+      core.cells[c] = (left_out += relevance) > kRelevanceLeftOut;
+    const exact::Classes& classes = solution.limit->spectrum.classes;
+    for (std::size_t id = 0; id < core.links.size(); ++id) {
+      const Link& link = ensemble.outcomes.links[id];
+      const Index from = solution.nodes[link.source];
+      const Index to = solution.nodes[link.target];
+      if (from != kNone && !core.cells[link.target] && (to == kNone || classes.of(from) == classes.of(to)))
+        core.links[id] = false;
+    }
+    return core;
+  }
+
   static exact::Effort with_right() {
     exact::Effort effort;
     effort.needs_right = true;

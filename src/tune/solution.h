@@ -86,6 +86,16 @@ class Solution {
     return {chain.discrete, exact::dot(law, exits), limit->spectrum.slowest.kept};
   }
 
+  // In rough nanoseconds. An elimination's work grows as the square of the moves in a cross-section.
+  double cost() const {
+    constexpr double kCellCost = 5000;
+    constexpr double kMoveCost = 300;
+    constexpr double kSquareCost = 0.03;
+    const auto moves = static_cast<double>(chain.moves.count());
+    return kCellCost * static_cast<double>(cells.size()) + kMoveCost * moves +
+           std::min(kSquareCost * moves * moves, std::pow(static_cast<double>(cells.size()), 3));
+  }
+
   // Stands for no survival at all in a step, which the solver would refuse.
   static constexpr double kLeastStay = 1e-250;
 
@@ -146,13 +156,5 @@ class Solution {
 
   double log_step_;
 };
-
-// In rough nanoseconds.
-inline double solving_cost(const Solution& solution) {
-  constexpr double kCellCost = 4000;
-  constexpr double kMoveCost = 300;
-  return kCellCost * static_cast<double>(solution.cells.size()) +
-         kMoveCost * static_cast<double>(solution.chain.moves.count());
-}
 
 }  // namespace qsd::tune

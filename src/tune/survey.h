@@ -59,6 +59,26 @@ class Survey {
     lay_out(groups, true, true);
   }
 
+  // Gives the map of an earlier survey the particles that this one is to have.
+  void resume() {
+    const double least = std::floor(thresholds_.least_quota);
+    const auto cells = static_cast<double>(map.cells.size());
+    const double factor = effort_.particles / std::max(1.0, static_cast<double>(map.particles()) - least * cells);
+    const Map before = map;
+    const std::vector<std::size_t> firsts = before.firsts();
+    map.states.clear();
+    for (std::size_t c = 0; c < map.cells.size(); ++c) {
+      Cell& cell = map.cells[c];
+      const double more = effort_.is_fixed ? 0 : std::max(0.0, (cell.quota - least) * (factor - 1));
+      cell.filled = cell.quota += static_cast<Index>(more);
+      for (std::size_t i = 0; i < cell.quota; ++i) {
+        const Count* state = before.state(firsts[c] + i % before.cells[c].filled);
+        map.states.insert(map.states.end(), state, state + map.width);
+      }
+    }
+    mover_.prepare(map, random_);
+  }
+
   void run(const std::vector<Place>& starts, const Coordinates& coordinates) {
     // Lengthens a round that was not steady, so that slow relaxation is waited for.
     constexpr double kLengthening = 1.3;
@@ -167,7 +187,7 @@ class Survey {
     effort.needs_right = true;
     const Solution solution(ensemble, sums, strong_links(ensemble, sums, tallied, thresholds_),
                             mover_.shares_clock(), effort, monitor_);
-    found.solve_cost = solving_cost(solution);
+    found.solve_cost = solution.cost();
     mover_.work.overhead += 3 * found.solve_cost;
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);

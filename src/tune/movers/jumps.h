@@ -292,17 +292,19 @@ class JumpMover final : public Mover {
     const Index at = outcomes.links[link].target;
     const double renewed = time * map.teams[cell.team].decay;
     outcomes.carry(link, particle, stays_ + particle, kNone, renewed);
-    Visit visit{at, c, time, time, false};
-    if (cell.pace.tallies_rates && at < map.cells.size()) {
-      const Cell& own = map.cells[at];
-      if (own.filled > 0 && own.team == cell.team && own.pace.tallies_rates)
-        visit = {at, at, at == c ? time : time * (cell.mass / own.mass).value(), time, true};
+    if (!cell.pace.tallies_rates) {
+      outcomes.stays.push_back({c, stays_ + particle, time});
+      outcomes.tally(link, renewed);
+      if (ends_[particle] != kNone) outcomes.tally(ends_[particle], 1.0 / cell.filled);
+      return {at, c, time, time, false};
     }
-    outcomes.stays.push_back({visit.cell, stays_ + particle, visit.tallied});
-    if (visit.tallies_rates) return visit;
-    outcomes.tally(link, renewed);
-    if (ends_[particle] != kNone) outcomes.tally(ends_[particle], 1.0 / cell.filled);
-    return visit;
+    // The choice of tally must not depend on where the leg went, so a stay off the team's cells is
+    // left out.
+    if (at >= map.cells.size() || map.cells[at].filled == 0 || map.cells[at].team != cell.team)
+      return {at, c, 0, time, true};
+    const double tallied = at == c ? time : time * (cell.mass / map.cells[at].mass).value();
+    outcomes.stays.push_back({at, stays_ + particle, tallied});
+    return {at, at, tallied, time, true};
   }
 
   void spread(const Map& map, Index particle, std::size_t lane, Outcomes& outcomes,
