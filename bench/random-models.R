@@ -33,6 +33,7 @@ random_chain <- function() {
   at <- which(rates > 0, arr.ind = TRUE)
   moves <- data.frame(from = at[, 1], to = at[, 2], rate = rates[at])
   if (time == "discrete") moves <- rbind(moves, data.frame(from = 1:count, to = 1:count, rate = 1 - rowSums(rates)))
+  if (time == "discrete") names(moves)[3] <- "prob"
   list(model = model_matrix(moves, time), start = "1")
 }
 

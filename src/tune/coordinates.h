@@ -75,11 +75,16 @@ class Coordinates {
     for (Form& form : distinct(read, in_whole_numbers)) {
       if (!is_spanned(form)) others.push_back(std::move(form));
     }
+    for (std::size_t i = 0; i < moving.size() && rest.size() < kFew; ++i) {
+      if (!is_spanned({moving[i]})) extend_span(rest.emplace_back(Form{moving[i]}));
+    }
+    if (rest.size() == kFew) rest.clear();
   }
 
   Grid grid;
   std::vector<Form> losables;
   std::vector<Form> others;  // that the grid does not tell
+  std::vector<Form> rest;    // the columns with which it would tell all, if they are one or two
 
  private:
   // More coordinates than this, each with many values, would leave too few bins for any.
@@ -144,24 +149,28 @@ class Coordinates {
     combinations_ *= values;
     grid.add(Reading::level, {form});
     for (const Term& term : form) is_covered_[term.column] = true;
-    std::vector<double> rest = remainder_of(form);
-    const double length = std::sqrt(std::inner_product(rest.begin(), rest.end(), rest.begin(), 0.0));
+    extend_span(form);
+  }
+
+  void extend_span(const Form& form) {
+    std::vector<double> left = remainder_of(form);
+    const double length = std::sqrt(std::inner_product(left.begin(), left.end(), left.begin(), 0.0));
     if (length < kRounding) return;
-    for (double& weight : rest) weight /= length;
-    basis_.push_back(std::move(rest));
+    for (double& weight : left) weight /= length;
+    basis_.push_back(std::move(left));
   }
 
   static constexpr double kRounding = 1e-6;
 
   // What is left of a form beside the sums of the coordinates.
   std::vector<double> remainder_of(const Form& form) const {
-    std::vector<double> rest(map_.width);
-    for (const Term& term : form) rest[term.column] = term.weight;
+    std::vector<double> left(map_.width);
+    for (const Term& term : form) left[term.column] = term.weight;
     for (const std::vector<double>& unit : basis_) {
-      const double part = std::inner_product(rest.begin(), rest.end(), unit.begin(), 0.0);
-      for (std::size_t i = 0; i < rest.size(); ++i) rest[i] -= part * unit[i];
+      const double part = std::inner_product(left.begin(), left.end(), unit.begin(), 0.0);
+      for (std::size_t i = 0; i < left.size(); ++i) left[i] -= part * unit[i];
     }
-    return rest;
+    return left;
   }
 
   bool is_spanned(const Form& form) const {
@@ -240,13 +249,13 @@ class Coordinates {
     std::stable_sort(read.begin(), read.end(),
                      [](const Form& a, const Form& b) { return a.size() > b.size(); });
     for (const Form& form : read) {
-      const Form rest = uncovered(form);
-      if (uncovered(moving).size() > kFew && rest.size() > 1) offer(signs_of(rest));
+      const Form left = uncovered(form);
+      if (uncovered(moving).size() > kFew && left.size() > 1) offer(signs_of(left));
     }
-    const Form rest = uncovered(moving);
+    const Form left = uncovered(moving);
     Form counts;
-    for (const Term& term : rest) {
-      if (rest.size() <= kMostAxes / 2 && values_of({term}) < kManyValues / 2) {
+    for (const Term& term : left) {
+      if (left.size() <= kMostAxes / 2 && values_of({term}) < kManyValues / 2) {
         offer({term});
       } else {
         counts.push_back(term);

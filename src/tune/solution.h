@@ -74,8 +74,12 @@ class Solution {
     chain.discrete = shares_clock;
     add_moves(ensemble.outcomes.links, sums, is_strong);
     open_closed_classes();
-    limit.emplace(chain, effort, monitor);
-    law = limit->law();
+    try {
+      limit.emplace(chain, effort, monitor);
+      law = limit->law();
+    } catch (const exact::Refusal&) {
+      throw Failure("unsolved");
+    }
   }
 
   // By absorption alone, never by the edge. Minus infinity if none was seen.
@@ -111,16 +115,20 @@ class Solution {
   void add_moves(const std::vector<Link>& links, const Sums& sums,
                  const std::vector<bool>& is_strong) {
     std::vector<std::vector<Index>> by_source(cells.size());
+    std::vector<double> all_flows(nodes.size());
     for (Index id = 0; id < sums.flows.size(); ++id) {
-      if (sums.flows[id] > 0 && is_strong[id] && nodes[links[id].source] != kNone)
+      all_flows[links[id].source] += sums.flows[id];
+      if (sums.flows[id] > 0 && nodes[links[id].source] != kNone)
         by_source[nodes[links[id].source]].push_back(id);
     }
     for (Index node = 0; node < cells.size(); ++node) {
-      const double time = sums.times[cells[node]];
+      // Weighted steps add up to their number only on average, and a chain's must do so exactly.
+      const double steps = all_flows[cells[node]] + sums.exits[cells[node]];
+      const double time = chain.discrete && steps > 0 ? steps : sums.times[cells[node]];
       double stay = kLeastStay;
       double edge = 0;
       for (const Index id : by_source[node]) {
-        const Index target = nodes[links[id].target];
+        const Index target = is_strong[id] ? nodes[links[id].target] : node;
         const double rate = sums.flows[id] / time;
         if (target == node) stay += rate;
         if (target == kNone) edge += rate;

@@ -61,6 +61,7 @@ class Survey {
 
   // Gives the map of an earlier survey the particles that this one is to have.
   void resume() {
+    earlier_survey_ = true;
     const double least = std::floor(thresholds_.least_quota);
     const auto cells = static_cast<double>(map.cells.size());
     const double factor = effort_.particles / std::max(1.0, static_cast<double>(map.particles()) - least * cells);
@@ -96,7 +97,10 @@ class Survey {
       if (is_closed && !is_last && needs_scouts())
         has_news = scout(round.groups, starts, coordinates);
       if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_flow, round.has_open_rival, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
-      found.is_closed = is_closed && !has_news && !needs_scouts();
+      // Rounds that disagree show that what the grid does not tell matters.
+      const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
+      if (is_closed && is_noisy && !has_news && !is_last) has_news = add_cheap_axis(round.groups, coordinates);
+      found.is_closed = is_closed && !needs_scouts();
       found.is_steady = is_closed && was_closed && agrees && !has_news;
       // The last bins are laid when the search is over, and a round is then run on them.
       lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news), !is_closed);
@@ -326,6 +330,28 @@ class Survey {
     return sum * static_cast<double>(map.width) / static_cast<double>(group.states.size());
   }
 
+  // Adds the last few columns that the grid does not tell, if that leaves its bins as they are.
+  bool add_cheap_axis(const std::vector<Group>& groups, const Coordinates& coordinates) {
+    if (std::exchange(has_tried_axes_, true) || coordinates.rest.empty()) return false;
+    Map trial = map;
+    for (const Form& form : coordinates.rest) {
+      if (map.grid.has_level(form)) return false;
+      trial.grid.add(Reading::level, {form});
+    }
+    // The search will spread along the new axes, to about this many times the cells.
+    const double spreading = std::pow(3.0, static_cast<double>(coordinates.rest.size()));
+    Room own = room();
+    own.cheap_cells = own.most_cells /= spreading;
+    mover_.prepare(trial, random_);
+    trial.coarseness = 0;
+    layout_.lay_bins(trial, groups, own, false);
+    const bool is_cheap = trial.coarseness <= map.coarseness;
+    if (is_cheap) map.grid = trial.grid;
+    if (is_cheap) found.reach.resize(map.grid.forms.size(), {kInfinity, -kInfinity});
+    mover_.prepare(map, random_);
+    return is_cheap;
+  }
+
   // One at a time, since it may explain the rest. The scouts are then sent again.
   bool add_slow_axis(const std::vector<std::pair<double, const Sighting*>>& apart,
                      std::vector<Group>& groups) {
@@ -359,6 +385,8 @@ class Survey {
   Layout layout_;
   std::size_t slow_axes_ = 0;
   bool has_waited_ = false;
+  bool earlier_survey_ = false;
+  bool has_tried_axes_ = false;
 };
 
 }  // namespace qsd::tune
