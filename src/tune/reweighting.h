@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "tune/appraisal.h"
+#include "tune/core.h"
 
 namespace qsd::tune {
 
@@ -13,8 +13,8 @@ struct Reweighting {
               const Thresholds& thresholds, Monitor& monitor)
       : samples(tallies.times.close().begin(), tallies.times.close().end()),
         sums(ensemble, tallies),
-        is_strong(strong_links(ensemble, sums, sweeps, thresholds)),
-        solution(ensemble, sums, is_strong, shares_clock, with_right(), monitor),
+        targets(counted_targets(ensemble, sums, sweeps, thresholds)),
+        solution(ensemble, sums, targets, shares_clock, with_right(), monitor),
         appraisal(solution, ensemble.map, ensemble.map.teams, thresholds, monitor),
         log_rate(solution.log_rate()),
         masses(masses_of(solution, ensemble.map)) {
@@ -24,10 +24,10 @@ struct Reweighting {
     log_rate_changes.resize(samples.size());
     mass_changes.assign(samples.size(), std::vector<double>(masses.size()));
     if (samples.size() == 1) return;
-    const Core core = core_of(ensemble);
+    const Core core(ensemble.outcomes.links, targets, solution, appraisal);
     const auto solve = [&](Sums own) {
       for (std::size_t c = 0; c < own.times.size(); ++c) own.times[c] *= core.cells[c] ? 1 : 0;
-      const Solution part(ensemble, own, core.links, shares_clock, {}, monitor);
+      const Solution part(ensemble, own, core.targets, shares_clock, {}, monitor);
       cost += part.cost();
       return std::pair{part.limit->spectrum.slowest.log_rate(), masses_of(part, ensemble.map)};
     };
@@ -73,7 +73,7 @@ struct Reweighting {
 
   std::vector<double> samples;  // by batch
   Sums sums;
-  std::vector<bool> is_strong;
+  std::vector<Index> targets;
   Solution solution;
   Appraisal appraisal;
   double log_rate;
@@ -84,34 +84,6 @@ struct Reweighting {
   std::vector<std::vector<double>> mass_changes;
 
  private:
-  // The cells that are solved for again and again, and the links that count among them.
-  struct Core {
-    std::vector<bool> cells;
-    std::vector<bool> links;
-  };
-
-  // Most cells are on a map only to show that they do not matter. A move to one is taken as undone.
-  Core core_of(const Ensemble& ensemble) const {
-    constexpr double kRelevanceLeftOut = 0.02;
-    std::vector<std::pair<double, Index>> by_relevance;
-    for (std::size_t node = 0; node < solution.cells.size(); ++node)
-      by_relevance.emplace_back(appraisal.worths[node].relevance.value(), solution.cells[node]);
-    std::sort(by_relevance.begin(), by_relevance.end());
-    Core core{std::vector<bool>(solution.nodes.size()), is_strong};
-    double left_out = 0;
-    for (const auto& [relevance, c] : by_relevance)
-      core.cells[c] = (left_out += relevance) > kRelevanceLeftOut;
-    const exact::Classes& classes = solution.limit->spectrum.classes;
-    for (std::size_t id = 0; id < core.links.size(); ++id) {
-      const Link& link = ensemble.outcomes.links[id];
-      const Index from = solution.nodes[link.source];
-      const Index to = solution.nodes[link.target];
-      if (from != kNone && !core.cells[link.target] && (to == kNone || classes.of(from) == classes.of(to)))
-        core.links[id] = false;
-    }
-    return core;
-  }
-
   static exact::Effort with_right() {
     exact::Effort effort;
     effort.needs_right = true;

@@ -45,25 +45,25 @@ struct Sums {
   std::vector<double> flows;
 };
 
-// Which links count. A trickle between two teams does not, or the lighter would be lost in the
-// heavier before it had been searched.
-inline std::vector<bool> strong_links(const Ensemble& ensemble, const Sums& sums, double sweeps,
-                                      const Thresholds& thresholds) {
+// The cell to which each link counts as leading. A trickle between two teams leads nowhere, or the
+// lighter would be lost in the heavier before it had been searched.
+inline std::vector<Index> counted_targets(const Ensemble& ensemble, const Sums& sums, double sweeps,
+                                          const Thresholds& thresholds) {
   const Map& map = ensemble.map;
-  std::vector<bool> is_strong(sums.flows.size(), true);
-  for (std::size_t id = 0; id < is_strong.size(); ++id) {
+  std::vector<Index> targets = column_of(ensemble.outcomes.links, &Link::target);
+  for (std::size_t id = 0; id < targets.size(); ++id) {
     const Link& link = ensemble.outcomes.links[id];
     const Index team = map.cells[link.source].team;
     if (map.cells[link.target].quota == 0 || map.cells[link.target].team == team) continue;
     const Wide flow = ensemble.units[link.source].mass * Wide(sums.flows[id] / sweeps);
-    is_strong[id] = map.teams[team].loss * Wide(thresholds.link_share) < flow;
+    if (flow < map.teams[team].loss * Wide(thresholds.link_share)) targets[id] = link.source;
   }
-  return is_strong;
+  return targets;
 }
 
 class Solution {
  public:
-  Solution(const Ensemble& ensemble, const Sums& sums, const std::vector<bool>& is_strong,
+  Solution(const Ensemble& ensemble, const Sums& sums, const std::vector<Index>& targets,
            bool shares_clock, exact::Effort effort, Monitor& monitor)
       : nodes(sums.times.size(), kNone), log_step_(std::log(ensemble.map.step)) {
     for (Index c = 0; c < nodes.size(); ++c) {
@@ -72,7 +72,7 @@ class Solution {
       cells.push_back(c);
     }
     chain.discrete = shares_clock;
-    add_moves(ensemble.outcomes.links, sums, is_strong);
+    add_moves(ensemble.outcomes.links, sums, targets);
     open_closed_classes();
     try {
       limit.emplace(chain, effort, monitor);
@@ -113,7 +113,7 @@ class Solution {
 
  private:
   void add_moves(const std::vector<Link>& links, const Sums& sums,
-                 const std::vector<bool>& is_strong) {
+                 const std::vector<Index>& targets) {
     std::vector<std::vector<Index>> by_source(cells.size());
     std::vector<double> all_flows(nodes.size());
     for (Index id = 0; id < sums.flows.size(); ++id) {
@@ -128,7 +128,7 @@ class Solution {
       double stay = kLeastStay;
       double edge = 0;
       for (const Index id : by_source[node]) {
-        const Index target = is_strong[id] ? nodes[links[id].target] : node;
+        const Index target = nodes[targets[id]];
         const double rate = sums.flows[id] / time;
         if (target == node) stay += rate;
         if (target == kNone) edge += rate;

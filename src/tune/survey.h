@@ -189,7 +189,7 @@ class Survey {
     const Sums sums(ensemble, tallies);
     exact::Effort effort;
     effort.needs_right = true;
-    const Solution solution(ensemble, sums, strong_links(ensemble, sums, tallied, thresholds_),
+    const Solution solution(ensemble, sums, counted_targets(ensemble, sums, tallied, thresholds_),
                             mover_.shares_clock(), effort, monitor_);
     found.solve_cost = solution.cost();
     mover_.work.overhead += 3 * found.solve_cost;
