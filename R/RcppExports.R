@@ -93,6 +93,14 @@ core_survey <- function(model, plan, hooks) {
     .Call(`_qsdsmc_core_survey`, model, plan, hooks)
 }
 
+core_ways_out <- function(model, plan) {
+    .Call(`_qsdsmc_core_ways_out`, model, plan)
+}
+
+core_ladder <- function(cells) {
+    .Call(`_qsdsmc_core_ladder`, cells)
+}
+
 core_instruction_sets <- function() {
     .Call(`_qsdsmc_core_instruction_sets`)
 }

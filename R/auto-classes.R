@@ -1,28 +1,25 @@
 # Finds what a process can lose for good: species that cannot come back once gone, counts that move
-# only one way, and the communicating classes of a matrix. The model is tried on a few invented
-# states, so this is a guess; a wrong one costs particles but never biases a run.
+# only one way, and the communicating classes of a matrix. A run with no map watches them. The model
+# is tried on a few invented states, so this is a guess; a wrong one never biases a run.
 
-#' @param ways A result of `ways_out()`.
-#' @return A list: `fine`, an expression that tells such classes apart; `coarse`, a list of the
-#'   expressions to give regions of their own, each with its `range`; and a flag `one_way`, true if
-#'   the distance from absorption can only fall. The first two are `NULL` if there are no classes.
+#' @return A list: `fine`, an expression that tells such classes apart, and `coarse`, a list of the
+#'   expressions to give regions of their own, each with its `range`. Both may be `NULL`.
 #' @noRd
-find_classes <- function(model, start, ways) {
+find_classes <- function(model, start) {
   can <- abilities(model)
   if (!is.null(can$tables$.class)) {
     count <- max(can$tables$.class)
     coarse <- if (count > 1 && count <= 20) list(key_part(quote(.class), count + 1))
-    return(list(fine = if (count > 1) quote(.class), coarse = coarse, one_way = count > 20))
+    return(list(fine = if (count > 1) quote(.class), coarse = coarse))
   }
   if (!can$takes_any_counts || length(model$columns) > 50) {
-    return(list(one_way = FALSE))
+    return(list(fine = NULL, coarse = NULL))
   }
   highest <- apply(start$states, 1, max)
   trials <- cbind(highest, pmax(highest, 1), pmax(highest %/% 2, 2), 1)
   moves <- possible_moves(model, trials)
   names <- lapply(model$columns, as.name)
   falling <- which(!moves$up & moves$down & highest > 0)
-  is_distance <- vapply(names[falling], function(name) identical(ways, list(name)), NA)
   flags <- c(
     lapply(fragile_sets(model, trials, setdiff(seq_along(names), falling)), function(set) {
       key_part(call("(", call(">", sum_call(names[set]), 0)), 2)
@@ -34,12 +31,9 @@ find_classes <- function(model, start, ways) {
   )
   counts <- lapply(falling, function(i) key_part(names[[i]], highest[i] + 1))
   scales <- lapply(
-    names[falling[!is_distance]], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
+    names[falling[length(names) > 1]], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
   )
-  list(
-    fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4),
-    one_way = any(is_distance)
-  )
+  list(fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4))
 }
 
 key_part <- function(expression, range) list(expression = expression, range = as.double(range))
@@ -104,4 +98,24 @@ fragile_sets <- function(model, trials, candidates) {
     length(set) > 0 && any(trials[set, 1] > 0) && !all(absorbed_if_known(model, emptied(set)))
   }
   Filter(is_fragile, unique(sets))
+}
+
+sum_call <- function(terms) Reduce(function(a, b) call("+", a, b), terms)
+
+# Invented states may be ones that the model cannot judge; those count as live.
+absorbed_if_known <- function(model, states) {
+  storage.mode(states) <- "integer"
+  tryCatch(
+    check_core(core_absorbed(model, states), model),
+    qsdsmc_error = function(error) logical(ncol(states))
+  )
+}
+
+model_formula <- function(expression, model) {
+  new_formula(expression, model$constants, "the automatic regions")
+}
+
+evaluate_on_cells <- function(expression, states, model) {
+  program <- compile_formulas(list(model_formula(expression, model)), model_scope(model))
+  check_core(core_evaluate(program, states[seq_along(model$columns), , drop = FALSE]))
 }

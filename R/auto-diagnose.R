@@ -4,10 +4,22 @@ diagnosed <- function(fit, job) {
   fit$findings <- if (is_mapped(fit)) {
     map_findings(fit)
   } else {
-    run_findings(fit, lost_class_findings(fit, job))
+    run_findings(fit, c(lost_class_findings(fit, job), map_disagreement(fit, job)))
   }
   fit
 }
+
+# The paper's sampler cannot see what its particles never reach, but the survey for its regions can.
+map_disagreement <- function(fit, job) {
+  rate <- log_decay_rate(fit, "exit")
+  gap <- rate$mean - (job$survey$log_rate %||% NA)
+  if (isTRUE(abs(gap) > most_survey_error + 4 * rate$se)) {
+    list(list(cause = "map_disagrees", value = exp(job$survey$log_rate)))
+  }
+}
+
+# In the logarithm of the decay rate. A survey ends on rounds that agree to within half of this.
+most_survey_error <- 0.6
 
 # A lost class of states matters if it dies out more slowly than what is left. Plain paths from
 # where it was last seen can show that.

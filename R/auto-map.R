@@ -2,7 +2,7 @@
 # run on it gives the result. One that falls short is replaced, after more surveying.
 
 # Surveys leave most of the work that is left to the run.
-survey_share <- 0.3
+survey_shares <- c(map = 0.3, regions = 0.08)
 
 # The weights of tied classes wander for ever, so drift is waited out only so often.
 most_waits <- 3
@@ -13,15 +13,16 @@ most_waits <- 3
 #' @noRd
 ask_for_survey <- function(job, effort, then, map = NULL) {
   is_fixed <- !job$particles_are_free && uses_map(job$given)
+  most <- survey_shares[[if (uses_map(job$given)) "map" else "regions"]] * max(0, work_left(job))
   wishes <- list(
     map = map, particles = if (is_fixed) job$given$particles else effort$particles,
     sweeps = effort$sweeps, are_particles_fixed = is_fixed, precision = job$precision,
-    most_work = survey_share * max(0, work_left(job)), work_left = max(0, work_left(job)),
+    wants_cells = !uses_map(job$given), most_work = most, work_left = max(0, work_left(job)),
     overhead_weight = overhead_weight(job), replicates = job$given$replicates,
     thresholds = job$given$regions$thresholds
   )
   settings <- list(replicates = 1, survey = wishes)
-  ask_for(job, settings, last_allowance(job), pilot = job$budget$runs + 1, function(job, found) {
+  ask_for(job, settings, min(last_allowance(job), if (job$budget$is_given) 2 * most + 1e3), pilot = job$budget$runs + 1, function(job, found) {
     if (is.null(found) && !is.null(job$budget$lasted) && job$budget$is_given) abort_survey_cap(job)
     is_old_pilot <- inherits(found, "qsd_fit") || !is.null(job$budget$lasted)
     if (is_old_pilot) ask_for_survey(job, effort, then, map) else then(job, found)

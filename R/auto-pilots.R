@@ -1,4 +1,4 @@
-# The short runs that find the regions, the step and the burn-in.
+# The short runs that find the step and the burn-in.
 
 first_length <- function(job) {
   model <- job$model
@@ -40,8 +40,6 @@ pilot_design <- function(job, cloud, t_end, given) {
   design
 }
 
-#' @param then A function of a job and the pilot's fit, or `NULL`, with the `depth` of its design.
-#' @noRd
 ask_for_pilot <- function(job, cloud, round, t_end, most_events, then) {
   # A pilot finds its own step, so that a poor given one cannot spoil the regions.
   given <- replace(job$given, c("schedule", "burn_in", "sample_every"), list(NULL))
@@ -49,8 +47,7 @@ ask_for_pilot <- function(job, cloud, round, t_end, most_events, then) {
   given$replicates <- 1
   given$sample_every <- usable_step(t_end / 100, job$model)
   given$resampler <- if (!is_auto(given$regions)) given$resampler
-  with_depth <- function(job, fit) then(job, if (!is.null(fit)) replace(fit, "depth", design$depth))
-  ask_for_design(job, design, t_end, most_events, with_depth, given = given, pilot = round)
+  ask_for_design(job, design, t_end, most_events, then, given = given, pilot = round)
 }
 
 #' @param then A function of a job and the last pilot, which has a flag `is_steady`.
@@ -62,16 +59,16 @@ ask_for_pilots <- function(job, then) {
     job, function(job, ...) ask_for_pilot(job, NULL, 1, ...),
     min(first_length(job), job$given$t_end, affordable_time(job, particles, share / 2)), 0,
     function(job) share * job$budget$cap / 1.5,
-    function(job, pilot) after_pilot(job, pilot, 1, -Inf, then)
+    function(job, pilot) after_pilot(job, pilot, 1, then)
   )
 }
 
 most_pilots <- 40
 
-after_pilot <- function(job, pilot, round, depth_before, then) {
+after_pilot <- function(job, pilot, round, then) {
   longest <- job$given$t_end %||% Inf
   t_end <- pilot$settings$t_end
-  is_settled <- abs(pilot$depth - depth_before) <= 2 + 0.3 * pilot$depth && pilot$cloud$reached
+  is_settled <- round > 1 && pilot$cloud$reached
   pilot$is_steady <- t_end >= longest || !is_drifting(pilot, drift_levels$pilot)
   # Most of the budget is kept for the result.
   most <- work_left(job) - (1 - budget_shares$pilots) * job$budget$cap
@@ -81,7 +78,7 @@ after_pilot <- function(job, pilot, round, depth_before, then) {
   }
   t_end <- usable_step(min(longest, t_end * pilot_growth(round, pilot$is_steady)), job$model)
   ask_for_pilot(job, pilot$cloud, round + 1, t_end, most, function(job, newer) {
-    if (is.null(newer)) then(job, pilot) else after_pilot(job, newer, round + 1, pilot$depth, then)
+    if (is.null(newer)) then(job, pilot) else after_pilot(job, newer, round + 1, then)
   })
 }
 
@@ -91,7 +88,7 @@ pilot_growth <- function(round, is_steady) {
 
 # No ladder is left to descend, or the run is of a length that the user fixed.
 is_hopeless <- function(job, round) {
-  can_descend <- is_auto(job$given$regions) && length(job$survey$ways) > 0
+  can_descend <- is_auto(job$given$regions)
   if (!is.null(job$given$t_end)) {
     return(round >= if (can_descend) 4 else 1)
   }

@@ -1,34 +1,37 @@
-# Chooses the settings that were left out. Pilots settle the regions, the step and the burn-in. The
-# result then comes from a fresh run with everything fixed, so adaptation cannot bias it, and the
-# printed settings and seed reproduce it. A run that falls short is replaced by a longer one.
+# Chooses the settings of `qsd_smc()` that were left out. For the paper's sampler, a survey gives the
+# regions, and pilots the step and the burn-in. The result then comes from a fresh run with
+# everything fixed, so adaptation cannot bias it. A run that falls short is replaced by a longer one.
 
 first_smc_run <- function(job) {
   given <- job$given
   if (uses_map(given)) {
     return(first_mapped_run(job))
   }
+  if (has_map(given$regions) && !is.null(given$t_end)) {
+    design <- list(regions = given$regions, particles = given$particles, schedule = schedule_every(given$regions$step))
+    return(ask_given_length(job, function(job, ...) ask_for_design(job, design, ...)))
+  }
+  if (!is_auto(given$regions)) {
+    return(first_resampled_run(job))
+  }
+  run <- ask_for_survey(job, list(), function(job, found) first_resampled_run(with_ladder(job, found)))
+  # A process with no limit still has a law at each time.
+  replace(run, "fallback", list(function(job) first_resampled_run(with_ladder(job, NULL))))
+}
+
+first_resampled_run <- function(job) {
+  given <- job$given
   if (is.null(given$t_end)) {
-    return(ask_for_pilots(job, after_pilots))
+    return(ask_for_pilots(job, function(job, pilot) {
+      extend_runs(job, pilot, choose_design(job, pilot$cloud, 2 * pilot$settings$t_end), done)
+    }))
   }
   ask_result <- function(job, pilot = NULL) {
     design <- choose_design(job, pilot$cloud, given$t_end)
     ask_given_length(job, function(job, ...) ask_for_design(job, design, ...))
   }
-  needs_step <- is.null(given$schedule) && !is.null(given$regions$by)
-  if (is_auto(given$regions) || needs_step) ask_for_pilots(job, ask_result) else ask_result(job)
-}
-
-after_pilots <- function(job, pilot) {
-  ladder <- choose_design(job, pilot$cloud, 2 * pilot$settings$t_end)
-  with_ladder <- function(job) extend_runs(job, pilot, ladder, done)
-  shallow <- shallow_design(job, pilot, ladder)
-  if (is.null(shallow)) {
-    return(with_ladder(job))
-  }
-  extend_runs(job, pilot, c(shallow, fallback = with_ladder), function(job, fit, is_short) {
-    will_do <- !needs_ladder(fit, pilot) || job$budget$spent > 0.5 * job$budget$cap
-    if (will_do) done(job, fit, is_short) else with_ladder(job)
-  })
+  needs_step <- is.null(given$schedule) && !is.null((job$survey$regions %||% given$regions)$by)
+  if (needs_step) ask_for_pilots(job, ask_result) else ask_result(job)
 }
 
 #' @param finish A function like `done()`.
@@ -36,7 +39,7 @@ after_pilots <- function(job, pilot) {
 extend_runs <- function(job, pilot, design, finish) {
   span <- pilot$settings$t_end
   burn_in <- job$given$burn_in %||% span
-  kept <- max(design$kept, span * clamp(0.75 * shortfall(pilot, job) / job$given$replicates, 2, 8))
+  kept <- span * clamp(0.75 * shortfall(pilot, job) / job$given$replicates, 2, 8)
   affordable <- affordable_time_at(job, design, pilot)
   design$particles <- fewer_particles(job, design, pilot, affordable / (3 * span))
   # After a pilot that was still changing, the cost of a longer run is little more than a guess.

@@ -1,15 +1,14 @@
 # How the choosing code asks for a run. It never makes one: it returns what `next_run()` is to
 # return, with a function `then(job, fit)` that goes on from the result. The fit is `NULL` if the
-# run took more than `most_events`, and the job's budget then says how long it `lasted`.
+# run took more than `most_events`, and the job's budget then says how long it `lasted`. A
+# `fallback(job)`, if there is one, goes on from any other failure.
 
 #' @param settings Complete settings.
-#' @param fallback A function of a job that goes on if every particle is absorbed, or `NULL`.
 #' @noRd
-ask_for <- function(job, settings, most_events, then, method = job$method, pilot = 0,
-                    fallback = NULL) {
+ask_for <- function(job, settings, most_events, then, method = job$method, pilot = 0) {
   list(
     stage = new_stage(method, settings, job$budget$events, pilot, most_events),
-    survey = job$survey, trials = job$budget$trials, then = then, fallback = fallback
+    survey = job$survey, trials = job$budget$trials, then = then
   )
 }
 
@@ -31,11 +30,11 @@ ask_for_design <- function(job, design, t_end, most_events, then, burn_in = NULL
   )
   settings$burn_in <- given$burn_in %||% burn_in
   settings$sample_every <- given$sample_every %||% if (!is.null(last)) {
-    dense_sampling(settings, last, design$steps_per_sample %||% 4, most_events)
+    dense_sampling(settings, last, most_events)
   }
   settings$chosen <- c(job$given$chosen, if (settings$particles != job$given$particles) "particles")
   settings <- complete_settings(job$model, settings)
-  ask_for(job, settings, most_events, then, pilot = pilot, fallback = design$fallback)
+  ask_for(job, settings, most_events, then, pilot = pilot)
 }
 
 #' Asks for a run, and for shorter ones for as long as the cap stops them.
@@ -66,7 +65,7 @@ ask_given_length <- function(job, ask) {
 
 # A rare exit flux changes within a few steps, so every few steps is worth a sample, as long as the
 # table of states has room.
-dense_sampling <- function(settings, last, steps_per_sample, most_events) {
+dense_sampling <- function(settings, last, most_events) {
   kept <- settings$t_end - settings$burn_in
   draws <- sum(!last$trace$burn_in) * last$settings$particles
   states <- nrow(last$distribution) / (1 - last$dropped)
@@ -77,7 +76,7 @@ dense_sampling <- function(settings, last, steps_per_sample, most_events) {
     most <- clamp(most_events / (8 * settings$particles * settings$replicates), 20, most)
   }
   step <- settings$schedule$step
-  if (last$model$time == "discrete") steps_per_sample <- 1
+  steps_per_sample <- if (last$model$time == "discrete") 1 else 4
   spacing <- clamp(step * steps_per_sample, kept / most, kept / min(most, 200))
   usable_step(
     if (spacing > step) signif(step * ceiling(spacing / step), 7) else signif(spacing, 2),

@@ -65,6 +65,15 @@ finding_texts <- list(
       "Use a shorter step in `schedule`, more `particles` or a longer run, or leave those out."
     )
   },
+  map_disagrees = function(found) {
+    c(
+      sprintf(
+        "A survey of the model puts the decay rate near %s, so this run has not found the limit.",
+        number_text(found$value, 2)
+      ),
+      "Leave out `t_end`, `burn_in`, `sample_every`, `resampler` and `schedule`."
+    )
+  },
   replicates_disagree = function(found) {
     c(
       sprintf("The replicates disagree on %s by more than their own noise explains.", found$name),

@@ -105,4 +105,91 @@ log_decay_rate.qsd_fit_map <- function(fit, method) {
   if (method == "exit") check_core(core_map_rate(fit)) else NextMethod()
 }
 
+#' @export
+describe_method.qsd_fit_map <- function(fit) {
+  settings <- fit$settings
+  values <- c(
+    particles = if (!"particles" %in% settings$chosen) code_text(settings$particles),
+    replicates = if (settings$replicates > 1) code_text(settings$replicates),
+    observe = if (!is.null(settings$observe)) {
+      sprintf("list(%s)", toString(formulas_text(settings$observe)))
+    },
+    precision = code_text(settings$regions$precision), seed = format(fit$seed, scientific = FALSE)
+  )
+  cells <- length(fit$map$cells$phase)
+  c(
+    if (fit$map$is_listed) {
+      sprintf("Sequential Monte Carlo: no sampling needed, on a map of %s", counted(cells, "state"))
+    } else {
+      c(
+        sprintf(
+          "Sequential Monte Carlo: %s events, %s, %s seen", count_text(fit$events),
+          counted(settings$particles, "particle"), counted(nrow(fit$distribution), "state")
+        ),
+        sprintf("Map: %s along %s", counted(cells, "cell"), list_text(axis_names(fit)))
+      )
+    },
+    paste0("  ", names(values), " = ", values, ifelse(names(values) == "seed", "", ",")),
+    finding_lines(fit, "Warning:"),
+    if (fit$dropped > 0) table_full_text(fit)
+  )
+}
+
+#' @export
+method_sentences.qsd_fit_map <- function(fit) {
+  settings <- fit$settings
+  c(
+    if (fit$map$is_listed) {
+      sprintf(
+        "was computed on a map with a cell for each of the %s that hold it, so nothing was sampled.",
+        counted(length(fit$map$cells$phase), "state")
+      )
+    } else {
+      sprintf(
+        "was estimated by %s, from %s of %s on a map of %s along %s, whose flows were solved for.",
+        method_traits(fit$method)$phrase, counted(settings$replicates, "run"),
+        counted(settings$particles, "particle"), counted(length(fit$map$cells$phase), "cell"),
+        list_text(axis_names(fit))
+      )
+    },
+    search_sentences(fit)
+  )
+}
+
+#' @export
+resampling_table.qsd_fit_map <- function(fit) {
+  # Only some sweeps are logged, so a log that has filled up is no loss.
+  fit$resampling_counts <- 0
+  resampling_table.qsd_fit(fit)
+}
+
 # nolint end
+
+search_sentences <- function(fit) {
+  map <- fit$map
+  cells <- map$cells
+  edge <- log_sum(cells$log_edge)
+  seen <- which(map$highest > map$lowest)
+  c(
+    sprintf(
+      "The search went down to cells of probability %s, and %s.",
+      tiny_share_text(min(cells$log_prob[cells$log_prob > -Inf])),
+      if (edge == -Inf) {
+        "found no move that leads off the map"
+      } else {
+        sprintf("the flow across its open edge is %s times the decay rate", tiny_share_text(edge))
+      }
+    ),
+    if (length(seen) > 0) {
+      ranges <- sprintf(
+        "%s from %s to %s", vapply(map$forms[seen], form_text, "", fit$model),
+        count_text(map$lowest[seen]), count_text(map$highest[seen])
+      )
+      sprintf("Scouts looked for other wells with %s; one further off would be missed.", list_text(ranges, 3))
+    }
+  )
+}
+
+tiny_share_text <- function(log_value) {
+  if (exp(log_value) > 0) number_text(exp(log_value), 2) else sprintf("exp(%.0f)", log_value)
+}

@@ -39,6 +39,7 @@ qsd_pool <- function(...) {
     rows <- rep(list(seq_len(nrow(fit$nodes))), length(parts))
     fit$nodes[c("prob", "se")] <- pool_tables(fit, "nodes", rows)
   }
+  fit$phases <- pooled_phases(fit)
   fit$findings <- pooled_findings(fit)
   warn_about(fit)
 }
@@ -101,6 +102,20 @@ pool_tables <- function(fit, table, rows) {
     }, fit$parts, rows))
   }
   check_core(core_pool_tables(fit, column("prob"), column("se")))[c("mean", "se")]
+}
+
+# Fits that differ in their period have no phases in common.
+pooled_phases <- function(fit) {
+  phases <- lapply(fit$parts, phases_of)
+  periods <- unique(vapply(phases, function(own) max(own$phase) + 1, 0))
+  if (length(periods) > 1 || periods == 1) {
+    return(NULL)
+  }
+  keys <- Map(function(own, rows) list(row = rows[own$row], phase = own$phase), phases, fit$part_rows)
+  distinct <- distinct_rows(stack_tables(keys))
+  rows <- split(distinct$id, rep(seq_along(phases), vapply(phases, nrow, 0L)))
+  pooled <- pool_tables(fit, "phases", rows)
+  new_phases(distinct$rows$row, distinct$rows$phase, pooled$mean, pooled$se)
 }
 
 pooled_findings <- function(fit) {

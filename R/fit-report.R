@@ -98,6 +98,8 @@ caution_sentences <- function(fit) {
   c(
     if (!is_exact(fit) && is.finite(law_time(fit))) {
       "Intervals cover Monte Carlo error only. The distribution may still be far from its limit."
+    } else if (is_mapped(fit)) {
+      "Intervals cover Monte Carlo error and the open edge, not what the search did not reach."
     } else if (!is_exact(fit)) {
       "Intervals cover Monte Carlo error, not the bias from finite particles and a finite burn-in."
     },

@@ -52,3 +52,9 @@ function_behaviour <- function(model, start) {
     trial_paths(model, start$states, 100, times, seed = 1)[c("states", "absorbed")]
   }
 }
+
+# The start as the core takes it, with about the time of a jump where only paths can show that.
+start_plan <- function(model, start) {
+  rate <- if (abilities(model)$is_opaque) typical_jump_rate(model, start$states) else 1
+  list(starts = start$states, log_probs = log(start$prob), step = 1 / rate)
+}

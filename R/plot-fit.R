@@ -26,11 +26,18 @@
 #' With several replicates, the first two show the mean of all over thin lines for the first 20. A
 #' fit from [qsd_exact()] has no run to show.
 #'
+#' @section The map:
+#' `"map"` shows the cells of a fit that has a [map][qsd_map], along the one or two coordinates with
+#' the most bins. Their probability is on a log scale, and divided among the values in each cell.
+#' Marks show where the flow to absorption leaves, and which cells lead to ones that were not
+#' opened.
+#'
 #' @param x,object A `qsd_fit`.
-#' @param type A string: `"distribution"`, `"marginals"`, `"trace"`, `"particles"` or `"regions"`.
+#' @param type A string: `"distribution"`, `"marginals"`, `"trace"`, `"particles"`, `"regions"` or
+#'   `"map"`.
 #' @param ... Must be empty. For `plot()`, the arguments of `autoplot()`.
 #' @param compare A `qsd_fit` or a list of up to six, to draw in the same plot. The names of the
-#'   list go in the legend. Not for `"regions"`.
+#'   list go in the legend. Not for `"regions"` or `"map"`.
 #' @param columns A character vector: the state columns or observed quantities to draw. `NULL` means
 #'   all of them, up to 24 for marginals and 5 for a trace.
 #' @param log A flag: use a log scale? In a trace it applies to the decay rate.
@@ -79,7 +86,8 @@ autoplot.qsd_fit <- function(object, type = "distribution", ..., # nolint: objec
     marginals = plot_distribution(fits, columns, log, joint = FALSE),
     trace = plot_trace(fits, columns, log, replicate),
     particles = plot_particles(fits, log, replicate),
-    regions = plot_regions(object, log, replicate %||% 1)
+    regions = plot_regions(object, log, replicate %||% 1),
+    map = plot_map(object)
   )
 }
 
@@ -93,7 +101,7 @@ delayedAssign("autoplot", ggplot2::autoplot)
 plot_options <- list(
   distribution = c("compare", "columns"), marginals = c("compare", "columns"),
   trace = c("compare", "columns", "replicate"), particles = c("compare", "replicate"),
-  regions = "replicate"
+  regions = "replicate", map = character()
 )
 
 #' @return A list of `fit` and then the fits in `compare`, with distinct names for the legend.

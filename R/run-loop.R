@@ -35,11 +35,11 @@ make_run <- function(problem, seed, run, control, journal) {
   }
   outcome <- run_stage(problem, stage, seed, run$survey$fine, control, journal)
   cause <- if (inherits(outcome, "qsdsmc_core_failure")) outcome$cause else "none"
-  if (cause == "cap") {
+  if (cause == "cap" && is.null(run$fallback)) {
     # Of a first move, nothing is known but that it was too long.
     new_record(run, events = stage$most_events, lasted = max(outcome$since, outcome$value / 20))
-  } else if (cause == "all_absorbed" && !is.null(run$fallback)) {
-    new_record(run, died_out = TRUE)
+  } else if (cause != "none" && !is.null(run$fallback)) {
+    new_record(run, events = if (cause == "cap") stage$most_events else 0, has_failed = TRUE)
   } else {
     new_record(run, check_core(outcome, problem$model, list(
       observed = names(stage$settings$observe) %||% problem$model$columns,

@@ -8,7 +8,7 @@ next_run <- function(problem, goal, records) {
   job <- new_job(problem, goal, records)
   if (length(records) > 0) {
     last <- records[[length(records)]]
-    return(if (last$died_out) last$run$fallback(job) else last$run$then(job, last$fit))
+    return(if (last$has_failed) last$run$fallback(job) else last$run$then(job, last$fit))
   }
   traits <- method_traits(goal$method)
   if (!goal$is_fixed) {
@@ -25,8 +25,8 @@ next_run <- function(problem, goal, records) {
 #' @param lasted A number: the time that it reached, if the cap stopped it.
 #' @noRd
 new_record <- function(run, fit = NULL, events = fit$events %||% 0, lasted = NULL,
-                       died_out = FALSE) {
-  list(run = run, fit = fit, events = events, lasted = lasted, died_out = died_out)
+                       has_failed = FALSE) {
+  list(run = run, fit = fit, events = events, lasted = lasted, has_failed = has_failed)
 }
 
 #' What the choosing code reads: the problem, the goal, a `survey` of the model and a `budget`. In
@@ -50,7 +50,7 @@ new_job <- function(problem, goal, records) {
     affordable_particles(job, 0.5 / goal$given$replicates)
   )
   job$survey <- last$run$survey %||% goal$survey %||% if (method_traits(goal$method)$is_averaged) {
-    survey_model(problem$model, problem$start)
+    survey_model(problem)
   }
   job
 }

@@ -7,11 +7,9 @@ run_survey <- function(problem, stage, seed, control, journal) {
   if (is_finished(found)) {
     return(found)
   }
-  start <- problem$start
-  plan <- c(stage$settings$survey, list(
-    starts = start$states, log_probs = log(start$prob), seed = seed, stream = -stage$pilot,
-    most_events = stage$most_events, binding = map_binding(problem),
-    step = if (abilities(problem$model)$is_opaque) 1 / typical_jump_rate(problem$model, start$states) else 1
+  plan <- c(stage$settings$survey, start_plan(problem$model, problem$start), list(
+    seed = seed, stream = -stage$pilot, most_events = stage$most_events,
+    binding = map_binding(problem)
   ))
   progress <- start_stage_progress(control$progress, stage, 1)
   hooks <- list(threads = usable_threads(control$threads), report = replicate_reporter(progress))

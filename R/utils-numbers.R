@@ -12,6 +12,8 @@ clamp <- function(x, low, high) min(max(x, low), high)
 
 evenly <- function(count, most) unique(round(seq(1, count, length.out = min(count, most))))
 
+log_sum <- function(logs) log_mean(logs) + log(length(logs))
+
 log_mean <- function(logs) {
   unit <- max(logs)
   if (is.finite(unit)) unit + log(mean(exp(logs - unit))) else unit

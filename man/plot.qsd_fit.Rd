@@ -22,12 +22,13 @@
 \arguments{
 \item{x, object}{A \code{qsd_fit}.}
 
-\item{type}{A string: \code{"distribution"}, \code{"marginals"}, \code{"trace"}, \code{"particles"} or \code{"regions"}.}
+\item{type}{A string: \code{"distribution"}, \code{"marginals"}, \code{"trace"}, \code{"particles"}, \code{"regions"} or
+\code{"map"}.}
 
 \item{...}{Must be empty. For \code{plot()}, the arguments of \code{autoplot()}.}
 
 \item{compare}{A \code{qsd_fit} or a list of up to six, to draw in the same plot. The names of the
-list go in the legend. Not for \code{"regions"}.}
+list go in the legend. Not for \code{"regions"} or \code{"map"}.}
 
 \item{columns}{A character vector: the state columns or observed quantities to draw. \code{NULL} means
 all of them, up to 24 for marginals and 5 for a trace.}
@@ -74,6 +75,14 @@ resampling. More than seven regions are drawn as a heat map.
 
 With several replicates, the first two show the mean of all over thin lines for the first 20. A
 fit from \code{\link[=qsd_exact]{qsd_exact()}} has no run to show.
+}
+
+\section{The map}{
+
+\code{"map"} shows the cells of a fit that has a \link[=qsd_map]{map}, along the one or two coordinates with
+the most bins. Their probability is on a log scale, and divided among the values in each cell.
+Marks show where the flow to absorption leaves, and which cells lead to ones that were not
+opened.
 }
 
 \examples{

@@ -271,6 +271,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_ways_out
+SEXP core_ways_out(SEXP model, SEXP plan);
+RcppExport SEXP _qsdsmc_core_ways_out(SEXP modelSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ways_out(model, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_ladder
+SEXP core_ladder(SEXP cells);
+RcppExport SEXP _qsdsmc_core_ladder(SEXP cellsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ladder(cells));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_instruction_sets
 std::vector<std::string> core_instruction_sets();
 RcppExport SEXP _qsdsmc_core_instruction_sets() {
@@ -409,6 +430,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 3},
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
     {"_qsdsmc_core_survey", (DL_FUNC) &_qsdsmc_core_survey, 3},
+    {"_qsdsmc_core_ways_out", (DL_FUNC) &_qsdsmc_core_ways_out, 2},
+    {"_qsdsmc_core_ladder", (DL_FUNC) &_qsdsmc_core_ladder, 1},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
     {"_qsdsmc_core_engine", (DL_FUNC) &_qsdsmc_core_engine, 1},
     {"_qsdsmc_core_release", (DL_FUNC) &_qsdsmc_core_release, 1},

@@ -5,6 +5,7 @@
 #include "adapter/schemes.h"
 #include "adapter/snapshots.h"
 #include "tune/charting.h"
+#include "tune/ladder.h"
 #include "tune/review.h"
 
 namespace qsd::adapter {
@@ -46,6 +47,19 @@ Rcpp::List describe_chart(const tune::Chart& chart) {
       Named("highest") = column_of(chart.found.reach, &Ends::second),
       Named("coarseness") = chart.map.coarseness, Named("is_closed") = chart.found.is_closed, Named("is_steady") = chart.found.is_steady,
       Named("log_rate") = chart.found.log_rate);
+}
+
+// A state of each cell, and the log of its probability within its team.
+Rcpp::RObject describe_cells(const tune::Chart& chart) {
+  std::vector<Count> states = chart.law.states;
+  std::vector<double> log_masses = chart.law.log_masses;
+  const std::vector<std::size_t> firsts = chart.map.firsts();
+  for (std::size_t c = 0; c < chart.map.cells.size(); ++c) {
+    const tune::Cell& cell = chart.map.cells[c];
+    states.insert(states.end(), chart.map.state(firsts[c]), chart.map.state(firsts[c] + 1));
+    log_masses.push_back(cell.mass.log() - std::log(cell.pace.turnover));
+  }
+  return Rcpp::RObject(write_table({{"states", states}, {"log_masses", log_masses}}));
 }
 
 // The time for which a sweep moves the particles that hold the limit, on average.
@@ -119,11 +133,10 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   chart.exchange(archive);
   const Rcpp::List map = write_snapshot(snapshot, plan["binding"].any_numbers());
   const Rcpp::List facts = describe_chart(chart);
-  const Rcpp::List atlas = write_table(
-      (chart.is_listed ? chart.law.atlas(start.width) : tune::atlas_of(chart.map)).table());
+  const Rcpp::RObject cells = plan["wants_cells"].flag() ? describe_cells(chart) : Rcpp::RObject();
   const std::size_t particles = chart.is_listed ? chart.law.phases.size() : chart.map.particles();
   return Rcpp::List::create(
-      Named("map") = map, Named("facts") = facts, Named("atlas") = atlas,
+      Named("map") = map, Named("facts") = facts, Named("cells") = cells,
       Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
       Named("particles") = static_cast<double>(particles), Named("shared") = effort.particles,
       Named("sweeps") = size.samples * size.sweeps_per_sample, Named("step") = sweep_time(chart, *mover, start),
@@ -173,5 +186,40 @@ SEXP core_survey(SEXP model, SEXP plan, SEXP hooks) {
     return adapter::explaining_extinction({plan, "plan"}, engine->process(), [&] {
       return adapter::survey(*engine, {plan, "plan"}, {hooks, "hooks"});
     });
+  });
+}
+
+// The sums of columns that move towards absorption. `plan` has the start, and the `step` of a jump.
+// [[Rcpp::export(rng = false)]]
+SEXP core_ways_out(SEXP model, SEXP plan) {
+  namespace adapter = qsd::adapter;
+  namespace tune = qsd::tune;
+  return adapter::guarded([&] {
+    const auto engine = adapter::engine_of({model, "model"});
+    const adapter::Field given(plan, "plan");
+    qsd::Monitor monitor = adapter::make_monitor({R_NilValue, "report"});
+    qsd::Random random(0);
+    const tune::Thresholds thresholds;
+    const auto mover = tune::make_mover(*engine, thresholds, monitor);
+    tune::Charting charting(adapter::read_population(given, engine->process()),
+                            given["step"].number(adapter::kPositive), *mover, thresholds, random, monitor);
+    return adapter::write_forms(charting.ways_out());
+  });
+}
+
+// `cells` is a list of the arguments of tune::ladder().
+// [[Rcpp::export(rng = false)]]
+SEXP core_ladder(SEXP cells) {
+  namespace adapter = qsd::adapter;
+  return adapter::guarded([&] {
+    constexpr adapter::Span kValues{-1e15, 1e15};
+    const adapter::Field given(cells, "cells");
+    const std::vector<double> values = given["values"].numbers(kValues);
+    const std::vector<double> masses = given["log_masses"].any_numbers();
+    const std::vector<double> starts = given["starts"].numbers(kValues);
+    given.expect(values.size() == masses.size() && !starts.empty());
+    return Rcpp::wrap(qsd::tune::ladder(values, masses, starts,
+                                        given["log_rate"].number({-qsd::kInfinity, qsd::kInfinity}),
+                                        given["most"].number({1, 1e4})));
   });
 }

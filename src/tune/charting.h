@@ -80,6 +80,8 @@ class Charting {
     return {survey.map, false, {}, survey.found};
   }
 
+  std::vector<Form> ways_out() { return Coordinates(blank_, mover_, thresholds_, random_).ways; }
+
  private:
   // A matrix is in memory already, whatever its size.
   Chart tabulated() {

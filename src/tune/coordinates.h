@@ -68,6 +68,7 @@ class Coordinates {
     }
     add_others(read, moving);
     if (grid.axes.empty()) grid.add(Reading::level, {{{0, 1}}});
+    find_ways(losable);
     losables = losable.sources;
     losables.insert(losables.end(), losable.fed.begin(), losable.fed.end());
     for (const Term& term : moving) read.push_back({{term.column, 1}});
@@ -82,6 +83,7 @@ class Coordinates {
   }
 
   Grid grid;
+  std::vector<Form> ways;  // each moves towards absorption on its own
   std::vector<Form> losables;
   std::vector<Form> others;  // that the grid does not tell
   std::vector<Form> rest;    // the columns with which it would tell all, if they are one or two
@@ -116,6 +118,7 @@ class Coordinates {
       grid.add(Reading::level, {parts[i]});
     if (!are_few) grid.add(Reading::survivors, parts);
     others = losables;
+    ways = {{{0, 1}}};
   }
 
   // How many values the form takes near the start, up to kManyValues.
@@ -210,20 +213,26 @@ class Coordinates {
   // Whether the start is absorbed with all of a form's columns at one end of their range.
   bool absorbs_alone(const Form& form) const {
     constexpr Count kHuge = 1000000;
+    // A user's function may fail on an invented state.
+    const Process& process = mover_.engine().process();
+    if (!mover_.sees_rare_moves() && process.outline().tested.empty()) return false;
     for (const Count end : {0, kHuge}) {
       std::vector<Count> state(map_.state(0), map_.state(1));
       for (Count& count : state) count = std::max(count, 1);
-      const std::vector<Count> filled = state;
+      // A flag that marks absorption must stay as it is.
+      if (absorbs(state)) state.assign(map_.state(0), map_.state(1));
       for (const Term& term : form) state[term.column] = end;
-      state.insert(state.end(), filled.begin(), filled.end());
-      try {
-        const auto is_absorbed = mover_.engine().process().absorbed(state.data(), 2);
-        if (is_absorbed[0] != 0 && is_absorbed[1] == 0) return true;
-      } catch (const Failure&) {
-        continue;
-      }
+      if (absorbs(state)) return true;
     }
     return false;
+  }
+
+  bool absorbs(const std::vector<Count>& state) const {
+    try {
+      return mover_.engine().process().absorbed(state.data(), 1)[0] != 0;
+    } catch (const Failure&) {
+      return false;
+    }
   }
 
   void add_tested(const std::vector<Form>& tested) {
@@ -231,6 +240,10 @@ class Coordinates {
     std::vector<Form> jointly;
     for (const Form& form : tested)
       (tested.size() == 1 || absorbs_alone(form) ? alone : jointly).push_back(form);
+    for (const Form& form : alone) {
+      if (alone.size() > kMostAxes || values_of(form) > 1) ways.push_back(form);
+    }
+    if (!jointly.empty()) ways.push_back(total_of(jointly));
     if (jointly.size() > kFew) jointly = {total_of(jointly)};
     for (const Form& form : jointly) {
       if (!uncovered(form).empty()) offer(form);
@@ -242,6 +255,18 @@ class Coordinates {
     grid.add(Reading::least, alone);
     grid.add(Reading::greatest, alone);
     combinations_ *= kManyValues * kManyValues;
+  }
+
+  // Where `absorbed` is a flag or is left out, what must be lost, or else what is read first.
+  void find_ways(const Losable& losable) {
+    if (!ways.empty()) return;
+    std::vector<Form> all = losable.sources;
+    const auto is_way = [&] { return !all.empty() && values_of(total_of(all)) > 2 && absorbs_alone(total_of(all)); };
+    if (!is_way()) all.insert(all.end(), losable.fed.begin(), losable.fed.end());
+    if (is_way()) ways = {total_of(all)};
+    for (std::size_t i = 0; i < grid.forms.size() && ways.empty(); ++i) {
+      if (values_of(grid.forms[i]) > 2 || i + 1 == grid.forms.size()) ways = {grid.forms[i]};
+    }
   }
 
   // The sums that the model itself takes come before single columns, unless those are few.

@@ -74,18 +74,6 @@ struct Atlas {
   std::vector<double> log_edges;
 };
 
-// Of a map that has yet to be run on.
-inline Atlas atlas_of(const Map& map) {
-  const std::vector<std::size_t> firsts = map.firsts();
-  Atlas atlas;
-  for (std::size_t c = 0; c < map.cells.size(); ++c) {
-    const Cell& cell = map.cells[c];
-    atlas.add(map.grid, map.state(firsts[c]), cell.phase, cell.quota,
-              cell.mass / Wide(cell.pace.turnover), {}, {});
-  }
-  return atlas;
-}
-
 // What is known of a run's answer besides its noise.
 struct Verdict {
   Table table() const {

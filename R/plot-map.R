@@ -1,0 +1,92 @@
+# Draws a fit's map: each cell's probability, the flow to absorption and the open edge.
+
+# Less of the flow than this is not marked.
+least_flow_drawn <- 0.01
+
+plot_map <- function(fit) {
+  fit <- fit[["parts"]][[1]] %||% fit
+  if (!is_mapped(fit)) {
+    abort_qsd(
+      "plot", "This fit has no map to show.",
+      "`qsd_smc()` makes one when `regions`, `resampler`, `schedule` and the times are left out."
+    )
+  }
+  cells <- map_cells(fit)
+  marks <- rbind(
+    marked_cells(cells, cells$log_exit >= log(least_flow_drawn) + max(cells$log_exit), "Flow to absorption"),
+    marked_cells(cells, cells$log_edge > -Inf, "Open edge")
+  )
+  marks$mark <- factor(marks$mark, c("Flow to absorption", "Open edge"))
+  names <- attr(cells, "axes")
+  notes <- c(
+    attr(cells, "note"), sprintf("Flows under %s%% of the largest are not marked.", 100 * least_flow_drawn),
+    if (!"Open edge" %in% marks$mark) "No move leads off the map."
+  )
+  plot <- if (length(names) == 1) draw_map_line(cells, marks) else draw_map_plane(cells, marks)
+  plot +
+    ggplot2::scale_colour_manual(name = NULL, values = hues[c(6, 4)], limits = levels(marks$mark)) +
+    ggplot2::scale_shape_manual(name = NULL, values = c(16, 4), limits = levels(marks$mark)) +
+    ggplot2::scale_x_continuous(breaks = whole_breaks(), labels = plain_labels) +
+    ggplot2::labs(x = names[1], y = if (length(names) == 1) "Probability of a value" else names[2]) +
+    plot_style(notes) +
+    ggplot2::theme(legend.position = if (length(names) == 1) "top" else "right")
+}
+
+marked_cells <- function(cells, is_marked, mark) {
+  marked <- cells[is_marked & (mark == "Open edge" | cells$log_exit > -Inf), ]
+  cbind(marked, mark = rep(mark, nrow(marked)))
+}
+
+#' @return A data frame of the cells that hold the limit, added up over all but the two axes with
+#'   the most bins, whose names are its attribute `axes`.
+#' @noRd
+map_cells <- function(fit) {
+  names <- axis_names(fit)
+  cells <- fit$map$cells
+  held <- cells$log_prob > -Inf
+  lows <- lapply(split_cells(cells$low, names), `[`, held)
+  highs <- lapply(split_cells(cells$high, names), `[`, held)
+  bins <- lengths(lapply(lows, unique))
+  shown <- utils::head(order(-bins), clamp(sum(bins > 1), 1, 2))
+  distinct <- distinct_rows(unname(lows[shown]))
+  first <- match(seq_len(max(distinct$id)), distinct$id)
+  add_up <- function(logs) vapply(split(logs[held], distinct$id), log_sum, 0, USE.NAMES = FALSE)
+  ends <- function(axis) list(lows[[axis]][first] - 0.5, highs[[axis]][first] + 0.5)
+  table <- c(ends(shown[1]), ends(shown[length(shown)]), lapply(cells[c("log_prob", "log_exit", "log_edge")], add_up))
+  names(table)[1:4] <- c("left", "right", "bottom", "top")
+  others <- names[setdiff(which(bins > 1), shown)]
+  structure(
+    list2DF(table),
+    axes = names[shown],
+    note = if (length(others) > 0) sprintf("Cells are added up over %s.", list_text(others))
+  )
+}
+
+draw_map_line <- function(cells, marks) {
+  height <- function(table) (table$log_prob - log(table$right - table$left)) / log(10)
+  cells$height <- height(cells)
+  marks$height <- height(marks)
+  ggplot2::ggplot(cells, ggplot2::aes(y = .data$height)) +
+    ggplot2::geom_segment(
+      ggplot2::aes(x = .data$left, xend = .data$right, yend = .data$height),
+      colour = hues[1], linewidth = 1, lineend = "square"
+    ) +
+    map_marks(marks, ggplot2::aes((.data$left + .data$right) / 2, .data$height), 2.5) +
+    ggplot2::scale_y_continuous(breaks = power_breaks, labels = power_labels)
+}
+
+draw_map_plane <- function(cells, marks) {
+  cells$shade <- (cells$log_prob - log(cells$right - cells$left) - log(cells$top - cells$bottom)) / log(10)
+  ggplot2::ggplot(cells) +
+    ggplot2::geom_rect(ggplot2::aes(
+      xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top, fill = .data$shade
+    )) +
+    shade_scale("Probability\nof a value", cells$shade, TRUE) +
+    map_marks(marks, ggplot2::aes((.data$left + .data$right) / 2, (.data$bottom + .data$top) / 2), 1.2) +
+    ggplot2::scale_y_continuous(breaks = whole_breaks(), labels = plain_labels)
+}
+
+map_marks <- function(marks, place, size) {
+  place[c("colour", "shape")] <- ggplot2::aes(colour = .data$mark, shape = .data$mark)
+  ggplot2::geom_point(place, marks, size = size, inherit.aes = FALSE)
+}
