@@ -22,7 +22,7 @@ ask_for_survey <- function(job, effort, then, map = NULL) {
     thresholds = job$given$regions$thresholds
   )
   settings <- list(replicates = 1, survey = wishes)
-  ask_for(job, settings, min(last_allowance(job), if (job$budget$is_given) 2 * most + 1e3), pilot = job$budget$runs + 1, function(job, found) {
+  ask_for(job, settings, min(last_allowance(job), if (job$budget$is_given) 2 * most), pilot = job$budget$runs + 1, function(job, found) {
     if (is.null(found) && !is.null(job$budget$lasted) && job$budget$is_given) abort_survey_cap(job)
     is_old_pilot <- inherits(found, "qsd_fit") || !is.null(job$budget$lasted)
     if (is_old_pilot) ask_for_survey(job, effort, then, map) else then(job, found)
@@ -75,10 +75,10 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   affordable <- work_left(job) / (1.5 * work_of(fit, job))
   wanted <- needs$particles * needs$sweeps
   if (wanted == 1) {
-    return(done(job, fit, found$is_cut && !found$facts$is_steady))
+    return(done(job, fit, found$is_cut || !found$facts$is_steady && is.null(fit$findings$rate_unknown)))
   }
   if (affordable < 1.5) {
-    return(done(job, fit, shortfall(fit, job) > 1 || length(fit$findings) == 0 && found$is_cut))
+    return(done(job, fit, TRUE))
   }
   share <- min(1, log(affordable) / log(wanted))
   room <- if (job$particles_are_free) max(1, job$most_particles / found$particles) else 1

@@ -1,23 +1,6 @@
-# Chooses the settings of `qsd_smc()` that were left out. For the paper's sampler, a survey gives the
-# regions, and pilots the step and the burn-in. The result then comes from a fresh run with
-# everything fixed, so adaptation cannot bias it. A run that falls short is replaced by a longer one.
-
-first_smc_run <- function(job) {
-  given <- job$given
-  if (uses_map(given)) {
-    return(first_mapped_run(job))
-  }
-  if (has_map(given$regions) && !is.null(given$t_end)) {
-    design <- list(regions = given$regions, particles = given$particles, schedule = schedule_every(given$regions$step))
-    return(ask_given_length(job, function(job, ...) ask_for_design(job, design, ...)))
-  }
-  if (!is_auto(given$regions)) {
-    return(first_resampled_run(job))
-  }
-  run <- ask_for_survey(job, list(), function(job, found) first_resampled_run(with_ladder(job, found)))
-  # A process with no limit still has a law at each time.
-  replace(run, "fallback", list(function(job) first_resampled_run(with_ladder(job, NULL))))
-}
+# Chooses what was left out of the settings of the paper's sampler. Pilots settle the step and the
+# burn-in. The result then comes from a fresh run with everything fixed, so adaptation cannot bias
+# it. A run that falls short is replaced by a longer one.
 
 first_resampled_run <- function(job) {
   given <- job$given

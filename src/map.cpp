@@ -113,7 +113,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   std::optional<tune::Chart> earlier;
   if (!plan["map"].is_null()) earlier = read_chart(plan["map"], plan["binding"], process);
   Workers workers(hooks["threads"].whole(kThreads), monitor);
-  workers.allow(plan["most_events"].number(kNonNegativeOrInfinite));
+  mover->work.most_events = plan["most_events"].number(kNonNegativeOrInfinite);
   tune::Chart chart =
       tune::Charting(start, plan["step"].number(kPositive), *mover, thresholds, random, monitor)
           .run(std::move(earlier), effort, kListedShare * plan["precision"].number(kPositive),

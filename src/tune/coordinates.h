@@ -123,6 +123,8 @@ class Coordinates {
 
   // How many values the form takes near the start, up to kManyValues.
   std::size_t values_of(Form form) {
+    // Each move of a user's function is dear, and counts against the cap.
+    if (!mover_.sees_rare_moves()) return kManyValues;
     std::set<double> seen{value_of(form, map_.state(0))};
     for (int side = 0; side < 2; ++side) {
       std::vector<Count> state(map_.state(0), map_.state(1));

@@ -77,6 +77,7 @@ class Scouts {
     const std::size_t width = map_.width;
     const std::size_t paths = parties[0].states.size() / width;
     Workers workers(1, monitor_);
+    most_events = std::min(most_events, mover_.work.events_left());
     workers.allow(most_events);
     std::vector<Index> all(parties.size() * paths);
     std::iota(all.begin(), all.end(), Index{0});

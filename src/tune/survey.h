@@ -173,6 +173,7 @@ class Survey {
     double tallied = 0;
     std::size_t opened = 0;
     for (; sweeps < found.sweeps && (tallied == 0 || !is_spent(0)); ++sweeps) {
+      workers_.allow(mover_.work.events_left());
       ensemble.move(random_, workers_);
       // The first sweeps let the law within cells adjust to their new masses.
       if (sweeps >= found.sweeps / 4 || is_spent(0)) {
@@ -206,7 +207,7 @@ class Survey {
   // No way out was found, although the search has gone further than any rate could show.
   bool is_hopeless(const Solution& solution) const {
     constexpr double kLogNever = -1e4;
-    constexpr double kFruitlessShare = 0.2;
+    constexpr double kFruitlessShare = 0.1;
     return found.log_rate == kLogZero &&
            (mover_.cost() > kFruitlessShare * effort_.most_cost ||
             (mover_.sees_rare_moves() && solution.limit->spectrum.slowest.lost.log() < kLogNever &&

@@ -9,7 +9,8 @@ small_run <- function(checkpoint = NULL, seed = 1, model = model_birth_death(0.4
 test_that("a run that is stopped anywhere resumes from its checkpoint to the same result", {
   runs <- list(
     function(path) small_run(path, replicates = 3),
-    function(path) qsd_smc(model_sis(20, 1.5, 1), 10, seed = 1, checkpoint = path),
+    function(path) qsd_smc(model_sis(20, 1.5, 1), 10, regions = NULL, seed = 1, checkpoint = path),
+    function(path) qsd_smc(split_sis(30, 6), split_start(6), 300, seed = 1, checkpoint = path),
     function(path) qsd_occupation(model_birth_death(0.4, 1), 1, seed = 1, checkpoint = path)
   )
   for (run in runs) {

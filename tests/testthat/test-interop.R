@@ -1,5 +1,5 @@
 test_that("confint() gives the accessors' intervals, at any level", {
-  fit <- qsd_smc(model_sis(20, 1.5, 1), 10, replicates = 10, seed = 1)
+  fit <- qsd_smc(model_sis(20, 1.5, 1), 10, replicates = 10, regions = NULL, seed = 1)
   tables <- rbind(decay_rate(fit)[1:4], extinction_time(fit)[1:4], qsd_mean(fit, ~I))
   expect_equal(confint(fit), as.matrix(tables[c("lower", "upper")]), ignore_attr = TRUE)
   expect_equal(

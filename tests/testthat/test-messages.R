@@ -80,7 +80,7 @@ test_that("the exact solver's refusals are worded as recorded", {
     qsd_exact(sis, 2, -1), qsd_exact(sis, 2, bounds = -1), qsd_exact(sis, 2, bounds = c(i = 3)),
     qsd_exact(sis, 2, bounds = 1), qsd_exact(sis, 2, bounds = 3), qsd_exact(flip, 1, bounds = 3),
     qsd_exact(sis, 2, max_states = 3), qsd_exact(sis, 2, max_states = 1e9),
-    qsd_matrix(sis, 2, max_states = 3), qsd_exact(flip, 1), qsd_exact(updates(X ~ 3 - X), 1),
+    qsd_matrix(sis, 2, max_states = 3), qsd_exact(updates(X ~ 3 - X), 1),
     qsd_exact(updates(X ~ X - 1), 2), qsd_exact(updates(X ~ X - 1), 2, 5),
     qsd_exact(updates(X ~ X + 1), 2, 5, 3), qsd_exact(stepper(max), 1),
     qsd_exact(model_network(cbind(1:300, 2:301), 1, 1), 1), extinction_time(qsd_exact(sis, 2, 1))

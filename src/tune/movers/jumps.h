@@ -142,7 +142,6 @@ class JumpMover final : public Mover {
       if (random.uniform() * (totals[choice] += weight) <= weight) chosen[choice] = channel;
     }
     constexpr double kCallCost = 300;
-    ++work.events;
     work.overhead += kCallCost + kRateCost * static_cast<double>(count_);
     const Index channel = chosen[0] != kNone ? chosen[0] : chosen[1];
     if (channel != kNone) channels_.take_jump(state, channel);

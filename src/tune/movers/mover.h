@@ -14,10 +14,13 @@ namespace qsd::tune {
 
 // Counts work, so that no choice depends on the clock.
 struct Work {
+  double events_left() const { return std::max(0.0, most_events - events); }
+
   double events = 0;
   double overhead = 0;  // of all but the events, in rough nanoseconds
   // What the overhead counts for. Every call has some, which must not use up a small cap.
   double overhead_weight = 1;
+  double most_events = kInfinity;  // past which a move throws the failure "cap"
 };
 
 // The drift and the variance of a coordinate in a unit of time.

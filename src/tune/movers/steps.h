@@ -141,6 +141,7 @@ class CountedMover final : public StepMover {
 
   Steps plain_steps(const Map& map, States from, Random& random) override {
     Workers workers(1, monitor_);
+    workers.allow(work.events_left());
     return weighted_steps(map, from, random, workers);
   }
 

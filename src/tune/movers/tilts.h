@@ -169,10 +169,12 @@ class TiltMover final : public StepMover {
 
   Steps weighted_steps(const Map& /*map*/, States from, Random& random, Workers& workers) override {
     workers.count(from.count);
+    work.events += static_cast<double>(from.count);
     return steps(from, tilts_, directions_, random, &workers);
   }
 
   Steps plain_steps(const Map& /*map*/, States from, Random& random) override {
+    work.overhead += event_cost_ * static_cast<double>(from.count);
     return steps(from, {{0, 0}}, {}, random, nullptr);
   }
 
@@ -212,7 +214,6 @@ class TiltMover final : public StepMover {
       if (workers != nullptr) workers->poll();
     }
     constexpr double kTiltCost = 8;
-    work.events += static_cast<double>(from.count);
     work.overhead += kTiltCost * static_cast<double>(from.count * tilts.size() * (count_ + 2));
     return out;
   }

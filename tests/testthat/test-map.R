@@ -1,0 +1,177 @@
+two_wells <- function(groups) split_model("X * (2 + 9 * X^6 / (44^6 + X^6))", "1 + X / 10", groups)
+total_of_six <- ~ X1 + X2 + X3 + X4 + X5 + X6
+
+test_that("a small chain is listed, however rare its links", {
+  slow_class <- model_matrix(rbind(c(0.5, 1e-7), c(0, 0.999)), "discrete")
+  expect_equal(decay_rate(qsd_smc(slow_class, 1, seed = 1))$estimate, -log(0.999))
+  fit <- expect_mapped(two_wells(1), c(X1 = 10), formula = ~X1)
+  expect_true(fit$map$is_listed)
+  expect_match(format(fit), "no sampling needed", all = FALSE)
+})
+
+test_that("the far tail of a queue sets its rate", {
+  queue <- model_reactions(c("@ -> 4 -> X", "X -> 5 -> @"), absorbed = ~ X == 0)
+  expect_estimate(decay_rate(qsd_smc(queue, 3, seed = 1)), (sqrt(5) - 2)^2, sharp = 0.002)
+})
+
+test_that("a far well is found, and holds the distribution as well as the rate", {
+  fit <- expect_mapped(two_wells(6), split_start(6, 2), two_wells(1), c(X1 = 12), total_of_six, ~X1)
+  expect_false(fit$map$is_listed)
+  expect_equal(sum(as.data.frame(fit)$prob), 1)
+})
+
+test_that("a well beyond the first states of a listing is found", {
+  # The barrier is so high that the flow over it shows in no answer of the first well.
+  model <- model_reactions(
+    c("@ -> 4 + 2000 * (X > 600) -> X", "X -> X -> @"),
+    absorbed = ~ X == 0
+  )
+  fit <- qsd_smc(model, 200, seed = 1)
+  expect_estimate(qsd_mean(fit, ~X), 2004, slack = 0.5)
+})
+
+test_that("a slow class is found through a rare mutation, and among rivals", {
+  local_wide_cells()
+  tumour <- model_reactions(c(
+    "S -> 0.5 * S -> 2 * S", "S -> S -> @", "S -> 1e-8 * S -> R", "R -> 0.8 * R -> 2 * R", "R -> R -> @"
+  ))
+  fit <- expect_silent(qsd_smc(tumour, c(S = 20, R = 0), seed = 1))
+  expect_estimate(decay_rate(fit), 0.2, sharp = 0.05, slack = 0.002)
+  expect_equal(qsd_mean(fit, ~S)$estimate, 0)
+  strains <- model_reactions(c(
+    "@ -> 1.7 * A * (40 - A - B) / 40 -> A", "A -> A -> @",
+    "@ -> 2.1 * B * (40 - A - B) / 40 -> B", "B -> B -> @"
+  ))
+  expect_mapped(strains, c(A = 16, B = 1), formula = ~B)
+})
+
+test_that("side exits are found where `absorbed` is only a flag", {
+  local_wide_cells()
+  flagged <- function(...) model_reactions(c("@ -> 12 -> X", "X -> X -> @", ...), absorbed = ~ Dead == 1)
+  fault <- flagged("@ -> 1e-9 * X -> Dead", "@ -> 1e-8 * X * (F == 0) -> F", "@ -> F -> Dead")
+  expect_mapped(fault, c(X = 12, F = 0, Dead = 0), formula = ~X)
+  expect_mapped(flagged("@ -> 1e-14 + (X >= 36) -> Dead"), c(X = 12, Dead = 0))
+})
+
+test_that("leaps and rare draws are found in discrete time", {
+  local_wide_cells()
+  expect_mapped(model_discrete(I ~ rbinom(60 - I, 1 - 0.96^I), absorbed = ~ I == 0), 20, formula = ~I)
+  expect_mapped(model_discrete(X ~ rnbinom(size = 3 * X, mu = X * exp(0.6 - X / 40)), absorbed = ~ X == 0), 20)
+  bad_years <- model_discrete(list(
+    bad ~ rbinom(1, ifelse(bad == 1, 0.8, 1e-7)), X ~ rbinom(60, 1 - exp(-ifelse(bad == 1, 0.4, 2) * X / 60))
+  ), absorbed = ~ X == 0)
+  expect_mapped(bad_years, c(X = 40, bad = 0), formula = ~X)
+})
+
+test_that("a network's communities get coordinates of their own", {
+  withr::local_options(qsdsmc.thresholds = list(listed_states = 100))
+  cliques <- rbind(t(utils::combn(5, 2)), t(utils::combn(6:13, 2)), c(5, 6))
+  fit <- expect_mapped(model_network(cliques, 0.5, 1), 1:5, formula = ~infected)
+  expect_length(fit$map$axes, 2)
+  exact <- qsd_nodes(qsd_exact(model_network(cliques, 0.5, 1), 1:5))
+  expect_true(all(abs(qsd_nodes(fit)$prob - exact$prob) < 5 * qsd_nodes(fit)$se))
+})
+
+test_that("a slow quantity that no coordinate tells is found by scouts", {
+  # Either type excludes the other while it is common, and the second lasts longer.
+  rates <- "@ -> (%s * %2$s + 0.02 * %3$s) * max(0, 1 - (%2$s + %3$s) / 40) * (%2$s / (%2$s + %3$s))^2 + 0.01 * %3$s * (%2$s + %3$s < 40) -> %2$s"
+  model <- model_reactions(
+    c(sprintf(sub("%s", "%1$s", rates), c(2.2, 3), c("A", "B"), c("B", "A")), "A -> A -> @", "B -> B -> @"),
+    absorbed = ~ A + B == 0
+  )
+  withr::local_options(qsdsmc.thresholds = list(listed_states = 10))
+  expect_mapped(model, c(A = 20, B = 0), formula = ~B)
+})
+
+test_that("a law that cycles is given by phase", {
+  walk <- model_discrete(X ~ X + 2 * rbinom(1, 0.5) - 1, absorbed = ~ X == 0 | X == 12)
+  seasons <- model_discrete(
+    list(X ~ rbinom(30, 1 - exp(-growth[w] * X / 30)), w ~ w %% 3 + 1),
+    list(growth = c(2.5, 0.6, 1.2)), ~ X == 0
+  )
+  for (case in list(list(walk, c(X = 5)), list(seasons, c(X = 10, w = 1)))) {
+    exact <- as.data.frame(qsd_exact(case[[1]], case[[2]]), by_phase = TRUE)
+    for (bins in 1:2) {
+      withr::local_options(qsdsmc.thresholds = list(narrowest_bin = bins))
+      fit <- expect_mapped(case[[1]], case[[2]], formula = ~X)
+      pooled <- qsd_pool(fit, qsd_smc(case[[1]], case[[2]], seed = 2))
+      for (found in lapply(list(fit, pooled), as.data.frame, by_phase = TRUE)) {
+        expect_equal(c(tapply(found$prob, found$phase, sum)), c(tapply(exact$prob, exact$phase, sum)))
+        means <- function(table) tapply(table$prob * table$X, table$phase, sum)
+        expect_equal(means(found), means(exact), tolerance = 0.02)
+      }
+    }
+  }
+})
+
+test_that("a function's moves are counted", {
+  step <- function(x, dt) matrix(stats::rbinom(nrow(x), 30, 1 - exp(-1.5 * x / 30)))
+  small <- model_discrete(X ~ rbinom(30, 1 - exp(-1.5 * X / 30)), absorbed = ~ X == 0)
+  expect_mapped(model_function(step, ~ X == 0, "discrete"), 10, small, formula = ~X)
+})
+
+test_that("classes that the run cannot tell apart are reported", {
+  local_wide_cells()
+  twins <- model_reactions(c(
+    "@ -> 2 * A * (20 - A - B) / 20 -> A", "A -> A -> @", "@ -> 2 * B * (20 - A - B) / 20 -> B", "B -> B -> @"
+  ))
+  expect_warning(qsd_smc(twins, c(A = 5, B = 5), seed = 1), class = "qsdsmc_warning_tied_classes")
+})
+
+test_that("a run on a map repeats, continues and pools like any other", {
+  run <- function(seed = 1, ...) qsd_smc(split_sis(40, 6), split_start(6), 500, seed = seed, ...)
+  fit <- run(threads = 1)
+  expect_identical(run(threads = 2), fit)
+  expect_equal(sum(fit$map$cells$particles), 500)
+  settings <- fit$settings
+  rerun <- function(t_end) {
+    run(t_end = t_end, burn_in = settings$burn_in, sample_every = settings$sample_every, regions = settings$regions)
+  }
+  expect_identical(decay_rate(rerun(settings$t_end)), decay_rate(fit))
+  longer <- qsd_continue(fit, 2.3 * settings$t_end)
+  expect_identical(as.data.frame(longer), as.data.frame(rerun(2.3 * settings$t_end)))
+  truth <- qsd_exact(model_sis(40, 2, 1), 24)
+  for (one in list(longer, qsd_pool(fit, run(2)), run(replicates = 3))) {
+    expect_estimate(decay_rate(one), decay_rate(truth)$estimate)
+    expect_estimate(qsd_mean(one, total_of_six), qsd_mean(truth, ~I)$estimate)
+  }
+  observed <- run(observe = list(total = total_of_six))
+  expect_equal(qsd_mean(observed, ~total)$estimate, qsd_mean(fit, total_of_six)$estimate)
+  expect_estimate(decay_rate(fit, "survival"), decay_rate(truth)$estimate)
+  expect_qsd_error(
+    qsd_smc(split_sis(41, 6), split_start(6), t_end = 9, regions = settings$regions), "damaged_run"
+  )
+})
+
+test_that("intervals on a map cover the truth", {
+  local_wide_cells()
+  model <- model_sis(30, 2, 1)
+  exact <- qsd_exact(model, 15)
+  truth <- c(decay_rate(exact)$estimate, qsd_mean(exact, ~I)$estimate)
+  covered <- vapply(1:40, function(seed) {
+    fit <- qsd_smc(model, 15, 300, precision = 0.3, seed = seed)
+    both <- rbind(decay_rate(fit)[1:4], qsd_mean(fit, ~I))
+    both$lower <= truth & truth <= both$upper
+  }, c(NA, NA))
+  expect_gte(min(rowSums(covered)), stats::qbinom(1e-3, 40, 0.95))
+})
+
+test_that("settings given by hand are told when they miss what the survey found", {
+  found <- tryCatch(
+    qsd_smc(two_wells(1), 10, 200, t_end = 5, seed = 1),
+    qsdsmc_warning_map_disagrees = identity, qsdsmc_warning_drift = function(warning) NULL
+  )
+  expect_match(conditionMessage(found), "has not found the limit")
+})
+
+test_that("the map is drawn, and the summary says how far the search looked", {
+  line <- qsd_smc(split_sis(40, 6), split_start(6), 500, seed = 1)
+  expect_match(summary(line)$report[1], "search went down to .* Scouts looked .* X1 \\+ X2")
+  cells <- ggplot2::layer_data(plot(line, "map"), 1)
+  exact <- as.data.frame(qsd_exact(model_sis(40, 2, 1), 24))
+  expect_equal(cells$y, log10(exact$prob), tolerance = 1e-6)
+  expect_equal(ggplot2::layer_data(plot(line, "map"), 2)$x, 1)
+  plane <- plot(qsd_smc(model_transient_immunity(0.5, 1, 0.4), c(I = 1, R = 0), seed = 1), "map")
+  expect_s3_class(ggplot2::ggplot_build(plane)$plot, "ggplot")
+  expect_qsd_error(plot(qsd_exact(model_sis(9, 2, 1), 2), "map"), "plot", "no map")
+})
