@@ -31,7 +31,7 @@ find_classes <- function(model, start) {
   )
   counts <- lapply(falling, function(i) key_part(names[[i]], highest[i] + 1))
   scales <- lapply(
-    names[falling[length(names) > 1]], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
+    if (length(names) > 1) names[falling], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
   )
   list(fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4))
 }

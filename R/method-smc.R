@@ -3,16 +3,22 @@
 #' Estimates the limiting conditional distribution of a process, which is its law at a late time
 #' given that it has survived, and the rate at which its chance of survival decays. Weighted
 #' particles move by the process itself, absorbed ones are dropped, and the rest are resampled now
-#' and then. The estimate is their average over the sampling times after a burn-in.
+#' and then.
 #'
 #' @section What is chosen for you:
-#' A setting that is given is obeyed exactly. The rest are chosen from the model and short pilot
-#' runs, and `print()` shows them as arguments. The result always comes from a fresh run with every
-#' setting fixed, so the choosing adds no bias, and those arguments reproduce it.
+#' A setting that is given is obeyed exactly, and the printed arguments reproduce a fit. The result
+#' always comes from a fresh run with every setting fixed, so the choosing adds no bias.
+#'
+#' With nothing given but `particles`, `replicates`, `observe` or `precision`, the run is on a
+#' [map][qsd_map] of the state space, which finds slow classes, far wells and rare ways out.
+#'
+#' Giving `regions`, `resampler`, `schedule`, `t_end`, `burn_in` or `sample_every` runs the sampler
+#' of Griffin et al. from the start. Its estimate is the average over the sampling times after a
+#' burn-in, so it sees only what its particles reach in that time. Short pilot runs choose the rest:
 #'
 #' * `regions`: see [regions_auto()].
-#' * `particles`: 1000. With automatic regions, more where extinction is very rare, the regions are
-#'   many, the precision asks for it or more cost little, and fewer if `max_events` is small.
+#' * `particles`: 1000. With automatic regions, more where those are many or the precision asks for
+#'   it, and fewer if `max_events` is small.
 #' * `schedule`: with [regions_by()] or automatic regions, [schedule_every()] the time in which a
 #'   particle moves about one region, and not too many are absorbed. Otherwise
 #'   `schedule_depletion(0.5)` with a `t_max`.
@@ -35,14 +41,18 @@
 #'   states that dies out more slowly than the rest.
 #' * `few_particles`: the bias from the number of particles exceeds the standard error.
 #' * `replicates_disagree`: they differ by more than their own noise.
+#' * `map_disagrees`: the particles' own flux is far from the map's decay rate.
+#' * `open_edge`, `coarse_map`, `hidden_quantity`: the map's search did not end, its cells are too
+#'   wide, or it had no room for something slow.
+#' * `tied_classes`: two classes decay at rates too close to tell which holds the distribution.
 #' * `cap`: `max_events` was reached before `precision`, or while the run was too short or small
 #'   to trust.
 #' * `table_full`: there were too many distinct states to keep; use `observe`.
 #'
 #' @section Standard errors:
 #' Standard errors allow for the correlation between sampling times, and use the spread between
-#' replicates; see [qsd_mean()]. They do not cover the bias from a finite number of particles, which
-#' falls as `1 / particles`, or from a finite burn-in.
+#' replicates; see [qsd_mean()]. Without a map they do not cover the bias from a finite number of
+#' particles, which falls as `1 / particles`, or from a finite burn-in.
 #'
 #' @param model A `qsd_model`, from [model_reactions()], [model_discrete()], [model_matrix()],
 #'   [model_network()] or [model_function()], or one of the [built_in_models].

@@ -12,20 +12,14 @@
 #' `regions_by()` makes a region for each value of an expression, or for each interval between
 #' `breaks`. The occupied regions share the particles equally.
 #'
-#' `regions_auto()`, the default in [qsd_smc()], makes a `regions_by()` from the model and pilot
-#' runs, and `print()` of the fit shows it:
-#' * Rungs along the way to absorption, read from `absorbed` or found by trying states. They are
-#'   even in the square root of the distance, and more the rarer absorption is. Each of up to four
-#'   ways out has its own.
+#' `regions_auto()`, the default in [qsd_smc()], stands for the cells of a [map][qsd_map]. Where
+#' other settings ask for the paper's sampler, it makes a `regions_by()` from a survey of the model,
+#' and `print()` of the fit shows it:
+#' * Rungs along the way to absorption, about one unit of log probability apart.
 #' * A set of rungs for each thing that can be lost for good: species that cannot come back,
 #'   a count that moves only one way, or a communicating class of a matrix. It protects up to four
 #'   such things among up to 50 species, or 20 classes, and cannot look inside a [model_function()].
 #' * A region for each state of a matrix with up to 60.
-#'
-#' Where reactions or a network die out often, and `t_end` and `schedule` are left out, the rungs
-#' serve only the pilots: the result has a region for each class, or none. That is several times
-#' faster for the decay rate and for means, but sees less of the far tail. For that, give a
-#' `regions_by()`.
 #'
 #' @param ... Named one-sided formulas: the condition for each region.
 #' @param particles A vector of whole numbers: the quotas, in the order of the regions or by name.

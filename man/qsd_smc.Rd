@@ -83,17 +83,23 @@ A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit(
 Estimates the limiting conditional distribution of a process, which is its law at a late time
 given that it has survived, and the rate at which its chance of survival decays. Weighted
 particles move by the process itself, absorbed ones are dropped, and the rest are resampled now
-and then. The estimate is their average over the sampling times after a burn-in.
+and then.
 }
 \section{What is chosen for you}{
 
-A setting that is given is obeyed exactly. The rest are chosen from the model and short pilot
-runs, and \code{print()} shows them as arguments. The result always comes from a fresh run with every
-setting fixed, so the choosing adds no bias, and those arguments reproduce it.
+A setting that is given is obeyed exactly, and the printed arguments reproduce a fit. The result
+always comes from a fresh run with every setting fixed, so the choosing adds no bias.
+
+With nothing given but \code{particles}, \code{replicates}, \code{observe} or \code{precision}, the run is on a
+\link[=qsd_map]{map} of the state space, which finds slow classes, far wells and rare ways out.
+
+Giving \code{regions}, \code{resampler}, \code{schedule}, \code{t_end}, \code{burn_in} or \code{sample_every} runs the sampler
+of Griffin et al. from the start. Its estimate is the average over the sampling times after a
+burn-in, so it sees only what its particles reach in that time. Short pilot runs choose the rest:
 \itemize{
 \item \code{regions}: see \code{\link[=regions_auto]{regions_auto()}}.
-\item \code{particles}: 1000. With automatic regions, more where extinction is very rare, the regions are
-many, the precision asks for it or more cost little, and fewer if \code{max_events} is small.
+\item \code{particles}: 1000. With automatic regions, more where those are many or the precision asks for
+it, and fewer if \code{max_events} is small.
 \item \code{schedule}: with \code{\link[=regions_by]{regions_by()}} or automatic regions, \code{\link[=schedule_every]{schedule_every()}} the time in which a
 particle moves about one region, and not too many are absorbed. Otherwise
 \code{schedule_depletion(0.5)} with a \code{t_max}.
@@ -119,6 +125,10 @@ to change. \code{vignette("diagnostics")} shows them and their limits.
 states that dies out more slowly than the rest.
 \item \code{few_particles}: the bias from the number of particles exceeds the standard error.
 \item \code{replicates_disagree}: they differ by more than their own noise.
+\item \code{map_disagrees}: the particles' own flux is far from the map's decay rate.
+\item \code{open_edge}, \code{coarse_map}, \code{hidden_quantity}: the map's search did not end, its cells are too
+wide, or it had no room for something slow.
+\item \code{tied_classes}: two classes decay at rates too close to tell which holds the distribution.
 \item \code{cap}: \code{max_events} was reached before \code{precision}, or while the run was too short or small
 to trust.
 \item \code{table_full}: there were too many distinct states to keep; use \code{observe}.
@@ -128,8 +138,8 @@ to trust.
 \section{Standard errors}{
 
 Standard errors allow for the correlation between sampling times, and use the spread between
-replicates; see \code{\link[=qsd_mean]{qsd_mean()}}. They do not cover the bias from a finite number of particles, which
-falls as \code{1 / particles}, or from a finite burn-in.
+replicates; see \code{\link[=qsd_mean]{qsd_mean()}}. Without a map they do not cover the bias from a finite number of
+particles, which falls as \code{1 / particles}, or from a finite burn-in.
 }
 
 \examples{

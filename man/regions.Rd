@@ -44,22 +44,16 @@ particle arrives.
 \code{regions_by()} makes a region for each value of an expression, or for each interval between
 \code{breaks}. The occupied regions share the particles equally.
 
-\code{regions_auto()}, the default in \code{\link[=qsd_smc]{qsd_smc()}}, makes a \code{regions_by()} from the model and pilot
-runs, and \code{print()} of the fit shows it:
+\code{regions_auto()}, the default in \code{\link[=qsd_smc]{qsd_smc()}}, stands for the cells of a \link[=qsd_map]{map}. Where
+other settings ask for the paper's sampler, it makes a \code{regions_by()} from a survey of the model,
+and \code{print()} of the fit shows it:
 \itemize{
-\item Rungs along the way to absorption, read from \code{absorbed} or found by trying states. They are
-even in the square root of the distance, and more the rarer absorption is. Each of up to four
-ways out has its own.
+\item Rungs along the way to absorption, about one unit of log probability apart.
 \item A set of rungs for each thing that can be lost for good: species that cannot come back,
 a count that moves only one way, or a communicating class of a matrix. It protects up to four
 such things among up to 50 species, or 20 classes, and cannot look inside a \code{\link[=model_function]{model_function()}}.
 \item A region for each state of a matrix with up to 60.
 }
-
-Where reactions or a network die out often, and \code{t_end} and \code{schedule} are left out, the rungs
-serve only the pilots: the result has a region for each class, or none. That is several times
-faster for the decay rate and for means, but sees less of the far tail. For that, give a
-\code{regions_by()}.
 }
 \examples{
 model <- model_pure_death(c(3, 2, 3, 1, 3))

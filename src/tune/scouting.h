@@ -63,15 +63,15 @@ class Scouting {
     set_pace(bulk);
     for (std::size_t i = 0; i < along; ++i) {
       for (const Form& form : {forms[i], opposite(forms[i])}) {
-        send({}, stops_along(form, bulk, any_of(bulk.places)));
-        std::vector<Place> stops = stops_along(form, bulk, any_of(starts));
+        send({}, stops_along(form, bulk, any_of(bulk.places), kAxisScale));
+        std::vector<Place> stops = stops_along(form, bulk, any_of(starts), kLeastScale);
         if (!stops.empty()) send({}, {stops.back()});
       }
     }
     send({}, starts);
     for (const Form& hidden : others) {
       for (const Form& form : {hidden, opposite(hidden)}) {
-        std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places));
+        std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places), kLeastScale);
         std::reverse(stops.begin(), stops.end());
         // The furthest, and one about half as far.
         if (stops.size() > kStopsForOthers) stops = {stops[0], stops[kStopsForOthers]};
@@ -87,6 +87,9 @@ class Scouting {
 
  private:
   static constexpr std::size_t kStages = 16;
+  // A count that stays near zero has no scale of its own. The few coordinates get a generous one.
+  static constexpr double kLeastScale = 10;
+  static constexpr double kAxisScale = 100;
 
   const Place& any_of(const std::vector<Place>& places) {
     return places[random_.below(places.size())];
@@ -113,13 +116,11 @@ class Scouting {
     if (mover_.engine().process().is_discrete()) stage_ = std::ceil(stage_);
   }
 
-  std::vector<Place> stops_along(const Form& form, const Bulk& bulk, const Place& from) {
-    // A count that is never seen above zero has no scale of its own.
-    constexpr double kLeastScale = 10;
+  std::vector<Place> stops_along(const Form& form, const Bulk& bulk, const Place& from, double least_scale) {
     // In nanoseconds. Pushes are many, and most are soon at the end of their range.
     constexpr double kLongestPush = 1e7;
     const Bulk::Spread spread = bulk.spread_of(form);
-    const double scale = std::max(kLeastScale, std::abs(spread.mean) + spread.deviation);
+    const double scale = std::max(least_scale, std::abs(spread.mean) + spread.deviation);
     const double cost = std::min(kLongestPush, allowance_ * mover_.event_cost() / 4);
     std::vector<Place> stops = scouts_.push(from, form, thresholds_.scout_reach * scale, cost);
     for (const Place& stop : stops) {
@@ -136,9 +137,9 @@ class Scouting {
                                    const Bulk& bulk, const Place& from) {
     std::vector<Form> rest = losables;
     rest.erase(rest.begin() + static_cast<std::ptrdiff_t>(kept));
-    const std::vector<Place> raised = stops_along(losables[kept], bulk, from);
+    const std::vector<Place> raised = stops_along(losables[kept], bulk, from, kLeastScale);
     const Place& large = raised.empty() ? from : raised[raised.size() / 2];
-    const std::vector<Place> stops = stops_along(opposite(total_of(rest)), bulk, large);
+    const std::vector<Place> stops = stops_along(opposite(total_of(rest)), bulk, large, kLeastScale);
     return {stops.empty() ? large : stops.back()};
   }
 

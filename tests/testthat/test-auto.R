@@ -1,6 +1,10 @@
+# With a resampler given, the paper's sampler runs, and the rest of its settings are chosen.
+chosen_smc <- function(...) qsd_smc(..., resampler = resample_systematic())
+
 expect_right_by_default <- function(model, start, rate = NULL) {
   if (is.null(rate)) rate <- decay_rate(qsd_exact(model, start))$estimate
-  fit <- testthat::expect_silent(qsd_smc(model, start, seed = 1))
+  expect_estimate(decay_rate(qsd_smc(model, start, seed = 1)), rate, sharp = 1e-3)
+  fit <- testthat::expect_silent(chosen_smc(model, start, seed = 1))
   found <- decay_rate(fit)
   testthat::expect_lte(found$se / found$estimate, 0.05)
   testthat::expect_lte(abs(found$estimate - rate), 5 * found$se + 1e-3 * rate)
@@ -59,8 +63,12 @@ test_that("a slow class that is rarely entered is waited for", {
 
 test_that("the printed choices reproduce the fit", {
   immunity <- list(model_transient_immunity(0.5, 1, 0.6), c(I = 1, R = 0))
-  for (case in list(immunity, list(model_wright_fisher(20), 10))) {
-    fit <- qsd_smc(case[[1]], case[[2]], seed = 1)
+  cases <- list(
+    c(immunity, chosen_smc), list(model_wright_fisher(20), 10, chosen_smc),
+    list(split_sis(20, 6), split_start(6, 1), qsd_smc)
+  )
+  for (case in cases) {
+    fit <- case[[3]](case[[1]], case[[2]], seed = 1)
     arguments <- grep("^  \\w+ = ", format(fit), value = TRUE)
     again <- eval(
       str2lang(paste(c("qsd_smc(case[[1]], case[[2]],", arguments, ")"), collapse = "\n"))
@@ -82,7 +90,7 @@ test_that("given settings are obeyed, and the rest chosen alike on any number of
 })
 
 test_that("precision sets the length of the run, and the cap ends it with a warning", {
-  run <- function(...) qsd_smc(model_birth_death(0.4, 1), 1, seed = 1, ...)
+  run <- function(...) chosen_smc(model_birth_death(0.4, 1), 1, seed = 1, ...)
   fine <- decay_rate(run(precision = 0.002))
   expect_lte(fine$se / fine$estimate, 0.002)
   expect_estimate(fine, 0.6)
@@ -98,7 +106,7 @@ test_that("precision sets the length of the run, and the cap ends it with a warn
 
 test_that("the default intervals cover the truth", {
   covered <- vapply(1:60, function(seed) {
-    fit <- qsd_smc(model_pure_death(five_rates), 5, seed = seed)
+    fit <- chosen_smc(model_pure_death(five_rates), 5, seed = seed)
     both <- rbind(decay_rate(fit)[1:4], qsd_mean(fit, ~X))
     both$lower <= c(1, 20 / 9) & c(1, 20 / 9) <= both$upper
   }, c(NA, NA))
@@ -113,7 +121,7 @@ test_that("models that are never absorbed, or explode, end by default with the c
   expect_qsd_error(qsd_smc(model_birth_death(1.5, 1), 5, seed = 1), "explosion")
   for (absorbed in list(NULL, ~ X < 0)) {
     model <- model_reactions(c("@ -> 5 -> X", "X -> X -> @"), absorbed = absorbed)
-    expect_warning(qsd_smc(model, 1, seed = 1), class = "qsdsmc_warning_rate_unknown")
+    expect_warning(qsd_smc(model, 1, seed = 1, max_events = 3e9), class = "qsdsmc_warning_rate_unknown")
   }
 })
 
@@ -126,17 +134,4 @@ test_that("`within` gives each of its values a set of intervals", {
   expect_qsd_error(
     qsd_resample(1:2, c(1, 1), resample_systematic(), regions_auto()), "argument", "needs a model"
   )
-})
-
-test_that("the ladder is dropped where absorption is common, but not for a queue", {
-  births <- qsd_smc(model_birth_death(0.4, 1), 1, seed = 1)
-  expect_null(births$settings$regions)
-  expect_estimate(decay_rate(births), 0.6, sharp = 0.005, slack = 0.001)
-  queue <- model_reactions(list(c(X = 1) ~ 0.1, c(X = -1) ~ 1), absorbed = ~ X == 0)
-  fit <- without_doubts(qsd_smc(queue, 1, seed = 1, max_events = 3e7))
-  expect_match(format(fit$settings$regions), "breaks")
-  # A run that loses particles faster than the pilot did has missed something.
-  pilot <- plain_smc(model_birth_death(0.6, 1), 1, 5000, t_end = 40, seed = 1)
-  expect_true(needs_ladder(births, pilot))
-  expect_false(needs_ladder(births, births))
 })

@@ -12,7 +12,7 @@ expect_within_cap <- function(method, model, start, cap, ...) {
 }
 
 test_that("an epidemic among many susceptibles stays within the cap, pilots included", {
-  fit <- expect_within_cap(qsd_smc, endemic_sir(3000), c(S = 2999, I = 1), 1e8)
+  fit <- expect_within_cap(qsd_smc, endemic_sir(3000), c(S = 2999, I = 1), 1e8, regions = NULL)
   expect_gt(glance(fit)$t_end, 100)
   for (method in c(qsd_smc, qsd_fleming_viot, qsd_occupation, qsd_renewal, qsd_branching)) {
     fit <- expect_within_cap(method, endemic_sir(1e6), c(S = 1e6 - 1, I = 1), 3e6)
@@ -25,7 +25,7 @@ test_that("large quotas and many replicates stay within the cap, and say that th
   halves <- regions_when(low = ~ I < 50, high = ~TRUE, particles = c(2e4, 2e4))
   fits <- list(
     expect_within_cap(qsd_smc, sis, 100, 1e7, regions = halves),
-    expect_within_cap(qsd_smc, sis, 100, 1e6, replicates = 20)
+    expect_within_cap(qsd_smc, split_sis(200, 6), split_start(6), 1e6, replicates = 20)
   )
   for (fit in fits) expect_true("cap" %in% names(fit$findings))
   expect_equal(glance(fits[[1]])$particles, 4e4)

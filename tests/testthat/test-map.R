@@ -157,11 +157,8 @@ test_that("intervals on a map cover the truth", {
 })
 
 test_that("settings given by hand are told when they miss what the survey found", {
-  found <- tryCatch(
-    qsd_smc(two_wells(1), 10, 200, t_end = 5, seed = 1),
-    qsdsmc_warning_map_disagrees = identity, qsdsmc_warning_drift = function(warning) NULL
-  )
-  expect_match(conditionMessage(found), "has not found the limit")
+  fit <- without_doubts(qsd_smc(two_wells(1), 10, 200, t_end = 5, seed = 1))
+  expect_match(fit$findings$map_disagrees[1], "has not found the limit")
 })
 
 test_that("the map is drawn, and the summary says how far the search looked", {

@@ -1,0 +1,69 @@
+#' The map: how `qsd_smc()` finds the limit by default
+#'
+#' A quasi-stationary distribution is decided by whatever survives longest, however rarely it is
+#' entered, and a decay rate by the widest way out, however rarely it is taken. Plain paths see
+#' neither. So [qsd_smc()] splits the states into cells, keeps particles in every cell that could
+#' matter, and tallies the rates between cells. Those make a small chain, which the solver of
+#' [qsd_exact()] solves. Its answer gives the decay rate, and each cell's weight in the distribution
+#' and in every mean. `plot(fit, "map")` draws the cells, and `summary(fit)` says how far the search
+#' looked.
+#'
+#' @section Cells:
+#' A small chain gets a cell for each state, and then nothing is sampled. That holds for any matrix,
+#' for up to about 20,000 states (fewer in discrete time), and for an infinite chain whose answer
+#' those nearest the start decide.
+#'
+#' Otherwise a cell is a bin of each of a few coordinates. These are taken from, in order:
+#' 1. the groups of species that can be lost for good, or all but, and a network's separate parts
+#'    and weakly joined communities;
+#' 2. what `absorbed` reads, and what the rates that lead there read;
+#' 3. whatever else moves the process, such as a flag, a season or a pool of susceptibles;
+#' 4. any quantity that scouts find to be slow.
+#'
+#' Bins are narrow where probability falls steeply. A map has up to 6000 cells, or 1500 in discrete
+#' time.
+#'
+#' @section The search:
+#' Every listed jump is followed with the weight that its rate implies, so a link of rate 1e-9 is
+#' known at first sight. In discrete time, steps are drawn from a mixture of tilted laws and
+#' weighted. A cell is opened if the flow into it is a millionth of the flow out of its well. Scouts
+#' are pushed along each coordinate to some 30 times its usual size, and let go to see where they
+#' settle. Between rounds, each cell gets the weight that the small chain gives it.
+#'
+#' A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
+#' means over a cycle, and [as.data.frame.qsd_fit()] gives each phase.
+#'
+#' @section What it cannot see:
+#' * A well beyond the scouts' reach, or one that only an unusual mix of several columns leads to.
+#' * A rare way out along a quantity that is no coordinate, in a model with more than three or so
+#'   independent ones that matter.
+#' * For a [model_function()], any move that chance does not bring: it lists no rates, so its moves
+#'   are counted. It gets down a ladder of likely steps, but misses rare links, side exits and long
+#'   leaps, with no warning. Its coordinates are what an `absorbed` formula reads, and its columns
+#'   if they are up to three, or else their total.
+#'
+#' A fault such as a negative rate is an error if the search comes to it, even in a state that plain
+#' paths would hardly reach.
+#'
+#' @section Errors and the trace:
+#' The run is cut into 31 batches, and the chain is solved without each in turn. The standard errors
+#' of [qsd_mean()] are taken from those answers. They also hold what the open edge may hide, and a
+#' share of `1 / particles` for the bias of finitely many. A listed chain claims an error of 1e-5.
+#'
+#' In continuous time each cell runs on its own clock, and the run begins from the survey's weights.
+#' So in [qsd_trace()] `time` is that of the bulk, `log_survival` is from the quasi-stationary state,
+#' and the other columns are by the particles' own weights, as is `decay_rate(fit, "survival")`.
+#' [qsd_resamplings()] has a region for each cell, at some of the sampling times. The map is in
+#' `fit$settings$regions`, and runs again if it is given as `regions` with a `t_end`.
+#'
+#' @examples
+#' # A mutant that is all but never born decides how long the population lasts.
+#' model <- model_reactions(c(
+#'   "S -> 0.5 * S -> 2 * S", "S -> S -> @", "S -> 1e-7 * S -> R",
+#'   "R -> 0.9 * R -> 2 * R", "R -> R -> @"
+#' ))
+#' fit <- qsd_smc(model, start = c(S = 10, R = 0), seed = 1)
+#' fit
+#' plot(fit, "map")
+#' @name qsd_map
+NULL
