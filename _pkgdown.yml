@@ -8,7 +8,7 @@ reference:
       - update.qsd_model
       - reading_tables
   - title: Find its quasi-stationary distribution
-    contents: [qsd_smc, qsd_exact]
+    contents: [qsd_smc, qsd_map, qsd_exact]
   - title: Tune the sampler
     contents: [regions, schedules, resamplers]
   - title: Read a fit

@@ -85,14 +85,15 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
   // A later survey has only to carry on where the last left off.
   constexpr double kRoundsInRun = 12;
   const double most_cost = plan["most_work"].number(kNonNegative) * mover.event_cost();
-  const double affordable = std::max(1.0, most_cost / kFirstSweeps / mover.particle_cost());
+  const double replicates = plan["replicates"].number(kPositiveCounts);
+  const double affordable = std::max(1.0, most_cost / replicates / kFirstSweeps / mover.particle_cost());
   const Field particles = plan["particles"];
   const Field sweeps = plan["sweeps"];
-  return {particles.is_null() ? std::min(thresholds.first_particles, affordable) / static_cast<double>(mover.steps_per_particle())
+  return {particles.is_null() ? std::ceil(std::min(thresholds.first_particles, affordable) / static_cast<double>(mover.steps_per_particle()))
                               : particles.number(kParticles),
           plan["are_particles_fixed"].flag(),
           std::max(thresholds.first_sweeps, sweeps.is_null() ? 0 : std::floor(sweeps.number({1, 1e12}) / kRoundsInRun)),
-          most_cost};
+          most_cost, replicates};
 }
 
 Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
@@ -122,7 +123,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   const tune::Findings& found = chart.found;
   const double left = plan["work_left"].number(kNonNegative) * mover->event_cost() - mover->cost();
   const double solving = (tune::kBatches + 3) * found.solve_cost * mover->work.overhead_weight;
-  const double for_each = left / plan["replicates"].number(kPositiveCounts) - solving;
+  const double for_each = left / effort.replicates - solving;
   const double wanted = plan["sweeps"].is_null()
                             ? std::max(2 * found.sweeps, std::clamp(kTrifle / found.sweep_cost, 4 * tune::kBatches, 16 * tune::kBatches))
                             : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));

@@ -15,6 +15,7 @@ struct Effort {
   bool is_fixed;     // the user gave the number of particles
   double sweeps;     // in a round, at least
   double most_cost;  // in rough nanoseconds
+  double replicates;  // of the run to come
 };
 
 // What a survey knows when it ends.
@@ -136,7 +137,7 @@ class Survey {
     double most = thresholds_.most_cells / (steps_leap ? 4 : 1);
     // A cell must have particles to spare, and the budget room for some hundreds of sweeps.
     constexpr double kLeastSweeps = 200;
-    most = std::min(most, effort_.most_cost /
+    most = std::min(most, effort_.most_cost / effort_.replicates /
                               (kLeastSweeps * thresholds_.least_quota * mover_.particle_cost()));
     if (effort_.is_fixed) most = std::min(most, effort_.particles / thresholds_.least_quota);
     most = std::max(1.0, most);

@@ -85,12 +85,15 @@ class Mover {
   // In rough nanoseconds: of one event, and of all the work so far.
   double event_cost() const { return event_cost_; }
   double cost() const { return work.events * event_cost_ + work.overhead_weight * work.overhead; }
-  double particle_cost() const { return event_cost_ + work.overhead_weight * kParticleOverhead; }
+  double particle_cost() const {
+    return event_cost_ * (shares_clock() ? 1 : kUsualLeg) + work.overhead_weight * kParticleOverhead;
+  }
 
   Work work;
 
  protected:
   static constexpr double kParticleOverhead = 150;
+  static constexpr double kUsualLeg = 20;  // in events
 
   Engine& engine_;
   const Process& process_;
