@@ -66,6 +66,11 @@ class Profile {
     const Stretch& stretch = nearest->second;
     const double slope = std::max(std::sqrt((stretch.squares / stretch.weight).value()),
                                   least_slope(x));
+    // Where nothing that matters goes, bins have only to let the search through.
+    constexpr double kSlightRelevance = 0.01;
+    constexpr double kSearchingSlope = 3;
+    if (stretch.weight < Wide(kSlightRelevance) && coarseness > 0)
+      coarseness = std::max(coarseness, std::min(kSearchingSlope, kSearchingSlope * coarseness));
     const double width = std::max({coarseness / slope, distance / kBinsInGap, narrowest});
     return std::exp2(std::floor(std::log2(std::clamp(width, 1.0, std::max(1.0, std::abs(x))))));
   }

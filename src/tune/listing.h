@@ -50,6 +50,9 @@ class Lister {
         found->error = std::max(found->error, distance(*last, *found));
         if (found->error < tolerance && !doubt(*found, last->law.size())) return found;
       }
+      // The log of the error grows no faster than the number of states.
+      const double log_best = found && last ? std::log(found->error) * static_cast<double>(divisor) : 0;
+      if (divisor <= kLastToGuess && log_best > std::log(tolerance) && !was_quick_) break;
       last = std::move(found);
     }
     return is_whole ? solve(size, true) : std::nullopt;
@@ -57,6 +60,7 @@ class Lister {
 
  private:
   static constexpr std::size_t kFirstDivisor = 64;
+  static constexpr std::size_t kLastToGuess = 8;
   // In multiplications: what takes no longer than scouting would.
   static constexpr double kQuickWork = 1e7;
   // In nanoseconds.
@@ -127,6 +131,7 @@ class Lister {
     const bool can_sweep = static_cast<double>(chain.moves.count()) < kMovesToSweep * most_states_;
     is_too_dear_ = !plan && !(is_whole && can_sweep);
     if (is_too_dear_) return std::nullopt;
+    was_quick_ = plan && plan->work < 100 * static_cast<double>(chain.moves.count());
     exact::Effort effort;
     // Where sweeps fail, sampling is quicker than an elimination that was too dear to plan.
     if (most_states_ < kInfinity && !plan) effort.most_work = most_work;
@@ -182,6 +187,7 @@ class Lister {
   Monitor& monitor_;
   exact::Space space_;
   bool is_too_dear_ = false;
+  bool was_quick_ = false;  // the last part took no longer to solve than to list
 };
 
 }  // namespace qsd::tune
