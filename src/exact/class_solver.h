@@ -19,6 +19,8 @@ struct Effort {
   double most_work = 3e11;
   // Find the right eigenvector even where the limit does not need it.
   bool needs_right = false;
+  // An inverse iteration ends at this relative change.
+  double target = 1e-13;
 };
 
 class ClassSolver {
@@ -39,7 +41,7 @@ class ClassSolver {
       if (mode.error < kTolerance || !plan(effort_.most_work)) return mode;
     }
     Resolvent resolvent(block_, reversed_, *plan_, monitor_);
-    return InverseIteration::solve(block_, resolvent, needs_right);
+    return InverseIteration::solve(block_, resolvent, needs_right, effort_.target);
   }
 
   // Solves x (A - decay I) = inflow. The class decays faster than that by `gap`.

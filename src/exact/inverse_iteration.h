@@ -18,9 +18,10 @@ struct Mode {
 
 class InverseIteration {
  public:
-  static Mode solve(const Block& block, Resolvent& resolvent, bool needs_right) {
-    InverseIteration first(block.leak, resolvent);
+  static Mode solve(const Block& block, Resolvent& resolvent, bool needs_right, double target) {
+    InverseIteration first(block.leak, resolvent, target);
     Mode mode = first.run(needs_right);
+    if (target > kNoise) return mode;
     if (first.unshifted_share_ > kNearlySingular || mode.error > kNoise) return mode;
     // Two parts of the class may decay at nearly one rate and hardly communicate. Rounding then
     // decides between them, which shows as a large response to a small change in the leaks.
@@ -28,21 +29,20 @@ class InverseIteration {
     Vector nudged = block.leak;
     for (Wide& leak : nudged) leak *= Wide(1 + static_cast<double>(generator()) * 0x1p-64 * kNudge);
     const double response =
-        first.change(mode.left, InverseIteration(nudged, resolvent).run(true).left);
+        first.change(mode.left, InverseIteration(nudged, resolvent, target).run(true).left);
     mode.error = std::max(mode.error, response > 0.1 ? 1 : response * kRounding / kNudge);
     return mode;
   }
 
  private:
-  static constexpr double kTarget = 1e-13;
   static constexpr double kNoise = 1e-10;  // under this, a change that stops falling is rounding
   static constexpr double kMargin = 1e-4;  // the share of the way that a shift leaves to go
   static constexpr double kNearlySingular = 1e-6;
   static constexpr double kNudge = 1e-11;
   static constexpr double kRounding = 1e-15;
 
-  InverseIteration(const Vector& leak, Resolvent& resolvent)
-      : resolvent_(resolvent), right_(leak.size(), Wide(1)) {
+  InverseIteration(const Vector& leak, Resolvent& resolvent, double target)
+      : resolvent_(resolvent), target_(target), right_(leak.size(), Wide(1)) {
     resolvent.factor(right_, leak);
     const auto entries = static_cast<double>(resolvent.plan().entries + 4 * leak.size());
     patience_ = std::clamp(resolvent.plan().work / entries / 2, 4.0, 40.0);
@@ -57,7 +57,7 @@ class InverseIteration {
     };
     if (!needs_right) {
       const double error = converge(step_left, false);
-      if (error < kNoise) return {std::move(left), std::move(right_), error};
+      if (error < std::max(kNoise, target_)) return {std::move(left), std::move(right_), error};
     }
     start_right(left);
     const double right_error = converge([&] { return step_right(); }, true);
@@ -75,11 +75,11 @@ class InverseIteration {
     for (int unshifted = 1;; --steps_left_, ++unshifted) {
       const double now = step();
       const double fall = std::min(1.0, now / last);
-      const bool at_rounding = now < kNoise && fall > 0.5 && (shifted || now < 10 * kTarget);
-      if (now < kTarget || at_rounding) return now;
+      const bool at_rounding = now < kNoise && fall > 0.5 && (shifted || now < 10 * target_);
+      if (now < target_ || at_rounding) return now;
       if (steps_left_ <= 0) return std::max(now, std::min(1.0, now / (1 - fall)));
       last = now;
-      if (unshifted < patience_ / 4 || now * std::pow(fall, patience_) <= kTarget) continue;
+      if (unshifted < patience_ / 4 || now * std::pow(fall, patience_) <= target_) continue;
       if (!may_shift) return 1;
       shift();
       shifted = true;
@@ -159,6 +159,7 @@ class InverseIteration {
   }
 
   Resolvent& resolvent_;
+  double target_;
   Vector right_;
   Wide shift_;
   double unshifted_share_ = 1;  // of the decay rate, when the iteration was last found slow

@@ -38,6 +38,9 @@ class Layout {
     constexpr double kFullShare = 0.6;
     constexpr double kRefiningShare = 0.6;
     constexpr double kFinest = 0.25;
+    // Bins finer than usual must be cheap. Up to steep ones, they must have particles to go round.
+    constexpr double kUsual = 0.99;
+    constexpr double kSteep = 2.5;
     constexpr double kCoarsest = 1e6;
     std::vector<std::vector<double>> widths;
     const std::vector<Profile> profiles = profiles_of(map, groups, widths);
@@ -52,7 +55,9 @@ class Layout {
         axis.set_edges(profiles[k].edges(is_code ? 0 : coarseness * thresholds_.cell_slope,
                                          is_code ? 1 : thresholds_.narrowest_bin));
       }
-      const double most = coarseness < 0.99 ? room.cheap_cells : kFullShare * room.most_cells;
+      double most = kFullShare * room.most_cells;
+      if (coarseness < kSteep) most = std::min(most, std::max(room.cheap_cells, room.particles / 2));
+      if (coarseness < kUsual) most = room.cheap_cells;
       const double cells = cells_needed(map.grid, groups, widths);
       if (cells <= most * (coarseness < before ? kRefiningShare : 1) || coarseness > kCoarsest) return;
     }

@@ -14,7 +14,7 @@ struct Reweighting {
       : samples(tallies.times.close().begin(), tallies.times.close().end()),
         sums(ensemble, tallies),
         targets(counted_targets(ensemble, sums, sweeps, thresholds)),
-        solution(ensemble, sums, targets, shares_clock, with_right(), monitor),
+        solution(ensemble, sums, targets, shares_clock, rough_effort(true), monitor),
         appraisal(solution, ensemble.map, ensemble.map.teams, thresholds, monitor),
         log_rate(solution.log_rate()),
         masses(masses_of(solution, ensemble.map)) {
@@ -27,7 +27,7 @@ struct Reweighting {
     const Core core(ensemble.outcomes.links, targets, solution, appraisal);
     const auto solve = [&](Sums own) {
       for (std::size_t c = 0; c < own.times.size(); ++c) own.times[c] *= core.cells[c] ? 1 : 0;
-      const Solution part(ensemble, own, core.targets, shares_clock, {}, monitor);
+      const Solution part(ensemble, own, core.targets, shares_clock, rough_effort(false), monitor);
       cost += part.cost();
       return std::pair{part.limit->spectrum.slowest.log_rate(), masses_of(part, ensemble.map)};
     };
@@ -84,12 +84,6 @@ struct Reweighting {
   std::vector<std::vector<double>> mass_changes;
 
  private:
-  static exact::Effort with_right() {
-    exact::Effort effort;
-    effort.needs_right = true;
-    return effort;
-  }
-
   static std::vector<double> masses_of(const Solution& solution, const Map& map) {
     Vector totals(map.period);
     for (std::size_t node = 0; node < solution.cells.size(); ++node)

@@ -61,6 +61,15 @@ inline std::vector<Index> counted_targets(const Ensemble& ensemble, const Sums& 
   return targets;
 }
 
+// Sampled rates are not worth solving to the last digit.
+inline exact::Effort rough_effort(bool needs_right) {
+  constexpr double kTarget = 1e-6;
+  exact::Effort effort;
+  effort.needs_right = needs_right;
+  effort.target = kTarget;
+  return effort;
+}
+
 class Solution {
  public:
   Solution(const Ensemble& ensemble, const Sums& sums, const std::vector<Index>& targets,

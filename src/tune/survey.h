@@ -189,10 +189,8 @@ class Survey {
     tallies.end_sample();
     found.sweep_cost = (mover_.cost() - began) / sweeps;
     const Sums sums(ensemble, tallies);
-    exact::Effort effort;
-    effort.needs_right = true;
     const Solution solution(ensemble, sums, counted_targets(ensemble, sums, tallied, thresholds_),
-                            mover_.shares_clock(), effort, monitor_);
+                            mover_.shares_clock(), rough_effort(true), monitor_);
     found.solve_cost = solution.cost();
     mover_.work.overhead += 3 * found.solve_cost;
     found.log_rate = solution.log_rate();
