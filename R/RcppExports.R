@@ -133,6 +133,10 @@ core_review <- function(fit, columns, goal) {
     .Call(`_qsdsmc_core_review`, fit, columns, goal)
 }
 
+core_whole_batches <- function(samples) {
+    .Call(`_qsdsmc_core_whole_batches`, samples)
+}
+
 core_simulate <- function(model, request, progress) {
     .Call(`_qsdsmc_core_simulate`, model, request, progress)
 }

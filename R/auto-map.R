@@ -7,6 +7,9 @@ survey_shares <- c(map = 0.3, regions = 0.08)
 # The weights of tied classes wander for ever, so drift is waited out only so often.
 most_waits <- 3
 
+# A run that can be only a little larger than the last is not worth making.
+least_growth <- 1.5
+
 #' @param effort A list of the `particles` to share out and the `sweeps` in a round; empty at first.
 #' @param then A function of a job and the survey's result. That is `NULL` where a checkpoint from
 #'   another version has gone on to a run of its own.
@@ -50,12 +53,24 @@ ask_for_mapped_run <- function(job, found, waits_left = most_waits, last = NULL)
   )
   settings$chosen <- c(settings$chosen, if (job$particles_are_free) "particles")
   most_events <- if (is.null(last)) last_allowance(job) else events_left(job)
-  ask_for(job, settings, most_events, function(job, fit) {
-    if (is.null(fit)) {
-      return(done(job, last %||% abort_survey_cap(job), TRUE))
-    }
-    after_mapped_run(job, fit, found, waits_left)
-  })
+  ask_for(job, settings, most_events, judging(found, waits_left, last))
+}
+
+judging <- function(found, waits_left, last) {
+  function(job, fit) {
+    if (is.null(fit)) done(job, last %||% abort_survey_cap(job), TRUE) else after_mapped_run(job, fit, found, waits_left)
+  }
+}
+
+ask_for_longer_run <- function(job, fit, factor, then) {
+  settings <- fit$settings
+  samples <- check_core(core_whole_batches(factor * sum(!fit$trace$burn_in) / settings$replicates))
+  settings$t_end <- signif(settings$burn_in + (samples - 1) * settings$sample_every, 12)
+  runs <- head_starts(fit)
+  carried <- if (is.null(runs)) c(events = 0, work = 0) else c(events = fit$events, work = work_of(fit, job))
+  run <- ask_for(job, settings, events_left(job) + carried[["events"]], then)
+  run$stage$pilot_events <- run$stage$pilot_events - carried[["events"]]
+  c(run, list(head_starts = runs, carried = carried))
 }
 
 mapped_regions <- function(found, step, job) {
@@ -71,22 +86,27 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   }
   needs <- review_map(fit, waits_left > 0)
   if (nzchar(Sys.getenv("QD"))) cat("RUN", unlist(log_decay_rate(fit, "exit")), "needs", needs$particles, needs$sweeps, "n", fit$settings$particles, names(fit$findings), "work", work_of(fit, job) * job$event_cost / 1e9, "flux", fit$map$verdicts$log_flux, "t", proc.time()[1], "\n") # DEBUG
-  # The next survey takes about half as much as the run.
-  affordable <- work_left(job) / (1.5 * work_of(fit, job))
   wanted <- needs$particles * needs$sweeps
   if (wanted == 1) {
     return(done(job, fit, found$is_cut || !found$facts$is_steady && is.null(fit$findings$rate_unknown)))
   }
-  if (affordable < 1.5) {
+  # A longer run keeps its work. A new one needs a survey, which takes about half as much again.
+  affordable <- work_left(job) / work_of(fit, job)
+  affordable <- if (needs$can_go_on && !is.null(fit[["snapshots"]])) 1 + affordable / 1.2 else affordable / 1.5
+  if (affordable < min(wanted, least_growth)) {
     return(done(job, fit, TRUE))
+  }
+  waits_left <- waits_left - (shortfall(fit, job) <= 1)
+  if (needs$can_go_on) {
+    return(ask_for_longer_run(job, fit, min(wanted, affordable), judging(found, waits_left, fit)))
   }
   share <- min(1, log(affordable) / log(wanted))
   room <- if (job$particles_are_free) max(1, job$most_particles / found$particles) else 1
   more <- min(needs$particles^share, room)
+  sweeps <- (fit$settings$t_end - fit$settings$burn_in) / fit$settings$regions$step
   effort <- list(
-    particles = found$shared + (more - 1) * found$particles, sweeps = ceiling(found$sweeps * wanted^share / more)
+    particles = found$shared + (more - 1) * found$particles, sweeps = ceiling(sweeps * wanted^share / more)
   )
-  waits_left <- waits_left - (shortfall(fit, job) <= 1)
   ask_for_survey(job, effort, map = found$map, function(job, newer) {
     if (is.null(newer)) adopt_saved_run(job) else ask_for_mapped_run(job, newer, waits_left, fit)
   })

@@ -20,3 +20,22 @@ check_unedited <- function(fit, name = "fit") {
   }
   fit
 }
+
+# A snapshot is from just before the run's end, so the log may have a few rows that came after it.
+head_starts <- function(fit) {
+  if (is.null(fit[["snapshots"]])) {
+    return(NULL)
+  }
+  refuse <- function() abort_edited("fit", "snapshots", "damaged_run")
+  logged <- function(snapshot) {
+    count <- if (is.list(snapshot) && is.list(snapshot[["reals"]])) snapshot$reals$recorder.logged
+    if (is_number(count)) count else refuse()
+  }
+  if (length(fit$snapshots) != fit$settings$replicates) refuse()
+  log <- as.list(fit$resamplings)
+  rows <- split(seq_along(log$replicate), factor(log$replicate, seq_along(fit$snapshots)))
+  Map(function(snapshot, own) {
+    own <- own[seq_along(own) <= logged(snapshot)]
+    list(snapshot = snapshot, log = lapply(log[names(log) != "replicate"], `[`, own))
+  }, fit$snapshots, rows)
+}

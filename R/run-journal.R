@@ -76,15 +76,16 @@ with_journal <- function(journal, code) {
 
 #' Another version of the package may have chosen other runs. Its work is kept, so its choices win.
 #' @param stage The run that is wanted next.
+#' @param head_starts The `runs` to go on from, or `NULL`.
 #' @return The run to make, or `NULL` for a pilot where the journal has gone on to a result.
 #' @noRd
-begin_stage <- function(journal, stage) {
+begin_stage <- function(journal, stage, head_starts = NULL) {
   later <- seq_along(journal$stages) > journal$current
   is_result <- vapply(journal$stages, function(one) one$stage$pilot == 0, NA)
   number <- match(TRUE, later & (is_result | stage$pilot > 0))
   if (is.na(number)) {
     number <- length(journal$stages) + 1
-    runs <- vector("list", stage$settings$replicates)
+    runs <- head_starts %||% vector("list", stage$settings$replicates)
     journal$stages[[number]] <- list(stage = stage, runs = runs)
   } else if (stage$pilot > 0 && is_result[number]) {
     return(NULL)

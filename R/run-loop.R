@@ -29,7 +29,7 @@ run_loop <- function(problem, goal, control, journal) {
 #' @return A result of `new_record()`.
 #' @noRd
 make_run <- function(problem, seed, run, control, journal) {
-  stage <- begin_stage(journal, run$stage)
+  stage <- begin_stage(journal, run$stage, run$head_starts)
   if (is.null(stage)) {
     return(new_record(run))
   }

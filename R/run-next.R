@@ -36,15 +36,17 @@ new_record <- function(run, fit = NULL, events = fit$events %||% 0, lasted = NUL
 new_job <- function(problem, goal, records) {
   job <- c(problem, goal)
   last <- if (length(records) > 0) records[[length(records)]]
+  # A run that went on from another counts that one's work as its own.
+  carried <- function(name) sum(unlist(lapply(records, function(one) one$run$carried[[name]])))
   job$budget <- budget <- list2env(list(
     cap = goal$max_events %||% (costs$budget / problem$event_cost),
     is_given = !is.null(goal$max_events), trials = last$run$trials %||% 0, lasted = last$lasted,
     runs = length(records),
-    events = sum(goal$pilot_events, vapply(records, `[[`, 0, "events"))
+    events = sum(goal$pilot_events, vapply(records, `[[`, 0, "events")) - carried("events")
   ))
   budget$spent <- sum(vapply(records, function(record) {
     if (is.null(record$fit)) record$events else work_of(record$fit, job)
-  }, 0))
+  }, 0)) - carried("work")
   job$most_particles <- min(
     max(goal$given$particles, min(1e5, 2e7 %/% nrow(problem$start$states))),
     affordable_particles(job, 0.5 / goal$given$replicates)

@@ -379,6 +379,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_whole_batches
+SEXP core_whole_batches(SEXP samples);
+RcppExport SEXP _qsdsmc_core_whole_batches(SEXP samplesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type samples(samplesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_whole_batches(samples));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simulate
 SEXP core_simulate(SEXP model, SEXP request, SEXP progress);
 RcppExport SEXP _qsdsmc_core_simulate(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
@@ -440,6 +450,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_draw", (DL_FUNC) &_qsdsmc_core_draw, 3},
     {"_qsdsmc_core_map_rate", (DL_FUNC) &_qsdsmc_core_map_rate, 1},
     {"_qsdsmc_core_review", (DL_FUNC) &_qsdsmc_core_review, 3},
+    {"_qsdsmc_core_whole_batches", (DL_FUNC) &_qsdsmc_core_whole_batches, 1},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
     {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
     {NULL, NULL, 0}

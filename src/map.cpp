@@ -140,7 +140,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,
       Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
       Named("particles") = static_cast<double>(particles), Named("shared") = effort.particles,
-      Named("sweeps") = size.samples * size.sweeps_per_sample, Named("step") = sweep_time(chart, *mover, start),
+      Named("step") = sweep_time(chart, *mover, start),
       Named("samples") = size.samples, Named("burn_in_samples") = size.burn_in_samples,
       Named("sweeps_per_sample") = size.sweeps_per_sample, Named("is_cut") = size.is_cut);
 }

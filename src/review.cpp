@@ -103,6 +103,13 @@ SEXP core_review(SEXP fit, SEXP columns, SEXP goal) {
     }
     const tune::Needs needs = tune::needs_of(run, precision, wanted["may_wait"].flag(), thresholds);
     return Rcpp::List::create(Named("doubts") = doubts, Named("particles") = needs.particles,
-                              Named("sweeps") = needs.sweeps);
+                              Named("sweeps") = needs.sweeps, Named("can_go_on") = needs.can_go_on);
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+SEXP core_whole_batches(SEXP samples) {
+  return qsd::adapter::guarded([&] {
+    return Rcpp::wrap(qsd::tune::whole_batches(qsd::adapter::Field(samples, "samples").number({1, 1e15})));
   });
 }

@@ -136,13 +136,13 @@ class Layout {
 
   static double cells_needed(const Grid& grid, const std::vector<Group>& groups,
                              const std::vector<std::vector<double>>& widths) {
-    RowIndex<std::uint64_t> seen(1);
+    KeyIndex seen;
     double cells = 0;
     for (std::size_t i = 0; i < groups.size(); ++i) {
       const Count* state = groups[i].states.data();
       const std::uint64_t key = grid.key_of(state, groups[i].phase);
       const std::size_t known = seen.size();
-      if (seen.insert(&key) < known) continue;
+      if (seen.insert(key) < known) continue;
       const std::vector<double> at = grid.coordinates(state);
       double parts = 1;
       for (std::size_t k = 0; k < at.size(); ++k)
@@ -153,7 +153,7 @@ class Layout {
   }
 
   std::vector<Pool> pools_of(const Map& map, const std::vector<Group>& groups) const {
-    RowIndex<std::uint64_t> keys(1);
+    KeyIndex keys;
     std::vector<Pool> pools;
     for (const Group& group : groups) {
       const Worth& worth = group.worth;
@@ -165,7 +165,7 @@ class Layout {
       for (std::size_t i = 0; i < count; ++i) {
         const Count* state = &group.states[i * map.width];
         const std::uint64_t key = map.grid.key_of(state, group.phase);
-        const Index id = keys.insert(&key);
+        const Index id = keys.insert(key);
         pools.resize(keys.size());
         Pool& pool = pools[id];
         if (pool.team == kNone || (pool.team != worth.team && claim > pool.claim))

@@ -34,7 +34,7 @@ class MapObserver final : public Observer {
         ensemble(std::move(map), *mover, thresholds),
         thresholds_(thresholds),
         monitor_(monitor),
-        most_seen_(std::min(kMostSeen, recording.most_rows / static_cast<std::size_t>(kMostSamples * 1.25) + 1)),
+        most_seen_(std::min(kMostSeen, recording.most_rows / static_cast<std::size_t>(kMostSamples * 4) + 1)),
         burn_in_samples_(recording.burn_in_samples),
         tallies_(kMostBatches),
         census_(recording.observed, mover->engine().process(), ensemble.map.period > 1,
@@ -111,7 +111,6 @@ class MapObserver final : public Observer {
   Ensemble ensemble;
 
  private:
-  static constexpr auto kMostBatches = static_cast<std::size_t>(kBatches) + 1;
   // In one sample. More add little, as the next sweep's particles are much the same.
   static constexpr std::size_t kMostSeen = 2000;
 
@@ -132,7 +131,9 @@ class MapObserver final : public Observer {
     const std::vector<Stay>& stays = ensemble.outcomes.stays;
     const std::vector<double> weights = ensemble.tally_weights();
     const auto count = static_cast<double>(stays.size());
-    const auto most = static_cast<double>(most_seen_);
+    // Later samples of a long run are smaller, so that the table of states grows only slowly.
+    const auto taken = static_cast<double>(trace_.survivors.size());
+    const double most = std::max(1.0, static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples)));
     std::vector<Seen> sample;
     double due = random.uniform();
     for (const Stay& stay : stays) {

@@ -5,13 +5,9 @@
 #include <utility>
 #include <vector>
 
-#include "exact/chain.h"
-#include "model/row_index.h"
-#include "smc/archive.h"
+#include "tune/key_index.h"
 
 namespace qsd::tune {
-
-using exact::kNone;
 
 constexpr std::size_t kRanks = 32;
 
@@ -54,11 +50,11 @@ class Outcomes {
   }
 
   std::size_t cells() const { return cell_keys_.size(); }
-  Index cell_of(std::uint64_t key) { return cell_keys_.insert(&key); }
+  Index cell_of(std::uint64_t key) { return cell_keys_.insert(key); }
 
   Index link(Index source, std::uint64_t key) {
     const std::uint64_t both = key * kSecondMultiplier + source;
-    const Index id = link_keys_.insert(&both);
+    const Index id = link_keys_.insert(both);
     if (id == links.size()) links.push_back({source, cell_of(key)});
     if (!std::exchange(links[id].is_used, true)) used.push_back(id);
     return id;
@@ -76,8 +72,8 @@ class Outcomes {
 
   // What is numbered must come back in the same order.
   void exchange(Archive& archive) {
-    exchange_keys(archive, "cells", cell_keys_);
-    exchange_keys(archive, "links", link_keys_);
+    archive.part("cells", cell_keys_);
+    archive.part("links", link_keys_);
     archive("sources", links, &Link::source);
     archive("targets", links, &Link::target);
   }
@@ -96,23 +92,8 @@ class Outcomes {
   std::vector<std::pair<Link, Failure>> faults;
 
  private:
-  // A double cannot hold all 64 bits.
-  static void exchange_keys(Archive& archive, const std::string& name,
-                            RowIndex<std::uint64_t>& keys) {
-    std::vector<std::uint64_t> halves;
-    for (const std::uint64_t key : keys.cells())
-      halves.insert(halves.end(), {key >> 32, key & 0xffffffffU});
-    archive(name, halves);
-    if (!archive.restores()) return;
-    keys = RowIndex<std::uint64_t>(1);
-    for (std::size_t i = 0; i + 1 < halves.size(); i += 2) {
-      const std::uint64_t key = halves[i] << 32 | halves[i + 1];
-      keys.insert(&key);
-    }
-  }
-
-  RowIndex<std::uint64_t> cell_keys_{1};
-  RowIndex<std::uint64_t> link_keys_{1};
+  KeyIndex cell_keys_;
+  KeyIndex link_keys_;
 };
 
 }  // namespace qsd::tune

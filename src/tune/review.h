@@ -9,8 +9,9 @@
 
 namespace qsd::tune {
 
-// With one batch fewer than would be merged, each is solved for once and all are the same size.
+// Batches are merged in pairs when there are `kMostBatches`, and a run starts with `kBatches`.
 constexpr double kBatches = 31;
+constexpr std::size_t kMostBatches = 48;
 constexpr double kMostSamples = 8 * kBatches;
 
 struct RunSize {
@@ -86,36 +87,48 @@ inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
 struct Needs {
   double particles = 1;
   double sweeps = 1;
+  bool can_go_on = false;  // it is enough to make this run longer
 };
+
+// At least so many samples, in batches of one size.
+inline double whole_batches(double samples) {
+  const double size = std::exp2(std::max(0.0, std::ceil(std::log2(samples / (kMostBatches - 1)))));
+  return size * std::ceil(samples / size);
+}
 
 inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
                       const Thresholds& thresholds) {
   // A run is repeated on weaker evidence than it takes to warn, so that a chosen one is silent.
   constexpr estimate::DriftLevel kLevel{1e-3, 5};
-  // Makes the next run likely to pass, so that passing selects nothing.
-  constexpr double kMargin = 1.5;
+  // A run that is only just long enough would stop on luck.
+  constexpr double kMargin = 1.25;
   constexpr double kLeastFactor = 3;
-  constexpr double kMostFactor = 16;
+  constexpr double kMostFactor = 12;
+  // Past this, more particles lessen the bias too, and little work is lost by starting again.
+  constexpr double kMostLengthening = 5;
   constexpr double kFewestIndependent = 8;
   // An error this far within the precision can be several times too small, and do no harm.
   constexpr double kSlightShortfall = 0.04;
   if (estimate::is_unknown(run.log_rate)) return {};
-  double factor = 1;
   const double shortfall = estimate::square(run.log_rate.se / precision);
-  // A rough error says little of how much is needed, and a sure one is followed.
-  if (!(shortfall <= 1)) factor = std::fmin(kMargin * shortfall, kMostFactor * run.log_rate.df / 4);
+  const double independent =
+      std::fmin(kBatches, estimate::effective_samples(estimate::mean_over_replicates(run.log_rates)));
+  // Until the batches are nearly independent, the error is itself uncertain, and time helps most.
+  const bool is_short = may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall;
+  double factor = is_short ? kLeastFactor : 1;
+  if (!(shortfall <= 1)) factor = std::fmax(factor, kMargin * shortfall);
   Needs needs;
+  bool is_unsound = false;
   for (const Doubt& doubt : doubts_of(run, precision, kLevel, thresholds)) {
     const std::string_view cause = doubt.cause;
     if (cause == "drift" && may_wait) needs.sweeps = kLeastFactor;
-    if (cause == "concentrated" || cause == "map_disagrees" || (cause == "open_edge" && may_wait))
-      factor = std::max(factor, kLeastFactor);
+    is_unsound = is_unsound || cause == "concentrated" || cause == "map_disagrees" ||
+                 ((cause == "open_edge" || cause == "drift") && may_wait);
   }
-  // Until the batches are nearly independent, the error is itself uncertain, and time helps most.
-  const double independent =
-      std::fmin(kBatches, estimate::effective_samples(estimate::mean_over_replicates(run.log_rates)));
-  if (may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall)
-    factor = std::max(factor, kLeastFactor);
+  if (!is_unsound && factor <= kMostLengthening) return {1, factor, true};
+  // The new run aims short, since it can be made longer and a rough error says little.
+  factor = std::fmin(std::max(factor / 2, kLeastFactor),
+ kMostFactor * std::clamp(run.log_rate.df / 4, 1.0, 4.0));
   const double longer = std::max(std::cbrt(factor), kBatches / independent);
   needs.sweeps = std::max(needs.sweeps, std::min(factor, longer));
   needs.particles = std::max(1.0, factor / needs.sweeps);

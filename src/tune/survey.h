@@ -277,14 +277,14 @@ class Survey {
         scouting.run(bulk, starts, coordinates.losables, others,
                      kScoutingShare * effort_.most_cost / mover_.event_cost());
     found.reach = scouting.reach;
-    RowIndex<std::uint64_t> keys(1);
+    KeyIndex keys;
     std::vector<const Group*> held;
     const std::vector<Group> known = groups;
     for (const Group& group : known) {
       const Wide flow = group.worth.mass * Wide(group.turnover * group.worth.lifetime);
       if (flow < map.teams[group.worth.team].loss * Wide(thresholds_.link_share)) continue;
       const std::uint64_t key = map.grid.key_of(group.states.data(), group.phase);
-      if (keys.insert(&key) == held.size()) held.push_back(&group);
+      if (keys.insert(key) == held.size()) held.push_back(&group);
     }
     const Grid grid = map.grid;
     found.hidden.clear();
@@ -297,8 +297,8 @@ class Survey {
       for (std::size_t first = 0; first < party.states.size(); first += map.width) {
         const Count* state = &party.states[first];
         const std::uint64_t key = grid.key_of(state, party.phase);
-        const Index id = keys.find(&key);
-        if (id == RowIndex<std::uint64_t>::kAbsent) {
+        const Index id = keys.find(key);
+        if (id == kNone) {
           off.push_back({{state, state + map.width}, party.phase});
         } else if (!sighting.form.empty()) {
           // A flag that is never seen to change has no spread, and a count has its own noise.

@@ -190,7 +190,7 @@ class JumpMover final : public Mover {
   // leg, a few particles from heavy cells would swamp the light ones. Nor does a leg that outweighs
   // its overhead need to go further than across its cell.
   double crossing_rate(const Map& map, States states, double total) {
-    constexpr double kAmpleLeg = 40;
+    constexpr double kAmpleLeg = 24;
     Random unused(0);
     const std::vector<Motion> all = motions(map, states, unused);
     const std::vector<double> at = map.grid.coordinates(states.cells);
