@@ -63,6 +63,15 @@ class Appraisal {
     judge_edge(map, thresholds);
   }
 
+  // Whether the next round will open every cell that the flow across the edge leads to. That flow
+  // comes in bursts, so more of it is allowed where it leads away from absorption.
+  bool is_closed() const {
+    constexpr double kSlight = 0.02;
+    constexpr double kBurst = 0.5;
+    return !has_open_rival &&
+           (edge_flow < kSlight || (edge_flow < kBurst && edge_error < kSlight * kSlight));
+  }
+
   std::vector<Worth> worths;  // by node
   std::vector<Team> teams;
   // As shares of the decay rate: the flow across the open edge, and the part of it that would be

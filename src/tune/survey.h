@@ -84,20 +84,18 @@ class Survey {
   void run(const std::vector<Place>& starts, const Coordinates& coordinates) {
     // Lengthens a round that was not steady, so that slow relaxation is waited for.
     constexpr double kLengthening = 1.3;
-    // Of the decay rate. The next round then opens every cell that this flow leads to.
-    constexpr double kMostEdgeFlow = 0.02;
     found.sweeps = effort_.sweeps;
     found.is_steady = false;
     for (bool was_closed = false; !found.is_steady;) {
       const double before = found.log_rate;
       Round round = run_round();
-      const bool is_closed = round.edge_flow < kMostEdgeFlow && !round.has_open_rival;
+      const bool is_closed = round.is_closed;
       const bool agrees = std::abs(found.log_rate - before) < thresholds_.steady_change;
       const bool is_last = is_spent(found.sweeps * found.sweep_cost);
       bool has_news = false;
       if (is_closed && !is_last && needs_scouts())
         has_news = scout(round.groups, starts, coordinates);
-      if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_flow, round.has_open_rival, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
+      if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_flow, round.is_closed, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
       // Rounds that disagree show that what the grid does not tell matters.
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
       if (is_closed && is_noisy && !has_news && !is_last) has_news = add_cheap_axis(round.groups, coordinates);
@@ -118,8 +116,8 @@ class Survey {
  private:
   struct Round {
     std::vector<Group> groups;
-    double edge_flow;
-    bool has_open_rival;
+    double edge_flow;  // DEBUG
+    bool is_closed;
     bool was_spreading;
     bool is_hopeless;
   };
@@ -197,7 +195,7 @@ class Survey {
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
     map.teams = appraisal.teams;
     Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_flow,
-                appraisal.has_open_rival, opened > 0, is_hopeless(solution)};
+                appraisal.is_closed(), opened > 0, is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
       adjust_step(solution, appraisal);
     return round;
