@@ -3,6 +3,9 @@
 # Less of the flow than this is not marked.
 least_flow_drawn <- 0.01
 
+# In the logarithm. A listed chain goes so far down that the way out would not show.
+margin_below_exit <- 30
+
 plot_map <- function(fit) {
   fit <- fit[["parts"]][[1]] %||% fit
   if (!is_mapped(fit)) {
@@ -12,15 +15,21 @@ plot_map <- function(fit) {
     )
   }
   cells <- map_cells(fit)
+  names <- attr(cells, "axes")
+  note <- attr(cells, "note")
+  least <- min(1.5 * cells$log_prob[which.max(cells$log_exit)], 0) - margin_below_exit
+  is_cut <- any(cells$log_prob < least) && max(cells$log_exit) > -Inf
+  has_edge <- any(cells$log_edge > -Inf)
+  if (is_cut) cells <- cells[cells$log_prob >= least, ]
   marks <- rbind(
     marked_cells(cells, cells$log_exit >= log(least_flow_drawn) + max(cells$log_exit), "Flow to absorption"),
     marked_cells(cells, cells$log_edge > -Inf, "Open edge")
   )
   marks$mark <- factor(marks$mark, c("Flow to absorption", "Open edge"))
-  names <- attr(cells, "axes")
   notes <- c(
-    attr(cells, "note"), sprintf("Flows under %s%% of the largest are not marked.", 100 * least_flow_drawn),
-    if (!"Open edge" %in% marks$mark) "No move leads off the map."
+    note, sprintf("Flows under %s%% of the largest are not marked.", 100 * least_flow_drawn),
+    if (is_cut) sprintf("Cells under %s are not drawn.", tiny_share_text(least)),
+    if (!has_edge) "No move leads off the map."
   )
   plot <- if (length(names) == 1) draw_map_line(cells, marks) else draw_map_plane(cells, marks)
   plot +
@@ -82,7 +91,7 @@ draw_map_plane <- function(cells, marks) {
       xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top, fill = .data$shade
     )) +
     shade_scale("Probability\nof a value", cells$shade, TRUE) +
-    map_marks(marks, ggplot2::aes((.data$left + .data$right) / 2, (.data$bottom + .data$top) / 2), 1.2) +
+    map_marks(marks, ggplot2::aes((.data$left + .data$right) / 2, (.data$bottom + .data$top) / 2), 1.8) +
     ggplot2::scale_y_continuous(breaks = whole_breaks(), labels = plain_labels)
 }
 

@@ -22,9 +22,10 @@ tune::Chart read_chart(const Field& saved, const Field& binding, const Process& 
 Rcpp::List write_forms(const std::vector<Form>& forms) {
   Rcpp::List all;
   for (const Form& form : forms) {
-    all.push_back(Rcpp::List::create(Rcpp::Named("column") = one_based(column_of(form, &Term::column)),
-                                     Rcpp::Named("weight") = column_of(form, &Term::weight),
- Rcpp::Named("sites") = column_of(form, &Term::sites)));
+    all.push_back(
+        Rcpp::List::create(Rcpp::Named("column") = one_based(column_of(form, &Term::column)),
+                           Rcpp::Named("weight") = column_of(form, &Term::weight),
+                           Rcpp::Named("sites") = column_of(form, &Term::sites)));
   }
   return all;
 }
@@ -45,8 +46,8 @@ Rcpp::List describe_chart(const tune::Chart& chart) {
       Named("period") = chart.is_listed ? chart.law.period : chart.map.period,
       Named("hidden") = hidden, Named("lowest") = column_of(chart.found.reach, &Ends::first),
       Named("highest") = column_of(chart.found.reach, &Ends::second),
-      Named("coarseness") = chart.map.coarseness, Named("is_closed") = chart.found.is_closed, Named("is_steady") = chart.found.is_steady,
-      Named("log_rate") = chart.found.log_rate);
+      Named("coarseness") = chart.map.coarseness, Named("is_closed") = chart.found.is_closed,
+      Named("is_steady") = chart.found.is_steady, Named("log_rate") = chart.found.log_rate);
 }
 
 // A state of each cell, and the log of its probability within its team.
@@ -86,13 +87,16 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
   constexpr double kRoundsInRun = 12;
   const double most_cost = plan["most_work"].number(kNonNegative) * mover.event_cost();
   const double replicates = plan["replicates"].number(kPositiveCounts);
-  const double affordable = std::max(1.0, most_cost / replicates / kFirstSweeps / mover.particle_cost());
+  const double affordable =
+      std::max(1.0, most_cost / replicates / kFirstSweeps / mover.particle_cost());
   const Field particles = plan["particles"];
   const Field sweeps = plan["sweeps"];
-  return {particles.is_null() ? std::ceil(std::min(thresholds.first_particles, affordable) / static_cast<double>(mover.steps_per_particle()))
+  return {particles.is_null() ? std::ceil(std::min(thresholds.first_particles, affordable) /
+                                          static_cast<double>(mover.steps_per_particle()))
                               : particles.number(kParticles),
           plan["are_particles_fixed"].flag(),
-          std::max(thresholds.first_sweeps, sweeps.is_null() ? 0 : std::floor(sweeps.number({1, 1e12}) / kRoundsInRun)),
+          std::max(thresholds.first_sweeps,
+                   sweeps.is_null() ? 0 : std::floor(sweeps.number({1, 1e12}) / kRoundsInRun)),
           most_cost, replicates};
 }
 
@@ -124,11 +128,14 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   const double left = plan["work_left"].number(kNonNegative) * mover->event_cost() - mover->cost();
   const double solving = (tune::kBatches + 3) * found.solve_cost * mover->work.overhead_weight;
   const double for_each = left / effort.replicates - solving;
-  const double wanted = plan["sweeps"].is_null()
-                            ? std::max(2 * found.sweeps, std::clamp(kTrifle / found.sweep_cost, 4 * tune::kBatches, 16 * tune::kBatches))
-                            : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
-  const tune::RunSize size = chart.is_listed ? tune::size_of_run(1, kInfinity)
-                                             : tune::size_of_run(wanted, for_each / found.sweep_cost);
+  const double wanted =
+      plan["sweeps"].is_null()
+          ? std::max(2 * found.sweeps, std::clamp(kTrifle / found.sweep_cost, 4 * tune::kBatches,
+                                                  16 * tune::kBatches))
+          : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
+  const tune::RunSize size = chart.is_listed
+                                 ? tune::size_of_run(1, kInfinity)
+                                 : tune::size_of_run(wanted, for_each / found.sweep_cost);
   Snapshot snapshot;
   Archive archive(snapshot, Archive::Mode::save);
   chart.exchange(archive);
@@ -140,8 +147,8 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,
       Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
       Named("particles") = static_cast<double>(particles), Named("shared") = effort.particles,
-      Named("step") = sweep_time(chart, *mover, start),
-      Named("samples") = size.samples, Named("burn_in_samples") = size.burn_in_samples,
+      Named("step") = sweep_time(chart, *mover, start), Named("samples") = size.samples,
+      Named("burn_in_samples") = size.burn_in_samples,
       Named("sweeps_per_sample") = size.sweeps_per_sample, Named("is_cut") = size.is_cut);
 }
 
@@ -152,10 +159,9 @@ std::unique_ptr<Scheme> make_map_scheme(const Field& plan, Swarm& swarm, Observe
   const Field scheme = plan["scheme"];
   const Process& process = swarm.engine.process();
   tune::Chart chart = read_chart(scheme["map"], scheme["binding"], process);
-  const tune::Recording recording{read_program(plan["observed"]),
-                                  plan["most_rows"].whole(kPositiveCounts),
-                                  plan["burn_in_samples"].whole(kCounts),
-                                  plan["most_log_entries"].whole(kCounts)};
+  const tune::Recording recording{
+      read_program(plan["observed"]), plan["most_rows"].whole(kPositiveCounts),
+      plan["burn_in_samples"].whole(kCounts), plan["most_log_entries"].whole(kCounts)};
   require(recording.observed.inputs <= process.width() && !recording.observed.outputs.empty(),
           "observed");
   // A sample reads the swarm, of which one particle will do.
@@ -203,7 +209,8 @@ SEXP core_ways_out(SEXP model, SEXP plan) {
     const tune::Thresholds thresholds;
     const auto mover = tune::make_mover(*engine, thresholds, monitor);
     tune::Charting charting(adapter::read_population(given, engine->process()),
-                            given["step"].number(adapter::kPositive), *mover, thresholds, random, monitor);
+                            given["step"].number(adapter::kPositive), *mover, thresholds, random,
+                            monitor);
     return adapter::write_forms(charting.ways_out());
   });
 }

@@ -45,14 +45,24 @@ tune::Evidence read_evidence(const Field& fit, const Field& columns) {
     return numbers_of_length(map["verdicts"][name], rates.replicates);
   };
   const estimate::Losses losses = read_losses(fit);
-  tune::Evidence run{rates.average(fit), rates.pseudo, {}, {}, estimate::rate_quantity(losses).series,
-                     0, 0, kInfinity, map["coarseness"].number(kNonNegative), map["hidden"].size() > 0, map["is_closed"].flag()};
+  tune::Evidence run{rates.average(fit),
+                     rates.pseudo,
+                     {},
+                     {},
+                     estimate::rate_quantity(losses).series,
+                     0,
+                     0,
+                     kInfinity,
+                     map["coarseness"].number(kNonNegative),
+                     map["hidden"].size() > 0,
+                     map["is_closed"].flag()};
   const std::vector<double> edges = verdict("edge_error");
   const std::vector<double> fluxes = verdict("log_flux");
   const std::vector<double> leads = verdict("log_lead");
   for (std::size_t i = 0; i < rates.replicates; ++i) {
     run.edge_error += edges[i] / static_cast<double>(rates.replicates);
-    run.mismatch += std::abs(fluxes[i] - rates.by_replicate[i]) / static_cast<double>(rates.replicates);
+    run.mismatch +=
+        std::abs(fluxes[i] - rates.by_replicate[i]) / static_cast<double>(rates.replicates);
     run.log_lead = std::min(run.log_lead, leads[i]);
   }
   std::optional<estimate::Sampled> sampled;
@@ -60,7 +70,8 @@ tune::Evidence read_evidence(const Field& fit, const Field& columns) {
     const std::vector<double> values = numbers_of_length(column, columns.items()[0].size());
     if (!sampled) sampled.emplace(read_batches(fit, values.size()));
     estimate::Series means{sampled->totals(values), rates.replicates};
-    for (std::size_t b = 0; b < means.values.size(); ++b) means.values[b] /= rates.batching.samples[b];
+    for (std::size_t b = 0; b < means.values.size(); ++b)
+      means.values[b] /= rates.batching.samples[b];
     run.mean_tolerances.push_back(
         estimate::mean_quantity(means, 0, fit["settings"]["observe"].is_null(), 0).tolerance);
     run.means.push_back(std::move(means));
@@ -98,8 +109,9 @@ SEXP core_review(SEXP fit, SEXP columns, SEXP goal) {
     Rcpp::List doubts;
     for (const tune::Doubt& doubt :
          tune::doubts_of(run, precision, qsd::estimate::kWarningDrift, thresholds)) {
-      doubts.push_back(Rcpp::List::create(Named("cause") = doubt.cause, Named("column") = doubt.column + 1,
-                                          Named("value") = doubt.value, Named("out_of") = doubt.out_of));
+      doubts.push_back(
+          Rcpp::List::create(Named("cause") = doubt.cause, Named("column") = doubt.column + 1,
+                             Named("value") = doubt.value, Named("out_of") = doubt.out_of));
     }
     const tune::Needs needs = tune::needs_of(run, precision, wanted["may_wait"].flag(), thresholds);
     return Rcpp::List::create(Named("doubts") = doubts, Named("particles") = needs.particles,
@@ -110,6 +122,7 @@ SEXP core_review(SEXP fit, SEXP columns, SEXP goal) {
 // [[Rcpp::export(rng = false)]]
 SEXP core_whole_batches(SEXP samples) {
   return qsd::adapter::guarded([&] {
-    return Rcpp::wrap(qsd::tune::whole_batches(qsd::adapter::Field(samples, "samples").number({1, 1e15})));
+    return Rcpp::wrap(
+        qsd::tune::whole_batches(qsd::adapter::Field(samples, "samples").number({1, 1e15})));
   });
 }

@@ -40,7 +40,7 @@ Rcpp::List run_replicate(Engine& engine, const Field& plan, int replicate, const
       child_key(key_of_seed(plan["seed"]), static_cast<std::uint64_t>(replicate));
   Swarm swarm(engine, read_population(plan, process), key, timing.t_end);
   const auto scheme = is_mapped ? make_map_scheme(plan, swarm, observers, monitor)
- : make_scheme(plan["scheme"], timing.t_end, swarm, observers);
+                                : make_scheme(plan["scheme"], timing.t_end, swarm, observers);
   Sampler sampler(timing, swarm, *scheme, observers);
   const std::vector<double> layout = plan["layout"].any_numbers();
   if (saved.is_null()) {

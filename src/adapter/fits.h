@@ -95,7 +95,9 @@ inline std::unique_ptr<estimate::Distribution> read_draws(const Field& fit, std:
 inline bool is_listed(const Field& fit) { return fit["map"]["is_listed"].flag(); }
 
 // The share of its answers that a map may have missed.
-inline double map_bias(const Field& fit) { return fit["map"]["bias"].number(kNonNegativeOrInfinite); }
+inline double map_bias(const Field& fit) {
+  return fit["map"]["bias"].number(kNonNegativeOrInfinite);
+}
 
 inline std::unique_ptr<estimate::Distribution> read_sampled(const Field& fit, std::size_t rows) {
   if (is_a(fit, "qsd_fit_rejection")) {

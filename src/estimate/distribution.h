@@ -90,7 +90,9 @@ class Sampled final : public Distribution {
     return {totals.begin(), totals.end()};
   }
 
-  Average mean(const std::vector<double>& values) const override { return average_(totals(values)); }
+  Average mean(const std::vector<double>& values) const override {
+    return average_(totals(values));
+  }
 
   // The entries are sorted by cell first, because a dense table of batches by cells may not fit.
   std::vector<Average> shares(const std::vector<Index>& cells, std::size_t count) const override {

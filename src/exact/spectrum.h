@@ -90,7 +90,8 @@ struct Spectrum {
       return 0;
     }
     ClassSolver solver(classes.block(c, chain), effort, monitor);
-    const Mode mode = solver.slowest_mode(effort.needs_right || classes.count() > 1 || has_edge(chain));
+    const Mode mode =
+        solver.slowest_mode(effort.needs_right || classes.count() > 1 || has_edge(chain));
     const Block& block = solver.block();
     const Wide kept = sum_over(block.size(), [&](std::size_t i) {
       return mode.left[i] * Wide(chain.stay[classes.member(c, i)] + block.moves.total(i));

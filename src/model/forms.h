@@ -27,8 +27,9 @@ inline double value_of(const Form& form, const Count* state) {
   double value = 0;
   for (const Term& term : form) {
     const Count cell = state[term.column];
-    value += term.weight *
-             (term.sites == 0 ? cell : __builtin_popcount(static_cast<unsigned>(cell & term.sites)));
+    value +=
+        term.weight *
+        (term.sites == 0 ? cell : __builtin_popcount(static_cast<unsigned>(cell & term.sites)));
   }
   return value;
 }

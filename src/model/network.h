@@ -126,7 +126,8 @@ class Network final : public Process, public Channels {
       const Count* state = states + i * width();
       const std::size_t recoveries = i * 2 * graph_.nodes() + graph_.nodes();
       add_rates(state, &rates[i * 2 * graph_.nodes()], &rates[recoveries]);
-      if (*state == 1) for_each_infected(state, [&](Index node) { absorbs[recoveries + node] = 1; });
+      if (*state == 1)
+        for_each_infected(state, [&](Index node) { absorbs[recoveries + node] = 1; });
     }
   }
 

@@ -200,9 +200,10 @@ class Reactions final : public Process, public Channels {
   }
 
  private:
-  // True if no rate or jump is faulty and no jump absorbs, as in most blocks. A few cheap rates that
-  // stay positive show that as well as all of them would.
-  bool all_stay_live(const Count* block, std::size_t lanes, const std::vector<double>& rates) const {
+  // True if no rate or jump is faulty and no jump absorbs, as in most blocks. A few cheap rates
+  // that stay positive show that as well as all of them would.
+  bool all_stay_live(const Count* block, std::size_t lanes,
+                     const std::vector<double>& rates) const {
     if (!witness_) witness_.emplace(test_ ? program_.part(jumps_.size(), 1) : cheap_rates());
     const std::size_t reactions = jumps_.size();
     bool is_sound = true;

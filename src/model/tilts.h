@@ -42,7 +42,8 @@ inline double log_tilt_ratio(const NegativeBinomial& law, double count, double f
                              double log_factor) {
   const double change = law.odds * (factor - 1) / (1 + law.odds);
   // The size is huge where the odds are tiny, and their product is the mean.
-  const double by_size = law.has_tiny_odds() ? law.mean * (factor - 1) : law.size * std::log1p(change);
+  const double by_size =
+      law.has_tiny_odds() ? law.mean * (factor - 1) : law.size * std::log1p(change);
   return count * (log_factor - std::log1p(change)) - by_size;
 }
 

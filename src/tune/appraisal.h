@@ -42,7 +42,10 @@ class Appraisal {
   // `before` holds the teams as they were when the sweeps began.
   Appraisal(const Solution& solution, const Map& map, const std::vector<Team>& before,
             const Thresholds& thresholds, Monitor& monitor)
-      : worths(solution.cells.size()), solution_(solution), spectrum_(solution.limit->spectrum), exit_chances_(worths.size(), Wide(1)) {
+      : worths(solution.cells.size()),
+        solution_(solution),
+        spectrum_(solution.limit->spectrum),
+        exit_chances_(worths.size(), Wide(1)) {
     const exact::Classes& classes = spectrum_.classes;
     teams.push_back(team_of(spectrum_.slowest));
     for (std::size_t c = 0; c < classes.count(); ++c) {
@@ -159,7 +162,8 @@ class Appraisal {
       const double spread = worth.lifetime > kLongLife ? std::max(1.0, 1 / squares) : 1;
       const Cell& cell = map.cells[solution_.cells[node]];
       const double turnover = cell.pace.turnover;
-      const bool is_beyond = cell.filled > 0 && map.grid.is_beyond(map.state(firsts[solution_.cells[node]]));
+      const bool is_beyond =
+          cell.filled > 0 && map.grid.is_beyond(map.state(firsts[solution_.cells[node]]));
       const Wide flow = share * (is_beyond ? Wide(turnover) : solution_.edges[node]) * Wide(spread);
       if (worth.team == 0) {
         edge_flow += flow.value();

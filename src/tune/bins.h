@@ -64,8 +64,8 @@ class Profile {
       distance = next->first - x;
     }
     const Stretch& stretch = nearest->second;
-    const double slope = std::max(std::sqrt((stretch.squares / stretch.weight).value()),
-                                  least_slope(x));
+    const double slope =
+        std::max(std::sqrt((stretch.squares / stretch.weight).value()), least_slope(x));
     // Where nothing that matters goes, bins have only to let the search through.
     constexpr double kSlightRelevance = 0.01;
     constexpr double kSearchingSlope = 3;

@@ -53,7 +53,10 @@ class Census {
       for (std::size_t k = 0; k < columns; ++k) {
         row[k] = values[i * columns + k];
         if (!std::isfinite(row[k])) {
-          throw Failure("bad_observation").of_item(k).with_value(row[k]).in_state(sample[i].state, width);
+          throw Failure("bad_observation")
+              .of_item(k)
+              .with_value(row[k])
+              .in_state(sample[i].state, width);
         }
         means[k] += mass * row[k];
       }
@@ -115,7 +118,8 @@ class Census {
     report[""].push_back({"cells", rows_with_mass(entries, parts)});
     report[""].push_back({"map_cells", std::vector{static_cast<double>(cells_)}});
     report[""].push_back({"dropped", std::vector{dropped}});
-    report["tally"] = {{"samples", samples}, {"entries", counts}, {"row", entries.first}, {"sum", entries.values}};
+    report["tally"] = {
+        {"samples", samples}, {"entries", counts}, {"row", entries.first}, {"sum", entries.values}};
     report["parts"] = {{"row", parts.first}, {"cell", parts.second}, {"share", parts.values}};
     report["shifts"] = {{"batch", shifts.first}, {"row", shifts.second}, {"sum", shifts.values}};
   }
@@ -159,7 +163,8 @@ class Census {
       const Seen& seen = sample[i];
       if (!(seen.mass > 0)) continue;
       process_.add_to_sites(seen.state, seen.mass, shares.data());
-      process_.add_to_sites(seen.state, seen.mass, &site_sums_[stratum_of(seen.cell) * shares.size()]);
+      process_.add_to_sites(seen.state, seen.mass,
+                            &site_sums_[stratum_of(seen.cell) * shares.size()]);
       strata_tally_.add(stratum_of(seen.cell), seen.mass);
     }
     for (Index site = 0; site < shares.size(); ++site) {
@@ -204,10 +209,13 @@ class Census {
     std::vector<int> rows;
     for (std::size_t b = 0; b < samples.size() && sites > 0; ++b) {
       for (std::size_t c = 0; c < cells_; ++c)
-        shifts[b * strata_ + stratum_of(c)] += samples[b] * (masses[c] + (changes.empty() || std::isnan(changes[b][c]) ? 0 : changes[b][c]));
+        shifts[b * strata_ + stratum_of(c)] +=
+            samples[b] *
+            (masses[c] + (changes.empty() || std::isnan(changes[b][c]) ? 0 : changes[b][c]));
       for (std::size_t g = 0; g < strata_; ++g) {
         for (std::size_t site = 0; site < sites && totals[g] > 0; ++site)
-          sums[b * sites + site] += shifts[b * strata_ + g] * (site_sums_[g * sites + site] / totals[g]);
+          sums[b * sites + site] +=
+              shifts[b * strata_ + g] * (site_sums_[g * sites + site] / totals[g]);
       }
       for (std::size_t site = 0; site < sites; ++site) rows.push_back(static_cast<int>(site) + 1);
     }

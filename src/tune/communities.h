@@ -16,8 +16,8 @@ using Nodes = std::vector<Index>;
 
 // The largest strongly connected parts that have an edge.
 inline std::vector<Nodes> components_of(const Graph& graph, std::size_t most) {
-  const exact::Classes classes(exact::Moves{graph.starts, graph.neighbours,
- std::vector<double>(graph.neighbours.size())});
+  const exact::Classes classes(
+      exact::Moves{graph.starts, graph.neighbours, std::vector<double>(graph.neighbours.size())});
   std::vector<Nodes> parts;
   for (std::size_t c = 0; c < classes.count(); ++c) {
     if (classes.size(c) == 1) continue;
@@ -52,7 +52,8 @@ class Bisection {
     const std::vector<double> mode = slowest_mode(random);
     std::vector<Index> order(nodes_.size());
     std::iota(order.begin(), order.end(), Index{0});
-    std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return mode[a] < mode[b]; });
+    std::stable_sort(order.begin(), order.end(),
+                     [&](Index a, Index b) { return mode[a] < mode[b]; });
     std::vector<bool> is_inside(order.size());
     double volume = 0;
     double cut = 0;
@@ -68,7 +69,8 @@ class Bisection {
     }
     if (best == 0) return {};
     std::vector<Nodes> parts(2);
-    for (std::size_t i = 0; i < order.size(); ++i) parts[i < best ? 0 : 1].push_back(nodes_[order[i]]);
+    for (std::size_t i = 0; i < order.size(); ++i)
+      parts[i < best ? 0 : 1].push_back(nodes_[order[i]]);
     for (Nodes& part : parts) std::sort(part.begin(), part.end());
     return parts;
   }

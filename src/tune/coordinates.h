@@ -113,7 +113,8 @@ class Coordinates {
       covered += nodes.size();
     }
     const bool are_few = parts.size() <= (are_cheap ? kFew + 1 : kFew);
-    if (parts.size() <= 1 || !are_few || covered < graph.nodes()) grid.add(Reading::level, {{{0, 1}}});
+    if (parts.size() <= 1 || !are_few || covered < graph.nodes())
+      grid.add(Reading::level, {{{0, 1}}});
     for (std::size_t i = 0; i < parts.size() && parts.size() > 1 && are_few; ++i)
       grid.add(Reading::level, {parts[i]});
     if (!are_few) grid.add(Reading::survivors, parts);
@@ -159,7 +160,8 @@ class Coordinates {
 
   void extend_span(const Form& form) {
     std::vector<double> left = remainder_of(form);
-    const double length = std::sqrt(std::inner_product(left.begin(), left.end(), left.begin(), 0.0));
+    const double length =
+        std::sqrt(std::inner_product(left.begin(), left.end(), left.begin(), 0.0));
     if (length < kRounding) return;
     for (double& weight : left) weight /= length;
     basis_.push_back(std::move(left));
@@ -263,7 +265,9 @@ class Coordinates {
   void find_ways(const Losable& losable) {
     if (!ways.empty()) return;
     std::vector<Form> all = losable.sources;
-    const auto is_way = [&] { return !all.empty() && values_of(total_of(all)) > 2 && absorbs_alone(total_of(all)); };
+    const auto is_way = [&] {
+      return !all.empty() && values_of(total_of(all)) > 2 && absorbs_alone(total_of(all));
+    };
     if (!is_way()) all.insert(all.end(), losable.fed.begin(), losable.fed.end());
     if (is_way()) ways = {total_of(all)};
     for (std::size_t i = 0; i < grid.forms.size() && ways.empty(); ++i) {

@@ -1,5 +1,5 @@
-// Most cells are on a map only to show that they do not matter. The rest make a smaller chain, which
-// answers a change in the tallies as the whole would, and is quicker to solve.
+// Most cells are on a map only to show that they do not matter. The rest make a smaller chain,
+// which answers a change in the tallies as the whole would, and is quicker to solve.
 #pragma once
 
 #include <functional>

@@ -93,7 +93,8 @@ class Ensemble {
   std::size_t settle(Random& random, std::size_t most_cells = 0) {
     note_losses(most_cells > 0);
     const std::vector<Cell> before = map.cells;
-    const std::vector<Index> opened = most_cells > 0 ? open_cells_in_reach(most_cells) : std::vector<Index>{};
+    const std::vector<Index> opened =
+        most_cells > 0 ? open_cells_in_reach(most_cells) : std::vector<Index>{};
     const std::vector<double> scales = weigh_arrivals(before);
     redraw(before, scales, random);
     if (!opened.empty()) {
@@ -225,7 +226,8 @@ class Ensemble {
     }
     std::vector<double> scales(links + before.size());
     const auto due = [&](Wide weight, const Cell& cell) {
-      return std::min(std::numeric_limits<double>::max(), (weight / cell.mass).value() * cell.quota);
+      return std::min(std::numeric_limits<double>::max(),
+                      (weight / cell.mass).value() * cell.quota);
     };
     for (const Index id : outcomes.used) {
       const Link& link = outcomes.links[id];
@@ -284,8 +286,8 @@ class Ensemble {
         offers_[next[ranks[particle]]++] = {c, particle, kNone, scales[outcomes.links.size() + c]};
     }
     for (const Outcome& one : outcomes.all) {
-      offers_[next[ranks[one.particle]]++] = {outcomes.links[one.link].target, one.state, one.channel,
-                                              one.weight * scales[one.link]};
+      offers_[next[ranks[one.particle]]++] = {outcomes.links[one.link].target, one.state,
+                                              one.channel, one.weight * scales[one.link]};
     }
     return offers_;
   }

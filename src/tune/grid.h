@@ -14,8 +14,8 @@ namespace qsd::tune {
 
 // What a coordinate makes of its forms. Saved maps hold the numbers.
 enum class Reading : std::uint8_t {
-  level,      // of its one form
-  least,      // of those that are positive
+  level,  // of its one form
+  least,  // of those that are positive
   greatest,
   survivors,  // how many are positive or, if only one is, minus its position from 1
 };

@@ -28,7 +28,8 @@ class KeyIndex {
   // A double cannot hold all 64 bits.
   void exchange(Archive& archive) {
     std::vector<std::uint64_t> halves;
-    for (const std::uint64_t key : keys_) halves.insert(halves.end(), {key >> 32, key & 0xffffffffU});
+    for (const std::uint64_t key : keys_)
+      halves.insert(halves.end(), {key >> 32, key & 0xffffffffU});
     archive("keys", halves);
     if (!archive.restores()) return;
     *this = {};

@@ -47,7 +47,8 @@ class Layout {
     const double before = map.coarseness;
     const auto is_wide = [](const Profile& profile) { return profile.is_wide(); };
     const bool is_broad = std::count_if(profiles.begin(), profiles.end(), is_wide) > 1;
-    for (double coarseness = is_spreading && is_broad ? std::max(1.0, before) : 0;; coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
+    for (double coarseness = is_spreading && is_broad ? std::max(1.0, before) : 0;;
+         coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
       map.coarseness = coarseness;
       for (std::size_t k = 0; k < profiles.size(); ++k) {
         Axis& axis = map.grid.axes[k];
@@ -56,10 +57,12 @@ class Layout {
                                          is_code ? 1 : thresholds_.narrowest_bin));
       }
       double most = kFullShare * room.most_cells;
-      if (coarseness < kSteep) most = std::min(most, std::max(room.cheap_cells, room.particles / 2));
+      if (coarseness < kSteep)
+        most = std::min(most, std::max(room.cheap_cells, room.particles / 2));
       if (coarseness < kUsual) most = room.cheap_cells;
       const double cells = cells_needed(map.grid, groups, widths);
-      if (cells <= most * (coarseness < before ? kRefiningShare : 1) || coarseness > kCoarsest) return;
+      if (cells <= most * (coarseness < before ? kRefiningShare : 1) || coarseness > kCoarsest)
+        return;
     }
   }
 
@@ -109,7 +112,8 @@ class Layout {
     std::vector<Profile> profiles(axes.size());
     for (const Group& group : groups) {
       const std::size_t count = group.states.size() / map.width;
-      const std::vector<Motion> motions = mover_.motions(map, {group.states.data(), count}, random_);
+      const std::vector<Motion> motions =
+          mover_.motions(map, {group.states.data(), count}, random_);
       std::vector<double> lows(axes.size(), kInfinity);
       std::vector<double> highs(axes.size(), -kInfinity);
       for (std::size_t i = 0; i < count; ++i) {
@@ -169,7 +173,8 @@ class Layout {
         pools.resize(keys.size());
         Pool& pool = pools[id];
         if (pool.team == kNone || (pool.team != worth.team && claim > pool.claim))
-          pool = {group.phase, worth.team, claim, worth.lifetime, {}, {}, {}, map.grid.coordinates(state)};
+          pool = {group.phase, worth.team, claim, worth.lifetime,
+                  {},          {},         {},    map.grid.coordinates(state)};
         if (pool.team != worth.team) continue;
         pool.claim = std::max(pool.claim, claim);
         pool.relevance += worth.relevance * share;

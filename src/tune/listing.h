@@ -51,7 +51,8 @@ class Lister {
         if (found->error < tolerance && !doubt(*found, last->law.size())) return found;
       }
       // The log of the error grows no faster than the number of states.
-      const double log_best = found && last ? std::log(found->error) * static_cast<double>(divisor) : 0;
+      const double log_best =
+          found && last ? std::log(found->error) * static_cast<double>(divisor) : 0;
       if (divisor <= kLastToGuess && log_best > std::log(tolerance) && !was_quick_) break;
       last = std::move(found);
     }
@@ -174,7 +175,8 @@ class Lister {
   static double distance(const Listing& smaller, const Listing& larger) {
     double moved = 0;
     for (std::size_t i = 0; i < larger.law.size(); ++i)
-      moved += std::abs(larger.law[i].value() - (i < smaller.law.size() ? smaller.law[i].value() : 0));
+      moved +=
+          std::abs(larger.law[i].value() - (i < smaller.law.size() ? smaller.law[i].value() : 0));
     return std::max(moved, std::abs(larger.log_rate - smaller.log_rate));
   }
 

@@ -46,7 +46,8 @@ class Losable {
     }
     for (std::size_t c = 0; c < classes.count(); ++c) {
       Form& group = (is_fed[c] ? fed : sources).emplace_back();
-      for (std::size_t i = 0; i < classes.size(c); ++i) group.push_back(closed[classes.member(c, i)]);
+      for (std::size_t i = 0; i < classes.size(c); ++i)
+        group.push_back(closed[classes.member(c, i)]);
     }
   }
 

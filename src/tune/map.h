@@ -93,9 +93,9 @@ struct Map {
 
   std::size_t width;
   Grid grid;
-  Index period = 1;  // of a clock that is part of each cell's name
+  Index period = 1;       // of a clock that is part of each cell's name
   double coarseness = 0;  // the fall in log probability for which its bins were laid
-  double step = 1;   // the time that a sweep takes, where all cells share a clock
+  double step = 1;        // the time that a sweep takes, where all cells share a clock
   std::vector<Cell> cells;
   std::vector<Team> teams;
   std::vector<Count> states;  // cell after cell

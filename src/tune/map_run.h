@@ -34,7 +34,8 @@ class MapObserver final : public Observer {
         ensemble(std::move(map), *mover, thresholds),
         thresholds_(thresholds),
         monitor_(monitor),
-        most_seen_(std::min(kMostSeen, recording.most_rows / static_cast<std::size_t>(kMostSamples * 4) + 1)),
+        most_seen_(std::min(kMostSeen,
+                            recording.most_rows / static_cast<std::size_t>(kMostSamples * 4) + 1)),
         burn_in_samples_(recording.burn_in_samples),
         tallies_(kMostBatches),
         census_(recording.observed, mover->engine().process(), ensemble.map.period > 1,
@@ -63,7 +64,8 @@ class MapObserver final : public Observer {
       sums_[kKeptExit].value += exit;
       tallies_.end_sample();
     }
-    const double log_exit = std::min((exit / time).log(), mover->shares_clock() ? -1e-9 : kInfinity);
+    const double log_exit =
+        std::min((exit / time).log(), mover->shares_clock() ? -1e-9 : kInfinity);
     const double log_rate = log_rate_of(log_exit);
     Random random(child_key(swarm.random.position(), trace_.survivors.size()));
     trace_.add(census_.add(thinned(random), sample.is_kept),
@@ -89,7 +91,8 @@ class MapObserver final : public Observer {
     report["batches"] = {{"log_rate_change", answer.log_rate_changes}};
     const double log_flux = (sums_[kKeptExit].value / sums_[kKeptTime].value).log();
     report["verdict"] = Verdict{answer.log_rate, answer.appraisal.edge_error, log_rate_of(log_flux),
-                                answer.log_lead()}.table();
+                                answer.log_lead()}
+                            .table();
     report["atlas"] = atlas_of(solution).table();
     const double solving = answer.cost + 2 * solution.cost();
     report["work"] = {{"overhead", std::vector{mover->work.overhead + solving}}};
@@ -133,7 +136,8 @@ class MapObserver final : public Observer {
     const auto count = static_cast<double>(stays.size());
     // Later samples of a long run are smaller, so that the table of states grows only slowly.
     const auto taken = static_cast<double>(trace_.survivors.size());
-    const double most = std::max(1.0, static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples)));
+    const double most = std::max(
+        1.0, static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples)));
     std::vector<Seen> sample;
     double due = random.uniform();
     for (const Stay& stay : stays) {

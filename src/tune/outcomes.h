@@ -22,7 +22,7 @@ struct Link {
 
 struct Outcome {
   Index link;
-  Index state;    // among the sweep's
+  Index state;  // among the sweep's
   Index particle;
   Index channel;  // a jump that is made only if the outcome is drawn, or kNone
   double weight;

@@ -21,8 +21,11 @@ struct Trace {
   }
 
   Table table() const {
-    return {{"means", means}, {"log_exit_rate", log_exits}, {"log_loss", log_losses},
-            {"survivors", survivors}, {"ess", effective_sizes}};
+    return {{"means", means},
+            {"log_exit_rate", log_exits},
+            {"log_loss", log_losses},
+            {"survivors", survivors},
+            {"ess", effective_sizes}};
   }
 
   void exchange(Archive& archive) {
@@ -61,8 +64,9 @@ struct Atlas {
   }
 
   Table table() const {
-    return {{"low", lows}, {"high", highs}, {"phase", phases}, {"particles", quotas},
-            {"log_prob", log_masses}, {"log_exit", log_exits}, {"log_edge", log_edges}};
+    return {{"low", lows},          {"high", highs},          {"phase", phases},
+            {"particles", quotas},  {"log_prob", log_masses}, {"log_exit", log_exits},
+            {"log_edge", log_edges}};
   }
 
   std::vector<double> lows;  // by cell and axis
@@ -77,8 +81,10 @@ struct Atlas {
 // What is known of a run's answer besides its noise.
 struct Verdict {
   Table table() const {
-    return {{"log_rate", std::vector{log_rate}}, {"edge_error", std::vector{edge_error}},
-            {"log_flux", std::vector{log_flux}}, {"log_lead", std::vector{log_lead}}};
+    return {{"log_rate", std::vector{log_rate}},
+            {"edge_error", std::vector{edge_error}},
+            {"log_flux", std::vector{log_flux}},
+            {"log_lead", std::vector{log_lead}}};
   }
 
   double log_rate;

@@ -26,9 +26,11 @@ inline RunSize size_of_run(double sweeps, double affordable) {
   constexpr double kBurnInShare = 0.25;
   affordable /= 1 + kBurnInShare;
   // A short run has fewer samples, so that its length is not rounded up by much.
-  double samples = sweeps > kMostSamples && sweeps < 3 * kMostSamples ? kMostSamples / 2 : kMostSamples;
+  double samples =
+      sweeps > kMostSamples && sweeps < 3 * kMostSamples ? kMostSamples / 2 : kMostSamples;
   while (samples > std::min(1.5 * sweeps, affordable) && samples > kBatches) samples /= 2;
-  const double each = std::max(1.0, std::min(std::round(sweeps / samples), std::floor(affordable / samples)));
+  const double each =
+      std::max(1.0, std::min(std::round(sweeps / samples), std::floor(affordable / samples)));
   return {samples, std::ceil(kBurnInShare * samples), each, sweeps > affordable};
 }
 
@@ -65,18 +67,21 @@ inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
   std::vector<Doubt> doubts;
   int drifting = estimate::drifts(run.log_rates, precision / 10, level) ? -1 : -2;
   for (std::size_t i = 0; i < run.means.size() && drifting == -2; ++i) {
-    if (estimate::drifts(run.means[i], run.mean_tolerances[i], level)) drifting = static_cast<int>(i);
+    if (estimate::drifts(run.means[i], run.mean_tolerances[i], level))
+      drifting = static_cast<int>(i);
   }
   if (drifting > -2) doubts.push_back({"drift", drifting});
   const std::vector<double> stretches =
       estimate::stretch_means(run.fluxes, static_cast<std::size_t>(kBatches));
-  const double carriers = estimate::square(sum_of(stretches)) /
-                          std::inner_product(stretches.begin(), stretches.end(), stretches.begin(), 0.0);
+  const double carriers =
+      estimate::square(sum_of(stretches)) /
+      std::inner_product(stretches.begin(), stretches.end(), stretches.begin(), 0.0);
   if (carriers < kEnoughCarriers)
     doubts.push_back({"concentrated", -1, carriers, static_cast<double>(stretches.size())});
   if (run.mismatch > thresholds.most_mismatch)
     doubts.push_back({"map_disagrees", -1, std::exp(run.mismatch)});
-  if (run.edge_error > precision || !run.is_closed) doubts.push_back({"open_edge", -1, run.edge_error});
+  if (run.edge_error > precision || !run.is_closed)
+    doubts.push_back({"open_edge", -1, run.edge_error});
   if (run.coarseness > thresholds.steepest_cell) doubts.push_back({"coarse_map"});
   if (run.has_hidden) doubts.push_back({"hidden_quantity"});
   if (run.log_lead < kTieErrors * run.log_rate.se) doubts.push_back({"tied_classes"});
@@ -111,10 +116,11 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
   constexpr double kSlightShortfall = 0.04;
   if (estimate::is_unknown(run.log_rate)) return {};
   const double shortfall = estimate::square(run.log_rate.se / precision);
-  const double independent =
-      std::fmin(kBatches, estimate::effective_samples(estimate::mean_over_replicates(run.log_rates)));
+  const double independent = std::fmin(
+      kBatches, estimate::effective_samples(estimate::mean_over_replicates(run.log_rates)));
   // Until the batches are nearly independent, the error is itself uncertain, and time helps most.
-  const bool is_short = may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall;
+  const bool is_short =
+      may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall;
   double factor = is_short ? kLeastFactor : 1;
   if (!(shortfall <= 1)) factor = std::fmax(factor, kMargin * shortfall);
   Needs needs;
@@ -128,7 +134,7 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
   if (!is_unsound && factor <= kMostLengthening) return {1, factor, true};
   // The new run aims short, since it can be made longer and a rough error says little.
   factor = std::fmin(std::max(factor / 2, kLeastFactor),
- kMostFactor * std::clamp(run.log_rate.df / 4, 1.0, 4.0));
+                     kMostFactor * std::clamp(run.log_rate.df / 4, 1.0, 4.0));
   const double longer = std::max(std::cbrt(factor), kBatches / independent);
   needs.sweeps = std::max(needs.sweeps, std::min(factor, longer));
   needs.particles = std::max(1.0, factor / needs.sweeps);

@@ -116,7 +116,8 @@ class Scouting {
     if (mover_.engine().process().is_discrete()) stage_ = std::ceil(stage_);
   }
 
-  std::vector<Place> stops_along(const Form& form, const Bulk& bulk, const Place& from, double least_scale) {
+  std::vector<Place> stops_along(const Form& form, const Bulk& bulk, const Place& from,
+                                 double least_scale) {
     // In nanoseconds. Pushes are many, and most are soon at the end of their range.
     constexpr double kLongestPush = 1e7;
     const Bulk::Spread spread = bulk.spread_of(form);
@@ -139,7 +140,8 @@ class Scouting {
     rest.erase(rest.begin() + static_cast<std::ptrdiff_t>(kept));
     const std::vector<Place> raised = stops_along(losables[kept], bulk, from, kLeastScale);
     const Place& large = raised.empty() ? from : raised[raised.size() / 2];
-    const std::vector<Place> stops = stops_along(opposite(total_of(rest)), bulk, large, kLeastScale);
+    const std::vector<Place> stops =
+        stops_along(opposite(total_of(rest)), bulk, large, kLeastScale);
     return {stops.empty() ? large : stops.back()};
   }
 

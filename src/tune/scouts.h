@@ -114,7 +114,8 @@ class Scouts {
     }
     if (living.empty()) return;
     for (std::size_t i = 0; i < paths; ++i) {
-      const std::size_t from = fates[i] != Fate::absorbed ? i : living[random_.below(living.size())];
+      const std::size_t from =
+          fates[i] != Fate::absorbed ? i : living[random_.below(living.size())];
       std::copy_n(states + from * width, width, &party.states[i * width]);
     }
     party.phase = static_cast<Index>(std::fmod(party.phase + stage, map_.period));

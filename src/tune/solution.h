@@ -99,7 +99,8 @@ class Solution {
     return {chain.discrete, exact::dot(law, exits), limit->spectrum.slowest.kept};
   }
 
-  // In rough nanoseconds. An elimination's work grows as the square of the moves in a cross-section.
+  // In rough nanoseconds. An elimination's work grows as the square of the moves in a
+  // cross-section.
   double cost() const {
     constexpr double kCellCost = 5000;
     constexpr double kMoveCost = 300;

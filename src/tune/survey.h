@@ -12,9 +12,9 @@ namespace qsd::tune {
 
 struct Effort {
   double particles;
-  bool is_fixed;     // the user gave the number of particles
-  double sweeps;     // in a round, at least
-  double most_cost;  // in rough nanoseconds
+  bool is_fixed;      // the user gave the number of particles
+  double sweeps;      // in a round, at least
+  double most_cost;   // in rough nanoseconds
   double replicates;  // of the run to come
 };
 
@@ -25,7 +25,7 @@ struct Findings {
   double solve_cost = 0;
   double sweeps = 0;
   double scouted_at = kNaN;  // the log rate when the scouts were last sent
-  bool is_closed = false;  // the search found nothing more to open
+  bool is_closed = false;    // the search found nothing more to open
   bool is_steady = false;
   std::vector<Form> hidden;  // slow forms for which the grid had no room
   std::vector<std::pair<double, double>> reach;
@@ -65,7 +65,8 @@ class Survey {
     earlier_survey_ = true;
     const double least = std::floor(thresholds_.least_quota);
     const auto cells = static_cast<double>(map.cells.size());
-    const double factor = effort_.particles / std::max(1.0, static_cast<double>(map.particles()) - least * cells);
+    const double factor =
+        effort_.particles / std::max(1.0, static_cast<double>(map.particles()) - least * cells);
     const Map before = map;
     const std::vector<std::size_t> firsts = before.firsts();
     map.states.clear();
@@ -95,10 +96,18 @@ class Survey {
       bool has_news = false;
       if (is_closed && !is_last && needs_scouts())
         has_news = scout(round.groups, starts, coordinates);
-      if (std::getenv("QD")) std::fprintf(stderr, "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g news %d cost %.2f sw %.2g solve %.2g t %.2f\n", found.log_rate, round.edge_flow, round.is_closed, map.cells.size(), round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news, mover_.cost()/1e9, found.sweep_cost/1e9*found.sweeps, found.solve_cost/1e9, std::clock()/1e6); // DEBUG
+      if (std::getenv("QD"))
+        std::fprintf(stderr,
+                     "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g "
+                     "news %d cost %.2f sw %.2g solve %.2g t %.2f\n",
+                     found.log_rate, round.edge_flow, round.is_closed, map.cells.size(),
+                     round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news,
+                     mover_.cost() / 1e9, found.sweep_cost / 1e9 * found.sweeps,
+                     found.solve_cost / 1e9, std::clock() / 1e6);  // DEBUG
       // Rounds that disagree show that what the grid does not tell matters.
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
-      if (is_closed && is_noisy && !has_news && !is_last) has_news = add_cheap_axis(round.groups, coordinates);
+      if (is_closed && is_noisy && !has_news && !is_last)
+        has_news = add_cheap_axis(round.groups, coordinates);
       found.is_closed = is_closed && !needs_scouts();
       found.is_steady = is_closed && was_closed && agrees && !has_news;
       // The last bins are laid when the search is over, and a round is then run on them.
@@ -243,7 +252,8 @@ class Survey {
     double factor = share < kFewestMoved && lost < kMostLost / 3 ? 2 : 1;
     if (share > kMostMoved || lost > kMostLost) factor = 0.5;
     map.step *= factor;
-    for (Team& team : map.teams) team = {0, std::pow(team.growth, factor), team.loss * Wide(factor)};
+    for (Team& team : map.teams)
+      team = {0, std::pow(team.growth, factor), team.loss * Wide(factor)};
   }
 
   Bulk bulk_of(const std::vector<Group>& groups) const {
@@ -255,7 +265,8 @@ class Survey {
     Bulk bulk{{}, std::exp(found.log_rate)};
     for (const Index drawn : draw_systematic(masses, kDraws, random_)) {
       const Group& group = groups[drawn];
-      const Count* state = &group.states[random_.below(group.states.size() / map.width) * map.width];
+      const Count* state =
+          &group.states[random_.below(group.states.size() / map.width) * map.width];
       bulk.places.push_back({{state, state + map.width}, group.phase});
     }
     return bulk;

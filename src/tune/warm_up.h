@@ -9,7 +9,8 @@
 
 namespace qsd::tune {
 
-// Runs for ever longer stages, until each individual has had many events or `most_events` are spent.
+// Runs for ever longer stages, until each individual has had many events or `most_events` are
+// spent.
 inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& mover, const Map& map,
                     double most_events) {
   constexpr double kEventsPerIndividual = 50;
@@ -30,7 +31,8 @@ inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& move
     const double wanted = kEventsPerIndividual * (mover.shares_clock() ? 4 * paths : individuals);
     const double spent = mover.work.events - before;
     if (spent >= std::min(wanted, most_events)) return;
-    scouts.release(party, process.is_discrete() ? std::floor(stage) : stage, 1, most_events - spent);
+    scouts.release(party, process.is_discrete() ? std::floor(stage) : stage, 1,
+                   most_events - spent);
   }
 }
 

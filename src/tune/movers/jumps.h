@@ -1,6 +1,7 @@
-// Continuous time, with listed rates. A particle runs a leg, and is dropped if it takes a rare jump.
-// Its stay, which is where it was at a random moment of the leg, is sent down every rare jump in
-// proportion to the rate. Where a leg would be short there is none, and every jump counts as rare.
+// Continuous time, with listed rates. A particle runs a leg, and is dropped if it takes a rare
+// jump. Its stay, which is where it was at a random moment of the leg, is sent down every rare jump
+// in proportion to the rate. Where a leg would be short there is none, and every jump counts as
+// rare.
 //
 // With Q = C + R for the common and the rare jumps, weight m that sets out ends as m + v C, where v
 // is its stay. That and v (R + decay) set out next, so m is steady just if v Q = -decay v.
@@ -158,8 +159,8 @@ class JumpMover final : public Mover {
     double lead;  // the change in the first form, which is the nearest to a way out
   };
 
-  // A particle's stay: the cell it is in, the one that tallies it, and its time as a share of that cell's weight and
-  // of the one from which it set out.
+  // A particle's stay: the cell it is in, the one that tallies it, and its time as a share of that
+  // cell's weight and of the one from which it set out.
   struct Visit {
     Index at;
     Index cell;
@@ -186,9 +187,9 @@ class JumpMover final : public Mover {
       visit(states.cells + lane * width_, &rates_[lane * count_], &absorbs_[lane * count_]);
   }
 
-  // How often some coordinate moves by so much that its probability changes severalfold. In a longer
-  // leg, a few particles from heavy cells would swamp the light ones. Nor does a leg that outweighs
-  // its overhead need to go further than across its cell.
+  // How often some coordinate moves by so much that its probability changes severalfold. In a
+  // longer leg, a few particles from heavy cells would swamp the light ones. Nor does a leg that
+  // outweighs its overhead need to go further than across its cell.
   double crossing_rate(const Map& map, States states, double total) {
     constexpr double kAmpleLeg = 24;
     Random unused(0);
@@ -264,8 +265,7 @@ class JumpMover final : public Mover {
   }
 
   template <typename Use>
-  void in_blocks(const std::vector<Index>& particles, const Outcomes& outcomes,
-                 const Use& visit) {
+  void in_blocks(const std::vector<Index>& particles, const Outcomes& outcomes, const Use& visit) {
     block_.resize(kLanes * width_);
     for (std::size_t first = 0; first < particles.size(); first += kLanes) {
       const std::size_t lanes = std::min(kLanes, particles.size() - first);

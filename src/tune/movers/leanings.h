@@ -14,7 +14,9 @@ namespace qsd::tune {
 class Leanings {
  public:
   void clear() { all_.clear(); }
-  void add(Index particle, Index cell, double leaning) { all_.push_back({particle, cell, leaning}); }
+  void add(Index particle, Index cell, double leaning) {
+    all_.push_back({particle, cell, leaning});
+  }
 
   void rank(std::size_t particles, Outcomes& outcomes) {
     // A cell's usual leaning is that of about this many of its latest particles.
@@ -33,7 +35,8 @@ class Leanings {
     for (const One& one : all_) {
       const Usual& usual = usual_[one.cell];
       if (usual.distance == 0) continue;
-      const double rank = kMiddle + kRanksPerDeviation * (one.leaning - usual.mean) / usual.distance;
+      const double rank =
+          kMiddle + kRanksPerDeviation * (one.leaning - usual.mean) / usual.distance;
       outcomes.ranks[one.particle] = static_cast<std::uint8_t>(std::clamp(rank, 0.0, kRanks - 1.0));
     }
   }

@@ -86,7 +86,8 @@ class Mover {
   double event_cost() const { return event_cost_; }
   double cost() const { return work.events * event_cost_ + work.overhead_weight * work.overhead; }
   double particle_cost() const {
-    return event_cost_ * (shares_clock() ? 1 : kUsualLeg) + work.overhead_weight * kParticleOverhead;
+    return event_cost_ * (shares_clock() ? 1 : kUsualLeg) +
+           work.overhead_weight * kParticleOverhead;
   }
 
   Work work;

@@ -12,7 +12,7 @@ namespace qsd::tune {
 struct Steps {
   std::vector<Count> states;
   std::vector<std::uint8_t> absorbed;
-  std::vector<double> weights;  // none for a step that ends in no valid state
+  std::vector<double> weights;                   // none for a step that ends in no valid state
   std::vector<std::pair<Link, Failure>> faults;  // with the position of the step as the source
 };
 
@@ -49,7 +49,8 @@ class StepMover : public Mover {
       map.grid.evaluate(&steps.states[i * width], values.data());
       const Index phase = (map.cells[c].phase + 1) % map.period;
       const Index link = outcomes.link(c, map.grid.key(values.data(), phase));
-      outcomes.carry(link, static_cast<Index>(i / tries), static_cast<Index>(map.particles() + i), kNone, weight);
+      outcomes.carry(link, static_cast<Index>(i / tries), static_cast<Index>(map.particles() + i),
+                     kNone, weight);
       outcomes.tally(link, weight);
     }
     for (auto& [link, failure] : steps.faults) {

@@ -249,7 +249,8 @@ class TiltMover final : public StepMover {
       for (std::size_t t = 0; t < tilts.size(); ++t) {
         if (tilts[t].distance == 0 || !(own[tilts[t].direction] > 0)) continue;
         // This moves the square root of a Poisson mean up by half the distance.
-        const double root = 1 + std::abs(tilts[t].distance) / (2 * std::sqrt(own[tilts[t].direction]));
+        const double root =
+            1 + std::abs(tilts[t].distance) / (2 * std::sqrt(own[tilts[t].direction]));
         factors[t] = tilts[t].distance > 0 ? root * root : 1 / (root * root);
         logs[t] = std::log(factors[t]);
       }
