@@ -5,7 +5,7 @@
 survey_shares <- c(map = 0.3, regions = 0.08)
 
 # The weights of tied classes wander for ever, so drift is waited out only so often.
-most_waits <- 3
+most_waits <- 2
 
 # A run that can be only a little larger than the last is not worth making.
 least_growth <- 1.5

@@ -212,12 +212,11 @@ class Survey {
 
   // No way out was found, although the search has gone further than any rate could show.
   bool is_hopeless(const Solution& solution) const {
-    constexpr double kLogNever = -1e4;
-    constexpr double kFruitlessShare = 0.1;
-    return found.log_rate == kLogZero &&
-           (mover_.cost() > kFruitlessShare * effort_.most_cost ||
-            (mover_.sees_rare_moves() && solution.limit->spectrum.slowest.lost.log() < kLogNever &&
-             found.sweeps > 4 * effort_.sweeps));
+    constexpr double kLogNever = -5000;
+    // A counted move that is rare may yet be seen.
+    const double patience = mover_.sees_rare_moves() ? 4 : 256;
+    return found.log_rate == kLogZero && solution.limit->spectrum.slowest.lost.log() < kLogNever &&
+           found.sweeps > patience * effort_.sweeps;
   }
 
   static std::vector<Group> groups_of(const Map& swept, const Solution& solution,

@@ -22,15 +22,22 @@ inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& move
   const double paths = static_cast<double>(party[0].states.size()) / static_cast<double>(map.width);
   const double rate = mover.shares_clock() ? 0 : process.jump_rate(party[0].states.data());
   double stage = rate > 0 ? 1 / rate : map.step;
-  const double before = mover.work.events;
+  const double began = mover.work.events;
+  // A population that is still rising or falling has its events counted afresh.
+  double before = began;
+  double size_before = 0;
   for (int i = 0; i < kMostStages && !party[0].is_tired; ++i, stage *= kGrowth) {
     double individuals = kLeastIndividuals * paths;
     for (std::size_t k = 0; k < party[0].states.size(); ++k)
       individuals += k % map.width < columns ? std::abs(party[0].states[k]) : 0;
+    if (individuals > kGrowth * size_before || size_before > kGrowth * individuals) {
+      before = mover.work.events;
+      size_before = individuals;
+    }
     // A step moves every individual.
     const double wanted = kEventsPerIndividual * (mover.shares_clock() ? 4 * paths : individuals);
-    const double spent = mover.work.events - before;
-    if (spent >= std::min(wanted, most_events)) return;
+    const double spent = mover.work.events - began;
+    if (mover.work.events - before >= wanted || spent >= most_events) return;
     scouts.release(party, process.is_discrete() ? std::floor(stage) : stage, 1,
                    most_events - spent);
   }
