@@ -25,6 +25,7 @@ struct Core {
       cells[c] = (left_out += relevance) > kRelevanceLeftOut;
     const std::vector<Index> returns = likeliest_returns(solution);
     for (std::size_t id = 0; id < targets.size(); ++id) {
+      if (targets[id] == kNone) continue;
       const Index node = solution.nodes[targets[id]];
       if (node == kNone) targets[id] = links[id].source;
       if (node != kNone && returns[node] != kNone) targets[id] = solution.cells[returns[node]];

@@ -45,7 +45,7 @@ struct Sums {
   std::vector<double> flows;
 };
 
-// The cell to which each link counts as leading. A trickle between two teams leads nowhere, or the
+// The cell to which each link counts as leading. A trickle between two teams is lost, or the
 // lighter would be lost in the heavier before it had been searched.
 inline std::vector<Index> counted_targets(const Ensemble& ensemble, const Sums& sums, double sweeps,
                                           const Thresholds& thresholds) {
@@ -56,7 +56,7 @@ inline std::vector<Index> counted_targets(const Ensemble& ensemble, const Sums& 
     const Index team = map.cells[link.source].team;
     if (map.cells[link.target].quota == 0 || map.cells[link.target].team == team) continue;
     const Wide flow = ensemble.units[link.source].mass * Wide(sums.flows[id] / sweeps);
-    if (flow < map.teams[team].loss * Wide(thresholds.link_share)) targets[id] = link.source;
+    if (flow < map.teams[team].loss * Wide(thresholds.link_share)) targets[id] = kNone;
   }
   return targets;
 }
@@ -137,9 +137,14 @@ class Solution {
       const double time = chain.discrete && steps > 0 ? steps : sums.times[cells[node]];
       double stay = kLeastStay;
       double edge = 0;
+      double trickle = 0;
       for (const Index id : by_source[node]) {
-        const Index target = nodes[targets[id]];
         const double rate = sums.flows[id] / time;
+        if (targets[id] == kNone) {
+          trickle += rate;
+          continue;
+        }
+        const Index target = nodes[targets[id]];
         if (target == node) stay += rate;
         if (target == kNone) edge += rate;
         if (target != node && target != kNone && rate > 0) chain.moves.add(target, rate);
@@ -148,7 +153,7 @@ class Solution {
       chain.stay.push_back(chain.discrete ? stay : 0);
       exits.push_back(Wide(sums.exits[cells[node]]) / Wide(time));
       edges.emplace_back(edge);
-      chain.exit.push_back(exits.back() + edges.back());
+      chain.exit.push_back(exits.back() + edges.back() + Wide(trickle));
     }
     chain.edge.resize(cells.size());
     // Every cell can be reached, which is all that the start decides unless classes are tied.
