@@ -48,6 +48,13 @@ class Appraisal {
         exit_chances_(worths.size(), Wide(1)) {
     const exact::Classes& classes = spectrum_.classes;
     teams.push_back(team_of(spectrum_.slowest));
+    // Where classes are many, as when a count can only fall, the slowest few stand for all.
+    constexpr std::size_t kMostRivals = 16;
+    std::vector<double> log_rates;
+    for (const exact::Decay& decay : spectrum_.decays) log_rates.push_back(decay.log_rate());
+    std::sort(log_rates.begin(), log_rates.end());
+    log_bound_ = std::min(log_rates[0] + std::log(thresholds.rival_ratio),
+                          log_rates.size() > kMostRivals ? log_rates[kMostRivals] : kInfinity);
     for (std::size_t c = 0; c < classes.count(); ++c) {
       const Index first = classes.member(c, 0);
       const bool is_in_limit = solution.limit->order_of(first) == solution.limit->top_order;
@@ -109,7 +116,7 @@ class Appraisal {
     const Index team = map.cells[solution_.cells[classes.member(c, static_cast<Index>(peak))]].team;
     const bool is_opening = known.lost < edge && decay.lost * Wide(2) < before[team].loss;
     has_open_rival = has_open_rival || is_opening;
-    return is_opening || decay.log_rate() < log_bound;
+    return is_opening || decay.log_rate() < log_bound_;
   }
 
   // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
@@ -176,6 +183,7 @@ class Appraisal {
 
   const Solution& solution_;
   const exact::Spectrum& spectrum_;
+  double log_bound_ = 0;  // a class with a higher rate is followed only while it is opening
   Vector exit_chances_;  // by node
 };
 

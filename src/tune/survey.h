@@ -85,6 +85,8 @@ class Survey {
   void run(const std::vector<Place>& starts, const Coordinates& coordinates) {
     // Lengthens a round that was not steady, so that slow relaxation is waited for.
     constexpr double kLengthening = 1.3;
+    constexpr std::size_t kCreepingRounds = 4;
+    std::size_t rounds = 0;
     found.sweeps = effort_.sweeps;
     found.is_steady = false;
     for (bool was_closed = false; !found.is_steady;) {
@@ -94,7 +96,9 @@ class Survey {
       const bool agrees = std::abs(found.log_rate - before) < thresholds_.steady_change;
       const bool is_last = is_spent(found.sweeps * found.sweep_cost);
       bool has_news = false;
-      if (is_closed && !is_last && needs_scouts())
+      // A search that creeps from class to class is overtaken by scouts.
+      const bool is_creeping = ++rounds % kCreepingRounds == 0 && found.log_rate > kLogZero;
+      if (!is_last && (is_closed ? needs_scouts() : is_creeping))
         has_news = scout(round.groups, starts, coordinates);
       if (std::getenv("QD"))
         std::fprintf(stderr,
@@ -104,6 +108,7 @@ class Survey {
                      round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news,
                      mover_.cost() / 1e9, found.sweep_cost / 1e9 * found.sweeps,
                      found.solve_cost / 1e9, std::clock() / 1e6);  // DEBUG
+      if (!is_closed) found.scouted_at = earlier_survey_ ? found.scouted_at : kNaN;
       // Rounds that disagree show that what the grid does not tell matters.
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
       if (is_closed && is_noisy && !has_news && !is_last)
