@@ -45,7 +45,7 @@ class Coordinates {
  public:
   // `map` has the start as its particles, and no axis yet.
   Coordinates(const Map& map, Mover& mover, const Thresholds& thresholds, Random& random)
-      : map_(map), mover_(mover), random_(random), is_covered_(map.width) {
+      : map_(map), mover_(mover), random_(random), fast_ratio_(thresholds.fast_ratio), is_covered_(map.width) {
     if (const Graph* graph = mover.engine().process().graph()) {
       add_parts(*graph, thresholds);
       return;
@@ -61,7 +61,7 @@ class Coordinates {
     for (std::size_t i = 0; i < losable.fed.size() && are_few; ++i) offer(losable.fed[i]);
     add_tested(tested);
     for (const Form& form : distinct(outline.leading, signs_of)) {
-      if (outline.leading.size() <= kFew && !uncovered(form).empty()) offer(form);
+      if (outline.leading.size() <= kFew && !uncovered(form).empty()) offer_unless_fast(form);
     }
     if (losable.fed.size() <= kFew) {
       for (const Form& form : losable.fed) offer(form);
@@ -144,6 +144,26 @@ class Coordinates {
 
   void offer(const Form& form) {
     if (!is_spanned(form)) add(form);
+  }
+
+  // A count that turns over far faster than every coordinate is averaged out within a leg. As a
+  // coordinate, it would make the legs too short for the others to move.
+  void offer_unless_fast(const Form& form) {
+    Map trial = map_;
+    trial.grid = grid;
+    trial.grid.add(Reading::level, {form});
+    double fastest = 0;
+    double own = 0;
+    if (!mover_.shares_clock()) {
+      mover_.prepare(trial, random_);
+      const std::vector<Motion> motions = mover_.motions(trial, {map_.state(0), 1}, random_);
+      const std::vector<double> at = trial.grid.coordinates(map_.state(0));
+      for (std::size_t k = 0; k < at.size(); ++k) {
+        fastest = std::max(fastest, own);
+        own = motions[k].variance / std::max(1.0, std::abs(at[k]));
+      }
+    }
+    if (fastest == 0 || own < fast_ratio_ * fastest) offer(form);
   }
 
   void add(const Form& form) {
@@ -292,13 +312,14 @@ class Coordinates {
         counts.push_back(term);
       }
     }
-    if (counts.size() > kFew) return offer(counts);
-    for (const Term& term : counts) offer({term});
+    if (counts.size() > kFew) return offer_unless_fast(counts);
+    for (const Term& term : counts) offer_unless_fast({term});
   }
 
   const Map& map_;
   Mover& mover_;
   Random& random_;
+  double fast_ratio_;
   std::vector<bool> is_covered_;            // by column: is it in some coordinate?
   std::vector<std::vector<double>> basis_;  // orthonormal, of the coordinates' span
   double combinations_ = 1;

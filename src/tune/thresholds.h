@@ -29,6 +29,8 @@ struct Thresholds {
   double rival_ratio = 4;
   // A jump this much rarer than a species' other changes does not keep the species from being lost.
   double rare_ratio = 1e-3;
+  // A count that turns over this many times faster than every coordinate is not made one.
+  double fast_ratio = 50;
   // Two parts of a network are apart if under this share of one's edges lead to the other.
   double weak_cut = 0.08;
   // Scouts are taken this many times further out than the particles went.
@@ -58,7 +60,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 22> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 23> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"most_cells", &Thresholds::most_cells},
     {"cheap_cells", &Thresholds::cheap_cells},
@@ -68,6 +70,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 2
     {"link_share", &Thresholds::link_share},
     {"rival_ratio", &Thresholds::rival_ratio},
     {"rare_ratio", &Thresholds::rare_ratio},
+    {"fast_ratio", &Thresholds::fast_ratio},
     {"weak_cut", &Thresholds::weak_cut},
     {"scout_reach", &Thresholds::scout_reach},
     {"scout_patience", &Thresholds::scout_patience},
