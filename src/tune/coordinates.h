@@ -301,7 +301,7 @@ class Coordinates {
                      [](const Form& a, const Form& b) { return a.size() > b.size(); });
     for (const Form& form : read) {
       const Form left = uncovered(form);
-      if (uncovered(moving).size() > kFew && left.size() > 1) offer(signs_of(left));
+      if (uncovered(moving).size() > kFew && left.size() > 1) offer_unless_fast(signs_of(left));
     }
     const Form left = uncovered(moving);
     Form counts;
