@@ -207,6 +207,7 @@ class Survey {
     mover_.work.overhead += 3 * found.solve_cost;
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
+    if (std::getenv("QE")) { auto pk = std::max_element(solution.law.begin(), solution.law.end()) - solution.law.begin(); Index c = solution.cells[pk]; const Cell& ce = ensemble.map.cells[c]; const Count* st = ensemble.map.state(ensemble.map.firsts()[c]); std::fprintf(stderr, "  axes %zu peak (%d %d) mass %.2g loss %.1f classsize %zu leg %.3g rare %.3g rates %d width %g\n", map.grid.axes.size(), st[0], st[map.width > 1], solution.law[pk].value(), solution.limit->spectrum.slowest.lost.log(), solution.limit->spectrum.classes.size(solution.limit->spectrum.classes.of(pk)), ce.pace.leg_rate, ce.pace.rare, ce.pace.tallies_rates, map.grid.axes[0].width(map.grid.axes[0].bin(map.grid.coordinates(st)[0]))); } // DEBUG
     map.teams = appraisal.teams;
     Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_flow,
                 appraisal.is_closed(), opened > 0, is_hopeless(solution)};

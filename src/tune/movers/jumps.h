@@ -191,19 +191,25 @@ class JumpMover final : public Mover {
   // longer leg, a few particles from heavy cells would swamp the light ones. Nor does a leg that
   // outweighs its overhead need to go further than across its cell.
   double crossing_rate(const Map& map, States states, double total) {
+    // A wide cell that few legs left would seem to be a trap.
+    constexpr double kLegsAcross = 3;
     constexpr double kAmpleLeg = 24;
     Random unused(0);
     const std::vector<Motion> all = motions(map, states, unused);
     const std::vector<double> at = map.grid.coordinates(states.cells);
     double by_slope = 0;
     double by_width = 0;
+    double to_leave = 0;
     for (std::size_t k = 0; k < all.size(); ++k) {
       const double slope = std::max(all[k].slope(), least_slope(at[k]));
       const double width = map.grid.axes[k].width(map.grid.axes[k].bin(at[k]));
       by_slope = std::max(by_slope, all[k].variance * std::pow(slope / thresholds_.leg_slope, 2));
       by_width = std::max(by_width, all[k].variance / (width * width));
+      const double part = std::max(1.0, width / kLegsAcross);
+      to_leave = std::max({to_leave, all[k].variance / (part * part), all[k].drift / part});
     }
-    return std::max(by_slope, std::min(by_width, total / kAmpleLeg));
+    if (map.grid.is_narrow(states.cells)) to_leave = kInfinity;
+    return std::min(to_leave > 0 ? to_leave : kInfinity, std::max(by_slope, std::min(by_width, total / kAmpleLeg)));
   }
 
   // The stays, and then the ends of the legs, join the sweep's states.
