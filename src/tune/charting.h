@@ -133,6 +133,7 @@ class Charting {
   bool is_in_doubt(const Listing& listing, std::size_t first, const Coordinates& coordinates,
                    double most_cost) {
     constexpr std::size_t kDraws = 64;
+    constexpr double kLongestDoubt = 4e8;  // in nanoseconds
     std::vector<double> masses;
     masses.reserve(listing.law.size());
     for (const Wide mass : listing.law) masses.push_back(mass.value());
@@ -142,7 +143,7 @@ class Charting {
     mover_.prepare(blank_, random_);
     Scouting scouting(mover_, blank_, thresholds_, random_, monitor_);
     const std::vector<Sighting> sightings = scouting.run(
-        bulk, starts_, coordinates.losables, coordinates.others, most_cost / mover_.event_cost());
+        bulk, starts_, coordinates.losables, coordinates.others, std::min(most_cost, kLongestDoubt) / mover_.event_cost());
     found_.reach = scouting.reach;
     return std::any_of(sightings.begin(), sightings.end(), [&](const Sighting& sighting) {
       std::size_t beyond = 0;

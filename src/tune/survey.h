@@ -200,6 +200,7 @@ class Survey {
     }
     tallies.end_sample();
     found.sweep_cost = (mover_.cost() - began) / sweeps;
+    rounds_cost_ += mover_.cost() - began;
     const Sums sums(ensemble, tallies);
     const Solution solution(ensemble, sums, counted_targets(ensemble, sums, tallied, thresholds_),
                             mover_.shares_clock(), rough_effort(true), monitor_);
@@ -207,7 +208,6 @@ class Survey {
     mover_.work.overhead += 3 * found.solve_cost;
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
-    if (std::getenv("QE")) { auto pk = std::max_element(solution.law.begin(), solution.law.end()) - solution.law.begin(); Index c = solution.cells[pk]; const Cell& ce = ensemble.map.cells[c]; const Count* st = ensemble.map.state(ensemble.map.firsts()[c]); std::fprintf(stderr, "  axes %zu peak (%d %d) mass %.2g loss %.1f classsize %zu leg %.3g rare %.3g rates %d width %g\n", map.grid.axes.size(), st[0], st[map.width > 1], solution.law[pk].value(), solution.limit->spectrum.slowest.lost.log(), solution.limit->spectrum.classes.size(solution.limit->spectrum.classes.of(pk)), ce.pace.leg_rate, ce.pace.rare, ce.pace.tallies_rates, map.grid.axes[0].width(map.grid.axes[0].bin(map.grid.coordinates(st)[0]))); } // DEBUG
     map.teams = appraisal.teams;
     Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_flow,
                 appraisal.is_closed(), opened > 0, is_hopeless(solution)};
@@ -280,7 +280,11 @@ class Survey {
   // Adds a team for each party that ended off the map, and an axis for what kept one apart on it.
   bool scout(std::vector<Group>& groups, const std::vector<Place>& starts,
              const Coordinates& coordinates) {
+    // Scouts get as much as the rounds have had, and at least a moment, in nanoseconds.
     constexpr double kScoutingShare = 0.2;
+    constexpr double kMoment = 4e8;
+    const double scouting_cost =
+        std::min(kScoutingShare * effort_.most_cost, std::max(kMoment, rounds_cost_));
     found.scouted_at = std::fmax(found.log_rate, -1e300);
     const Bulk bulk = bulk_of(groups);
     Scouting scouting(mover_, map, thresholds_, random_, monitor_);
@@ -289,7 +293,7 @@ class Survey {
                  [&](const Form& form) { return !map.grid.has_level(form); });
     const std::vector<Sighting> sightings =
         scouting.run(bulk, starts, coordinates.losables, others,
-                     kScoutingShare * effort_.most_cost / mover_.event_cost());
+                     scouting_cost / mover_.event_cost());
     found.reach = scouting.reach;
     KeyIndex keys;
     std::vector<const Group*> held;
@@ -398,6 +402,7 @@ class Survey {
   Monitor& monitor_;
   Layout layout_;
   std::size_t slow_axes_ = 0;
+  double rounds_cost_ = 0;
   bool has_waited_ = false;
   bool earlier_survey_ = false;
   bool has_tried_axes_ = false;
