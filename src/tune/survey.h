@@ -108,7 +108,7 @@ class Survey {
                      round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news,
                      mover_.cost() / 1e9, found.sweep_cost / 1e9 * found.sweeps,
                      found.solve_cost / 1e9, std::clock() / 1e6);  // DEBUG
-      if (!is_closed) found.scouted_at = earlier_survey_ ? found.scouted_at : kNaN;
+      if (!is_closed && is_creeping) found.scouted_at = kNaN;
       // Rounds that disagree show that what the grid does not tell matters.
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
       if (is_closed && is_noisy && !has_news && !is_last)
