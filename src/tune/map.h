@@ -17,6 +17,7 @@ struct Pace {
   double rare = 0;      // jumps with a lower rate are not left to chance
   double turnover = 1;  // about how many sweeps make a unit of the cell's time
   bool tallies_rates = false;
+  bool is_sluggish = false;  // a sweep may take few of its particles out
 };
 
 struct Cell {
@@ -72,6 +73,7 @@ struct Map {
     archive("rares", paces, &Pace::rare);
     archive("turnovers", paces, &Pace::turnover);
     archive("tallies_rates", paces, &Pace::tallies_rates);
+    archive("is_sluggish", paces, &Pace::is_sluggish);
     for (std::size_t i = 0; i < cells.size(); ++i) cells[i].pace = paces.at(i);
     archive("decays", teams, &Team::decay);
     archive("growths", teams, &Team::growth);

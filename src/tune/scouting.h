@@ -63,30 +63,31 @@ class Scouting {
     set_pace(bulk);
     for (std::size_t i = 0; i < along; ++i) {
       for (const Form& form : {forms[i], opposite(forms[i])}) {
-        send({}, stops_along(form, bulk, any_of(bulk.places), kAxisScale));
+        send(form, false, stops_along(form, bulk, any_of(bulk.places), kAxisScale));
         std::vector<Place> stops = stops_along(form, bulk, any_of(starts), kLeastScale);
-        if (!stops.empty()) send({}, {stops.back()});
+        if (!stops.empty()) send(form, false, {stops.back()});
       }
     }
-    send({}, starts);
+    send({}, false, starts);
     for (const Form& hidden : others) {
       for (const Form& form : {hidden, opposite(hidden)}) {
         std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places), kLeastScale);
         std::reverse(stops.begin(), stops.end());
         // The furthest, and one about half as far.
         if (stops.size() > kStopsForOthers) stops = {stops[0], stops[kStopsForOthers]};
-        send(hidden, stops);
+        send(form, true, stops);
       }
     }
     for (std::size_t i = 0; i < losables.size() && losables.size() > 1; ++i) {
       for (const Place& from : {any_of(bulk.places), any_of(starts)})
-        send({}, sole_survivor(losables, i, bulk, from));
+        send({}, false, sole_survivor(losables, i, bulk, from));
     }
     return std::move(sightings_);
   }
 
  private:
   static constexpr std::size_t kStages = 16;
+  static constexpr double kShortestStage = 256;
   // A count that stays near zero has no scale of its own. The few coordinates get a generous one.
   static constexpr double kLeastScale = 10;
   static constexpr double kAxisScale = 100;
@@ -145,18 +146,38 @@ class Scouting {
     return {stops.empty() ? large : stops.back()};
   }
 
-  void send(const Form& form, const std::vector<Place>& places) {
+  void send(const Form& form, bool is_hidden, const std::vector<Place>& places) {
     std::vector<Party> parties;
     parties.reserve(places.size());
     for (const Place& place : places) parties.push_back(scouts_.party_at(place));
     try {
-      scouts_.release(parties, stage_, stages_, allowance_);
+      // Short stages first, so that even a party that soon tires shows which way it is heading.
+      const double before = mover_.work.events;
+      const auto left = [&] { return std::max(0.0, before + allowance_ - mover_.work.events); };
+      const double shortest = mover_.shares_clock() ? map_.step : stage_ / kShortestStage;
+      for (double stage = shortest; stage < stage_ && left() > 0; stage *= 4)
+        scouts_.release(parties, stage, 1, left());
+      scouts_.release(parties, stage_, stages_, left());
     } catch (const Failure&) {
       // The furthest is the likeliest to have met a fault or blown up.
-      if (places.size() > 1) send(form, {places.begin(), places.end() - 1});
+      if (places.size() > 1) send(form, is_hidden, {places.begin(), places.end() - 1});
       return;
     }
-    for (Party& party : parties) sightings_.push_back({form, std::move(party)});
+    for (std::size_t i = 0; i < parties.size(); ++i) {
+      if (parties[i].is_tired && has_turned_back(parties[i], places[i], form)) continue;
+      sightings_.push_back({is_hidden ? signs_kept(form) : Form{}, std::move(parties[i])});
+    }
+  }
+
+  // Of the two directions along a form, the one whose first weight is positive.
+  static Form signs_kept(const Form& form) { return form[0].weight > 0 ? form : opposite(form); }
+
+  // A well further in is found by a party that was let go nearer.
+  bool has_turned_back(const Party& party, const Place& from, const Form& form) const {
+    std::size_t back = 0;
+    for (std::size_t first = 0; first < party.states.size(); first += map_.width)
+      back += value_of(form, &party.states[first]) < value_of(form, from.state.data()) ? 1 : 0;
+    return back + 1 >= Scouts::kPaths;
   }
 
   Mover& mover_;

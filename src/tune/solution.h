@@ -160,10 +160,9 @@ class Solution {
     chain.start.assign(cells.size(), Wide(1));
   }
 
-  // A class that was never seen to be left is slower than any that was. But one wide cell may only
-  // be slow to cross, so it gets the rate that would have shown about once.
+  // A class that was never seen to be left is slower than any that was. But a wide cell may only be
+  // slow to cross, so it gets the rate that would have shown about once.
   void open_closed_classes(const Map& map, const Sums& sums) {
-    const std::vector<std::size_t> firsts = map.firsts();
     constexpr double kLogUnseen = -1e6;
     const exact::Classes classes(chain.moves);
     std::vector<bool> is_open(classes.count());
@@ -176,13 +175,14 @@ class Solution {
     }
     for (std::size_t c = 0; c < classes.count(); ++c) {
       if (is_open[c]) continue;
-      const Index node = classes.member(c, 0);
-      const Index cell = cells[node];
-      chain.exit[node] = Wide::from_log(kLogUnseen);
-      const Index filled = map.cells[cell].filled;
-      if (classes.size(c) > 1 || filled == 0 || map.grid.is_narrow(map.state(firsts[cell]))) continue;
-      const double rate = std::min(map.cells[cell].pace.turnover / 2, 1 / (sums.times[cell] * filled));
-      chain.exit[node] = edges[node] = Wide(rate);
+      chain.exit[classes.member(c, 0)] = Wide::from_log(kLogUnseen);
+      for (std::size_t i = 0; i < classes.size(c); ++i) {
+        const Index node = classes.member(c, i);
+        const Cell& cell = map.cells[cells[node]];
+        if (!cell.pace.is_sluggish) continue;
+        const double rate = 1 / (sums.times[cells[node]] * cell.quota);
+        chain.exit[node] = edges[node] = Wide(std::min(cell.pace.turnover / 2, rate));
+      }
     }
   }
 

@@ -105,7 +105,7 @@ class JumpMover final : public Mover {
     // A leg must be short beside a lifetime, or the error in `decay` would matter.
     constexpr double kLegsInLifetime = 4;
     // Keeps a sweep short where the coordinates stand still.
-    constexpr double kLongestLeg = 2000;
+    constexpr double kLongestLeg = 10000;
     std::vector<double> means(count_);
     const double share = 1 / static_cast<double>(std::min(states.count, kLanes));
     each_rates(states, [&](const Count*, const double* rates, const std::uint8_t*) {
@@ -119,6 +119,7 @@ class JumpMover final : public Mover {
     const bool is_narrow = map.grid.is_narrow(states.cells);
     if (total < thresholds_.shortest_leg * leg_rate) return {0, kInfinity, total, is_narrow};
     Pace pace{leg_rate, 0, leg_rate, is_narrow && count_ <= kFewChannels};
+    pace.is_sluggish = !pace.tallies_rates && leg_rate <= total / kLongestLeg;
     if (!engine_.can_stop_at_rare()) return pace;
     // The slowest jumps, as long as most legs escape them all.
     constexpr double kMostDropped = 0.25;

@@ -68,7 +68,9 @@ class Mover {
   virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;
 
   // For a cell that holds these states.
-  virtual Pace pace(const Map& /*map*/, States /*states*/, double /*decay*/) { return {}; }
+  virtual Pace pace(const Map& map, States states, double /*decay*/) {
+    return {0, 0, 1, false, !map.grid.is_narrow(states.cells)};
+  }
 
   // Makes one possible move to a live state, however unlikely, which raises the form if any can.
   // Returns false if it found none.
