@@ -13,6 +13,7 @@ struct Worth {
   Wide mass;           // its probability within the team
   Wide relevance;
   double lifetime = 1;
+  double leak = 0;  // its flow across the open edge, as a share of the decay rate
 };
 
 // From each state of a class, the chance of leaving the class before coming to `peak`: by any
@@ -172,6 +173,7 @@ class Appraisal {
       const bool is_beyond =
           cell.filled > 0 && map.grid.is_beyond(map.state(firsts[solution_.cells[node]]));
       const Wide flow = share * (is_beyond ? Wide(turnover) : solution_.edges[node]) * Wide(spread);
+      worth.leak = flow.value();
       if (worth.team == 0) {
         edge_flow += flow.value();
         edge_error += (worth.lifetime > kLongLife ? flow : flow * exit_chances_[node]).value();

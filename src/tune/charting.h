@@ -132,13 +132,12 @@ class Charting {
   // Whether a scout settles among the states from `first` on, or past them.
   bool is_in_doubt(const Listing& listing, std::size_t first, const Coordinates& coordinates,
                    double most_cost) {
-    constexpr std::size_t kDraws = 64;
     constexpr double kLongestDoubt = 4e8;  // in nanoseconds
     std::vector<double> masses;
     masses.reserve(listing.law.size());
     for (const Wide mass : listing.law) masses.push_back(mass.value());
     Bulk bulk{{}, std::exp(listing.log_rate)};
-    for (const Index drawn : draw_systematic(masses, kDraws, random_))
+    for (const Index drawn : draw_systematic(masses, Bulk::kDraws, random_))
       bulk.places.push_back({{listing.states.row(drawn), listing.states.row(drawn + 1)}, 0});
     mover_.prepare(blank_, random_);
     Scouting scouting(mover_, blank_, thresholds_, random_, monitor_);

@@ -66,8 +66,9 @@ class Layout {
     }
   }
 
-  // The map has its grid and teams.
-  void fill(Map& map, const std::vector<Group>& groups, const Room& room) const {
+  // The map has its grid and teams. A run is long enough for one particle to show where a cell of
+  // no relevance leads, and the rest of its least quota is shared out.
+  void fill(Map& map, const std::vector<Group>& groups, const Room& room, bool is_for_run) const {
     std::vector<Pool> pools = pools_of(map, groups);
     if (static_cast<double>(pools.size()) > room.most_cells) {
       std::stable_sort(pools.begin(), pools.end(),
@@ -79,16 +80,22 @@ class Layout {
     const auto cells = static_cast<double>(pools.size());
     double least = std::max(1.0, std::floor(thresholds_.least_quota));
     if (room.is_fixed) least = std::min(least, std::floor(room.particles / cells));
-    const double spare = room.particles - (room.is_fixed ? least * cells : 0);
     Wide total;
     for (const Pool& pool : pools) total += pool.relevance;
+    constexpr double kSlightDue = 0.01;
+    const auto least_of = [&](const Pool& pool) {
+      const bool is_slight = (pool.relevance / total).value() * room.particles < kSlightDue;
+      return is_for_run && is_slight ? std::min(1.0, least) : least;
+    };
+    double spare = room.particles + (room.is_fixed ? 0 : least * cells);
+    for (const Pool& pool : pools) spare -= least_of(pool);
     map.cells.clear();
     map.states.clear();
     Wide reached;
     double given = 0;
     for (const Pool& pool : pools) {
       const double due = std::round(((reached += pool.relevance) / total).value() * spare);
-      add_cell(map, pool, static_cast<Index>(least + due - std::exchange(given, due)));
+      add_cell(map, pool, static_cast<Index>(least_of(pool) + due - std::exchange(given, due)));
     }
   }
 

@@ -50,9 +50,7 @@ class MapObserver final : public Observer {
       sums_[kTime].value += map.cells[c].mass * Wide(ensemble.outcomes.times[c]);
       sums_[kExit].value += map.cells[c].mass * Wide(ensemble.outcomes.exits[c]);
     }
-    if (trace_.survivors.size() < burn_in_samples_) return;
-    ensemble.add_to(tallies_);
-    ++sweeps_;
+    if (trace_.survivors.size() >= burn_in_samples_) ensemble.add_to(tallies_);
   }
 
   void sampled(const Swarm& swarm, const Sample& sample) override {
@@ -79,7 +77,7 @@ class MapObserver final : public Observer {
 
   void finish(const Swarm& swarm, Report& report) override {
     const Map& map = ensemble.map;
-    const Reweighting answer(ensemble, tallies_, sweeps_, mover->shares_clock(), thresholds_,
+    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_,
                              monitor_);
     const Solution& solution = answer.solution;
     if (answer.log_rate == kLogZero) check_can_end(solution);
@@ -103,7 +101,6 @@ class MapObserver final : public Observer {
     archive.part("tallies", tallies_);
     archive.part("census", census_);
     archive.part("trace", trace_);
-    archive("sweeps", sweeps_);
     archive("last_sample", last_sample_);
     archive("overhead", mover->work.overhead);
     Map::exchange_wides(archive, "sums", sums_, &Sum::value);
@@ -209,7 +206,6 @@ class MapObserver final : public Observer {
   Trace trace_;
   ResamplingObserver log_;
   std::vector<Sum> sums_{kSums};
-  double sweeps_ = 0;  // that were tallied
   double last_sample_ = 0;
 };
 

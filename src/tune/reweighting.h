@@ -5,15 +5,16 @@
 #include <vector>
 
 #include "tune/core.h"
+#include "tune/trickles.h"
 
 namespace qsd::tune {
 
 struct Reweighting {
-  Reweighting(const Ensemble& ensemble, Tallies& tallies, double sweeps, bool shares_clock,
+  Reweighting(const Ensemble& ensemble, Tallies& tallies, bool shares_clock,
               const Thresholds& thresholds, Monitor& monitor)
       : samples(tallies.times.close().begin(), tallies.times.close().end()),
         sums(ensemble, tallies),
-        targets(counted_targets(ensemble, sums, sweeps, thresholds)),
+        targets(Trade(ensemble, sums, thresholds).targets()),
         solution(ensemble, sums, targets, shares_clock, rough_effort(true), monitor),
         appraisal(solution, ensemble.map, ensemble.map.teams, thresholds, monitor),
         log_rate(solution.log_rate()),

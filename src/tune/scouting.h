@@ -11,6 +11,8 @@ namespace qsd::tune {
 
 // Draws from the law that the scouts set out from.
 struct Bulk {
+  static constexpr std::size_t kDraws = 64;
+
   struct Spread {
     double mean;
     double deviation;
@@ -82,6 +84,15 @@ class Scouting {
       for (const Place& from : {any_of(bulk.places), any_of(starts)})
         send({}, false, sole_survivor(losables, i, bulk, from));
     }
+    return std::move(sightings_);
+  }
+
+  // Without any push.
+  std::vector<Sighting> run_from(const Bulk& bulk, const std::vector<Place>& places,
+                                 double most_events) {
+    allowance_ = most_events;
+    set_pace(bulk);
+    send({}, false, places);
     return std::move(sightings_);
   }
 

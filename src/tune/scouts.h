@@ -18,6 +18,13 @@ struct Party {
   bool is_tired = false;  // it ran out of events before its time was up
 };
 
+inline std::vector<Place> places_of(const Party& party, std::size_t width) {
+  std::vector<Place> places;
+  for (std::size_t first = 0; first < party.states.size(); first += width)
+    places.push_back({{&party.states[first], &party.states[first] + width}, party.phase});
+  return places;
+}
+
 inline Form opposite(Form form) {
   for (Term& term : form) term.weight = -term.weight;
   return form;

@@ -45,22 +45,6 @@ struct Sums {
   std::vector<double> flows;
 };
 
-// The cell to which each link counts as leading. A trickle between two teams is lost, or the
-// lighter would be lost in the heavier before it had been searched.
-inline std::vector<Index> counted_targets(const Ensemble& ensemble, const Sums& sums, double sweeps,
-                                          const Thresholds& thresholds) {
-  const Map& map = ensemble.map;
-  std::vector<Index> targets = column_of(ensemble.outcomes.links, &Link::target);
-  for (std::size_t id = 0; id < targets.size(); ++id) {
-    const Link& link = ensemble.outcomes.links[id];
-    const Index team = map.cells[link.source].team;
-    if (map.cells[link.target].quota == 0 || map.cells[link.target].team == team) continue;
-    const Wide flow = ensemble.units[link.source].mass * Wide(sums.flows[id] / sweeps);
-    if (flow < map.teams[team].loss * Wide(thresholds.link_share)) targets[id] = kNone;
-  }
-  return targets;
-}
-
 // Sampled rates are not worth solving to the last digit.
 inline exact::Effort rough_effort(bool needs_right) {
   constexpr double kTarget = 1e-6;

@@ -5,40 +5,11 @@
 
 #include <vector>
 
-#include "tune/layout.h"
-#include "tune/scouting.h"
+#include "tune/debrief.h"
+#include "tune/findings.h"
+#include "tune/trickles.h"
 
 namespace qsd::tune {
-
-struct Effort {
-  double particles;
-  bool is_fixed;      // the user gave the number of particles
-  double sweeps;      // in a round, at least
-  double most_cost;   // in rough nanoseconds
-  double replicates;  // of the run to come
-};
-
-// What a survey knows when it ends.
-struct Findings {
-  double log_rate = kNaN;
-  double sweep_cost = 0;  // in nanoseconds, of the last round's sweeps
-  double solve_cost = 0;
-  double sweeps = 0;
-  double scouted_at = kNaN;  // the log rate when the scouts were last sent
-  bool is_closed = false;    // the search found nothing more to open
-  bool is_steady = false;
-  std::vector<Form> hidden;  // slow forms for which the grid had no room
-  std::vector<std::pair<double, double>> reach;
-
-  void exchange(Archive& archive) {
-    std::vector<double> known{std::isnan(scouted_at) ? 0.0 : 1.0, std::fmax(scouted_at, -1e300)};
-    archive("scouted_at", known);
-    scouted_at = known.at(0) == 0 ? kNaN : known.at(1);
-    archive("lows", reach, &std::pair<double, double>::first);
-    archive("highs", reach, &std::pair<double, double>::second);
-    exchange_forms(archive, hidden);
-  }
-};
 
 class Survey {
  public:
@@ -64,16 +35,17 @@ class Survey {
   void resume() {
     earlier_survey_ = true;
     const double least = std::floor(thresholds_.least_quota);
-    const auto cells = static_cast<double>(map.cells.size());
-    const double factor =
-        effort_.particles / std::max(1.0, static_cast<double>(map.particles()) - least * cells);
+    double shared = 0;
+    for (const Cell& cell : map.cells) shared += std::max(0.0, cell.quota - least);
+    const double factor = effort_.particles / std::max(1.0, shared);
     const Map before = map;
     const std::vector<std::size_t> firsts = before.firsts();
     map.states.clear();
     for (std::size_t c = 0; c < map.cells.size(); ++c) {
       Cell& cell = map.cells[c];
-      const double more = effort_.is_fixed ? 0 : std::max(0.0, (cell.quota - least) * (factor - 1));
-      cell.filled = cell.quota += static_cast<Index>(more);
+      if (!effort_.is_fixed)
+        cell.quota = static_cast<Index>(least + std::max(0.0, cell.quota - least) * factor);
+      cell.filled = cell.quota;
       for (std::size_t i = 0; i < cell.quota; ++i) {
         const Count* state = before.state(firsts[c] + i % before.cells[c].filled);
         map.states.insert(map.states.end(), state, state + map.width);
@@ -113,10 +85,13 @@ class Survey {
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
       if (is_closed && is_noisy && !has_news && !is_last)
         has_news = add_cheap_axis(round.groups, coordinates);
+      if (is_closed && was_closed && agrees && !has_news && !is_last && !earlier_survey_)
+        has_news = scout_edge(round.groups);
       found.is_closed = is_closed && !needs_scouts();
       found.is_steady = is_closed && was_closed && agrees && !has_news;
       // The last bins are laid when the search is over, and a round is then run on them.
-      lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news), !is_closed);
+      lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news), !is_closed,
+              found.is_steady);
       if (is_last || round.is_hopeless) return;
       if (!found.is_steady && (was_closed || round.was_spreading))
         found.sweeps = std::ceil(found.sweeps * kLengthening);
@@ -157,9 +132,10 @@ class Survey {
             std::min(most / 2, thresholds_.cheap_cells * mover_.cheapness())};
   }
 
-  void lay_out(const std::vector<Group>& groups, bool lays_bins, bool is_spreading) {
+  void lay_out(const std::vector<Group>& groups, bool lays_bins, bool is_spreading,
+               bool is_for_run = false) {
     if (lays_bins) layout_.lay_bins(map, groups, room(), is_spreading);
-    layout_.fill(map, groups, room());
+    layout_.fill(map, groups, room(), is_for_run);
     mover_.prepare(map, random_);
   }
 
@@ -183,15 +159,15 @@ class Survey {
     Tallies tallies(2);
     const double began = mover_.cost();
     double sweeps = 0;
-    double tallied = 0;
+    bool has_tallied = false;
     std::size_t opened = 0;
-    for (; sweeps < found.sweeps && (tallied == 0 || !is_spent(0)); ++sweeps) {
+    for (; sweeps < found.sweeps && (!has_tallied || !is_spent(0)); ++sweeps) {
       workers_.allow(mover_.work.events_left());
       ensemble.move(random_, workers_);
       // The first sweeps let the law within cells adjust to their new masses.
       if (sweeps >= found.sweeps / 4 || is_spent(0)) {
         ensemble.add_to(tallies);
-        ++tallied;
+        has_tallied = true;
       }
       const bool may_open = sweeps < std::max(found.sweeps / 2, found.sweeps - kLeastAge);
       const std::size_t now = ensemble.settle(random_, may_open ? most_cells : 0);
@@ -202,7 +178,7 @@ class Survey {
     found.sweep_cost = (mover_.cost() - began) / sweeps;
     rounds_cost_ += mover_.cost() - began;
     const Sums sums(ensemble, tallies);
-    const Solution solution(ensemble, sums, counted_targets(ensemble, sums, tallied, thresholds_),
+    const Solution solution(ensemble, sums, Trade(ensemble, sums, thresholds_).targets(),
                             mover_.shares_clock(), rough_effort(true), monitor_);
     found.solve_cost = solution.cost();
     mover_.work.overhead += 3 * found.solve_cost;
@@ -261,91 +237,65 @@ class Survey {
       team = {0, std::pow(team.growth, factor), team.loss * Wide(factor)};
   }
 
-  Bulk bulk_of(const std::vector<Group>& groups) const {
-    constexpr std::size_t kDraws = 64;
-    std::vector<double> masses;
-    masses.reserve(groups.size());
-    for (const Group& group : groups)
-      masses.push_back(group.worth.team == 0 ? group.worth.mass.value() : 0);
-    Bulk bulk{{}, std::exp(found.log_rate)};
-    for (const Index drawn : draw_systematic(masses, kDraws, random_)) {
-      const Group& group = groups[drawn];
-      const Count* state =
-          &group.states[random_.below(group.states.size() / map.width) * map.width];
-      bulk.places.push_back({{state, state + map.width}, group.phase});
-    }
-    return bulk;
+  // Scouts get as much as the rounds have had, and at least a moment.
+  double scouting_events() const {
+    constexpr double kScoutingShare = 0.2;
+    constexpr double kMoment = 4e8;  // in nanoseconds
+    return std::min(kScoutingShare * effort_.most_cost, std::max(kMoment, rounds_cost_)) /
+           mover_.event_cost();
   }
 
-  // Adds a team for each party that ended off the map, and an axis for what kept one apart on it.
+  // Adds a team for each party that ended off the map.
+  bool add_strays(const std::vector<Sighting>& sightings, const Debrief& debrief,
+                  std::vector<Group>& groups) {
+    const std::size_t before = groups.size();
+    for (const Sighting& sighting : sightings) {
+      const std::vector<Place> off = debrief.strays(sighting.party);
+      if (!off.empty()) add_team(off, groups);
+    }
+    return groups.size() > before;
+  }
+
+  // Adds teams for new wells, and an axis for what kept a party apart on the map.
   bool scout(std::vector<Group>& groups, const std::vector<Place>& starts,
              const Coordinates& coordinates) {
-    // Scouts get as much as the rounds have had, and at least a moment, in nanoseconds.
-    constexpr double kScoutingShare = 0.2;
-    constexpr double kMoment = 4e8;
-    const double scouting_cost =
-        std::min(kScoutingShare * effort_.most_cost, std::max(kMoment, rounds_cost_));
     found.scouted_at = std::fmax(found.log_rate, -1e300);
-    const Bulk bulk = bulk_of(groups);
+    const Bulk bulk = bulk_of(groups, map.width, std::exp(found.log_rate), random_);
     Scouting scouting(mover_, map, thresholds_, random_, monitor_);
     std::vector<Form> others;
     std::copy_if(coordinates.others.begin(), coordinates.others.end(), std::back_inserter(others),
                  [&](const Form& form) { return !map.grid.has_level(form); });
     const std::vector<Sighting> sightings =
-        scouting.run(bulk, starts, coordinates.losables, others,
-                     scouting_cost / mover_.event_cost());
+        scouting.run(bulk, starts, coordinates.losables, others, scouting_events());
     found.reach = scouting.reach;
-    KeyIndex keys;
-    std::vector<const Group*> held;
-    const std::vector<Group> known = groups;
-    for (const Group& group : known) {
-      const Wide flow = group.worth.mass * Wide(group.turnover * group.worth.lifetime);
-      if (flow < map.teams[group.worth.team].loss * Wide(thresholds_.link_share)) continue;
-      const std::uint64_t key = map.grid.key_of(group.states.data(), group.phase);
-      if (keys.insert(key) == held.size()) held.push_back(&group);
-    }
-    const Grid grid = map.grid;
     found.hidden.clear();
-    std::vector<std::pair<double, const Sighting*>> apart;
+    const Debrief debrief(map, groups, thresholds_);
+    const bool has_seeds = add_strays(sightings, debrief, groups);
+    const Sighting* furthest = nullptr;
+    double distance = thresholds_.slow_distance;
     for (const Sighting& sighting : sightings) {
-      std::vector<Place> off;
-      std::vector<double> gaps;
-      const Party& party = sighting.party;
-      const double deviation = bulk.spread_of(sighting.form).deviation;
-      for (std::size_t first = 0; first < party.states.size(); first += map.width) {
-        const Count* state = &party.states[first];
-        const std::uint64_t key = grid.key_of(state, party.phase);
-        const Index id = keys.find(key);
-        if (id == kNone) {
-          off.push_back({{state, state + map.width}, party.phase});
-        } else if (!sighting.form.empty()) {
-          // A flag that is never seen to change has no spread, and a count has its own noise.
-          constexpr double kLeastDeviation = 0.25;
-          const double mean = mean_in(*held[id], sighting.form);
-          const double own = std::max(kLeastDeviation, std::sqrt(std::abs(mean)) / 2);
-          gaps.push_back((value_of(sighting.form, state) - mean) / std::max(own, deviation));
-        }
-      }
-      if (2 * off.size() > Scouts::kPaths) add_team(off, groups);
-      if (2 * gaps.size() < Scouts::kPaths || party.is_tired) continue;
-      std::sort(gaps.begin(), gaps.end());
-      const double distance = std::abs(gaps[gaps.size() / 2]);
-      if (distance > thresholds_.slow_distance) apart.emplace_back(distance, &sighting);
+      const double own = debrief.distance(sighting, bulk);
+      if (own > distance) std::tie(distance, furthest) = std::pair{own, &sighting};
     }
-    const bool has_seeds = groups.size() > known.size();
+    if (furthest == nullptr) return has_seeds;
     // What sets a party apart may be only that its well is not yet on the map.
-    if (has_seeds && !apart.empty() && !std::exchange(has_waited_, true)) {
+    if (has_seeds && !std::exchange(has_waited_, true)) {
       found.scouted_at = kNaN;
       return true;
     }
-    return add_slow_axis(apart, groups) || has_seeds;
+    return add_slow_axis(*furthest, groups) || has_seeds;
   }
 
-  double mean_in(const Group& group, const Form& form) const {
-    double sum = 0;
-    for (std::size_t first = 0; first < group.states.size(); first += map.width)
-      sum += value_of(form, &group.states[first]);
-    return sum * static_cast<double>(map.width) / static_cast<double>(group.states.size());
+  // A slight flow across the edge does no harm if it comes back, but may lead to a deeper well.
+  bool scout_edge(std::vector<Group>& groups) {
+    constexpr std::size_t kMostLooks = 2;
+    constexpr double kShare = 0.1;
+    const std::vector<Place> places = leaking_places(groups, map.width, thresholds_);
+    if (places.empty() || edge_looks_++ >= kMostLooks) return false;
+    const Bulk bulk = bulk_of(groups, map.width, std::exp(found.log_rate), random_);
+    Scouting scouting(mover_, map, thresholds_, random_, monitor_);
+    return add_strays(scouting.run_from(bulk, places, kShare * scouting_events()),
+                      Debrief(map, groups, thresholds_), groups);
   }
 
   // Adds the last few columns that the grid does not tell, if that leaves its bins as they are.
@@ -371,12 +321,8 @@ class Survey {
   }
 
   // One at a time, since it may explain the rest. The scouts are then sent again.
-  bool add_slow_axis(const std::vector<std::pair<double, const Sighting*>>& apart,
-                     std::vector<Group>& groups) {
+  bool add_slow_axis(const Sighting& furthest, std::vector<Group>& groups) {
     constexpr std::size_t kMostSlowAxes = 3;
-    if (apart.empty()) return false;
-    const auto by_distance = [](const auto& a, const auto& b) { return a.first < b.first; };
-    const Sighting& furthest = *std::max_element(apart.begin(), apart.end(), by_distance)->second;
     if (slow_axes_ == kMostSlowAxes) {
       found.hidden = {furthest.form};
       return false;
@@ -384,12 +330,7 @@ class Survey {
     ++slow_axes_;
     map.grid.add(Reading::level, {furthest.form});
     mover_.prepare(map, random_);
-    std::vector<Place> places;
-    for (std::size_t first = 0; first < furthest.party.states.size(); first += map.width) {
-      const Count* state = &furthest.party.states[first];
-      places.push_back({{state, state + map.width}, furthest.party.phase});
-    }
-    add_team(places, groups);
+    add_team(places_of(furthest.party, map.width), groups);
     found.scouted_at = kNaN;
     return true;
   }
@@ -402,6 +343,7 @@ class Survey {
   Monitor& monitor_;
   Layout layout_;
   std::size_t slow_axes_ = 0;
+  std::size_t edge_looks_ = 0;
   double rounds_cost_ = 0;
   bool has_waited_ = false;
   bool earlier_survey_ = false;

@@ -1,0 +1,40 @@
+// What a survey is given to work with, and what it knows when it ends.
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "tune/grid.h"
+
+namespace qsd::tune {
+
+struct Effort {
+  double particles;
+  bool is_fixed;      // the user gave the number of particles
+  double sweeps;      // in a round, at least
+  double most_cost;   // in rough nanoseconds
+  double replicates;  // of the run to come
+};
+
+struct Findings {
+  double log_rate = kNaN;
+  double sweep_cost = 0;  // in nanoseconds, of the last round's sweeps
+  double solve_cost = 0;
+  double sweeps = 0;
+  double scouted_at = kNaN;  // the log rate when the scouts were last sent
+  bool is_closed = false;    // the search found nothing more to open
+  bool is_steady = false;
+  std::vector<Form> hidden;  // slow forms for which the grid had no room
+  std::vector<std::pair<double, double>> reach;
+
+  void exchange(Archive& archive) {
+    std::vector<double> known{std::isnan(scouted_at) ? 0.0 : 1.0, std::fmax(scouted_at, -1e300)};
+    archive("scouted_at", known);
+    scouted_at = known.at(0) == 0 ? kNaN : known.at(1);
+    archive("lows", reach, &std::pair<double, double>::first);
+    archive("highs", reach, &std::pair<double, double>::second);
+    exchange_forms(archive, hidden);
+  }
+};
+
+}  // namespace qsd::tune
