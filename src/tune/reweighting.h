@@ -19,8 +19,8 @@ struct Reweighting {
         appraisal(solution, ensemble.map, ensemble.map.teams, thresholds, monitor),
         log_rate(solution.log_rate()),
         masses(masses_of(solution, ensemble.map)) {
-    // A batch without which nothing is absorbed makes the error large, but not infinite.
-    constexpr double kLargestChange = 5;
+    // A little of the batch stays, so that a link seen only there does not leave a trap behind.
+    constexpr double kTaken = 0.9;
     const double total = sum_of(samples);
     log_rate_changes.resize(samples.size());
     mass_changes.assign(samples.size(), std::vector<double>(masses.size()));
@@ -34,10 +34,9 @@ struct Reweighting {
     };
     const auto [whole_rate, whole_masses] = solve(sums);
     for (std::size_t batch = 0; batch < samples.size(); ++batch) {
-      const auto [rate, others] = solve(sums.without(tallies, batch));
-      const double leverage = (total - samples[batch]) / samples[batch];
-      log_rate_changes[batch] =
-          leverage * std::clamp(whole_rate - rate, -kLargestChange, kLargestChange);
+      const auto [rate, others] = solve(sums.without(tallies, batch, kTaken));
+      const double leverage = total / (kTaken * samples[batch]) - 1;
+      log_rate_changes[batch] = leverage * (whole_rate - rate);
       for (std::size_t c = 0; c < masses.size(); ++c)
         mass_changes[batch][c] = core.cells[c] ? leverage * (whole_masses[c] - others[c]) : kNaN;
     }

@@ -25,13 +25,12 @@ struct Sums {
     add(tallies.flows, flows);
   }
 
-  Sums without(const Tallies& tallies, std::size_t batch) const {
+  // With a share of one batch taken away.
+  Sums without(const Tallies& tallies, std::size_t batch, double share) const {
     Sums rest = *this;
     const auto take = [&](const Tally& tally, std::vector<double>& sums) {
-      // What is left of a sum that one batch made is rounding.
-      constexpr double kRounding = 1e-12;
       tally.each([&](std::size_t own, Index id, double sum) {
-        if (own == batch) sums[id] = sums[id] - sum > kRounding * sum ? sums[id] - sum : 0;
+        if (own == batch) sums[id] -= share * sum;
       });
     };
     take(tallies.times, rest.times);
