@@ -10,6 +10,7 @@
 #include "tune/movers/jumps.h"
 #include "tune/movers/tilts.h"
 #include "tune/survey.h"
+#include "tune/territory.h"
 #include "tune/warm_up.h"
 
 namespace qsd::tune {
@@ -77,6 +78,8 @@ class Charting {
       seed(survey, effort);
     }
     survey.run(starts_, coordinates);
+    if (auto listing = list_mapped(survey.map, survey.found, effort, tolerance))
+      return {blank_, true, {*listing, survey.map.grid}, found_};
     return {survey.map, false, {}, survey.found};
   }
 
@@ -94,8 +97,14 @@ class Charting {
     return {blank_, true, {*listing, blank_.grid}, found_};
   }
 
+  // A wide state takes as long to list as many narrow ones.
+  double listable(double states) const {
+    constexpr double kNarrow = 16;
+    return states * mover_.cheapness() * std::min(1.0, kNarrow / static_cast<double>(blank_.width));
+  }
+
   // Listing one step with too many outcomes would take longer than sampling.
-  bool has_few_outcomes() const {
+  bool can_list() const {
     // The tails that a double can hold reach about this far.
     constexpr double kDeviations = 80;
     constexpr double kLeastRange = 170;
@@ -108,24 +117,52 @@ class Charting {
       });
     };
     if (const Draws* draws = process_.step_draws()) draws->step_with(blank_.state(0), 1, choose);
-    return outcomes <= thresholds_.listed_states;
+    return outcomes <= thresholds_.listed_states && thresholds_.narrowest_bin <= 1;
   }
 
   std::optional<Listing> list(const Coordinates& coordinates, Effort effort, double tolerance) {
     constexpr double kListingShare = 0.25;
-    if (thresholds_.narrowest_bin > 1 || !has_few_outcomes()) return std::nullopt;
+    if (!can_list()) return std::nullopt;
     const double most_cost = kListingShare * effort.most_cost;
     const auto doubt = [&](const Listing& listing, std::size_t first) {
       return is_in_doubt(listing, first, coordinates, most_cost);
     };
-    // A wide state takes as long to list as many narrow ones.
-    constexpr double kNarrow = 16;
-    const double states = thresholds_.listed_states * mover_.cheapness() *
-                          std::min(1.0, kNarrow / static_cast<double>(blank_.width));
-    Lister lister(process_, states, most_cost / mover_.work.overhead_weight, mover_.work, monitor_);
+    Lister lister(process_, listable(thresholds_.listed_states),
+                  most_cost / mover_.work.overhead_weight, mover_.work, monitor_);
     std::optional<Listing> listing = lister.run(start_, tolerance, doubt);
     found_.is_steady = true;
     if (listing) found_.log_rate = listing->log_rate;
+    return listing;
+  }
+
+  // Listing a map's states may be quicker than sampling them, which takes the longer the deeper the
+  // well is.
+  std::optional<Listing> list_mapped(const Map& map, const Findings& found, Effort effort,
+                                     double tolerance) {
+    constexpr double kStateCost = 3e4;  // in nanoseconds, to list and to solve
+    constexpr double kMostStates = 5e5;   // for the memory's sake
+    const bool is_whole = found.is_closed && found.hidden.empty() && found.log_rate > kLogZero;
+    if (!is_whole || map.period > 1 || !can_list()) return std::nullopt;
+    Wide turnover;
+    for (const Cell& cell : map.cells) turnover += cell.team == 0 ? cell.mass : Wide();
+    const double depth = turnover.log() - found.log_rate;
+    const double most_cost =
+        std::min(thresholds_.mapped_listing * depth * mover_.cost(), effort.most_cost) /
+        mover_.work.overhead_weight;
+    const double states = listable(std::min(kMostStates, most_cost / kStateCost));
+    std::optional<exact::Start> territory;
+    try {
+      territory = territory_of(map, process_, states, mover_.work, monitor_);
+    } catch (const Failure&) {
+      // A state at fault may lie where no weight goes.
+    }
+    if (!territory) return std::nullopt;
+    std::optional<Listing> listing =
+        Lister(process_, most_cost / kStateCost, most_cost, mover_.work, monitor_).run_around(*territory, tolerance);
+    if (!listing) return std::nullopt;
+    found_ = found;
+    found_.is_steady = true;
+    found_.log_rate = listing->log_rate;
     return listing;
   }
 

@@ -19,6 +19,7 @@ struct Listing {
   std::optional<exact::Cycle> cycle;
   double log_rate;
   double error;
+  bool needs_start;  // to weigh tied classes, or to fix the phase of a cycle
 };
 
 class Lister {
@@ -30,6 +31,7 @@ class Lister {
   Lister(const Process& process, double most_states, double most_cost, Work& work, Monitor& monitor)
       : process_(process),
         most_states_(most_states),
+        most_listed_(most_states),
         most_cost_(most_cost),
         work_(work),
         monitor_(monitor),
@@ -57,6 +59,26 @@ class Lister {
       last = std::move(found);
     }
     return is_whole ? solve(size, true) : std::nullopt;
+  }
+
+  // Lists a margin round the states that are known to matter, and solves with half and all of it.
+  // A survey has followed the flow past them, so what matters is whether any of it is absorbed.
+  std::optional<Listing> run_around(const exact::Start& core, double tolerance) {
+    constexpr double kMargin = 0.4;
+    constexpr double kMostEdgeFlow = 0.5;
+    const std::size_t inner = core.probs.size();
+    most_listed_ = (1 + kMargin) * static_cast<double>(inner);
+    products_per_state_ = kInfinity;
+    if (!list(core)) return std::nullopt;
+    const std::size_t size = space_.chain.size();
+    const bool is_whole = size == space_.states.size();
+    std::optional<Listing> found = solve(size, is_whole);
+    if (!found || found->needs_start || !(found->error < kMostEdgeFlow)) return std::nullopt;
+    if (is_whole) return found;
+    const auto smaller = size > inner + 1 ? solve((inner + size) / 2, false) : std::nullopt;
+    if (!smaller) return std::nullopt;
+    found->error = std::max(exact::kTolerance, distance(*smaller, *found));
+    return found->error < tolerance ? found : std::nullopt;
   }
 
  private:
@@ -88,7 +110,7 @@ class Lister {
     double outcomes = 0;
     try {
       while (chain.size() < space_.states.size() && outcomes < most_outcomes &&
-             static_cast<double>(chain.size()) < most_states_) {
+             static_cast<double>(chain.size()) < most_listed_) {
         const std::size_t left = space_.states.size() - chain.size();
         exact::expand(process_, space_, std::min(process_.batch_size(), left));
         outcomes = std::max(process_.outcomes_listed() - before,
@@ -123,11 +145,9 @@ class Lister {
   }
 
   std::optional<Listing> solve(std::size_t size, bool is_whole) {
-    // A part of a chain is worth only an elimination that is about as quick as its listing.
-    constexpr double kProductsPerState = 5e3;
     constexpr double kMovesToSweep = 10;
     const exact::Chain chain = first_states(size);
-    const double most_work = std::min(kProductsPerState * most_states_, most_cost_ / kProductCost);
+    const double most_work = std::min(products_per_state_ * most_states_, most_cost_ / kProductCost);
     const auto plan = plan_of(chain, most_work);
     const bool can_sweep = static_cast<double>(chain.moves.count()) < kMovesToSweep * most_states_;
     is_too_dear_ = !plan && !(is_whole && can_sweep);
@@ -159,8 +179,10 @@ class Lister {
     const Wide lost = exact::dot(law, chain.exit);
     if (lost.is_zero()) return std::nullopt;
     const double room = kMostPhasesPerState * std::max(1e4, static_cast<double>(chain.size()));
-    Listing found{space_.states, law, {}, {}, {}, 0, 0};
+    Listing found{space_.states, law, {}, {}, {}, 0, 0, false};
     found.cycle = exact::find_cycle(chain, limit, {room, kInfinity, 0}, effort, monitor_);
+    const auto& tied = limit.spectrum.tied;
+    found.needs_start = found.cycle || std::count(tied.begin(), tied.end(), true) > 1;
     if (found.cycle) found.law = found.cycle->mean_law(chain.size());
     for (std::size_t i = 0; i < law.size(); ++i) {
       found.exits.push_back(law[i] * chain.exit[i] / lost);
@@ -184,10 +206,13 @@ class Lister {
 
   const Process& process_;
   double most_states_;
+  double most_listed_;
   double most_cost_;
   Work& work_;
   Monitor& monitor_;
   exact::Space space_;
+  // A part of a chain is worth only an elimination that is about as quick as its listing.
+  double products_per_state_ = 5e3;
   bool is_too_dear_ = false;
   bool was_quick_ = false;  // the last part took no longer to solve than to list
 };

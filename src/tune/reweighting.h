@@ -21,18 +21,28 @@ struct Reweighting {
         masses(masses_of(solution, ensemble.map)) {
     // A little of the batch stays, so that a link seen only there does not leave a trap behind.
     constexpr double kTaken = 0.9;
+    constexpr double kCoreTolerance = 0.2;
     const double total = sum_of(samples);
     log_rate_changes.resize(samples.size());
     mass_changes.assign(samples.size(), std::vector<double>(masses.size()));
     if (samples.size() == 1) return;
     const Core core(ensemble.outcomes.links, targets, solution, appraisal);
+    bool uses_core = true;
     const auto solve = [&](Sums own) {
-      for (std::size_t c = 0; c < own.times.size(); ++c) own.times[c] *= core.cells[c] ? 1 : 0;
-      const Solution part(ensemble, own, core.targets, shares_clock, rough_effort(false), monitor);
+      for (std::size_t c = 0; c < own.times.size() && uses_core; ++c)
+        own.times[c] *= core.cells[c] ? 1 : 0;
+      const Solution part(ensemble, own, uses_core ? core.targets : targets, shares_clock,
+                          rough_effort(false), monitor);
       cost += part.cost();
-      return std::pair{part.limit->spectrum.slowest.log_rate(), masses_of(part, ensemble.map)};
+      const exact::Decay decay = uses_core ? part.limit->spectrum.slowest : part.decay();
+      return std::pair{part.log_rate_of(decay), masses_of(part, ensemble.map)};
     };
-    const auto [whole_rate, whole_masses] = solve(sums);
+    auto [whole_rate, whole_masses] = solve(sums);
+    // A cell that was seen to lead only out of the core can be a trap in it.
+    if (log_rate > kLogZero && std::abs(whole_rate - log_rate) > kCoreTolerance) {
+      uses_core = false;
+      std::tie(whole_rate, whole_masses) = std::pair{log_rate, masses};
+    }
     for (std::size_t batch = 0; batch < samples.size(); ++batch) {
       const auto [rate, others] = solve(sums.without(tallies, batch, kTaken));
       const double leverage = total / (kTaken * samples[batch]) - 1;

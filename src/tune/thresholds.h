@@ -11,6 +11,8 @@ namespace qsd::tune {
 struct Thresholds {
   // A chain is listed, with a cell for each state, while that takes a fraction of a second.
   double listed_states = 20000;
+  // A run costs about this share of its survey for each e-fold of depth. So may listing instead.
+  double mapped_listing = 0.3;
   // A larger map takes longer to solve for every batch than to sample. In discrete time a cell
   // leads to most others, so a quarter of this is allowed.
   double most_cells = 6000;
@@ -60,8 +62,9 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 23> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 24> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
+    {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
     {"cheap_cells", &Thresholds::cheap_cells},
     {"cell_slope", &Thresholds::cell_slope},
