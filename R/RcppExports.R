@@ -97,6 +97,10 @@ core_ways_out <- function(model, plan) {
     .Call(`_qsdsmc_core_ways_out`, model, plan)
 }
 
+core_thresholds <- function() {
+    .Call(`_qsdsmc_core_thresholds`)
+}
+
 core_ladder <- function(cells) {
     .Call(`_qsdsmc_core_ladder`, cells)
 }

@@ -35,7 +35,7 @@ back_to_back <- function(runs, rounds = 5, ...) {
 
 # On two cores, stopping at the first error.
 over <- function(items, run) {
-  rows <- parallel::mclapply(items, run, mc.cores = 2)
+  rows <- parallel::mclapply(items, run, mc.cores = 2, mc.preschedule = length(items) > 100)
   stopifnot(all(vapply(rows, is.data.frame, NA)))
   do.call(rbind, rows)
 }

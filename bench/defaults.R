@@ -1,10 +1,12 @@
 # Checks the sampler's defaults, intervals and warnings against known answers. Run from the
-# repository's root, for all three tables or some:
-#   Rscript bench/defaults.R [accuracy] [coverage] [poor]
+# repository's root, for all the tables or some:
+#   Rscript bench/defaults.R [hard] [random] [thresholds] [accuracy] [coverage] [poor]
 source("bench/common.R")
 install_qsdsmc()
 library(qsdsmc)
 source("bench/reference-models.R")
+source("bench/hard-models.R")
+source("tests/testthat/helper-random-cases.R")
 
 # lintr does not follow source() or with().
 # nolint start: object_usage.
@@ -25,7 +27,7 @@ score <- function(case, ...) {
   data.frame(
     error = abs(rate$estimate / case$rate - 1), causes = paste(run$causes, collapse = " "),
     events = run$fit$events + run$fit$pilot_events, seconds = run$seconds,
-    rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
+    is_listed = isTRUE(run$fit$map$is_listed), rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
     is_off = isTRUE(
       any(
         abs(
@@ -34,6 +36,65 @@ score <- function(case, ...) {
       )
     )
   )
+}
+
+is_near <- function(runs) !is.na(runs$error) & runs$error <= 0.25
+is_right <- function(runs) is_near(runs) & runs$causes == ""
+is_silently_wrong <- function(runs) !is_near(runs) & runs$causes == ""
+
+hard <- function() {
+  show_head(
+    "Model", "Listed", "Right", "Silently wrong", "Covered", "Largest error", "Warnings", "Seconds"
+  )
+  for (name in names(hard_models)) {
+    runs <- over(1:10, function(seed) score(hard_models[[name]], seed = seed))
+    show_row(
+      name, sum(runs$is_listed), sum(is_right(runs)), sum(is_silently_wrong(runs)),
+      sum(runs$rate_covered), percent(max(runs$error)), causes_text(runs$causes),
+      sprintf("%.1f", stats::median(runs$seconds))
+    )
+  }
+}
+
+# The day gives the seeds, so that these are not the models on which a change was tried.
+random <- function() {
+  counts <- c(chain = 50, reactions = 100, updates = 100, network = 50)
+  first <- 1000 * as.integer(Sys.Date())
+  cat("\nSeeds from", format(first + 1, big.mark = ","), "\n")
+  show_head(
+    "Kind", "Models", "Listed", "Right", "Silently wrong", "Warnings", "Rate covered",
+    "Mean covered", "Seconds"
+  )
+  show_runs <- function(name, runs) {
+    show_row(
+      name, nrow(runs), sum(runs$is_listed), sum(is_right(runs)), sum(is_silently_wrong(runs)),
+      causes_text(runs$causes), percent(mean(runs$rate_covered)),
+      if (any(runs$has_mean)) percent(mean(runs$mean_covered[runs$has_mean])) else "",
+      sprintf("%.1f", stats::median(runs$seconds))
+    )
+    runs
+  }
+  runs <- do.call(rbind, lapply(names(counts), function(kind) {
+    show_runs(kind, over(first + seq_len(counts[[kind]]), function(seed) {
+      case <- random_case(kind, seed)
+      cbind(with_case_thresholds(kind, score(case, seed = 1)), has_mean = !is.null(case$formula))
+    }))
+  }))
+  show_runs("All", runs)
+  invisible(show_runs("All that were sampled", runs[!runs$is_listed, ]))
+}
+
+thresholds <- function() {
+  usual <- qsdsmc:::core_thresholds()
+  show_head("Threshold", "Value", "Not right when halved", "Not right when doubled")
+  for (name in setdiff(names(usual), "narrowest_bin")) {
+    show_row(name, figure(usual[[name]]), vapply(c(0.5, 2), function(factor) {
+      withr::local_options(qsdsmc.thresholds = as.list(factor * usual[name]))
+      runs <- over(hard_models, function(case) score(case, seed = 1))
+      notes <- paste0(names(hard_models), " (", trimws(paste(percent(runs$error), runs$causes)), ")")
+      paste(notes[!is_right(runs)], collapse = "; ")
+    }, ""))
+  }
 }
 
 accuracy <- function() {
@@ -94,4 +155,7 @@ poor <- function() {
 
 # nolint end
 
-show_tables(list(accuracy = accuracy, coverage = coverage, poor = poor))
+show_tables(list(
+  hard = hard, random = random, thresholds = thresholds, accuracy = accuracy, coverage = coverage,
+  poor = poor
+))

@@ -282,6 +282,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_thresholds
+Rcpp::NumericVector core_thresholds();
+RcppExport SEXP _qsdsmc_core_thresholds() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(core_thresholds());
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_ladder
 SEXP core_ladder(SEXP cells);
 RcppExport SEXP _qsdsmc_core_ladder(SEXP cellsSEXP) {
@@ -441,6 +450,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
     {"_qsdsmc_core_survey", (DL_FUNC) &_qsdsmc_core_survey, 3},
     {"_qsdsmc_core_ways_out", (DL_FUNC) &_qsdsmc_core_ways_out, 2},
+    {"_qsdsmc_core_thresholds", (DL_FUNC) &_qsdsmc_core_thresholds, 0},
     {"_qsdsmc_core_ladder", (DL_FUNC) &_qsdsmc_core_ladder, 1},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
     {"_qsdsmc_core_engine", (DL_FUNC) &_qsdsmc_core_engine, 1},

@@ -215,6 +215,16 @@ SEXP core_ways_out(SEXP model, SEXP plan) {
   });
 }
 
+// The usual value of each threshold, by name.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_thresholds() {
+  const qsd::tune::Thresholds usual;
+  Rcpp::NumericVector values;
+  for (const auto& [name, field] : qsd::tune::kThresholds)
+    values.push_back(usual.*field, std::string(name));
+  return values;
+}
+
 // `cells` is a list of the arguments of tune::ladder().
 // [[Rcpp::export(rng = false)]]
 SEXP core_ladder(SEXP cells) {

@@ -1,34 +1,34 @@
 # Seeded generators of random models that are small enough for qsd_exact(). They have wells,
-# classes, side exits and switches, with rates across ten orders of magnitude. Each gives a `model`,
-# a `start` and the `bounds`, if any, within which its exact answer is found.
+# classes, side exits and switches, with rates across ten orders of magnitude. Each gives a `model`
+# and a `start`. bench/defaults.R uses them too.
 
-pick <- function(...) list(...)[[sample.int(...length(), 1)]]
-between <- function(low, high) signif(stats::runif(1, low, high), 3)
-orders <- function(low, high) signif(10^stats::runif(1, low, high), 2)
-chance <- function(p) stats::runif(1) < p
+one_of <- function(...) list(...)[[sample.int(...length(), 1)]]
+within_range <- function(low, high) signif(stats::runif(1, low, high), 3)
+within_orders <- function(low, high) signif(10^stats::runif(1, low, high), 2)
+by_chance <- function(p) stats::runif(1) < p
 
 # Blocks that mix within, joined by rare links, of which some go only one way.
-random_chain <- function() {
+random_chain_case <- function() {
   sizes <- sample(1:12, sample(2:5, 1), replace = TRUE)
   block <- rep(seq_along(sizes), sizes)
   count <- length(block)
   rates <- matrix(0, count, count + 1)
   for (one in seq_along(sizes)) {
     own <- which(block == one)
-    speed <- orders(-2, 2)
+    speed <- within_orders(-2, 2)
     for (i in seq_along(own)[-1]) {
-      rates[own[i - 1], own[i]] <- speed * orders(-1, 1)
-      rates[own[i], own[i - 1]] <- speed * orders(-1.5, 0.5)
+      rates[own[i - 1], own[i]] <- speed * within_orders(-1, 1)
+      rates[own[i], own[i - 1]] <- speed * within_orders(-1.5, 0.5)
     }
-    rates[own[1], count + 1] <- speed * pick(orders(-1, 0), orders(-8, -1))
+    rates[own[1], count + 1] <- speed * one_of(within_orders(-1, 0), within_orders(-8, -1))
     if (one > 1) {
       earlier <- which(block < one)
       from <- earlier[sample.int(length(earlier), 1)]
-      rates[from, own[sample.int(length(own), 1)]] <- orders(-9, 0)
-      if (chance(0.5)) rates[own[1], from] <- orders(-9, 0)
+      rates[from, own[sample.int(length(own), 1)]] <- within_orders(-9, 0)
+      if (by_chance(0.5)) rates[own[1], from] <- within_orders(-9, 0)
     }
   }
-  time <- pick("continuous", "discrete")
+  time <- one_of("continuous", "discrete")
   if (time == "discrete") rates <- rates / (1.25 * max(rowSums(rates)))
   at <- which(rates > 0, arr.ind = TRUE)
   moves <- data.frame(from = at[, 1], to = at[, 2], rate = rates[at])
@@ -39,51 +39,51 @@ random_chain <- function() {
 
 # The birth rate of one species: below its death rate, with one well, or with a second further up.
 random_growth <- function(name, size) {
-  rate <- pick(between(0.3, 0.95), between(1.1, 3), between(1.1, 3))
+  rate <- one_of(within_range(0.3, 0.95), within_range(1.1, 3), within_range(1.1, 3))
   room <- sprintf("max(0, 1 - %s / %d)", name, size)
-  pick(
+  one_of(
     sprintf("%s * %s * %s", rate, name, room),
     sprintf("%s * %s * %s", rate, name, room),
-    sprintf("%1$s * %2$s * (%3$s + %4$s * %1$s^4 / (%5$s^4 + %1$s^4))", name, room, rate, between(2, 8), round(size * between(0.2, 0.5)))
+    sprintf("%1$s * %2$s * (%3$s + %4$s * %1$s^4 / (%5$s^4 + %1$s^4))", name, room, rate, within_range(2, 8), round(size * within_range(0.2, 0.5)))
   )
 }
 
-random_reactions <- function() {
+random_reactions_case <- function() {
   names <- LETTERS[seq_len(sample(3, 1))]
   sizes <- sample(list(40:300, 20:90, 10:32)[[length(names)]], length(names), replace = TRUE)
-  speeds <- vapply(names, function(name) pick(1, 1, orders(-1, 1)), 0)
-  has_switch <- length(names) < 3 && chance(0.4)
+  speeds <- vapply(names, function(name) one_of(1, 1, within_orders(-1, 1)), 0)
+  has_switch <- length(names) < 3 && by_chance(0.4)
   deaths <- vapply(names, function(name) {
     rival <- sample(names, 1)
     paste0(
-      name, if (rival != name && chance(0.5)) sprintf(" * (1 + %s / %d)", rival, sample(10:60, 1)),
-      if (has_switch && chance(0.8)) sprintf(" * (1 + %s * W)", pick(between(0.2, 3), -between(0.1, 0.6)))
+      name, if (rival != name && by_chance(0.5)) sprintf(" * (1 + %s / %d)", rival, sample(10:60, 1)),
+      if (has_switch && by_chance(0.8)) sprintf(" * (1 + %s * W)", one_of(within_range(0.2, 3), -within_range(0.1, 0.6)))
     )
   }, "")
   pairs <- expand.grid(from = seq_along(names), to = seq_along(names))
   pairs <- pairs[pairs$from != pairs$to & stats::runif(nrow(pairs)) < 0.5, ]
-  exit <- pick(NULL, NULL, "side", "threshold")
+  exit <- one_of(NULL, NULL, "side", "threshold")
   reactions <- c(
     sprintf("@ -> %s * %s -> %s", speeds, mapply(random_growth, names, sizes), names),
     sprintf("%s -> %s * %s -> @", names, speeds, deaths),
     vapply(seq_len(nrow(pairs)), function(i) {
       with(pairs[i, ], sprintf(
-        "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s", names[from], pick(orders(-1.5, 0), orders(-9, -2)), names[to], sizes[to]
+        "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s", names[from], one_of(within_orders(-1.5, 0), within_orders(-9, -2)), names[to], sizes[to]
       ))
     }, ""),
     if (has_switch) {
-      c(sprintf("@ -> %s * (W == 0) -> W", orders(-9, 0)), if (chance(0.8)) sprintf("W -> %s * W -> @", orders(-6, 0.5)))
+      c(sprintf("@ -> %s * (W == 0) -> W", within_orders(-9, 0)), if (by_chance(0.8)) sprintf("W -> %s * W -> @", within_orders(-6, 0.5)))
     },
     switch(c(exit, "none")[1],
-      side = sprintf("@ -> %s * %s -> Dead", orders(-10, -3), sample(c(names, if (has_switch) "W"), 1)),
-      threshold = sprintf("@ -> %s * (A >= %d) -> Dead", orders(-3, 1), round(sizes[1] * between(0.6, 0.95)))
+      side = sprintf("@ -> %s * %s -> Dead", within_orders(-10, -3), sample(c(names, if (has_switch) "W"), 1)),
+      threshold = sprintf("@ -> %s * (A >= %d) -> Dead", within_orders(-3, 1), round(sizes[1] * within_range(0.6, 0.95)))
     )
   )
-  lost <- pick(paste(names, collapse = " + "), paste(names, collapse = " + "), "A")
-  absorbed <- if (!is.null(exit) || has_switch || chance(0.5)) {
+  lost <- one_of(paste(names, collapse = " + "), paste(names, collapse = " + "), "A")
+  absorbed <- if (!is.null(exit) || has_switch || by_chance(0.5)) {
     stats::as.formula(paste("~", lost, "== 0", if (!is.null(exit)) "| Dead == 1"))
   }
-  start <- stats::setNames(vapply(sizes, function(size) pick(0, 1, size %/% 5, size %/% 2), 0), names)
+  start <- stats::setNames(vapply(sizes, function(size) one_of(0, 1, size %/% 5, size %/% 2), 0), names)
   start[1] <- max(1, start[1])
   list(
     model = model_reactions(reactions, absorbed = absorbed),
@@ -91,38 +91,38 @@ random_reactions <- function() {
   )
 }
 
-random_updates <- function() {
+random_updates_case <- function() {
   names <- LETTERS[seq_len(sample(2, 1))]
   sizes <- sample(list(30:150, 10:24)[[length(names)]], length(names), replace = TRUE)
-  regime <- pick("none", "none", "switch", "seasons")
+  regime <- one_of("none", "none", "switch", "seasons")
   seasons <- round(exp(stats::rnorm(sample(2:4, 1), 0, 0.4)), 2)
   pressure <- vapply(seq_along(names), function(i) {
-    own <- pick(
+    own <- one_of(
       names[i], names[i],
-      sprintf("%1$s * (1 + %2$s * %1$s^4 / (%3$s^4 + %1$s^4))", names[i], between(1, 3), round(sizes[i] * between(0.3, 0.6)))
+      sprintf("%1$s * (1 + %2$s * %1$s^4 / (%3$s^4 + %1$s^4))", names[i], within_range(1, 3), round(sizes[i] * within_range(0.3, 0.6)))
     )
-    other <- if (length(names) > 1 && chance(0.7)) {
-      sprintf(" + %s * %s", pick(orders(-1.5, 0), orders(-9, -2)), names[-i])
+    other <- if (length(names) > 1 && by_chance(0.7)) {
+      sprintf(" + %s * %s", one_of(within_orders(-1.5, 0), within_orders(-9, -2)), names[-i])
     }
     factor <- switch(regime,
       none = "",
-      switch = sprintf(" * ifelse(W == 1, %s, 1)", pick(between(0.2, 0.8), between(1.1, 1.6))),
+      switch = sprintf(" * ifelse(W == 1, %s, 1)", one_of(within_range(0.2, 0.8), within_range(1.1, 1.6))),
       seasons = " * seasons[W + 1]"
     )
-    sprintf("(%s * %s%s)%s", pick(between(0.5, 0.95), between(1.1, 2.2), between(1.1, 2.2)), own, c(other, "")[1], factor)
+    sprintf("(%s * %s%s)%s", one_of(within_range(0.5, 0.95), within_range(1.1, 2.2), within_range(1.1, 2.2)), own, c(other, "")[1], factor)
   }, "")
-  has_exit <- chance(0.25)
+  has_exit <- by_chance(0.25)
   updates <- c(
     sprintf("next%s ~ 1 - exp(-%s / %d)", names, pressure, sizes),
     sprintf("%1$s ~ rbinom(%2$d, next%1$s)", names, sizes),
     switch(regime,
-      switch = sprintf("W ~ rbinom(1, ifelse(W == 1, %s, %s))", 1 - orders(-5, -0.3), orders(-9, -1)),
+      switch = sprintf("W ~ rbinom(1, ifelse(W == 1, %s, %s))", 1 - within_orders(-5, -0.3), within_orders(-9, -1)),
       seasons = sprintf("W ~ (W + 1) %%%% %d", length(seasons))
     ),
-    if (has_exit) sprintf("Dead ~ rbinom(1, %s * A)", orders(-11, -4))
+    if (has_exit) sprintf("Dead ~ rbinom(1, %s * A)", within_orders(-11, -4))
   )
   absorbed <- paste("~", paste(names, collapse = " + "), "== 0", if (has_exit) "| Dead == 1")
-  start <- stats::setNames(vapply(sizes, function(size) pick(0, 1, size %/% 2), 0), names)
+  start <- stats::setNames(vapply(sizes, function(size) one_of(0, 1, size %/% 2), 0), names)
   start[1] <- max(1, start[1])
   list(
     model = model_discrete(lapply(updates, stats::as.formula), list(seasons = seasons), stats::as.formula(absorbed)),
@@ -131,28 +131,28 @@ random_updates <- function() {
 }
 
 # One to three dense or sparse groups, with a few edges between them or none.
-random_network <- function() {
+random_network_case <- function() {
   count <- sample(10:16, 1)
   group <- sort(sample(sample(3, 1), count, replace = TRUE))
   density <- stats::runif(3, 0.3, 1)
   pairs <- t(utils::combn(count, 2))
   is_within <- group[pairs[, 1]] == group[pairs[, 2]]
   is_next <- is_within & pairs[, 2] == pairs[, 1] + 1
-  chances <- ifelse(is_within, density[group[pairs[, 1]]], pick(0, 0.02, 0.05))
+  chances <- ifelse(is_within, density[group[pairs[, 1]]], one_of(0, 0.02, 0.05))
   edges <- pairs[is_next | stats::runif(nrow(pairs)) < chances, , drop = FALSE]
   nodes <- sort(unique(c(edges)))
-  list(model = model_network(edges, orders(-0.8, 0.7), 1), start = as.character(pick(nodes[1], nodes)))
+  list(model = model_network(edges, within_orders(-0.8, 0.7), 1), start = as.character(one_of(nodes[1], nodes)))
 }
 
-generators <- list(
-  chain = random_chain, reactions = random_reactions, updates = random_updates,
-  network = random_network
+case_generators <- list(
+  chain = random_chain_case, reactions = random_reactions_case, updates = random_updates_case,
+  network = random_network_case
 )
 
 # Draws again until the exact solver answers, so a model that survives for ever is left out.
 random_case <- function(kind, seed) {
   withr::with_seed(seed, repeat {
-    case <- generators[[kind]]()
+    case <- case_generators[[kind]]()
     exact <- tryCatch(
       qsd_exact(case$model, case$start, progress = FALSE),
       qsdsmc_error = function(error) NULL, qsdsmc_warning = function(warning) NULL
@@ -165,4 +165,10 @@ random_case <- function(kind, seed) {
     rate = decay_rate(exact)$estimate, formula = formula,
     mean = if (!is.null(formula)) qsd_mean(exact, formula)$estimate
   ))
+}
+
+# Reactions and updates get wide cells and are never listed, so that they stand for large models.
+with_case_thresholds <- function(kind, code) {
+  is_counted <- kind %in% c("reactions", "updates")
+  withr::with_options(list(qsdsmc.thresholds = if (is_counted) list(narrowest_bin = 2)), code)
 }

@@ -1,0 +1,237 @@
+// What a map learns from listed rates without running a path: how its coordinates move, how long a
+// cell's legs can be, and which jumps are rare there.
+#pragma once
+
+#include <map>
+#include <numeric>
+#include <tuple>
+#include <vector>
+
+#include "model/mechanisms.h"
+#include "model/routine.h"
+#include "tune/movers/mover.h"
+
+namespace qsd::tune {
+
+class JumpReader : public Mover {
+ public:
+  JumpReader(Engine& engine, const Thresholds& thresholds)
+      : Mover(engine, thresholds),
+        channels_(*process_.channels()),
+        count_(channels_.changes_in({}).size()),
+        width_(process_.width()) {}
+
+  bool shares_clock() const override { return false; }
+
+  double cheapness() const override {
+    return std::min(1.0, static_cast<double>(kFewChannels) / static_cast<double>(count_));
+  }
+
+  void prepare(const Map& map, Random& /*random*/) override {
+    std::vector<std::vector<double>> changes;
+    for (const Form& form : map.grid.forms) changes.push_back(channels_.changes_in(form));
+    std::map<std::vector<double>, std::vector<Index>> alike;
+    for (Index channel = 0; channel < count_; ++channel) {
+      std::vector<double> own;
+      own.reserve(changes.size());
+      for (const std::vector<double>& by_channel : changes) own.push_back(by_channel[channel]);
+      alike[own].push_back(channel);
+    }
+    kinds_.clear();
+    for (auto& [own, channels] : alike) kinds_.push_back({own, std::move(channels), own[0]});
+    values_.resize(changes.size());
+    after_.resize(changes.size());
+  }
+
+  std::vector<Motion> motions(const Map& map, States states, Random& /*random*/) override {
+    std::vector<Motion> all(map.grid.axes.size());
+    const double share = 1 / static_cast<double>(std::min(states.count, kLanes));
+    each_rates(states, [&](const Count* state, const double* rates, const std::uint8_t*) {
+      const std::vector<Motion> own = motions_at(map, state, rates);
+      for (std::size_t k = 0; k < all.size(); ++k) {
+        // Drifts on the two sides of a peak must not cancel.
+        all[k].drift += share * std::abs(own[k].drift);
+        all[k].variance += share * own[k].variance;
+      }
+    });
+    return all;
+  }
+
+  Pace pace(const Map& map, States states, double decay) override {
+    // A leg must be short beside a lifetime, or the error in `decay` would matter.
+    constexpr double kLegsInLifetime = 4;
+    // Keeps a sweep short where the coordinates stand still.
+    constexpr double kLongestLeg = 10000;
+    std::vector<double> means(count_);
+    const double share = 1 / static_cast<double>(std::min(states.count, kLanes));
+    each_rates(states, [&](const Count*, const double* rates, const std::uint8_t*) {
+      for (std::size_t channel = 0; channel < count_; ++channel)
+        means[channel] += share * rates[channel];
+    });
+    const double total = sum_of(means);
+    if (total == 0) throw Failure("stuck").in_state(states.cells, width_);
+    const double leg_rate =
+        std::max({crossing_rate(map, states, total), kLegsInLifetime * decay, total / kLongestLeg});
+    const bool is_narrow = map.grid.is_narrow(states.cells);
+    if (total < thresholds_.shortest_leg * leg_rate) return {0, kInfinity, total, is_narrow};
+    Pace pace{leg_rate, 0, leg_rate, is_narrow && count_ <= kFewChannels};
+    pace.is_sluggish = !pace.tallies_rates && leg_rate <= total / kLongestLeg;
+    if (!engine_.can_stop_at_rare()) return pace;
+    // The slowest jumps, as long as most legs escape them all.
+    constexpr double kMostDropped = 0.25;
+    const double most = kMostDropped * leg_rate * (1 + kOffset);
+    std::sort(means.begin(), means.end());
+    std::size_t slow = 0;
+    for (double sum = 0; (sum += means[slow]) <= most;) ++slow;
+    pace.rare = std::min(most, means[slow] * (1 - kOffset));
+    return pace;
+  }
+
+  bool push(const Map& /*map*/, Count* state, const Form& form, Random& random) override {
+    if (!(form == pushed_)) pushed_changes_ = channels_.changes_in(pushed_ = form);
+    channels_.list_rates(state, 1, rates_, absorbs_);
+    // A move that leaves the form alone may open the way, and a rare one as well as any.
+    std::array<double, 2> totals{};
+    std::array<Index, 2> chosen{kNone, kNone};
+    for (Index channel = 0; channel < count_; ++channel) {
+      if (rates_[channel] == 0 || absorbs_[channel] != 0 || pushed_changes_[channel] < 0) continue;
+      const std::size_t choice = pushed_changes_[channel] > 0 ? 0 : 1;
+      const double weight = choice == 0 ? rates_[channel] : 1;
+      if (random.uniform() * (totals[choice] += weight) <= weight) chosen[choice] = channel;
+    }
+    constexpr double kCallCost = 300;
+    work.overhead += kCallCost + kRateCost * static_cast<double>(count_);
+    const Index channel = chosen[0] != kNone ? chosen[0] : chosen[1];
+    if (channel != kNone) channels_.take_jump(state, channel);
+    return channel != kNone;
+  }
+
+  Liveliness liveliness(const Count* state) override { return channels_.liveliness(state); }
+
+ protected:
+  // Channels that do the same to every form.
+  struct Kind {
+    std::vector<double> changes;
+    std::vector<Index> channels;
+    double lead;  // the change in the first form, which is the nearest to a way out
+  };
+
+  static constexpr double kRateCost = 6;  // in nanoseconds
+
+  void shift(const Kind& kind) {
+    for (std::size_t i = 0; i < values_.size(); ++i) after_[i] = values_[i] + kind.changes[i];
+  }
+
+  const Channels& channels_;
+  std::size_t count_;
+  std::size_t width_;
+  std::vector<Kind> kinds_;
+
+  // Scratch space.
+  std::vector<double> rates_;
+  std::vector<std::uint8_t> absorbs_;
+  std::vector<double> values_;
+  std::vector<double> after_;
+
+ private:
+  // Past this many, listing every rate costs more than a leg.
+  static constexpr std::size_t kFewChannels = 64;
+
+  // Keeps `rare` off the round numbers that rates take, where rounding would decide.
+  static constexpr double kOffset = 0.0123456789;
+
+  template <typename Use>
+  void each_rates(States states, const Use& visit) {
+    const std::size_t lanes = std::min(states.count, kLanes);
+    channels_.list_rates(states.cells, lanes, rates_, absorbs_);
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+      visit(states.cells + lane * width_, &rates_[lane * count_], &absorbs_[lane * count_]);
+  }
+
+  double change_in(const Axis& axis) const {
+    return axis.value(after_.data()) - axis.value(values_.data());
+  }
+
+  std::vector<Motion> motions_at(const Map& map, const Count* state, const double* rates) {
+    std::vector<Motion> all(map.grid.axes.size());
+    map.grid.evaluate(state, values_.data());
+    for (const Kind& kind : kinds_) {
+      double rate = 0;
+      for (const Index channel : kind.channels) rate += rates[channel];
+      shift(kind);
+      for (std::size_t k = 0; k < all.size(); ++k) {
+        const double change = change_in(map.grid.axes[k]);
+        all[k].drift += rate * change;
+        all[k].variance += rate * change * change;
+      }
+    }
+    return all;
+  }
+
+  // By axis, how fast the drift falls along it, as its commonest jump shows.
+  std::vector<double> pulls_at(const Map& map, const Count* state) {
+    channels_.list_rates(state, 1, rates_, absorbs_);
+    const std::vector<double> rates = rates_;
+    const std::vector<std::uint8_t> absorbs = absorbs_;
+    const std::vector<Motion> here = motions_at(map, state, rates.data());
+    std::vector<double> pulls(here.size());
+    for (std::size_t k = 0; k < pulls.size(); ++k) {
+      map.grid.evaluate(state, values_.data());
+      Index commonest = kNone;
+      double change = 0;
+      for (const Kind& kind : kinds_) {
+        shift(kind);
+        const double own = change_in(map.grid.axes[k]);
+        for (const Index channel : kind.channels) {
+          const bool moves = own != 0 && absorbs[channel] == 0;
+          if (moves && rates[channel] > (commonest == kNone ? 0 : rates[commonest]))
+            std::tie(commonest, change) = std::pair{channel, own};
+        }
+      }
+      if (commonest == kNone) continue;
+      std::vector<Count> next(state, state + width_);
+      try {
+        channels_.take_jump(next.data(), commonest);
+        channels_.list_rates(next.data(), 1, rates_, absorbs_);
+      } catch (const Failure&) {
+        continue;  // It is for a particle that gets there to report.
+      }
+      const double drift = motions_at(map, next.data(), rates_.data())[k].drift;
+      pulls[k] = std::max(0.0, (here[k].drift - drift) / change);
+    }
+    return pulls;
+  }
+
+  // How often some coordinate moves by so much that its probability changes severalfold. In a
+  // longer leg, a few particles from heavy cells would swamp the light ones. Nor does a leg that
+  // outweighs its overhead need to go further than across its cell.
+  double crossing_rate(const Map& map, States states, double total) {
+    // A wide cell that few legs left would seem to be a trap.
+    constexpr double kLegsAcross = 3;
+    constexpr double kAmpleLeg = 24;
+    Random unused(0);
+    const std::vector<Motion> all = motions(map, states, unused);
+    const std::vector<double> at = map.grid.coordinates(states.cells);
+    const std::vector<double> pulls = pulls_at(map, states.cells);
+    double by_slope = 0;
+    double by_width = 0;
+    double to_leave = 0;
+    for (std::size_t k = 0; k < all.size(); ++k) {
+      // At a sharp peak there is no slope, but a leg that outlasts the pull leaps into the tails.
+      const double by_pull = all[k].variance > 0 ? std::sqrt(2 * pulls[k] / all[k].variance) : 0;
+      const double slope = std::max({all[k].slope(), least_slope(at[k]), by_pull});
+      const double width = map.grid.axes[k].width(map.grid.axes[k].bin(at[k]));
+      by_slope = std::max(by_slope, all[k].variance * std::pow(slope / thresholds_.leg_slope, 2));
+      by_width = std::max(by_width, all[k].variance / (width * width));
+      const double part = std::max(1.0, width / kLegsAcross);
+      to_leave = std::max({to_leave, all[k].variance / (part * part), all[k].drift / part});
+    }
+    if (map.grid.is_narrow(states.cells)) to_leave = kInfinity;
+    return std::min(to_leave > 0 ? to_leave : kInfinity, std::max(by_slope, std::min(by_width, total / kAmpleLeg)));
+  }
+
+  Form pushed_;
+  std::vector<double> pushed_changes_;
+};
+
+}  // namespace qsd::tune
