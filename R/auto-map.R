@@ -85,7 +85,6 @@ after_mapped_run <- function(job, fit, found, waits_left) {
     return(done(job, fit))
   }
   needs <- review_map(fit, waits_left > 0)
-  if (nzchar(Sys.getenv("QD"))) cat("RUN", unlist(log_decay_rate(fit, "exit")), "needs", needs$particles, needs$sweeps, "n", fit$settings$particles, names(fit$findings), "work", work_of(fit, job) * job$event_cost / 1e9, "flux", fit$map$verdicts$log_flux, "t", proc.time()[1], "\n") # DEBUG
   wanted <- needs$particles * needs$sweeps
   if (wanted == 1) {
     return(done(job, fit, found$is_cut || !found$facts$is_steady && is.null(fit$findings$rate_unknown)))

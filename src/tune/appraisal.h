@@ -186,7 +186,7 @@ class Appraisal {
   const Solution& solution_;
   const exact::Spectrum& spectrum_;
   double log_bound_ = 0;  // a class with a higher rate is followed only while it is opening
-  Vector exit_chances_;  // by node
+  Vector exit_chances_;   // by node
 };
 
 }  // namespace qsd::tune

@@ -139,8 +139,8 @@ class Charting {
   // well is.
   std::optional<Listing> list_mapped(const Map& map, const Findings& found, Effort effort,
                                      double tolerance) {
-    constexpr double kStateCost = 3e4;  // in nanoseconds, to list and to solve
-    constexpr double kMostStates = 5e5;   // for the memory's sake
+    constexpr double kStateCost = 3e4;   // in nanoseconds, to list and to solve
+    constexpr double kMostStates = 5e5;  // for the memory's sake
     const bool is_whole = found.is_closed && found.hidden.empty() && found.log_rate > kLogZero;
     if (!is_whole || map.period > 1 || !can_list()) return std::nullopt;
     Wide turnover;
@@ -158,7 +158,8 @@ class Charting {
     }
     if (!territory) return std::nullopt;
     std::optional<Listing> listing =
-        Lister(process_, most_cost / kStateCost, most_cost, mover_.work, monitor_).run_around(*territory, tolerance);
+        Lister(process_, most_cost / kStateCost, most_cost, mover_.work, monitor_)
+            .run_around(*territory, tolerance);
     if (!listing) return std::nullopt;
     found_ = found;
     found_.is_steady = true;
@@ -178,8 +179,9 @@ class Charting {
       bulk.places.push_back({{listing.states.row(drawn), listing.states.row(drawn + 1)}, 0});
     mover_.prepare(blank_, random_);
     Scouting scouting(mover_, blank_, thresholds_, random_, monitor_);
-    const std::vector<Sighting> sightings = scouting.run(
-        bulk, starts_, coordinates.losables, coordinates.others, std::min(most_cost, kLongestDoubt) / mover_.event_cost());
+    const std::vector<Sighting> sightings =
+        scouting.run(bulk, starts_, coordinates.losables, coordinates.others,
+                     std::min(most_cost, kLongestDoubt) / mover_.event_cost());
     found_.reach = scouting.reach;
     return std::any_of(sightings.begin(), sightings.end(), [&](const Sighting& sighting) {
       std::size_t beyond = 0;

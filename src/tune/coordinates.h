@@ -45,7 +45,11 @@ class Coordinates {
  public:
   // `map` has the start as its particles, and no axis yet.
   Coordinates(const Map& map, Mover& mover, const Thresholds& thresholds, Random& random)
-      : map_(map), mover_(mover), random_(random), fast_ratio_(thresholds.fast_ratio), is_covered_(map.width) {
+      : map_(map),
+        mover_(mover),
+        random_(random),
+        fast_ratio_(thresholds.fast_ratio),
+        is_covered_(map.width) {
     if (const Graph* graph = mover.engine().process().graph()) {
       add_parts(*graph, thresholds);
       return;

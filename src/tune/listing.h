@@ -147,7 +147,8 @@ class Lister {
   std::optional<Listing> solve(std::size_t size, bool is_whole) {
     constexpr double kMovesToSweep = 10;
     const exact::Chain chain = first_states(size);
-    const double most_work = std::min(products_per_state_ * most_states_, most_cost_ / kProductCost);
+    const double most_work =
+        std::min(products_per_state_ * most_states_, most_cost_ / kProductCost);
     const auto plan = plan_of(chain, most_work);
     const bool can_sweep = static_cast<double>(chain.moves.count()) < kMovesToSweep * most_states_;
     is_too_dear_ = !plan && !(is_whole && can_sweep);

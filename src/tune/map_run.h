@@ -77,8 +77,7 @@ class MapObserver final : public Observer {
 
   void finish(const Swarm& swarm, Report& report) override {
     const Map& map = ensemble.map;
-    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_,
-                             monitor_);
+    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, monitor_);
     const Solution& solution = answer.solution;
     if (answer.log_rate == kLogZero) check_can_end(solution);
     if (mover->shares_clock() && solution.decay().kept < Wide(1e10 * Solution::kLeastStay))

@@ -72,14 +72,6 @@ class Survey {
       const bool is_creeping = ++rounds % kCreepingRounds == 0 && found.log_rate > kLogZero;
       if (!is_last && (is_closed ? needs_scouts() : is_creeping))
         has_news = scout(round.groups, starts, coordinates);
-      if (std::getenv("QD"))
-        std::fprintf(stderr,
-                     "rate %.3f edge %.2g rival %d cells %zu groups %zu teams %zu c %.2g sweeps %g "
-                     "news %d cost %.2f sw %.2g solve %.2g t %.2f\n",
-                     found.log_rate, round.edge_flow, round.is_closed, map.cells.size(),
-                     round.groups.size(), map.teams.size(), map.coarseness, found.sweeps, has_news,
-                     mover_.cost() / 1e9, found.sweep_cost / 1e9 * found.sweeps,
-                     found.solve_cost / 1e9, std::clock() / 1e6);  // DEBUG
       if (!is_closed && is_creeping) found.scouted_at = kNaN;
       // Rounds that disagree show that what the grid does not tell matters.
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
@@ -105,7 +97,6 @@ class Survey {
  private:
   struct Round {
     std::vector<Group> groups;
-    double edge_flow;  // DEBUG
     bool is_closed;
     bool was_spreading;
     bool is_hopeless;
@@ -185,8 +176,8 @@ class Survey {
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
     map.teams = appraisal.teams;
-    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.edge_flow,
-                appraisal.is_closed(), opened > 0, is_hopeless(solution)};
+    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.is_closed(), opened > 0,
+                is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
       adjust_step(solution, appraisal);
     return round;

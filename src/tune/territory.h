@@ -41,8 +41,8 @@ inline std::optional<exact::Start> territory_of(const Map& map, const Process& p
       const Count* target = &out.targets[k * map.width];
       if (out.absorbing[k] == 0 && cells.find(key_of(target)) != kNone) states.insert(target);
     }
-    const double now = std::max(process.outcomes_listed() - before,
-                                moves + static_cast<double>(out.rates.size()));
+    const double now =
+        std::max(process.outcomes_listed() - before, moves + static_cast<double>(out.rates.size()));
     work.overhead += kMoveCost * (now - std::exchange(moves, now));
   }
   return exact::Start{{states.row(0), states.row(states.size())},

@@ -227,7 +227,8 @@ class JumpReader : public Mover {
       to_leave = std::max({to_leave, all[k].variance / (part * part), all[k].drift / part});
     }
     if (map.grid.is_narrow(states.cells)) to_leave = kInfinity;
-    return std::min(to_leave > 0 ? to_leave : kInfinity, std::max(by_slope, std::min(by_width, total / kAmpleLeg)));
+    return std::min(to_leave > 0 ? to_leave : kInfinity,
+                    std::max(by_slope, std::min(by_width, total / kAmpleLeg)));
   }
 
   Form pushed_;
