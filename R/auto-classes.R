@@ -31,7 +31,8 @@ find_classes <- function(model, start) {
   )
   counts <- lapply(falling, function(i) key_part(names[[i]], highest[i] + 1))
   scales <- lapply(
-    if (length(names) > 1) names[falling], function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
+    if (length(names) > 1) names[falling],
+    function(name) key_part(bquote(ceiling(log(.(name) + 1, 2))), 32)
   )
   list(fine = join_keys(c(flags, counts)), coarse = utils::head(c(flags, scales), 4))
 }

@@ -25,7 +25,8 @@ ask_for_survey <- function(job, effort, then, map = NULL) {
     thresholds = job$given$regions$thresholds
   )
   settings <- list(replicates = 1, survey = wishes)
-  ask_for(job, settings, min(last_allowance(job), if (job$budget$is_given) 2 * most), pilot = job$budget$runs + 1, function(job, found) {
+  most_events <- min(last_allowance(job), if (job$budget$is_given) 2 * most)
+  ask_for(job, settings, most_events, pilot = job$budget$runs + 1, function(job, found) {
     if (is.null(found) && !is.null(job$budget$lasted) && job$budget$is_given) abort_survey_cap(job)
     is_old_pilot <- inherits(found, "qsd_fit") || !is.null(job$budget$lasted)
     if (is_old_pilot) ask_for_survey(job, effort, then, map) else then(job, found)
@@ -58,7 +59,10 @@ ask_for_mapped_run <- function(job, found, waits_left = most_waits, last = NULL)
 
 judging <- function(found, waits_left, last) {
   function(job, fit) {
-    if (is.null(fit)) done(job, last %||% abort_survey_cap(job), TRUE) else after_mapped_run(job, fit, found, waits_left)
+    if (is.null(fit)) {
+      return(done(job, last %||% abort_survey_cap(job), TRUE))
+    }
+    after_mapped_run(job, fit, found, waits_left)
   }
 }
 
@@ -67,7 +71,7 @@ ask_for_longer_run <- function(job, fit, factor, then) {
   samples <- check_core(core_whole_batches(factor * sum(!fit$trace$burn_in) / settings$replicates))
   settings$t_end <- signif(settings$burn_in + (samples - 1) * settings$sample_every, 12)
   runs <- head_starts(fit)
-  carried <- if (is.null(runs)) c(events = 0, work = 0) else c(events = fit$events, work = work_of(fit, job))
+  carried <- c(events = fit$events, work = work_of(fit, job)) * !is.null(runs)
   run <- ask_for(job, settings, events_left(job) + carried[["events"]], then)
   run$stage$pilot_events <- run$stage$pilot_events - carried[["events"]]
   c(run, list(head_starts = runs, carried = carried))
@@ -75,7 +79,9 @@ ask_for_longer_run <- function(job, fit, factor, then) {
 
 mapped_regions <- function(found, step, job) {
   regions <- job$given$regions
-  regions[c("map", "facts", "step", "precision")] <- list(found$map, found$facts, step, job$precision)
+  regions[c("map", "facts", "step", "precision")] <- list(
+    found$map, found$facts, step, job$precision
+  )
   regions
 }
 
@@ -87,11 +93,13 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   needs <- review_map(fit, waits_left > 0)
   wanted <- needs$particles * needs$sweeps
   if (wanted == 1) {
-    return(done(job, fit, found$is_cut || !found$facts$is_steady && is.null(fit$findings$rate_unknown)))
+    is_unsettled <- !found$facts$is_steady && is.null(fit$findings$rate_unknown)
+    return(done(job, fit, found$is_cut || is_unsettled))
   }
   # A longer run keeps its work. A new one needs a survey, which takes about half as much again.
   affordable <- work_left(job) / work_of(fit, job)
-  affordable <- if (needs$can_go_on && !is.null(fit[["snapshots"]])) 1 + affordable / 1.2 else affordable / 1.5
+  keeps_work <- needs$can_go_on && !is.null(fit[["snapshots"]])
+  affordable <- if (keeps_work) 1 + affordable / 1.2 else affordable / 1.5
   if (affordable < min(wanted, least_growth)) {
     return(done(job, fit, TRUE))
   }
@@ -104,7 +112,8 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   more <- min(needs$particles^share, room)
   sweeps <- (fit$settings$t_end - fit$settings$burn_in) / fit$settings$regions$step
   effort <- list(
-    particles = found$shared + (more - 1) * found$particles, sweeps = ceiling(sweeps * wanted^share / more)
+    particles = found$shared + (more - 1) * found$particles,
+    sweeps = ceiling(sweeps * wanted^share / more)
   )
   ask_for_survey(job, effort, map = found$map, function(job, newer) {
     if (is.null(newer)) adopt_saved_run(job) else ask_for_mapped_run(job, newer, waits_left, fit)

@@ -116,7 +116,8 @@ map_finding_texts <- list(
   rate_unknown = function(found) {
     c(
       "The search found no way to absorption, so the decay rate is unknown.",
-      "The model may never be absorbed: check `absorbed` and the rates. If it can be, raise `max_events`."
+      "The model may never be absorbed: check `absorbed` and the rates.",
+      "If it can be, raise `max_events`."
     )
   },
   drift = function(found) {
@@ -156,7 +157,7 @@ map_finding_texts <- list(
   tied_classes = function(found) {
     c(
       "Two classes of states decay at rates that the run cannot tell apart.",
-      "The rate holds, but the distribution may be the other's, or a mixture that the start decides.",
+      "The rate holds, but the distribution may be the other's, or a mixture set by the start.",
       "Lower `precision`, or use `qsd_exact()`."
     )
   }

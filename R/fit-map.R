@@ -9,7 +9,8 @@ with_map <- function(fit, runs, rows, phases) {
   # Normalising the weights leaves a bias of order 1 / particles. Nor does a listed law claim to be
   # nearer than the search for its states can promise.
   regions <- fit$settings$regions
-  least_error <- if (regions$facts$is_listed) min(1e-5, regions$precision / 10) else 1 / fit$settings$particles
+  least_error <- 1 / fit$settings$particles
+  if (regions$facts$is_listed) least_error <- min(1e-5, regions$precision / 10)
   part <- function(name) lapply(runs, `[[`, name)
   before <- function(counts) cumsum(counts) - counts
   cells <- unlist(part("map_cells"))
@@ -141,7 +142,7 @@ method_sentences.qsd_fit_map <- function(fit) {
   c(
     if (fit$map$is_listed) {
       sprintf(
-        "was computed on a map with a cell for each of the %s that hold it, so nothing was sampled.",
+        "was solved on a map with a cell for each of the %s that hold it, so nothing was sampled.",
         counted(length(fit$map$cells$phase), "state")
       )
     } else {
@@ -185,7 +186,10 @@ search_sentences <- function(fit) {
         "%s from %s to %s", vapply(map$forms[seen], form_text, "", fit$model),
         count_text(map$lowest[seen]), count_text(map$highest[seen])
       )
-      sprintf("Scouts looked for other wells with %s; one further off would be missed.", list_text(ranges, 3))
+      sprintf(
+        "Scouts looked for other wells with %s; one further off would be missed.",
+        list_text(ranges, 3)
+      )
     }
   )
 }

@@ -111,7 +111,9 @@ pooled_phases <- function(fit) {
   if (length(periods) > 1 || periods == 1) {
     return(NULL)
   }
-  keys <- Map(function(own, rows) list(row = rows[own$row], phase = own$phase), phases, fit$part_rows)
+  keys <- Map(
+    function(own, rows) list(row = rows[own$row], phase = own$phase), phases, fit$part_rows
+  )
   distinct <- distinct_rows(stack_tables(keys))
   rows <- split(distinct$id, rep(seq_along(phases), vapply(phases, nrow, 0L)))
   pooled <- pool_tables(fit, "phases", rows)

@@ -109,7 +109,9 @@ solve_exactly <- function(model, start, request, report = NULL) {
     classes = if (!finite) class_table(answer$classes, states)
   )
   cycle <- answer$cycle
-  if (!is.null(cycle)) fit$phases <- new_phases(distinct$id[cycle$state], cycle$phase, cycle$prob, 0)
+  if (!is.null(cycle)) {
+    fit$phases <- new_phases(distinct$id[cycle$state], cycle$phase, cycle$prob, 0)
+  }
   if (!is.null(model$nodes)) fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
   warn_if_inexact(fit, sum(answer$escape, answer$escaped))
   fit

@@ -21,8 +21,9 @@ plot_map <- function(fit) {
   is_cut <- any(cells$log_prob < least) && max(cells$log_exit) > -Inf
   has_edge <- any(cells$log_edge > -Inf)
   if (is_cut) cells <- cells[cells$log_prob >= least, ]
+  is_way_out <- cells$log_exit >= log(least_flow_drawn) + max(cells$log_exit)
   marks <- rbind(
-    marked_cells(cells, cells$log_exit >= log(least_flow_drawn) + max(cells$log_exit), "Flow to absorption"),
+    marked_cells(cells, is_way_out, "Flow to absorption"),
     marked_cells(cells, cells$log_edge > -Inf, "Open edge")
   )
   marks$mark <- factor(marks$mark, c("Flow to absorption", "Open edge"))
@@ -31,14 +32,15 @@ plot_map <- function(fit) {
     if (is_cut) sprintf("Cells under %s are not drawn.", tiny_share_text(least)),
     if (!has_edge) "No move leads off the map."
   )
-  plot <- if (length(names) == 1) draw_map_line(cells, marks) else draw_map_plane(cells, marks)
+  is_line <- length(names) == 1
+  plot <- if (is_line) draw_map_line(cells, marks) else draw_map_plane(cells, marks)
   plot +
     ggplot2::scale_colour_manual(name = NULL, values = hues[c(6, 4)], limits = levels(marks$mark)) +
     ggplot2::scale_shape_manual(name = NULL, values = c(16, 4), limits = levels(marks$mark)) +
     ggplot2::scale_x_continuous(breaks = whole_breaks(), labels = plain_labels) +
-    ggplot2::labs(x = names[1], y = if (length(names) == 1) "Probability of a value" else names[2]) +
+    ggplot2::labs(x = names[1], y = if (is_line) "Probability of a value" else names[2]) +
     plot_style(notes) +
-    ggplot2::theme(legend.position = if (length(names) == 1) "top" else "right")
+    ggplot2::theme(legend.position = if (is_line) "top" else "right")
 }
 
 marked_cells <- function(cells, is_marked, mark) {
@@ -61,7 +63,8 @@ map_cells <- function(fit) {
   first <- match(seq_len(max(distinct$id)), distinct$id)
   add_up <- function(logs) vapply(split(logs[held], distinct$id), log_sum, 0, USE.NAMES = FALSE)
   ends <- function(axis) list(lows[[axis]][first] - 0.5, highs[[axis]][first] + 0.5)
-  table <- c(ends(shown[1]), ends(shown[length(shown)]), lapply(cells[c("log_prob", "log_exit", "log_edge")], add_up))
+  totals <- lapply(cells[c("log_prob", "log_exit", "log_edge")], add_up)
+  table <- c(ends(shown[1]), ends(shown[length(shown)]), totals)
   names(table)[1:4] <- c("left", "right", "bottom", "top")
   others <- names[setdiff(which(bins > 1), shown)]
   structure(
@@ -85,13 +88,16 @@ draw_map_line <- function(cells, marks) {
 }
 
 draw_map_plane <- function(cells, marks) {
-  cells$shade <- (cells$log_prob - log(cells$right - cells$left) - log(cells$top - cells$bottom)) / log(10)
+  areas <- (cells$right - cells$left) * (cells$top - cells$bottom)
+  cells$shade <- (cells$log_prob - log(areas)) / log(10)
+  middle <- ggplot2::aes((.data$left + .data$right) / 2, (.data$bottom + .data$top) / 2)
   ggplot2::ggplot(cells) +
     ggplot2::geom_rect(ggplot2::aes(
-      xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top, fill = .data$shade
+      xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top,
+      fill = .data$shade
     )) +
     shade_scale("Probability\nof a value", cells$shade, TRUE) +
-    map_marks(marks, ggplot2::aes((.data$left + .data$right) / 2, (.data$bottom + .data$top) / 2), 1.8) +
+    map_marks(marks, middle, 1.8) +
     ggplot2::scale_y_continuous(breaks = whole_breaks(), labels = plain_labels)
 }
 

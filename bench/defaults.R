@@ -27,7 +27,8 @@ score <- function(case, ...) {
   data.frame(
     error = abs(rate$estimate / case$rate - 1), causes = paste(run$causes, collapse = " "),
     events = run$fit$events + run$fit$pilot_events, seconds = run$seconds,
-    is_listed = isTRUE(run$fit$map$is_listed), rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
+    is_listed = isTRUE(run$fit$map$is_listed),
+    rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
     is_off = isTRUE(
       any(
         abs(
@@ -91,7 +92,8 @@ thresholds <- function() {
     show_row(name, figure(usual[[name]]), vapply(c(0.5, 2), function(factor) {
       withr::local_options(qsdsmc.thresholds = as.list(factor * usual[name]))
       runs <- over(hard_models, function(case) score(case, seed = 1))
-      notes <- paste0(names(hard_models), " (", trimws(paste(percent(runs$error), runs$causes)), ")")
+      faults <- trimws(paste(percent(runs$error), runs$causes))
+      notes <- sprintf("%s (%s)", names(hard_models), faults)
       paste(notes[!is_right(runs)], collapse = "; ")
     }, ""))
   }

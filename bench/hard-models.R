@@ -1,6 +1,6 @@
-# Models on which plain paths mislead, with their true rates. A model "in parts" is a small one whose
-# individuals are dealt among evenly mixed parts: its rate is the same, but it cannot be listed. One
-# with "unequal" types has no total that is a Markov chain. Needs reference-models.R.
+# Models on which plain paths mislead, with their true rates. A model "in parts" is a small one
+# whose individuals are dealt among evenly mixed parts: its rate is the same, but it cannot be
+# listed. In an "unequal" one no total is a Markov chain. Needs reference-models.R.
 
 # lintr does not follow source().
 # nolint start: object_usage.
@@ -161,7 +161,9 @@ hard_models <- list(
     evenly(patches, 1), 2.128514146e-06
   ),
   "Deep: SIS" = reference_models[["SIS, size 1000"]],
-  "Deep: SIS in parts" = dealt_population("2 * N * max(0, 1 - N / 200)", "1", 8, 12, 4.620104916e-17),
+  "Deep: SIS in parts" = dealt_population(
+    "2 * N * max(0, 1 - N / 200)", "1", 8, 12, 4.620104916e-17
+  ),
   "Deep: SIR" = dealt_sir(1, 333, 111),
   "Deep: SIR in parts" = dealt_sir(4, 83, 28),
   "Deep: SIS, unequal" = known(

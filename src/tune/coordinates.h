@@ -3,43 +3,14 @@
 #pragma once
 
 #include <algorithm>
-#include <numeric>
 #include <set>
 #include <vector>
 
 #include "tune/communities.h"
 #include "tune/losable.h"
+#include "tune/spans.h"
 
 namespace qsd::tune {
-
-// Whole weights, the first of them positive.
-inline Form in_whole_numbers(Form form) {
-  constexpr double kLargestWeight = 16;
-  double unit = kInfinity;
-  for (const Term& term : form) unit = std::min(unit, std::abs(term.weight));
-  unit = std::copysign(unit, form[0].weight);
-  for (Term& term : form)
-    term.weight = std::round(std::clamp(term.weight / unit, -kLargestWeight, kLargestWeight));
-  return form;
-}
-
-inline Form signs_of(Form form) {
-  const double first = form[0].weight;
-  for (Term& term : form) term.weight = term.weight * first > 0 ? 1 : -1;
-  return form;
-}
-
-inline std::vector<Form> distinct(const std::vector<Form>& forms, Form (*tidy)(Form)) {
-  std::set<std::vector<std::pair<Index, double>>> seen;
-  std::vector<Form> kept;
-  for (const Form& form : forms) {
-    Form own = tidy(form);
-    std::vector<std::pair<Index, double>> terms;
-    for (const Term& term : own) terms.emplace_back(term.column, term.weight);
-    if (seen.insert(std::move(terms)).second) kept.push_back(std::move(own));
-  }
-  return kept;
-}
 
 class Coordinates {
  public:
@@ -49,7 +20,8 @@ class Coordinates {
         mover_(mover),
         random_(random),
         fast_ratio_(thresholds.fast_ratio),
-        is_covered_(map.width) {
+        is_covered_(map.width),
+        span_(map.width) {
     if (const Graph* graph = mover.engine().process().graph()) {
       add_parts(*graph, thresholds);
       return;
@@ -78,10 +50,10 @@ class Coordinates {
     for (const Term& term : moving) read.push_back({{term.column, 1}});
     read.insert(read.begin(), losables.begin(), losables.end());
     for (Form& form : distinct(read, in_whole_numbers)) {
-      if (!is_spanned(form)) others.push_back(std::move(form));
+      if (!span_.holds(form)) others.push_back(std::move(form));
     }
     for (std::size_t i = 0; i < moving.size() && rest.size() < kFew; ++i) {
-      if (!is_spanned({moving[i]})) extend_span(rest.emplace_back(Form{moving[i]}));
+      if (!span_.holds({moving[i]})) span_.extend(rest.emplace_back(Form{moving[i]}));
     }
     if (rest.size() == kFew) rest.clear();
   }
@@ -147,7 +119,7 @@ class Coordinates {
   }
 
   void offer(const Form& form) {
-    if (!is_spanned(form)) add(form);
+    if (!span_.holds(form)) add(form);
   }
 
   // A count that turns over far faster than every coordinate is averaged out within a leg. As a
@@ -179,40 +151,7 @@ class Coordinates {
     combinations_ *= values;
     grid.add(Reading::level, {form});
     for (const Term& term : form) is_covered_[term.column] = true;
-    extend_span(form);
-  }
-
-  void extend_span(const Form& form) {
-    std::vector<double> left = remainder_of(form);
-    const double length =
-        std::sqrt(std::inner_product(left.begin(), left.end(), left.begin(), 0.0));
-    if (length < kRounding) return;
-    for (double& weight : left) weight /= length;
-    basis_.push_back(std::move(left));
-  }
-
-  static constexpr double kRounding = 1e-6;
-
-  // What is left of a form beside the sums of the coordinates.
-  std::vector<double> remainder_of(const Form& form) const {
-    std::vector<double> left(map_.width);
-    for (const Term& term : form) left[term.column] = term.weight;
-    for (const std::vector<double>& unit : basis_) {
-      const double part = std::inner_product(left.begin(), left.end(), unit.begin(), 0.0);
-      for (std::size_t i = 0; i < left.size(); ++i) left[i] -= part * unit[i];
-    }
-    return left;
-  }
-
-  bool is_spanned(const Form& form) const {
-    double left = 0;
-    for (const Term& term : form) left += term.weight * term.weight;
-    for (const std::vector<double>& unit : basis_) {
-      double part = 0;
-      for (const Term& term : form) part += term.weight * unit[term.column];
-      left -= part * part;
-    }
-    return left < kRounding;
+    span_.extend(form);
   }
 
   Form uncovered(Form form) const {
@@ -324,8 +263,8 @@ class Coordinates {
   Mover& mover_;
   Random& random_;
   double fast_ratio_;
-  std::vector<bool> is_covered_;            // by column: is it in some coordinate?
-  std::vector<std::vector<double>> basis_;  // orthonormal, of the coordinates' span
+  std::vector<bool> is_covered_;  // by column: is it in some coordinate?
+  Span span_;
   double combinations_ = 1;
 };
 

@@ -1,5 +1,5 @@
-# A birth-death process whose individuals are divided among groups that mix evenly. Its total follows
-# the small model exactly, but its states are too many to list.
+# A birth-death process whose individuals are divided among groups that mix evenly. Its total
+# follows the small model exactly, but its states are too many to list.
 split_model <- function(birth, death, groups) {
   own <- paste0("X", seq_len(groups))
   total <- paste(own, collapse = " + ")
@@ -12,9 +12,13 @@ split_model <- function(birth, death, groups) {
   )
 }
 
-split_start <- function(groups, each = 4) rlang::set_names(rep(each, groups), paste0("X", seq_len(groups)))
+split_start <- function(groups, each = 4) {
+  rlang::set_names(rep(each, groups), paste0("X", seq_len(groups)))
+}
 
-split_sis <- function(size, groups) split_model(sprintf("2 * X * max(0, 1 - X / %d)", size), "1", groups)
+split_sis <- function(size, groups) {
+  split_model(sprintf("2 * X * max(0, 1 - X / %d)", size), "1", groups)
+}
 
 # Small models then stand for large ones: none is listed, and no count has a cell of its own.
 local_wide_cells <- function(frame = parent.frame()) {

@@ -32,10 +32,28 @@ random_chain_case <- function() {
   if (time == "discrete") rates <- rates / (1.25 * max(rowSums(rates)))
   at <- which(rates > 0, arr.ind = TRUE)
   moves <- data.frame(from = at[, 1], to = at[, 2], rate = rates[at])
-  if (time == "discrete") moves <- rbind(moves, data.frame(from = 1:count, to = 1:count, rate = 1 - rowSums(rates)))
-  if (time == "discrete") names(moves)[3] <- "prob"
+  if (time == "discrete") {
+    moves <- rbind(moves, data.frame(from = 1:count, to = 1:count, rate = 1 - rowSums(rates)))
+    names(moves)[3] <- "prob"
+  }
   list(model = model_matrix(moves, time), start = "1")
 }
+
+# A smooth step in `name`, of a height and at a place within these ranges.
+random_rise <- function(name, heights, places) {
+  sprintf(
+    "%2$s * %1$s^4 / (%3$s^4 + %1$s^4)", name, within_range(heights[1], heights[2]),
+    round(within_range(places[1], places[2]))
+  )
+}
+
+random_start <- function(names, sizes, parts) {
+  start <- vapply(sizes, function(size) sample(c(0, 1, size %/% parts), 1), 0)
+  stats::setNames(replace(start, 1, max(1, start[1])), names)
+}
+
+# A coupling that is either felt or all but absent.
+random_link <- function() one_of(within_orders(-1.5, 0), within_orders(-9, -2))
 
 # The birth rate of one species: below its death rate, with one well, or with a second further up.
 random_growth <- function(name, size) {
@@ -44,7 +62,7 @@ random_growth <- function(name, size) {
   one_of(
     sprintf("%s * %s * %s", rate, name, room),
     sprintf("%s * %s * %s", rate, name, room),
-    sprintf("%1$s * %2$s * (%3$s + %4$s * %1$s^4 / (%5$s^4 + %1$s^4))", name, room, rate, within_range(2, 8), round(size * within_range(0.2, 0.5)))
+    sprintf("%s * %s * (%s + %s)", name, room, rate, random_rise(name, c(2, 8), size * c(0.2, 0.5)))
   )
 }
 
@@ -56,8 +74,11 @@ random_reactions_case <- function() {
   deaths <- vapply(names, function(name) {
     rival <- sample(names, 1)
     paste0(
-      name, if (rival != name && by_chance(0.5)) sprintf(" * (1 + %s / %d)", rival, sample(10:60, 1)),
-      if (has_switch && by_chance(0.8)) sprintf(" * (1 + %s * W)", one_of(within_range(0.2, 3), -within_range(0.1, 0.6)))
+      name,
+      if (rival != name && by_chance(0.5)) sprintf(" * (1 + %s / %d)", rival, sample(10:60, 1)),
+      if (has_switch && by_chance(0.8)) {
+        sprintf(" * (1 + %s * W)", one_of(within_range(0.2, 3), -within_range(0.1, 0.6)))
+      }
     )
   }, "")
   pairs <- expand.grid(from = seq_along(names), to = seq_along(names))
@@ -68,23 +89,27 @@ random_reactions_case <- function() {
     sprintf("%s -> %s * %s -> @", names, speeds, deaths),
     vapply(seq_len(nrow(pairs)), function(i) {
       with(pairs[i, ], sprintf(
-        "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s", names[from], one_of(within_orders(-1.5, 0), within_orders(-9, -2)), names[to], sizes[to]
+        "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s",
+        names[from], random_link(), names[to], sizes[to]
       ))
     }, ""),
-    if (has_switch) {
-      c(sprintf("@ -> %s * (W == 0) -> W", within_orders(-9, 0)), if (by_chance(0.8)) sprintf("W -> %s * W -> @", within_orders(-6, 0.5)))
-    },
+    if (has_switch) sprintf("@ -> %s * (W == 0) -> W", within_orders(-9, 0)),
+    if (has_switch && by_chance(0.8)) sprintf("W -> %s * W -> @", within_orders(-6, 0.5)),
     switch(c(exit, "none")[1],
-      side = sprintf("@ -> %s * %s -> Dead", within_orders(-10, -3), sample(c(names, if (has_switch) "W"), 1)),
-      threshold = sprintf("@ -> %s * (A >= %d) -> Dead", within_orders(-3, 1), round(sizes[1] * within_range(0.6, 0.95)))
+      side = sprintf(
+        "@ -> %s * %s -> Dead", within_orders(-10, -3), sample(c(names, if (has_switch) "W"), 1)
+      ),
+      threshold = sprintf(
+        "@ -> %s * (A >= %d) -> Dead", within_orders(-3, 1),
+        round(sizes[1] * within_range(0.6, 0.95))
+      )
     )
   )
   lost <- one_of(paste(names, collapse = " + "), paste(names, collapse = " + "), "A")
   absorbed <- if (!is.null(exit) || has_switch || by_chance(0.5)) {
     stats::as.formula(paste("~", lost, "== 0", if (!is.null(exit)) "| Dead == 1"))
   }
-  start <- stats::setNames(vapply(sizes, function(size) one_of(0, 1, size %/% 5, size %/% 2), 0), names)
-  start[1] <- max(1, start[1])
+  start <- random_start(names, sizes, c(5, 2))
   list(
     model = model_reactions(reactions, absorbed = absorbed),
     start = c(start, if (has_switch) c(W = 0), if (!is.null(exit)) c(Dead = 0))
@@ -99,33 +124,39 @@ random_updates_case <- function() {
   pressure <- vapply(seq_along(names), function(i) {
     own <- one_of(
       names[i], names[i],
-      sprintf("%1$s * (1 + %2$s * %1$s^4 / (%3$s^4 + %1$s^4))", names[i], within_range(1, 3), round(sizes[i] * within_range(0.3, 0.6)))
+      sprintf("%s * (1 + %s)", names[i], random_rise(names[i], c(1, 3), sizes[i] * c(0.3, 0.6)))
     )
     other <- if (length(names) > 1 && by_chance(0.7)) {
-      sprintf(" + %s * %s", one_of(within_orders(-1.5, 0), within_orders(-9, -2)), names[-i])
+      sprintf(" + %s * %s", random_link(), names[-i])
     }
     factor <- switch(regime,
       none = "",
-      switch = sprintf(" * ifelse(W == 1, %s, 1)", one_of(within_range(0.2, 0.8), within_range(1.1, 1.6))),
+      switch = sprintf(
+        " * ifelse(W == 1, %s, 1)", one_of(within_range(0.2, 0.8), within_range(1.1, 1.6))
+      ),
       seasons = " * seasons[W + 1]"
     )
-    sprintf("(%s * %s%s)%s", one_of(within_range(0.5, 0.95), within_range(1.1, 2.2), within_range(1.1, 2.2)), own, c(other, "")[1], factor)
+    growth <- if (by_chance(1 / 3)) within_range(0.5, 0.95) else within_range(1.1, 2.2)
+    sprintf("(%s * %s%s)%s", growth, own, c(other, "")[1], factor)
   }, "")
   has_exit <- by_chance(0.25)
   updates <- c(
     sprintf("next%s ~ 1 - exp(-%s / %d)", names, pressure, sizes),
     sprintf("%1$s ~ rbinom(%2$d, next%1$s)", names, sizes),
     switch(regime,
-      switch = sprintf("W ~ rbinom(1, ifelse(W == 1, %s, %s))", 1 - within_orders(-5, -0.3), within_orders(-9, -1)),
+      switch = sprintf(
+        "W ~ rbinom(1, ifelse(W == 1, %s, %s))", 1 - within_orders(-5, -0.3), within_orders(-9, -1)
+      ),
       seasons = sprintf("W ~ (W + 1) %%%% %d", length(seasons))
     ),
     if (has_exit) sprintf("Dead ~ rbinom(1, %s * A)", within_orders(-11, -4))
   )
   absorbed <- paste("~", paste(names, collapse = " + "), "== 0", if (has_exit) "| Dead == 1")
-  start <- stats::setNames(vapply(sizes, function(size) one_of(0, 1, size %/% 2), 0), names)
-  start[1] <- max(1, start[1])
+  start <- random_start(names, sizes, 2)
   list(
-    model = model_discrete(lapply(updates, stats::as.formula), list(seasons = seasons), stats::as.formula(absorbed)),
+    model = model_discrete(
+      lapply(updates, stats::as.formula), list(seasons = seasons), stats::as.formula(absorbed)
+    ),
     start = c(start, if (regime != "none") c(W = 0), if (has_exit) c(Dead = 0))
   )
 }
@@ -141,7 +172,10 @@ random_network_case <- function() {
   chances <- ifelse(is_within, density[group[pairs[, 1]]], one_of(0, 0.02, 0.05))
   edges <- pairs[is_next | stats::runif(nrow(pairs)) < chances, , drop = FALSE]
   nodes <- sort(unique(c(edges)))
-  list(model = model_network(edges, within_orders(-0.8, 0.7), 1), start = as.character(one_of(nodes[1], nodes)))
+  list(
+    model = model_network(edges, within_orders(-0.8, 0.7), 1),
+    start = as.character(one_of(nodes[1], nodes))
+  )
 }
 
 case_generators <- list(

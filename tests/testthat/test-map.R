@@ -30,10 +30,43 @@ test_that("a well beyond the first states of a listing is found", {
   expect_estimate(qsd_mean(fit, ~X), 2004, slack = 0.5)
 })
 
+test_that("a deep well's states are listed once a survey has shown which matter", {
+  # Whatever B does, A is an SIS epidemic. The states nearest the start hold no way out.
+  model <- model_reactions(
+    c("@ -> 2 * A * (1 - A / 150) -> A", "A -> A -> @", "@ -> 2 * A -> B", "B -> B -> @"),
+    absorbed = ~ A == 0
+  )
+  withr::local_options(qsdsmc.thresholds = list(listed_states = 1000, mapped_listing = 3))
+  fit <- expect_mapped(model, c(A = 75, B = 150), model_sis(150, 2, 1), 75, ~ B / 2, ~I)
+  expect_true(fit$map$is_listed)
+  expect_gt(nrow(as.data.frame(fit)), 20000)
+})
+
+test_that("scouts that all come to one far well make one team", {
+  withr::local_options(qsdsmc.thresholds = list(listed_states = 100, mapped_listing = 1e-9))
+  model <- model_reactions(c(
+    "N <- A + B", "births <- (1.3 * A + 0.8 * B) * (2 + 9 * N^6 / (44^6 + N^6))",
+    "@ -> 0.4 * births -> A", "A -> 0.8 * A * (1 + N / 10) -> @",
+    "@ -> 0.6 * births -> B", "B -> 1.2 * B * (1 + N / 10) -> @"
+  ))
+  expect_false(expect_mapped(model, c(A = 5, B = 5), formula = ~A)$map$is_listed)
+})
+
+test_that("a sharp peak leaves no bias", {
+  local_wide_cells()
+  model <- model_reactions(c("@ -> 7 * X * max(0, 1 - X / 16) -> X", "X -> X -> @"))
+  truth <- decay_rate(qsd_exact(model, 12))$log_estimate
+  errors <- vapply(1:8, function(seed) {
+    decay_rate(qsd_smc(model, 12, seed = seed))$log_estimate - truth
+  }, 0)
+  expect_lt(abs(mean(errors)), 4 * 0.05 / sqrt(8))
+})
+
 test_that("a slow class is found through a rare mutation, and among rivals", {
   local_wide_cells()
   tumour <- model_reactions(c(
-    "S -> 0.5 * S -> 2 * S", "S -> S -> @", "S -> 1e-8 * S -> R", "R -> 0.8 * R -> 2 * R", "R -> R -> @"
+    "S -> 0.5 * S -> 2 * S", "S -> S -> @", "S -> 1e-8 * S -> R",
+    "R -> 0.8 * R -> 2 * R", "R -> R -> @"
   ))
   fit <- expect_silent(qsd_smc(tumour, c(S = 20, R = 0), seed = 1))
   expect_estimate(decay_rate(fit), 0.2, sharp = 0.05, slack = 0.002)
@@ -47,7 +80,9 @@ test_that("a slow class is found through a rare mutation, and among rivals", {
 
 test_that("side exits are found where `absorbed` is only a flag", {
   local_wide_cells()
-  flagged <- function(...) model_reactions(c("@ -> 12 -> X", "X -> X -> @", ...), absorbed = ~ Dead == 1)
+  flagged <- function(...) {
+    model_reactions(c("@ -> 12 -> X", "X -> X -> @", ...), absorbed = ~ Dead == 1)
+  }
   fault <- flagged("@ -> 1e-9 * X -> Dead", "@ -> 1e-8 * X * (F == 0) -> F", "@ -> F -> Dead")
   expect_mapped(fault, c(X = 12, F = 0, Dead = 0), formula = ~X)
   expect_mapped(flagged("@ -> 1e-14 + (X >= 36) -> Dead"), c(X = 12, Dead = 0))
@@ -55,16 +90,19 @@ test_that("side exits are found where `absorbed` is only a flag", {
 
 test_that("leaps and rare draws are found in discrete time", {
   local_wide_cells()
-  expect_mapped(model_discrete(I ~ rbinom(60 - I, 1 - 0.96^I), absorbed = ~ I == 0), 20, formula = ~I)
-  expect_mapped(model_discrete(X ~ rnbinom(size = 3 * X, mu = X * exp(0.6 - X / 40)), absorbed = ~ X == 0), 20)
+  chain <- model_discrete(I ~ rbinom(60 - I, 1 - 0.96^I), absorbed = ~ I == 0)
+  expect_mapped(chain, 20, formula = ~I)
+  clumped <- X ~ rnbinom(size = 3 * X, mu = X * exp(0.6 - X / 40))
+  expect_mapped(model_discrete(clumped, absorbed = ~ X == 0), 20)
   bad_years <- model_discrete(list(
-    bad ~ rbinom(1, ifelse(bad == 1, 0.8, 1e-7)), X ~ rbinom(60, 1 - exp(-ifelse(bad == 1, 0.4, 2) * X / 60))
+    bad ~ rbinom(1, ifelse(bad == 1, 0.8, 1e-7)),
+    X ~ rbinom(60, 1 - exp(-ifelse(bad == 1, 0.4, 2) * X / 60))
   ), absorbed = ~ X == 0)
   expect_mapped(bad_years, c(X = 40, bad = 0), formula = ~X)
 })
 
 test_that("a network's communities get coordinates of their own", {
-  withr::local_options(qsdsmc.thresholds = list(listed_states = 100))
+  withr::local_options(qsdsmc.thresholds = list(listed_states = 100, mapped_listing = 1e-9))
   cliques <- rbind(t(utils::combn(5, 2)), t(utils::combn(6:13, 2)), c(5, 6))
   fit <- expect_mapped(model_network(cliques, 0.5, 1), 1:5, formula = ~infected)
   expect_length(fit$map$axes, 2)
@@ -74,12 +112,15 @@ test_that("a network's communities get coordinates of their own", {
 
 test_that("a slow quantity that no coordinate tells is found by scouts", {
   # Either type excludes the other while it is common, and the second lasts longer.
-  rates <- "@ -> (%s * %2$s + 0.02 * %3$s) * max(0, 1 - (%2$s + %3$s) / 40) * (%2$s / (%2$s + %3$s))^2 + 0.01 * %3$s * (%2$s + %3$s < 40) -> %2$s"
   model <- model_reactions(
-    c(sprintf(sub("%s", "%1$s", rates), c(2.2, 3), c("A", "B"), c("B", "A")), "A -> A -> @", "B -> B -> @"),
+    c(
+      "N <- A + B", "room <- max(0, 1 - N / 40)", "A -> A -> @", "B -> B -> @",
+      "@ -> (2.2 * A + 0.02 * B) * room * (A / N)^2 + 0.01 * B * (N < 40) -> A",
+      "@ -> (3 * B + 0.02 * A) * room * (B / N)^2 + 0.01 * A * (N < 40) -> B"
+    ),
     absorbed = ~ A + B == 0
   )
-  withr::local_options(qsdsmc.thresholds = list(listed_states = 10))
+  withr::local_options(qsdsmc.thresholds = list(listed_states = 10, mapped_listing = 1e-9))
   expect_mapped(model, c(A = 20, B = 0), formula = ~B)
 })
 
@@ -96,7 +137,8 @@ test_that("a law that cycles is given by phase", {
       fit <- expect_mapped(case[[1]], case[[2]], formula = ~X)
       pooled <- qsd_pool(fit, qsd_smc(case[[1]], case[[2]], seed = 2))
       for (found in lapply(list(fit, pooled), as.data.frame, by_phase = TRUE)) {
-        expect_equal(c(tapply(found$prob, found$phase, sum)), c(tapply(exact$prob, exact$phase, sum)))
+        totals <- function(table) c(tapply(table$prob, table$phase, sum))
+        expect_equal(totals(found), totals(exact))
         means <- function(table) tapply(table$prob * table$X, table$phase, sum)
         expect_equal(means(found), means(exact), tolerance = 0.02)
       }
@@ -113,7 +155,8 @@ test_that("a function's moves are counted", {
 test_that("classes that the run cannot tell apart are reported", {
   local_wide_cells()
   twins <- model_reactions(c(
-    "@ -> 2 * A * (20 - A - B) / 20 -> A", "A -> A -> @", "@ -> 2 * B * (20 - A - B) / 20 -> B", "B -> B -> @"
+    "@ -> 2 * A * (20 - A - B) / 20 -> A", "A -> A -> @",
+    "@ -> 2 * B * (20 - A - B) / 20 -> B", "B -> B -> @"
   ))
   expect_warning(qsd_smc(twins, c(A = 5, B = 5), seed = 1), class = "qsdsmc_warning_tied_classes")
 })
@@ -125,7 +168,7 @@ test_that("a run on a map repeats, continues and pools like any other", {
   expect_equal(sum(fit$map$cells$particles), 500)
   settings <- fit$settings
   rerun <- function(t_end) {
-    run(t_end = t_end, burn_in = settings$burn_in, sample_every = settings$sample_every, regions = settings$regions)
+    do.call(run, c(settings[c("burn_in", "sample_every", "regions")], t_end = t_end))
   }
   expect_identical(decay_rate(rerun(settings$t_end)), decay_rate(fit))
   longer <- qsd_continue(fit, 2.3 * settings$t_end)
