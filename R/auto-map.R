@@ -93,8 +93,7 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   needs <- review_map(fit, waits_left > 0)
   wanted <- needs$particles * needs$sweeps
   if (wanted == 1) {
-    is_unsettled <- !found$facts$is_steady && is.null(fit$findings$rate_unknown)
-    return(done(job, fit, found$is_cut || is_unsettled))
+    return(done(job, fit, found$is_cut))
   }
   # A longer run keeps its work. A new one needs a survey, which takes about half as much again.
   affordable <- work_left(job) / work_of(fit, job)

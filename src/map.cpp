@@ -149,7 +149,8 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       Named("particles") = static_cast<double>(particles), Named("shared") = effort.particles,
       Named("step") = sweep_time(chart, *mover, start), Named("samples") = size.samples,
       Named("burn_in_samples") = size.burn_in_samples,
-      Named("sweeps_per_sample") = size.sweeps_per_sample, Named("is_cut") = size.is_cut);
+      Named("sweeps_per_sample") = size.sweeps_per_sample,
+      Named("is_cut") = size.is_cut || found.is_cut);
 }
 
 }  // namespace

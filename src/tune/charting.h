@@ -161,7 +161,7 @@ class Charting {
         Lister(process_, most_cost / kStateCost, most_cost, mover_.work, monitor_)
             .run_around(*territory, tolerance);
     if (!listing) return std::nullopt;
-    found_ = found;
+    found_.reach = found.reach;
     found_.is_steady = true;
     found_.log_rate = listing->log_rate;
     return listing;

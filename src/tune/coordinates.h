@@ -123,23 +123,53 @@ class Coordinates {
   }
 
   // A count that turns over far faster than every coordinate is averaged out within a leg. As a
-  // coordinate, it would make the legs too short for the others to move.
+  // coordinate, it would make the legs too short for the others to move. But no average shows what
+  // happens only at its rare values.
   void offer_unless_fast(const Form& form) {
+    if (mover_.shares_clock() || grid.axes.empty()) return offer(form);
     Map trial = map_;
     trial.grid = grid;
     trial.grid.add(Reading::level, {form});
+    mover_.prepare(trial, random_);
+    const std::vector<Motion> motions = mover_.motions(trial, {map_.state(0), 1}, random_);
+    const std::vector<double> at = trial.grid.coordinates(map_.state(0));
     double fastest = 0;
     double own = 0;
-    if (!mover_.shares_clock()) {
-      mover_.prepare(trial, random_);
-      const std::vector<Motion> motions = mover_.motions(trial, {map_.state(0), 1}, random_);
-      const std::vector<double> at = trial.grid.coordinates(map_.state(0));
-      for (std::size_t k = 0; k < at.size(); ++k) {
-        fastest = std::max(fastest, own);
-        own = motions[k].variance / std::max(1.0, std::abs(at[k]));
+    for (std::size_t k = 0; k < at.size(); ++k) {
+      fastest = std::max(fastest, own);
+      own = motions[k].variance / std::max(1.0, std::abs(at[k]));
+    }
+    // Flags stand still for so long that they take no harm.
+    const bool has_counts = combinations_ > std::exp2(static_cast<double>(grid.axes.size()));
+    if (!has_counts || fastest == 0 || own < fast_ratio_ * fastest || is_trigger(form, trial))
+      offer(form);
+  }
+
+  // Whether another of the trial's coordinates moves far faster when the form is very low or high.
+  bool is_trigger(const Form& form, const Map& trial) {
+    constexpr double kFarFactor = 4;
+    constexpr double kFarMargin = 40;
+    // More than any rate that is in proportion to the count would gain.
+    constexpr double kSurge = 100;
+    const auto motions_at = [&](double factor, double margin) {
+      std::vector<Count> state(map_.state(0), map_.state(1));
+      for (const Term& term : form) {
+        const double usual = std::max(1, state[term.column]);
+        state[term.column] = static_cast<Count>(std::min(1e9, factor * usual + margin));
+      }
+      try {
+        return mover_.motions(trial, {state.data(), 1}, random_);
+      } catch (const Failure&) {
+        return std::vector<Motion>(trial.grid.axes.size());
+      }
+    };
+    const std::vector<Motion> usual = motions_at(1, 0);
+    for (const std::vector<Motion>& far : {motions_at(0, 0), motions_at(kFarFactor, kFarMargin)}) {
+      for (std::size_t k = 0; k < grid.axes.size(); ++k) {
+        if (far[k].variance > kSurge * usual[k].variance) return true;
       }
     }
-    if (fastest == 0 || own < fast_ratio_ * fastest) offer(form);
+    return false;
   }
 
   void add(const Form& form) {

@@ -24,6 +24,7 @@ struct Findings {
   double scouted_at = kNaN;  // the log rate when the scouts were last sent
   bool is_closed = false;    // the search found nothing more to open
   bool is_steady = false;
+  bool is_cut = false;       // by the budget
   std::vector<Form> hidden;  // slow forms for which the grid had no room
   std::vector<std::pair<double, double>> reach;
 

@@ -84,6 +84,7 @@ class Survey {
       // The last bins are laid when the search is over, and a round is then run on them.
       lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news), !is_closed,
               found.is_steady);
+      found.is_cut = is_last && !found.is_steady && !round.is_hopeless;
       if (is_last || round.is_hopeless) return;
       if (!found.is_steady && (was_closed || round.was_spreading))
         found.sweeps = std::ceil(found.sweeps * kLengthening);

@@ -86,6 +86,15 @@ test_that("side exits are found where `absorbed` is only a flag", {
   fault <- flagged("@ -> 1e-9 * X -> Dead", "@ -> 1e-8 * X * (F == 0) -> F", "@ -> F -> Dead")
   expect_mapped(fault, c(X = 12, F = 0, Dead = 0), formula = ~X)
   expect_mapped(flagged("@ -> 1e-14 + (X >= 36) -> Dead"), c(X = 12, Dead = 0))
+  # The count that opens the exit is far faster than the other coordinate.
+  fast <- model_reactions(
+    c(
+      "@ -> 600 -> X", "X -> 100 * X -> @", "@ -> X >= 22 -> Dead",
+      "@ -> 4 * N * max(0, 1 - N / 30) -> N", "N -> N -> @"
+    ),
+    absorbed = ~ N == 0 | Dead == 1
+  )
+  expect_mapped(fast, c(X = 6, Dead = 0, N = 20))
 })
 
 test_that("leaps and rare draws are found in discrete time", {
