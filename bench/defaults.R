@@ -87,13 +87,14 @@ random <- function() {
 
 thresholds <- function() {
   usual <- qsdsmc:::core_thresholds()
+  slowest_first <- rev(hard_models)
   show_head("Threshold", "Value", "Not right when halved", "Not right when doubled")
   for (name in setdiff(names(usual), "narrowest_bin")) {
     show_row(name, figure(usual[[name]]), vapply(c(0.5, 2), function(factor) {
       withr::local_options(qsdsmc.thresholds = as.list(factor * usual[name]))
-      runs <- over(hard_models, function(case) score(case, seed = 1))
+      runs <- over(slowest_first, function(case) score(case, seed = 1))
       faults <- trimws(paste(percent(runs$error), runs$causes))
-      notes <- sprintf("%s (%s)", names(hard_models), faults)
+      notes <- sprintf("%s (%s)", names(slowest_first), faults)
       paste(notes[!is_right(runs)], collapse = "; ")
     }, ""))
   }
