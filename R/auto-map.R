@@ -109,10 +109,9 @@ after_mapped_run <- function(job, fit, found, waits_left) {
   share <- min(1, log(affordable) / log(wanted))
   room <- if (job$particles_are_free) max(1, job$most_particles / found$particles) else 1
   more <- min(needs$particles^share, room)
-  sweeps <- (fit$settings$t_end - fit$settings$burn_in) / fit$settings$regions$step
   effort <- list(
     particles = found$shared + (more - 1) * found$particles,
-    sweeps = ceiling(sweeps * wanted^share / more)
+    sweeps = ceiling(kept_sweeps(fit$settings) * wanted^share / more)
   )
   ask_for_survey(job, effort, map = found$map, function(job, newer) {
     if (is.null(newer)) adopt_saved_run(job) else ask_for_mapped_run(job, newer, waits_left, fit)

@@ -58,9 +58,16 @@ reviewed_columns <- function(fit) {
 #' @noRd
 review_map <- function(fit, may_wait = FALSE) {
   regions <- fit$settings$regions
-  goal <- list(precision = regions$precision, thresholds = regions$thresholds, may_wait = may_wait)
+  goal <- list(
+    precision = regions$precision, thresholds = regions$thresholds, may_wait = may_wait,
+    sweeps = fit$settings$replicates * kept_sweeps(fit$settings)
+  )
   columns <- lapply(unname(as.list(fit$distribution[reviewed_columns(fit)])), as.double)
   check_core(core_review(fit, columns, goal))
+}
+
+kept_sweeps <- function(settings) {
+  (settings$t_end - settings$burn_in + settings$sample_every) / settings$regions$step
 }
 
 map_findings <- function(fit) {

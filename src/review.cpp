@@ -55,7 +55,8 @@ tune::Evidence read_evidence(const Field& fit, const Field& columns) {
                      kInfinity,
                      map["coarseness"].number(kNonNegative),
                      map["hidden"].size() > 0,
-                     map["is_closed"].flag()};
+                     map["is_closed"].flag(),
+                     estimate::mean_of(verdict("rungs"))};
   const std::vector<double> edges = verdict("edge_error");
   const std::vector<double> fluxes = verdict("log_flux");
   const std::vector<double> leads = verdict("log_lead");
@@ -95,7 +96,8 @@ SEXP core_map_rate(SEXP fit) {
 }
 
 // A list: the facts of each of the `doubts`, and the factors by which a next run needs more
-// `particles` and `sweeps`. `goal` has the `precision`, any `thresholds`, and a flag `may_wait`.
+// `particles` and `sweeps`. `goal` has the `precision`, any `thresholds`, a flag `may_wait`, and
+// the `sweeps` that the run kept.
 // [[Rcpp::export(rng = false)]]
 SEXP core_review(SEXP fit, SEXP columns, SEXP goal) {
   namespace adapter = qsd::adapter;
@@ -113,7 +115,9 @@ SEXP core_review(SEXP fit, SEXP columns, SEXP goal) {
           Rcpp::List::create(Named("cause") = doubt.cause, Named("column") = doubt.column + 1,
                              Named("value") = doubt.value, Named("out_of") = doubt.out_of));
     }
-    const tune::Needs needs = tune::needs_of(run, precision, wanted["may_wait"].flag(), thresholds);
+    const tune::Needs needs =
+        tune::needs_of(run, precision, wanted["may_wait"].flag(),
+                       wanted["sweeps"].number(adapter::kNonNegative), thresholds);
     return Rcpp::List::create(Named("doubts") = doubts, Named("particles") = needs.particles,
                               Named("sweeps") = needs.sweeps, Named("can_go_on") = needs.can_go_on);
   });

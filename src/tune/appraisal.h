@@ -89,6 +89,8 @@ class Appraisal {
   // absorbed if the states past the edge were like those before it.
   double edge_flow = 0;
   double edge_error = 0;
+  // About how many cells a path crosses on its way out.
+  double rungs = 0;
   // Whether some other class may prove slower once its own edge is further out.
   bool has_open_rival = false;
 
@@ -147,6 +149,7 @@ class Appraisal {
                           (escapes.empty() ? Wide(1) : escapes[i]) / spectrum_.decays[c].lost;
       Worth& worth = worths[classes.member(c, i)];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
+      if (worth.team == 0) rungs += std::min(Wide(1), passes).value();
       if (!exits.empty()) exit_chances_[classes.member(c, i)] = exits[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }

@@ -103,7 +103,7 @@ class ListedObserver final : public Observer {
     log_.finish(swarm, report);
     report["trace"] = trace_.table();
     report["batches"] = {{"log_rate_change", std::vector{0.0}}};
-    report["verdict"] = Verdict{law_.log_rate, law_.error, law_.log_rate, kInfinity}.table();
+    report["verdict"] = Verdict{law_.log_rate, law_.error, law_.log_rate, kInfinity, 0}.table();
     report["atlas"] = law_.atlas(swarm.population.width).table();
     report["work"] = {{"overhead", std::vector{0.0}}};
   }

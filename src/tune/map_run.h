@@ -88,7 +88,7 @@ class MapObserver final : public Observer {
     report["batches"] = {{"log_rate_change", answer.log_rate_changes}};
     const double log_flux = (sums_[kKeptExit].value / sums_[kKeptTime].value).log();
     report["verdict"] = Verdict{answer.log_rate, answer.appraisal.edge_error, log_rate_of(log_flux),
-                                answer.log_lead()}
+                                answer.log_lead(), answer.appraisal.rungs}
                             .table();
     report["atlas"] = atlas_of(solution).table();
     const double solving = answer.cost + 2 * solution.cost();

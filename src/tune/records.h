@@ -84,13 +84,15 @@ struct Verdict {
     return {{"log_rate", std::vector{log_rate}},
             {"edge_error", std::vector{edge_error}},
             {"log_flux", std::vector{log_flux}},
-            {"log_lead", std::vector{log_lead}}};
+            {"log_lead", std::vector{log_lead}},
+            {"rungs", std::vector{rungs}}};
   }
 
   double log_rate;
   double edge_error;
   double log_flux;  // the rate by the particles' own weights
   double log_lead;  // see Reweighting
+  double rungs;     // see Appraisal
 };
 
 }  // namespace qsd::tune

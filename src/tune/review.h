@@ -47,6 +47,7 @@ struct Evidence {
   double coarseness;
   bool has_hidden;
   bool is_closed;
+  double rungs;
 };
 
 struct Doubt {
@@ -101,7 +102,7 @@ inline double whole_batches(double samples) {
   return size * std::ceil(samples / size);
 }
 
-inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
+inline Needs needs_of(const Evidence& run, double precision, bool may_wait, double sweeps,
                       const Thresholds& thresholds) {
   // A run is repeated on weaker evidence than it takes to warn, so that a chosen one is silent.
   constexpr estimate::DriftLevel kLevel{1e-3, 5};
@@ -123,6 +124,11 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait,
       may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall;
   double factor = is_short ? kLeastFactor : 1;
   if (!(shortfall <= 1)) factor = std::fmax(factor, kMargin * shortfall);
+  // Noise that outlasts a brief run does not show in its error, which can then be as many times too
+  // small as the run is too brief.
+  const double brevity = thresholds.sweeps_per_rung * run.rungs / sweeps;
+  if (brevity > kMargin && 2 * shortfall * brevity * brevity > 1)
+    factor = std::max(factor, std::min(brevity, kMostLengthening));
   Needs needs;
   bool is_unsound = false;
   for (const Doubt& doubt : doubts_of(run, precision, kLevel, thresholds)) {

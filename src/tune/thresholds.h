@@ -51,6 +51,8 @@ struct Thresholds {
   double first_particles = 2000;
   // Enough sweeps for the law within a cell to settle, unless a slow quantity asks for more.
   double first_sweeps = 32;
+  // A path takes some sweeps for each cell on its way out, and a run must see a few go all the way.
+  double sweeps_per_rung = 12;
   // Surveying ends when two rounds agree on the log of the rate to within this.
   double steady_change = 0.3;
   // The particles' own flux and the map's answer must agree to within this, in the logarithm.
@@ -62,7 +64,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 24> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 25> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -83,6 +85,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 2
     {"least_quota", &Thresholds::least_quota},
     {"first_particles", &Thresholds::first_particles},
     {"first_sweeps", &Thresholds::first_sweeps},
+    {"sweeps_per_rung", &Thresholds::sweeps_per_rung},
     {"steady_change", &Thresholds::steady_change},
     {"most_mismatch", &Thresholds::most_mismatch},
     {"steepest_cell", &Thresholds::steepest_cell},
