@@ -83,9 +83,12 @@ class Layout {
     Wide total;
     for (const Pool& pool : pools) total += pool.relevance;
     constexpr double kSlightDue = 0.01;
+    // Noisy rates make chance traps, which must not come near to outlasting the real one.
+    constexpr double kDeep = 1e5;
     const auto least_of = [&](const Pool& pool) {
       const bool is_slight = (pool.relevance / total).value() * room.particles < kSlightDue;
-      return is_for_run && is_slight ? std::min(1.0, least) : least;
+      const bool is_deep = map.teams[pool.team].loss * Wide(kDeep) < Wide(pool.turnover);
+      return is_for_run && is_slight && is_deep ? std::min(1.0, least) : least;
     };
     double spare = room.particles + (room.is_fixed ? 0 : least * cells);
     for (const Pool& pool : pools) spare -= least_of(pool);
@@ -106,6 +109,7 @@ class Layout {
     Index team = kNone;
     double claim = 0;
     double lifetime = 1;
+    double turnover = 0;
     Wide relevance;
     std::vector<const Count*> states;
     Vector weights;
@@ -180,8 +184,15 @@ class Layout {
         pools.resize(keys.size());
         Pool& pool = pools[id];
         if (pool.team == kNone || (pool.team != worth.team && claim > pool.claim))
-          pool = {group.phase, worth.team, claim, worth.lifetime,
-                  {},          {},         {},    map.grid.coordinates(state)};
+          pool = {group.phase,
+                  worth.team,
+                  claim,
+                  worth.lifetime,
+                  group.turnover,
+                  {},
+                  {},
+                  {},
+                  map.grid.coordinates(state)};
         if (pool.team != worth.team) continue;
         pool.claim = std::max(pool.claim, claim);
         pool.relevance += worth.relevance * share;

@@ -78,6 +78,14 @@ test_that("a slow class is found through a rare mutation, and among rivals", {
   expect_mapped(strains, c(A = 16, B = 1), formula = ~B)
 })
 
+test_that("noise in a long, light tail makes no false well", {
+  slow <- split_model("0.9 * X", "1", 5)
+  for (seed in 1:3) {
+    fit <- expect_silent(qsd_smc(slow, split_start(5), seed = seed, max_events = 3e8))
+    expect_estimate(decay_rate(fit), 0.1, sharp = 0.05)
+  }
+})
+
 test_that("side exits are found where `absorbed` is only a flag", {
   local_wide_cells()
   flagged <- function(...) {
