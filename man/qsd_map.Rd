@@ -16,7 +16,8 @@ looked.
 
 A small chain gets a cell for each state, and then nothing is sampled. That holds for any matrix,
 for up to about 20,000 states (fewer in discrete time), and for an infinite chain whose answer
-those nearest the start decide.
+those nearest the start decide. Where a well is deep, so that sampling would be slow, the states
+that a survey's cells hold are listed too, up to 500,000 of them.
 
 Otherwise a cell is a bin of each of a few coordinates. These are taken from, in order:
 \enumerate{
@@ -66,8 +67,8 @@ of \code{\link[=qsd_mean]{qsd_mean()}} are taken from those answers. They also h
 share of \code{1 / particles} for the bias of finitely many. A listed chain claims an error of 1e-5.
 
 In continuous time each cell runs on its own clock, and the run begins from the survey's weights.
-So in \code{\link[=qsd_trace]{qsd_trace()}} \code{time} is that of the bulk, \code{log_survival} is from the quasi-stationary state,
-and the other columns are by the particles' own weights, as is \code{decay_rate(fit, "survival")}.
+So in \code{\link[=qsd_trace]{qsd_trace()}} \code{time} is that of the bulk, \code{log_survival} starts from the limit, and
+the other columns are by the particles' own weights, as is \code{decay_rate(fit, "survival")}.
 \code{\link[=qsd_resamplings]{qsd_resamplings()}} has a region for each cell, at some of the sampling times. The map is in
 \code{fit$settings$regions}, and runs again if it is given as \code{regions} with a \code{t_end}.
 }

@@ -38,6 +38,7 @@ inline std::vector<Place> leaking_places(const std::vector<Group>& groups, std::
   std::sort(leaks.begin(), leaks.end());
   leaks.resize(std::min(leaks.size(), kMostPlaces));
   std::vector<Place> places;
+  places.reserve(leaks.size());
   for (const auto& [leak, i] : leaks)
     places.push_back({{groups[i].states.data(), groups[i].states.data() + width}, groups[i].phase});
   return places;

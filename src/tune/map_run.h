@@ -62,8 +62,8 @@ class MapObserver final : public Observer {
       sums_[kKeptExit].value += exit;
       tallies_.end_sample();
     }
-    const double log_exit =
-        std::min((exit / time).log(), mover->shares_clock() ? -1e-9 : kInfinity);
+    double log_exit = (exit / time).log();
+    if (mover->shares_clock()) log_exit = std::min(log_exit, -1e-9);
     const double log_rate = log_rate_of(log_exit);
     Random random(child_key(swarm.random.position(), trace_.survivors.size()));
     trace_.add(census_.add(thinned(random), sample.is_kept),

@@ -125,11 +125,11 @@ recorded_core_calls <- function() {
   fits <- lapply(1:2, function(seed) {
     without_doubts(qsd_smc(model_sis(8, 1.5, 1), 2, 20, seed = seed, max_events = 1e4))
   })
-  for (fit in c(fits, list(without_doubts(qsd_pool(fits))))) list(format(fit), qsd_trace(fit))
+  lapply(c(fits, list(without_doubts(qsd_pool(fits)))), function(x) list(format(x), qsd_trace(x)))
   withr::with_options(list(qsdsmc.thresholds = list(narrowest_bin = 2)), {
-    for (model in fuzz_models()[c(1, 3, 5)]) {
+    lapply(fuzz_models()[c(1, 3, 5)], function(model) {
       attempt(format(qsd_smc(model, 2, 40, seed = 1, max_events = 1e5)))
-    }
+    })
   })
   format(replace(fits[[1]], "dropped", 0.5))
   attempt(decay_rate(qsd_rejection(model_sis(8, 1.5, 1), 2, 20, 1, seed = 1), "survival"))

@@ -66,44 +66,45 @@ random_growth <- function(name, size) {
   )
 }
 
+random_death <- function(name, names, has_switch) {
+  rival <- sample(names, 1)
+  paste0(
+    name,
+    if (rival != name && by_chance(0.5)) sprintf(" * (1 + %s / %d)", rival, sample(10:60, 1)),
+    if (has_switch && by_chance(0.8)) {
+      sprintf(" * (1 + %s * W)", one_of(within_range(0.2, 3), -within_range(0.1, 0.6)))
+    }
+  )
+}
+
+random_exit <- function(kind, columns, size) {
+  switch(kind,
+    side = sprintf("@ -> %s * %s -> Dead", within_orders(-10, -3), sample(columns, 1)),
+    threshold = sprintf(
+      "@ -> %s * (A >= %d) -> Dead", within_orders(-3, 1), round(size * within_range(0.6, 0.95))
+    )
+  )
+}
+
 random_reactions_case <- function() {
   names <- LETTERS[seq_len(sample(3, 1))]
   sizes <- sample(list(40:300, 20:90, 10:32)[[length(names)]], length(names), replace = TRUE)
   speeds <- vapply(names, function(name) one_of(1, 1, within_orders(-1, 1)), 0)
   has_switch <- length(names) < 3 && by_chance(0.4)
-  deaths <- vapply(names, function(name) {
-    rival <- sample(names, 1)
-    paste0(
-      name,
-      if (rival != name && by_chance(0.5)) sprintf(" * (1 + %s / %d)", rival, sample(10:60, 1)),
-      if (has_switch && by_chance(0.8)) {
-        sprintf(" * (1 + %s * W)", one_of(within_range(0.2, 3), -within_range(0.1, 0.6)))
-      }
-    )
-  }, "")
+  deaths <- vapply(names, random_death, "", names, has_switch)
   pairs <- expand.grid(from = seq_along(names), to = seq_along(names))
   pairs <- pairs[pairs$from != pairs$to & stats::runif(nrow(pairs)) < 0.5, ]
   exit <- one_of(NULL, NULL, "side", "threshold")
   reactions <- c(
     sprintf("@ -> %s * %s -> %s", speeds, mapply(random_growth, names, sizes), names),
     sprintf("%s -> %s * %s -> @", names, speeds, deaths),
-    vapply(seq_len(nrow(pairs)), function(i) {
-      with(pairs[i, ], sprintf(
-        "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s",
-        names[from], random_link(), names[to], sizes[to]
-      ))
-    }, ""),
+    sprintf(
+      "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s", names[pairs$from],
+      vapply(pairs$to, function(to) random_link(), 0), names[pairs$to], sizes[pairs$to]
+    ),
     if (has_switch) sprintf("@ -> %s * (W == 0) -> W", within_orders(-9, 0)),
     if (has_switch && by_chance(0.8)) sprintf("W -> %s * W -> @", within_orders(-6, 0.5)),
-    switch(c(exit, "none")[1],
-      side = sprintf(
-        "@ -> %s * %s -> Dead", within_orders(-10, -3), sample(c(names, if (has_switch) "W"), 1)
-      ),
-      threshold = sprintf(
-        "@ -> %s * (A >= %d) -> Dead", within_orders(-3, 1),
-        round(sizes[1] * within_range(0.6, 0.95))
-      )
-    )
+    if (!is.null(exit)) random_exit(exit, c(names, if (has_switch) "W"), sizes[1])
   )
   lost <- one_of(paste(names, collapse = " + "), paste(names, collapse = " + "), "A")
   absorbed <- if (!is.null(exit) || has_switch || by_chance(0.5)) {
