@@ -17,7 +17,9 @@
 #'
 #' @section What falls back:
 #' The package cannot see inside `step`, so:
-#' * [decay_rate()] always uses the survival estimator;
+#' * the [map][qsd_map] counts the moves that happen, so it misses rare links, side exits and long
+#'   leaps, and cannot warn of them;
+#' * without a map, [decay_rate()] uses the survival estimator;
 #' * [schedule_depletion()] in continuous time has no exact stopping time. It looks at the counts
 #'   about eight times between resamplings, so a small region can still be lost;
 #' * any region of [regions_when()] that empties and stays empty is reported as lost;

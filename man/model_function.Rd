@@ -41,7 +41,9 @@ test. A name that is computed, as in \code{get(paste0("p", i))}, and a file are 
 
 The package cannot see inside \code{step}, so:
 \itemize{
-\item \code{\link[=decay_rate]{decay_rate()}} always uses the survival estimator;
+\item the \link[=qsd_map]{map} counts the moves that happen, so it misses rare links, side exits and long
+leaps, and cannot warn of them;
+\item without a map, \code{\link[=decay_rate]{decay_rate()}} uses the survival estimator;
 \item \code{\link[=schedule_depletion]{schedule_depletion()}} in continuous time has no exact stopping time. It looks at the counts
 about eight times between resamplings, so a small region can still be lost;
 \item any region of \code{\link[=regions_when]{regions_when()}} that empties and stays empty is reported as lost;
