@@ -22,7 +22,7 @@
 #' 4. any quantity that scouts find to be slow.
 #'
 #' Bins are narrow where probability falls steeply. A map has up to 6000 cells, or 1500 in discrete
-#' time.
+#' time, and where those are too few the coordinates of the third kind get wide bins first.
 #'
 #' @section The search:
 #' Every listed jump is followed with the weight that its rate implies, so a link of rate 1e-9 is

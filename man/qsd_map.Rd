@@ -29,7 +29,7 @@ and weakly joined communities;
 }
 
 Bins are narrow where probability falls steeply. A map has up to 6000 cells, or 1500 in discrete
-time.
+time, and where those are too few the coordinates of the third kind get wide bins first.
 }
 
 \section{The search}{

@@ -89,8 +89,8 @@ class Appraisal {
   // absorbed if the states past the edge were like those before it.
   double edge_flow = 0;
   double edge_error = 0;
-  // About how many cells a path crosses on its way out.
-  double rungs = 0;
+  // About how many moves between cells a path makes on its way out.
+  double transit = 0;
   // Whether some other class may prove slower once its own edge is further out.
   bool has_open_rival = false;
 
@@ -126,6 +126,8 @@ class Appraisal {
   void weigh_class(std::size_t c, const Vector& masses, Monitor& monitor) {
     // Sets a whole well beside one rung on the way out.
     constexpr double kWellWeight = 4;
+    // Any more are made in a well on the way, which the solution takes care of.
+    constexpr double kMostPasses = 4;
     constexpr double kLongestLife = 1e100;
     const exact::Classes& classes = spectrum_.classes;
     const Vector right = classes.gather(c, spectrum_.right);
@@ -149,7 +151,7 @@ class Appraisal {
                           (escapes.empty() ? Wide(1) : escapes[i]) / spectrum_.decays[c].lost;
       Worth& worth = worths[classes.member(c, i)];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
-      if (worth.team == 0) rungs += std::min(Wide(1), passes).value();
+      if (worth.team == 0) transit += std::min(Wide(kMostPasses), passes).value();
       if (!exits.empty()) exit_chances_[classes.member(c, i)] = exits[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }

@@ -42,7 +42,10 @@ class Coordinates {
     if (losable.fed.size() <= kFew) {
       for (const Form& form : losable.fed) offer(form);
     }
+    const std::size_t majors = grid.axes.size();
     add_others(read, moving);
+    for (std::size_t k = majors; k < grid.axes.size() && majors > 0; ++k)
+      grid.axes[k].is_minor = true;
     if (grid.axes.empty()) grid.add(Reading::level, {{{0, 1}}});
     find_ways(losable);
     losables = losable.sources;

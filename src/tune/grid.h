@@ -65,6 +65,7 @@ struct Axis {
   }
 
   Reading reading = Reading::level;
+  bool is_minor = false;  // it moves the process, but no way out is known to lie along it
   std::vector<Index> forms;
   std::vector<double> edges;
   std::vector<Index> lookup;  // the bins of the first whole numbers from the lowest edge
@@ -153,6 +154,7 @@ struct Grid {
     axes.resize(count);
     for (std::size_t i = 0; i < axes.size(); ++i) {
       archive("reading." + std::to_string(i), axes[i].reading);
+      archive("is_minor." + std::to_string(i), axes[i].is_minor);
       archive("forms." + std::to_string(i), axes[i].forms);
       archive("edges." + std::to_string(i), axes[i].edges);
       if (archive.restores()) axes[i].set_edges(axes[i].edges);

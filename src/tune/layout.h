@@ -41,19 +41,26 @@ class Layout {
     // Bins finer than usual must be cheap. Up to steep ones, they must have particles to go round.
     constexpr double kUsual = 0.99;
     constexpr double kSteep = 2.5;
+    // Steep cells do most harm across a way out, so a minor axis gives up its bins first.
+    constexpr double kMostShift = 3;
     constexpr double kCoarsest = 1e6;
     std::vector<std::vector<double>> widths;
     const std::vector<Profile> profiles = profiles_of(map, groups, widths);
     const double before = map.coarseness;
     const auto is_wide = [](const Profile& profile) { return profile.is_wide(); };
     const bool is_broad = std::count_if(profiles.begin(), profiles.end(), is_wide) > 1;
+    bool has_minor = false;
+    for (std::size_t k = 0; k < profiles.size(); ++k)
+      has_minor = has_minor || (map.grid.axes[k].is_minor && profiles[k].is_wide());
     for (double coarseness = is_spreading && is_broad ? std::max(1.0, before) : 0;;
          coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
       map.coarseness = coarseness;
       for (std::size_t k = 0; k < profiles.size(); ++k) {
         Axis& axis = map.grid.axes[k];
         const bool is_code = axis.reading == Reading::survivors;
-        axis.set_edges(profiles[k].edges(is_code ? 0 : coarseness * thresholds_.cell_slope,
+        const double shift = has_minor ? std::clamp(coarseness, 1.0, kMostShift) : 1;
+        const double own = axis.is_minor ? coarseness * shift : coarseness / shift;
+        axis.set_edges(profiles[k].edges(is_code ? 0 : own * thresholds_.cell_slope,
                                          is_code ? 1 : thresholds_.narrowest_bin));
       }
       double most = kFullShare * room.most_cells;

@@ -35,7 +35,7 @@ class MapObserver final : public Observer {
         thresholds_(thresholds),
         monitor_(monitor),
         most_seen_(std::min(kMostSeen,
-                            recording.most_rows / static_cast<std::size_t>(kMostSamples * 4) + 1)),
+                            recording.most_rows / static_cast<std::size_t>(kMostSamples * 6) + 1)),
         burn_in_samples_(recording.burn_in_samples),
         tallies_(kMostBatches),
         census_(recording.observed, mover->engine().process(), ensemble.map.period > 1,
@@ -88,7 +88,7 @@ class MapObserver final : public Observer {
     report["batches"] = {{"log_rate_change", answer.log_rate_changes}};
     const double log_flux = (sums_[kKeptExit].value / sums_[kKeptTime].value).log();
     report["verdict"] = Verdict{answer.log_rate, answer.appraisal.edge_error, log_rate_of(log_flux),
-                                answer.log_lead(), answer.appraisal.rungs}
+                                answer.log_lead(), answer.appraisal.transit}
                             .table();
     report["atlas"] = atlas_of(solution).table();
     const double solving = answer.cost + 2 * solution.cost();

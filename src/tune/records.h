@@ -85,14 +85,14 @@ struct Verdict {
             {"edge_error", std::vector{edge_error}},
             {"log_flux", std::vector{log_flux}},
             {"log_lead", std::vector{log_lead}},
-            {"rungs", std::vector{rungs}}};
+            {"transit", std::vector{transit}}};
   }
 
   double log_rate;
   double edge_error;
   double log_flux;  // the rate by the particles' own weights
   double log_lead;  // see Reweighting
-  double rungs;     // see Appraisal
+  double transit;   // see Appraisal
 };
 
 }  // namespace qsd::tune

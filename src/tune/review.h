@@ -47,7 +47,7 @@ struct Evidence {
   double coarseness;
   bool has_hidden;
   bool is_closed;
-  double rungs;
+  double transit;
 };
 
 struct Doubt {
@@ -126,7 +126,7 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait, doub
   if (!(shortfall <= 1)) factor = std::fmax(factor, kMargin * shortfall);
   // Noise that outlasts a brief run does not show in its error, which can then be as many times too
   // small as the run is too brief.
-  const double brevity = thresholds.sweeps_per_rung * run.rungs / sweeps;
+  const double brevity = thresholds.least_transits * run.transit / sweeps;
   if (brevity > kMargin && 2 * shortfall * brevity * brevity > 1)
     factor = std::max(factor, std::min(brevity, kMostLengthening));
   Needs needs;

@@ -51,8 +51,8 @@ struct Thresholds {
   double first_particles = 2000;
   // Enough sweeps for the law within a cell to settle, unless a slow quantity asks for more.
   double first_sweeps = 32;
-  // A path takes some sweeps for each cell on its way out, and a run must see a few go all the way.
-  double sweeps_per_rung = 12;
+  // A run must last as long as this many ways out, or its slowest noise does not show.
+  double least_transits = 3;
   // Surveying ends when two rounds agree on the log of the rate to within this.
   double steady_change = 0.3;
   // The particles' own flux and the map's answer must agree to within this, in the logarithm.
@@ -85,7 +85,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 2
     {"least_quota", &Thresholds::least_quota},
     {"first_particles", &Thresholds::first_particles},
     {"first_sweeps", &Thresholds::first_sweeps},
-    {"sweeps_per_rung", &Thresholds::sweeps_per_rung},
+    {"least_transits", &Thresholds::least_transits},
     {"steady_change", &Thresholds::steady_change},
     {"most_mismatch", &Thresholds::most_mismatch},
     {"steepest_cell", &Thresholds::steepest_cell},
