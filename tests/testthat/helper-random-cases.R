@@ -77,6 +77,13 @@ random_death <- function(name, names, has_switch) {
   )
 }
 
+random_switch <- function() {
+  c(
+    sprintf("@ -> %s * (W == 0) -> W", within_orders(-9, 0)),
+    if (by_chance(0.8)) sprintf("W -> %s * W -> @", within_orders(-6, 0.5))
+  )
+}
+
 random_exit <- function(kind, columns, size) {
   switch(kind,
     side = sprintf("@ -> %s * %s -> Dead", within_orders(-10, -3), sample(columns, 1)),
@@ -102,8 +109,7 @@ random_reactions_case <- function() {
       "%1$s -> %2$s * %1$s * (%3$s < %4$d) -> %3$s", names[pairs$from],
       vapply(pairs$to, function(to) random_link(), 0), names[pairs$to], sizes[pairs$to]
     ),
-    if (has_switch) sprintf("@ -> %s * (W == 0) -> W", within_orders(-9, 0)),
-    if (has_switch && by_chance(0.8)) sprintf("W -> %s * W -> @", within_orders(-6, 0.5)),
+    if (has_switch) random_switch(),
     if (!is.null(exit)) random_exit(exit, c(names, if (has_switch) "W"), sizes[1])
   )
   lost <- one_of(paste(names, collapse = " + "), paste(names, collapse = " + "), "A")
