@@ -64,6 +64,10 @@ use_packages <- function(fields, others = character()) {
 
 install_qsdsmc <- function(fields = character(), others = character()) {
   use_packages(c("Imports", "LinkingTo", fields), others)
+  # CI installs it once, and then runs several scripts side by side.
+  if (nzchar(Sys.getenv("QSDSMC_IS_INSTALLED"))) {
+    return(invisible())
+  }
   message("Installing qsdsmc in ", project_library)
   output <- suppressWarnings(system2(
     file.path(R.home("bin"), "R"), c("CMD", "INSTALL", "-l", shQuote(project_library), "."),

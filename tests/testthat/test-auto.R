@@ -121,10 +121,8 @@ test_that("models that are never absorbed, or explode, end by default with the c
   expect_qsd_error(qsd_smc(model_birth_death(1.5, 1), 5, seed = 1), "explosion")
   for (absorbed in list(NULL, ~ X < 0)) {
     model <- model_reactions(c("@ -> 5 -> X", "X -> X -> @"), absorbed = absorbed)
-    expect_warning(
-      qsd_smc(model, 1, seed = 1, max_events = 3e9),
-      class = "qsdsmc_warning_rate_unknown"
-    )
+    fit <- without_doubts(qsd_smc(model, 1, seed = 1, max_events = 3e8))
+    expect_match(fit$findings$rate_unknown[1], "no way to absorption")
   }
 })
 
