@@ -97,7 +97,9 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
           plan["are_particles_fixed"].flag(),
           std::max(thresholds.first_sweeps,
                    sweeps.is_null() ? 0 : std::floor(sweeps.number({1, 1e12}) / kRoundsInRun)),
-          most_cost, replicates};
+          most_cost,
+          replicates,
+          plan["wants_cells"].flag()};
 }
 
 Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
@@ -141,7 +143,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   chart.exchange(archive);
   const Rcpp::List map = write_snapshot(snapshot, plan["binding"].any_numbers());
   const Rcpp::List facts = describe_chart(chart);
-  const Rcpp::RObject cells = plan["wants_cells"].flag() ? describe_cells(chart) : Rcpp::RObject();
+  const Rcpp::RObject cells = effort.is_for_regions ? describe_cells(chart) : Rcpp::RObject();
   const std::size_t particles = chart.is_listed ? chart.law.phases.size() : chart.map.particles();
   return Rcpp::List::create(
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,

@@ -49,13 +49,12 @@ class Appraisal {
         exit_chances_(worths.size(), Wide(1)) {
     const exact::Classes& classes = spectrum_.classes;
     teams.push_back(team_of(spectrum_.slowest));
-    // Where classes are many, as when a count can only fall, the slowest few stand for all.
-    constexpr std::size_t kMostRivals = 16;
+    const auto rivals = static_cast<std::size_t>(thresholds.most_rivals);
     std::vector<double> log_rates;
     for (const exact::Decay& decay : spectrum_.decays) log_rates.push_back(decay.log_rate());
     std::sort(log_rates.begin(), log_rates.end());
     log_bound_ = std::min(log_rates[0] + std::log(thresholds.rival_ratio),
-                          log_rates.size() > kMostRivals ? log_rates[kMostRivals] : kInfinity);
+                          log_rates.size() > rivals ? log_rates[rivals] : kInfinity);
     for (std::size_t c = 0; c < classes.count(); ++c) {
       const Index first = classes.member(c, 0);
       const bool is_in_limit = solution.limit->order_of(first) == solution.limit->top_order;
@@ -69,18 +68,16 @@ class Appraisal {
         const Wide passes = masses[i] * Wide(solution.chain.rate_out(node)) / teams[team].loss;
         worths[node] = {team, masses[i], masses[i] + std::min(Wide(kPassingShare), passes), 1};
       }
-      if (!is_in_limit || spectrum_.tied[c]) weigh_class(c, masses, monitor);
+      if (!is_in_limit || spectrum_.tied[c]) weigh_class(c, masses, thresholds, monitor);
     }
     judge_edge(map, thresholds);
   }
 
-  // Whether the next round will open every cell that the flow across the edge leads to. That flow
-  // comes in bursts, so more of it is allowed where it leads away from absorption.
-  bool is_closed() const {
-    constexpr double kSlight = 0.02;
-    constexpr double kBurst = 0.5;
-    return !has_open_rival &&
-           (edge_flow < kSlight || (edge_flow < kBurst && edge_error < kSlight * kSlight));
+  // Whether the next round will open every cell that the flow across the edge leads to.
+  bool is_closed(const Thresholds& thresholds) const {
+    const double slight = thresholds.slight_edge;
+    const bool is_harmless = edge_flow < thresholds.edge_burst && edge_error < slight * slight;
+    return !has_open_rival && (edge_flow < slight || is_harmless);
   }
 
   std::vector<Worth> worths;  // by node
@@ -123,11 +120,10 @@ class Appraisal {
   }
 
   // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
-  void weigh_class(std::size_t c, const Vector& masses, Monitor& monitor) {
+  void weigh_class(std::size_t c, const Vector& masses, const Thresholds& thresholds,
+                   Monitor& monitor) {
     // Sets a whole well beside one rung on the way out.
     constexpr double kWellWeight = 4;
-    // Any more are made in a well on the way, which the solution takes care of.
-    constexpr double kMostPasses = 4;
     constexpr double kLongestLife = 1e100;
     const exact::Classes& classes = spectrum_.classes;
     const Vector right = classes.gather(c, spectrum_.right);
@@ -151,7 +147,7 @@ class Appraisal {
                           (escapes.empty() ? Wide(1) : escapes[i]) / spectrum_.decays[c].lost;
       Worth& worth = worths[classes.member(c, i)];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
-      if (worth.team == 0) transit += std::min(Wide(kMostPasses), passes).value();
+      if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), passes).value();
       if (!exits.empty()) exit_chances_[classes.member(c, i)] = exits[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }

@@ -68,7 +68,7 @@ class Charting {
     const Coordinates coordinates(blank_, mover_, thresholds_, random_);
     blank_.grid = coordinates.grid;
     if (auto listing = earlier ? std::nullopt : list(coordinates, effort, tolerance))
-      return {blank_, true, {*listing, blank_.grid}, found_};
+      return listed(*listing, blank_.grid);
     Survey survey(earlier ? earlier->map : blank_, mover_, thresholds_, effort, random_, workers,
                   monitor_);
     if (earlier) {
@@ -78,8 +78,10 @@ class Charting {
       seed(survey, effort);
     }
     survey.run(starts_, coordinates);
-    if (auto listing = list_mapped(survey.map, survey.found, effort, tolerance))
-      return {blank_, true, {*listing, survey.map.grid}, found_};
+    const std::optional<Listing> listing =
+        effort.is_for_regions ? std::nullopt
+                              : list_mapped(survey.map, survey.found, effort, tolerance);
+    if (listing) return listed(*listing, survey.map.grid);
     return {survey.map, false, {}, survey.found};
   }
 
@@ -88,13 +90,17 @@ class Charting {
  private:
   // A matrix is in memory already, whatever its size.
   Chart tabulated() {
-    const auto listing =
-        Lister(process_, kInfinity, kInfinity, mover_.work, monitor_).run(start_, 0, nullptr);
+    const auto listing = Lister(process_, {kInfinity, kInfinity, kInfinity}, mover_.work, monitor_)
+                             .run(start_, 0, nullptr);
     if (!listing) throw Failure("unsolved");
     blank_.grid.add(Reading::level, {{{0, 1}}});
+    return listed(*listing, blank_.grid);
+  }
+
+  Chart listed(const Listing& listing, const Grid& grid) {
     found_.is_steady = true;
-    found_.log_rate = listing->log_rate;
-    return {blank_, true, {*listing, blank_.grid}, found_};
+    found_.log_rate = listing.log_rate;
+    return {blank_, true, {listing, grid}, found_};
   }
 
   // A wide state takes as long to list as many narrow ones.
@@ -122,21 +128,21 @@ class Charting {
 
   std::optional<Listing> list(const Coordinates& coordinates, Effort effort, double tolerance) {
     constexpr double kListingShare = 0.25;
+    // A part of a chain is worth only an elimination that is about as quick as its listing.
+    constexpr double kProductsPerState = 5e3;
     if (!can_list()) return std::nullopt;
     const double most_cost = kListingShare * effort.most_cost;
     const auto doubt = [&](const Listing& listing, std::size_t first) {
       return is_in_doubt(listing, first, coordinates, most_cost);
     };
-    Lister lister(process_, listable(thresholds_.listed_states),
-                  most_cost / mover_.work.overhead_weight, mover_.work, monitor_);
-    std::optional<Listing> listing = lister.run(start_, tolerance, doubt);
-    found_.is_steady = true;
-    if (listing) found_.log_rate = listing->log_rate;
-    return listing;
+    const double states = listable(thresholds_.listed_states);
+    const ListingLimits limits{states, most_cost / mover_.work.overhead_weight,
+                               kProductsPerState * states};
+    return Lister(process_, limits, mover_.work, monitor_).run(start_, tolerance, doubt);
   }
 
   // Listing a map's states may be quicker than sampling them, which takes the longer the deeper the
-  // well is.
+  // well is. A later survey is dearer, so it may afford a listing that the first could not.
   std::optional<Listing> list_mapped(const Map& map, const Findings& found, Effort effort,
                                      double tolerance) {
     constexpr double kStateCost = 3e4;   // in nanoseconds, to list and to solve
@@ -157,14 +163,9 @@ class Charting {
       // A state at fault may lie where no weight goes.
     }
     if (!territory) return std::nullopt;
-    std::optional<Listing> listing =
-        Lister(process_, most_cost / kStateCost, most_cost, mover_.work, monitor_)
-            .run_around(*territory, tolerance);
-    if (!listing) return std::nullopt;
     found_.reach = found.reach;
-    found_.is_steady = true;
-    found_.log_rate = listing->log_rate;
-    return listing;
+    return Lister(process_, {most_cost / kStateCost, most_cost, kInfinity}, mover_.work, monitor_)
+        .run_around(*territory, tolerance, thresholds_.edge_burst);
   }
 
   // Whether a scout settles among the states from `first` on, or past them.

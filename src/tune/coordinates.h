@@ -19,11 +19,11 @@ class Coordinates {
       : map_(map),
         mover_(mover),
         random_(random),
-        fast_ratio_(thresholds.fast_ratio),
+        thresholds_(thresholds),
         is_covered_(map.width),
         span_(map.width) {
     if (const Graph* graph = mover.engine().process().graph()) {
-      add_parts(*graph, thresholds);
+      add_parts(*graph);
       return;
     }
     const Outline outline = mover.engine().process().outline();
@@ -75,16 +75,16 @@ class Coordinates {
 
   // A network's communities are coordinates if a cell for each of their counts is cheap, and are
   // left to the scouts if not. Parts that cannot reinfect each other always are.
-  void add_parts(const Graph& graph, const Thresholds& thresholds) {
+  void add_parts(const Graph& graph) {
     const std::vector<Nodes> components = components_of(graph, kMostAxes);
     const std::vector<Nodes> communities =
-        communities_of(graph, components, kFew + 1, thresholds.weak_cut, random_);
+        communities_of(graph, components, kFew + 1, thresholds_.weak_cut, random_);
     double cells = 1;
     for (const Nodes& nodes : communities) {
       cells *= static_cast<double>(nodes.size() + 1);
       if (communities.size() > 1) losables.push_back(Network::count_of(nodes));
     }
-    const bool are_cheap = cells < thresholds.most_cells / 2;
+    const bool are_cheap = cells < thresholds_.most_cells / 2;
     std::vector<Form> parts;
     std::size_t covered = 0;
     for (const Nodes& nodes : are_cheap ? communities : components) {
@@ -144,7 +144,8 @@ class Coordinates {
     }
     // Flags stand still for so long that they take no harm.
     const bool has_counts = combinations_ > std::exp2(static_cast<double>(grid.axes.size()));
-    if (!has_counts || fastest == 0 || own < fast_ratio_ * fastest || is_trigger(form, trial))
+    if (!has_counts || fastest == 0 || own < thresholds_.fast_ratio * fastest ||
+        is_trigger(form, trial))
       offer(form);
   }
 
@@ -152,8 +153,6 @@ class Coordinates {
   bool is_trigger(const Form& form, const Map& trial) {
     constexpr double kFarFactor = 4;
     constexpr double kFarMargin = 40;
-    // More than any rate that is in proportion to the count would gain.
-    constexpr double kSurge = 100;
     const auto motions_at = [&](double factor, double margin) {
       std::vector<Count> state(map_.state(0), map_.state(1));
       for (const Term& term : form) {
@@ -169,7 +168,7 @@ class Coordinates {
     const std::vector<Motion> usual = motions_at(1, 0);
     for (const std::vector<Motion>& far : {motions_at(0, 0), motions_at(kFarFactor, kFarMargin)}) {
       for (std::size_t k = 0; k < grid.axes.size(); ++k) {
-        if (far[k].variance > kSurge * usual[k].variance) return true;
+        if (far[k].variance > thresholds_.trigger_surge * usual[k].variance) return true;
       }
     }
     return false;
@@ -295,7 +294,7 @@ class Coordinates {
   const Map& map_;
   Mover& mover_;
   Random& random_;
-  double fast_ratio_;
+  Thresholds thresholds_;
   std::vector<bool> is_covered_;  // by column: is it in some coordinate?
   Span span_;
   double combinations_ = 1;

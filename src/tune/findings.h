@@ -10,10 +10,11 @@ namespace qsd::tune {
 
 struct Effort {
   double particles;
-  bool is_fixed;      // the user gave the number of particles
-  double sweeps;      // in a round, at least
-  double most_cost;   // in rough nanoseconds
-  double replicates;  // of the run to come
+  bool is_fixed;        // the user gave the number of particles
+  double sweeps;        // in a round, at least
+  double most_cost;     // in rough nanoseconds
+  double replicates;    // of the run to come
+  bool is_for_regions;  // the paper's sampler will run, so no answer is wanted
 };
 
 struct Findings {

@@ -41,8 +41,6 @@ class Layout {
     // Bins finer than usual must be cheap. Up to steep ones, they must have particles to go round.
     constexpr double kUsual = 0.99;
     constexpr double kSteep = 2.5;
-    // Steep cells do most harm across a way out, so a minor axis gives up its bins first.
-    constexpr double kMostShift = 3;
     constexpr double kCoarsest = 1e6;
     std::vector<std::vector<double>> widths;
     const std::vector<Profile> profiles = profiles_of(map, groups, widths);
@@ -58,7 +56,8 @@ class Layout {
       for (std::size_t k = 0; k < profiles.size(); ++k) {
         Axis& axis = map.grid.axes[k];
         const bool is_code = axis.reading == Reading::survivors;
-        const double shift = has_minor ? std::clamp(coarseness, 1.0, kMostShift) : 1;
+        const double shift =
+            has_minor ? std::max(1.0, std::min(coarseness, thresholds_.minor_shift)) : 1;
         const double own = axis.is_minor ? coarseness * shift : coarseness / shift;
         axis.set_edges(profiles[k].edges(is_code ? 0 : own * thresholds_.cell_slope,
                                          is_code ? 1 : thresholds_.narrowest_bin));
@@ -90,11 +89,10 @@ class Layout {
     Wide total;
     for (const Pool& pool : pools) total += pool.relevance;
     constexpr double kSlightDue = 0.01;
-    // Noisy rates make chance traps, which must not come near to outlasting the real one.
-    constexpr double kDeep = 1e5;
     const auto least_of = [&](const Pool& pool) {
       const bool is_slight = (pool.relevance / total).value() * room.particles < kSlightDue;
-      const bool is_deep = map.teams[pool.team].loss * Wide(kDeep) < Wide(pool.turnover);
+      const bool is_deep =
+          map.teams[pool.team].loss * Wide(thresholds_.deep_ratio) < Wide(pool.turnover);
       return is_for_run && is_slight && is_deep ? std::min(1.0, least) : least;
     };
     double spare = room.particles + (room.is_fixed ? 0 : least * cells);

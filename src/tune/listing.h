@@ -22,26 +22,29 @@ struct Listing {
   bool needs_start;  // to weigh tied classes, or to fix the phase of a cycle
 };
 
+struct ListingLimits {
+  double states;
+  double cost;      // in nanoseconds
+  double products;  // in one elimination
+};
+
 class Lister {
  public:
   // Says whether the states from some number on could hold a surprise.
   using Doubt = std::function<bool(const Listing&, std::size_t first)>;
 
-  // Up to `most_states`, within `most_cost` nanoseconds.
-  Lister(const Process& process, double most_states, double most_cost, Work& work, Monitor& monitor)
+  Lister(const Process& process, ListingLimits limits, Work& work, Monitor& monitor)
       : process_(process),
-        most_states_(most_states),
-        most_listed_(most_states),
-        most_cost_(most_cost),
+        limits_(limits),
         work_(work),
         monitor_(monitor),
         space_{RowIndex<Count>(process.width()), {}, {}, {}} {}
 
   std::optional<Listing> run(const exact::Start& start, double tolerance, const Doubt& doubt) {
-    if (!list(start)) return std::nullopt;
+    if (!list(start, limits_.states)) return std::nullopt;
     const std::size_t size = space_.chain.size();
     const bool is_whole = size == space_.states.size();
-    if (is_whole && (most_states_ == kInfinity || plan_of(space_.chain, kQuickWork)))
+    if (is_whole && (limits_.states == kInfinity || plan_of(space_.chain, kQuickWork)))
       return solve(size, true);
     std::optional<Listing> last;
     for (std::size_t divisor = kFirstDivisor; divisor > (is_whole ? 1 : 0); divisor /= 2) {
@@ -63,17 +66,15 @@ class Lister {
 
   // Lists a margin round the states that are known to matter, and solves with half and all of it.
   // A survey has followed the flow past them, so what matters is whether any of it is absorbed.
-  std::optional<Listing> run_around(const exact::Start& core, double tolerance) {
+  std::optional<Listing> run_around(const exact::Start& core, double tolerance,
+                                    double most_edge_flow) {
     constexpr double kMargin = 0.4;
-    constexpr double kMostEdgeFlow = 0.5;
     const std::size_t inner = core.probs.size();
-    most_listed_ = (1 + kMargin) * static_cast<double>(inner);
-    products_per_state_ = kInfinity;
-    if (!list(core)) return std::nullopt;
+    if (!list(core, (1 + kMargin) * static_cast<double>(inner))) return std::nullopt;
     const std::size_t size = space_.chain.size();
     const bool is_whole = size == space_.states.size();
     std::optional<Listing> found = solve(size, is_whole);
-    if (!found || found->needs_start || !(found->error < kMostEdgeFlow)) return std::nullopt;
+    if (!found || found->needs_start || !(found->error < most_edge_flow)) return std::nullopt;
     if (is_whole) return found;
     const auto smaller = size > inner + 1 ? solve((inner + size) / 2, false) : std::nullopt;
     if (!smaller) return std::nullopt;
@@ -95,7 +96,7 @@ class Lister {
                                    monitor_);
   }
 
-  bool list(const exact::Start& start) {
+  bool list(const exact::Start& start, double most_listed) {
     // In discrete time a state has many moves, and each many outcomes.
     constexpr double kOutcomesPerState = 50;
     exact::Chain& chain = space_.chain;
@@ -106,11 +107,12 @@ class Lister {
       chain.start[state] += Wide(start.probs[i]);
     }
     const double before = process_.outcomes_listed();
-    const double most_outcomes = std::min(kOutcomesPerState * most_states_, most_cost_ / kMoveCost);
+    const double most_outcomes =
+        std::min(kOutcomesPerState * limits_.states, limits_.cost / kMoveCost);
     double outcomes = 0;
     try {
       while (chain.size() < space_.states.size() && outcomes < most_outcomes &&
-             static_cast<double>(chain.size()) < most_listed_) {
+             static_cast<double>(chain.size()) < most_listed) {
         const std::size_t left = space_.states.size() - chain.size();
         exact::expand(process_, space_, std::min(process_.batch_size(), left));
         outcomes = std::max(process_.outcomes_listed() - before,
@@ -147,28 +149,28 @@ class Lister {
   std::optional<Listing> solve(std::size_t size, bool is_whole) {
     constexpr double kMovesToSweep = 10;
     const exact::Chain chain = first_states(size);
-    const double most_work =
-        std::min(products_per_state_ * most_states_, most_cost_ / kProductCost);
+    const double most_work = std::min(limits_.products, limits_.cost / kProductCost);
     const auto plan = plan_of(chain, most_work);
-    const bool can_sweep = static_cast<double>(chain.moves.count()) < kMovesToSweep * most_states_;
+    const bool can_sweep =
+        static_cast<double>(chain.moves.count()) < kMovesToSweep * limits_.states;
     is_too_dear_ = !plan && !(is_whole && can_sweep);
     if (is_too_dear_) return std::nullopt;
     was_quick_ = plan && plan->work < 100 * static_cast<double>(chain.moves.count());
     exact::Effort effort;
     // Where sweeps fail, sampling is quicker than an elimination that was too dear to plan.
-    if (most_states_ < kInfinity && !plan) effort.most_work = most_work;
+    if (limits_.states < kInfinity && !plan) effort.most_work = most_work;
     work_.overhead += kProductCost * (plan ? plan->work : 0) +
                       10 * kMoveCost * static_cast<double>(chain.moves.count());
     try {
       const exact::Limit limit(chain, effort, monitor_);
-      if (limit.error > exact::kTolerance && most_states_ < kInfinity) return std::nullopt;
+      if (limit.error > exact::kTolerance && limits_.states < kInfinity) return std::nullopt;
       return describe(chain, limit, effort);
     } catch (const exact::Refusal& refusal) {
       const std::string_view cause = refusal.cause;
       if (cause == "survives")
         throw Failure("never_absorbed").in_state(space_.states.row(refusal.state), width());
       if (is_whole && cause == "no_survivors") throw Failure("all_absorbed");
-      if (most_states_ < kInfinity) return std::nullopt;
+      if (limits_.states < kInfinity) return std::nullopt;
       throw Failure("unsolved");
     }
   }
@@ -206,14 +208,10 @@ class Lister {
   std::size_t width() const { return process_.width(); }
 
   const Process& process_;
-  double most_states_;
-  double most_listed_;
-  double most_cost_;
+  ListingLimits limits_;
   Work& work_;
   Monitor& monitor_;
   exact::Space space_;
-  // A part of a chain is worth only an elimination that is about as quick as its listing.
-  double products_per_state_ = 5e3;
   bool is_too_dear_ = false;
   bool was_quick_ = false;  // the last part took no longer to solve than to list
 };

@@ -60,10 +60,6 @@ struct Doubt {
 // R/fit-findings.R words each cause.
 inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
                                     estimate::DriftLevel level, const Thresholds& thresholds) {
-  // As for any other run: a mean that a few stretches carry is most often too low.
-  constexpr double kEnoughCarriers = 10;
-  // Both classes' rates are uncertain.
-  constexpr double kTieErrors = 4;
   if (estimate::is_unknown(run.log_rate)) return {{"rate_unknown"}};
   std::vector<Doubt> doubts;
   int drifting = estimate::drifts(run.log_rates, precision / 10, level) ? -1 : -2;
@@ -77,7 +73,7 @@ inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
   const double carriers =
       estimate::square(sum_of(stretches)) /
       std::inner_product(stretches.begin(), stretches.end(), stretches.begin(), 0.0);
-  if (carriers < kEnoughCarriers)
+  if (carriers < thresholds.fewest_carriers)
     doubts.push_back({"concentrated", -1, carriers, static_cast<double>(stretches.size())});
   if (run.mismatch > thresholds.most_mismatch)
     doubts.push_back({"map_disagrees", -1, std::exp(run.mismatch)});
@@ -85,7 +81,7 @@ inline std::vector<Doubt> doubts_of(const Evidence& run, double precision,
     doubts.push_back({"open_edge", -1, run.edge_error});
   if (run.coarseness > thresholds.steepest_cell) doubts.push_back({"coarse_map"});
   if (run.has_hidden) doubts.push_back({"hidden_quantity"});
-  if (run.log_lead < kTieErrors * run.log_rate.se) doubts.push_back({"tied_classes"});
+  if (run.log_lead < thresholds.tie_errors * run.log_rate.se) doubts.push_back({"tied_classes"});
   return doubts;
 }
 
@@ -112,16 +108,14 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait, doub
   constexpr double kMostFactor = 12;
   // Past this, more particles lessen the bias too, and little work is lost by starting again.
   constexpr double kMostLengthening = 5;
-  constexpr double kFewestIndependent = 8;
   // An error this far within the precision can be several times too small, and do no harm.
   constexpr double kSlightShortfall = 0.04;
   if (estimate::is_unknown(run.log_rate)) return {};
   const double shortfall = estimate::square(run.log_rate.se / precision);
   const double independent = std::fmin(
       kBatches, estimate::effective_samples(estimate::mean_over_replicates(run.log_rates)));
-  // Until the batches are nearly independent, the error is itself uncertain, and time helps most.
   const bool is_short =
-      may_wait && independent < kFewestIndependent && shortfall > kSlightShortfall;
+      may_wait && independent < thresholds.fewest_independent && shortfall > kSlightShortfall;
   double factor = is_short ? kLeastFactor : 1;
   if (!(shortfall <= 1)) factor = std::fmax(factor, kMargin * shortfall);
   // Noise that outlasts a brief run does not show in its error, which can then be as many times too

@@ -177,8 +177,8 @@ class Survey {
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
     map.teams = appraisal.teams;
-    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.is_closed(), opened > 0,
-                is_hopeless(solution)};
+    Round round{groups_of(ensemble.map, solution, appraisal), appraisal.is_closed(thresholds_),
+                opened > 0, is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
       adjust_step(solution, appraisal);
     return round;

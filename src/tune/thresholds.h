@@ -1,5 +1,5 @@
-// Every number that the map's choices depend on. None is sharp: bench/defaults.R halves and doubles
-// each in turn.
+// The numbers that decide what is mapped, kept and trusted. None is sharp: bench/defaults.R halves
+// and doubles each in turn. Those that only price, size or pace the work stand where they are used.
 #pragma once
 
 #include <array>
@@ -20,19 +20,30 @@ struct Thresholds {
   double cheap_cells = 600;
   // The fall in log probability across a cell. Much more, and its far side is seldom reached.
   double cell_slope = 1;
-  // The same across a leg.
+  // Steep cells do most harm across a way out, so a minor axis is made up to this much coarser
+  // first.
+  double minor_shift = 3;
+  // The fall in log probability across a leg.
   double leg_slope = 1;
   // A cell is opened if the flow into it is this share of the flow out of its well. Rougher early
   // estimates must not hide a way out, so it is far below any precision.
   double search_share = 1e-6;
+  // A search may end when the flow across its edge is under this share of the decay rate.
+  double slight_edge = 0.02;
+  // That flow comes in bursts, so this share is allowed where it leads away from absorption.
+  double edge_burst = 0.5;
   // A flow under this share of the decay rate can change no answer, so it joins no two wells.
   double link_share = 1e-3;
   // A class that decays this many times faster than another cannot turn out the slower.
   double rival_ratio = 4;
+  // Where classes are many, as when a count can only fall, this many of the slowest stand for all.
+  double most_rivals = 16;
   // A jump this much rarer than a species' other changes does not keep the species from being lost.
   double rare_ratio = 1e-3;
   // A count that turns over this many times faster than every coordinate is not made one.
   double fast_ratio = 50;
+  // Unless its extremes speed one up this many times, which no rate in proportion to it would.
+  double trigger_surge = 100;
   // Two parts of a network are apart if under this share of one's edges lead to the other.
   double weak_cut = 0.08;
   // Scouts are taken this many times further out than the particles went.
@@ -47,16 +58,26 @@ struct Thresholds {
   double idle_share = 0.04;
   // Enough for the lightest cells to show where they lead.
   double least_quota = 4;
+  // One will do in a well this much slower than a sweep, which no chance trap can outlast.
+  double deep_ratio = 1e5;
   // The particles that are shared out by relevance at first, for a bias under a percent.
   double first_particles = 2000;
   // Enough sweeps for the law within a cell to settle, unless a slow quantity asks for more.
   double first_sweeps = 32;
   // A run must last as long as this many ways out, or its slowest noise does not show.
   double least_transits = 3;
+  // A cell counts this often in a way out. More passes are made in a well, which the solution sees.
+  double most_passes = 4;
+  // With fewer independent batches the error is itself uncertain, and a run is made longer.
+  double fewest_independent = 8;
   // Surveying ends when two rounds agree on the log of the rate to within this.
   double steady_change = 0.3;
   // The particles' own flux and the map's answer must agree to within this, in the logarithm.
   double most_mismatch = 0.5;
+  // A flux that fewer batches than this carry is most often too low.
+  double fewest_carriers = 10;
+  // Two classes within this many standard errors may be either way round, as both are uncertain.
+  double tie_errors = 4;
   // Where the flow to absorption crosses cells with a larger fall than this, the rate is in doubt.
   double steepest_cell = 8;
 
@@ -64,18 +85,23 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 25> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 35> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
     {"cheap_cells", &Thresholds::cheap_cells},
     {"cell_slope", &Thresholds::cell_slope},
+    {"minor_shift", &Thresholds::minor_shift},
     {"leg_slope", &Thresholds::leg_slope},
     {"search_share", &Thresholds::search_share},
+    {"slight_edge", &Thresholds::slight_edge},
+    {"edge_burst", &Thresholds::edge_burst},
     {"link_share", &Thresholds::link_share},
     {"rival_ratio", &Thresholds::rival_ratio},
+    {"most_rivals", &Thresholds::most_rivals},
     {"rare_ratio", &Thresholds::rare_ratio},
     {"fast_ratio", &Thresholds::fast_ratio},
+    {"trigger_surge", &Thresholds::trigger_surge},
     {"weak_cut", &Thresholds::weak_cut},
     {"scout_reach", &Thresholds::scout_reach},
     {"scout_patience", &Thresholds::scout_patience},
@@ -83,11 +109,16 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 2
     {"shortest_leg", &Thresholds::shortest_leg},
     {"idle_share", &Thresholds::idle_share},
     {"least_quota", &Thresholds::least_quota},
+    {"deep_ratio", &Thresholds::deep_ratio},
     {"first_particles", &Thresholds::first_particles},
     {"first_sweeps", &Thresholds::first_sweeps},
     {"least_transits", &Thresholds::least_transits},
+    {"most_passes", &Thresholds::most_passes},
+    {"fewest_independent", &Thresholds::fewest_independent},
     {"steady_change", &Thresholds::steady_change},
     {"most_mismatch", &Thresholds::most_mismatch},
+    {"fewest_carriers", &Thresholds::fewest_carriers},
+    {"tie_errors", &Thresholds::tie_errors},
     {"steepest_cell", &Thresholds::steepest_cell},
     {"narrowest_bin", &Thresholds::narrowest_bin},
 }};
