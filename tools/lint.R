@@ -33,6 +33,12 @@ cpp_files <- setdiff(
   list.files("src", "[.](cpp|h)$", recursive = TRUE, full.names = TRUE), "src/RcppExports.cpp"
 )
 sources <- grep("[.]cpp$", cpp_files, value = TRUE)
+# Reading the headers takes most of the time, so files that can share them are checked as one. It
+# needs this name for the analyzer to look into what it includes.
+is_apart <- grepl("/kernels_|/exact_dense", sources)
+unified <- file.path(tempdir(), "UnifiedSource.cpp")
+writeLines(sprintf('#include "%s"  // NOLINT', normalizePath(sources[!is_apart])), unified)
+sources <- c(unified, sources[is_apart])
 headers <- vapply(
   names(declared_packages("LinkingTo")), function(name) system.file("include", package = name), ""
 )
@@ -50,6 +56,8 @@ passed <- c(
   warnings = passes_on_each(
     "compiler warnings", "g++", sources, c("-fsyntax-only", flags, warnings)
   ),
-  tidy = passes_on_each("clang-tidy", "clang-tidy", sources, c("--quiet", "--", flags))
+  tidy = passes_on_each(
+    "clang-tidy", "clang-tidy", sources, c("--quiet", "--config-file=.clang-tidy", "--", flags)
+  )
 )
 if (!all(passed)) stop("Failed: ", toString(names(passed)[!passed]), call. = FALSE)

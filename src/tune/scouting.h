@@ -65,8 +65,10 @@ class Scouting {
     set_pace(bulk);
     for (std::size_t i = 0; i < along; ++i) {
       for (const Form& form : {forms[i], opposite(forms[i])}) {
-        send(form, false, stops_along(form, bulk, any_of(bulk.places), kAxisScale));
-        std::vector<Place> stops = stops_along(form, bulk, any_of(starts), kLeastScale);
+        std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places), kAxisScale);
+        send(form, false, stops);
+        send_fenced(form, bulk, stops);
+        stops = stops_along(form, bulk, any_of(starts), kLeastScale);
         if (!stops.empty()) send(form, false, {stops.back()});
       }
     }
@@ -177,6 +179,39 @@ class Scouting {
     for (std::size_t i = 0; i < parties.size(); ++i) {
       if (parties[i].is_tired && has_turned_back(parties[i], places[i], form)) continue;
       sightings_.push_back({is_hidden ? signs_kept(form) : Form{}, std::move(parties[i])});
+    }
+  }
+
+  // States that outlast the bulk may yet leak into it, and a party that is followed for a lifetime
+  // or more soon has no path left in them. So some are kept out of the bulk, and reported if they
+  // are then lost hardly faster than it is.
+  void send_fenced(const Form& form, const Bulk& bulk, const std::vector<Place>& stops) {
+    constexpr double kFewLifetimes = 0.5;
+    // Parties further out cost more, and are likelier to be still on their way in.
+    constexpr std::size_t kMostParties = 3;
+    if (bulk.decay * stage_ * static_cast<double>(stages_) < kFewLifetimes) return;
+    Fence fence{form, -kInfinity};
+    for (const Place& place : bulk.places)
+      fence.level = std::max(fence.level, value_of(form, place.state.data()));
+    std::vector<Party> parties;
+    for (const Place& stop : stops) {
+      if (!fence.stops(stop.state.data()) && parties.size() < kMostParties)
+        parties.push_back(scouts_.party_at(stop));
+    }
+    const std::size_t half = stages_ / 2;
+    try {
+      scouts_.release(parties, stage_, half, allowance_ / 2, fence);
+      for (Party& party : parties) party.losses = 0;
+      scouts_.release(parties, stage_, half, allowance_ / 2, fence);
+    } catch (const Failure&) {
+      return;
+    }
+    const double rival_decay = std::sqrt(thresholds_.rival_ratio) * bulk.decay;
+    const double most_losses =
+        -std::expm1(-rival_decay * stage_) * static_cast<double>(half * Scouts::kPaths);
+    for (Party& party : parties) {
+      if (!party.is_tired && party.losses < most_losses)
+        sightings_.push_back({{}, std::move(party)});
     }
   }
 

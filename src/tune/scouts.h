@@ -16,6 +16,15 @@ struct Party {
   std::vector<Count> states;
   Index phase;
   bool is_tired = false;  // it ran out of events before its time was up
+  double losses = 0;      // of paths, at the ends of its stages
+};
+
+// A path that ends a stage with no more than `level` of the form is lost, as if absorbed.
+struct Fence {
+  bool stops(const Count* state) const { return !form.empty() && value_of(form, state) <= level; }
+
+  Form form;
+  double level = 0;
 };
 
 inline std::vector<Place> places_of(const Party& party, std::size_t width) {
@@ -78,8 +87,8 @@ class Scouts {
 
   // Runs parties of one size for some stages, or until they have taken `most_events`. One that is
   // wiped out in a stage stays where it was. Throws what the engine does, but for the cap.
-  void release(std::vector<Party>& parties, double stage, std::size_t stages,
-               double most_events) const {
+  void release(std::vector<Party>& parties, double stage, std::size_t stages, double most_events,
+               const Fence& fence = {}) const {
     if (parties.empty()) return;
     const std::size_t width = map_.width;
     const std::size_t paths = parties[0].states.size() / width;
@@ -107,22 +116,26 @@ class Scouts {
         return;
       }
       for (std::size_t i = 0; i < parties.size(); ++i)
-        regroup(parties[i], &states[i * paths * width], &fates[i * paths], stage);
+        regroup(parties[i], &states[i * paths * width], &fates[i * paths], stage, fence);
     }
   }
 
  private:
-  void regroup(Party& party, const Count* states, const Fate* fates, double stage) const {
+  void regroup(Party& party, const Count* states, const Fate* fates, double stage,
+               const Fence& fence) const {
     const std::size_t width = map_.width;
     const std::size_t paths = party.states.size() / width;
+    const auto lives = [&](std::size_t i) {
+      return fates[i] != Fate::absorbed && !fence.stops(states + i * width);
+    };
     std::vector<std::size_t> living;
     for (std::size_t i = 0; i < paths; ++i) {
-      if (fates[i] != Fate::absorbed) living.push_back(i);
+      if (lives(i)) living.push_back(i);
     }
+    party.losses += static_cast<double>(paths - living.size());
     if (living.empty()) return;
     for (std::size_t i = 0; i < paths; ++i) {
-      const std::size_t from =
-          fates[i] != Fate::absorbed ? i : living[random_.below(living.size())];
+      const std::size_t from = lives(i) ? i : living[random_.below(living.size())];
       std::copy_n(states + from * width, width, &party.states[i * width]);
     }
     party.phase = static_cast<Index>(std::fmod(party.phase + stage, map_.period));

@@ -58,7 +58,8 @@ inline Index find_period(Party party, const Scouts& scouts, const Map& map, doub
   for (double step = 0; step < most_steps && !std::all_of(all.begin(), all.end(), is_known);
        ++step) {
     scouts.release(parties, 1, 1, kInfinity);
-    const auto& [states, time, is_tired] = parties[0];
+    const std::vector<Count>& states = parties[0].states;
+    const Index time = parties[0].phase;
     for (const Count* state = states.data(); state != states.data() + states.size();
          state += map.width) {
       for (std::size_t i = 0; i < all.size(); ++i) {

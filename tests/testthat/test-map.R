@@ -78,6 +78,27 @@ test_that("a slow class is found through a rare mutation, and among rivals", {
   expect_mapped(strains, c(A = 16, B = 1), formula = ~B)
 })
 
+test_that("states that last a little longer are found, though they leak into the others", {
+  local_wide_cells()
+  withr::local_seed(1)
+  for (i in 1:4) {
+    params <- list(
+      low = within_range(0.2, 0.5), high = within_range(0.9, 1.2), link = within_orders(-12, -7),
+      back = within_range(0.1, 0.2)
+    )
+    mutant <- model_reactions(c(
+      "@ -> low * A * max(0, 1 - A / 30) -> A", "A -> A -> @", "A -> link * A * (B < 30) -> B",
+      "@ -> high * B * max(0, 1 - B / 30) -> B", "B -> B -> @", "B -> back * B * (A < 30) -> A"
+    ), params)
+    expect_mapped(mutant, c(A = 5, B = 0), formula = ~B)
+    good_years <- model_discrete(list(
+      A ~ rbinom(40, 1 - exp(-A * ifelse(W == 1, high, low) / 40)),
+      W ~ rbinom(1, ifelse(W == 1, 1 - back, link))
+    ), params, ~ A == 0)
+    expect_mapped(good_years, c(A = 5, W = 0), formula = ~W)
+  }
+})
+
 test_that("noise in a long, light tail makes no false well", {
   slow <- split_model("0.9 * X", "1", 5)
   for (seed in 1:3) {
