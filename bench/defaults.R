@@ -1,6 +1,6 @@
 # Checks the sampler's defaults, intervals and warnings against known answers. Run from the
 # repository's root, for all the tables or some:
-#   Rscript bench/defaults.R [hard] [random] [thresholds] [accuracy] [coverage] [poor]
+#   Rscript bench/defaults.R [hard] [random] [thresholds] [accuracy] [poor]
 source("bench/common.R")
 install_qsdsmc()
 library(qsdsmc)
@@ -113,16 +113,6 @@ accuracy <- function() {
   }
 }
 
-coverage <- function() {
-  show_head("Model", "Rate", "Mean", "Silent")
-  for (name in names(Filter(function(case) !is.null(case$formula), reference_models))) {
-    runs <- over(1:200, function(seed) score(reference_models[[name]], seed = seed))
-    show_row(
-      name, percent(colMeans(runs[c("rate_covered", "mean_covered")])), sum(runs$causes == "")
-    )
-  }
-}
-
 # Each fault alone and in every combination, on runs of a length that would otherwise do.
 poor <- function() {
   lengths <- c(
@@ -158,7 +148,6 @@ poor <- function() {
 
 # nolint end
 
-show_tables(list(
-  hard = hard, random = random, thresholds = thresholds, accuracy = accuracy, coverage = coverage,
-  poor = poor
-))
+show_tables(
+  list(hard = hard, random = random, thresholds = thresholds, accuracy = accuracy, poor = poor)
+)

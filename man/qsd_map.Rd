@@ -38,7 +38,8 @@ Every listed jump is followed with the weight that its rate implies, so a link o
 known at first sight. In discrete time, steps are drawn from a mixture of tilted laws and
 weighted. A cell is opened if the flow into it is a millionth of the flow out of its well. Scouts
 are pushed along each coordinate to some 30 times its usual size, and let go to see where they
-settle. Between rounds, each cell gets the weight that the small chain gives it.
+settle. Where the process dies quickly, some are kept from coming back, to see whether they last
+longer out there. Between rounds, each cell gets the weight that the small chain gives it.
 
 A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
 means over a cycle, and \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}} gives each phase.

@@ -28,9 +28,8 @@ deaths <- function(count, absorbed = NULL, rate = "%1$s") {
 }
 
 # With the graph, an event costs the same however many reactions there are.
-uses_graph <- function(model) {
-  core_engine_traits(model)$event_cost == core_engine_traits(queues(1000))$event_cost
-}
+cost_on_graph <- core_engine_traits(queues(1000))$event_cost
+uses_graph <- function(model) core_engine_traits(model)$event_cost == cost_on_graph
 
 test_that("the graph is chosen for many loosely coupled reactions, and only for those", {
   expect_true(uses_graph(queues(100)))

@@ -69,17 +69,16 @@ test_that("all particles are taken at the stopping time, as in a plain simulatio
   expect_gt(stats::t.test(first$before, plain["low", ])$p.value, 1e-4)
 })
 
-test_that("depletion loses no region in 1000 seeds with quotas of two", {
-  fewest <- vapply(1:1000, function(seed) {
-    fit <- death_run(
-      regions = five_state_halves(c(2, 2)), schedule = schedule_depletion(0.1), t_end = 20,
-      burn_in = 0, sample_every = 0.5, seed = seed
-    )
-    log <- qsd_resamplings(fit)
-    entered <- stats::ave(log$before, log$region, FUN = cumsum) > 0
-    min(log$before[entered]) - nrow(fit$lost_regions)
-  }, 0)
-  expect_equal(min(fewest), 1)
+test_that("depletion loses no region in 1000 runs with quotas of two", {
+  fit <- death_run(
+    regions = five_state_halves(c(2, 2)), schedule = schedule_depletion(0.1), t_end = 20,
+    burn_in = 0, sample_every = 0.5, replicates = 1000
+  )
+  log <- qsd_resamplings(fit)
+  expect_length(unique(log$replicate), 1000)
+  entered <- stats::ave(log$before, log$replicate, log$region, FUN = cumsum) > 0
+  expect_equal(min(log$before[entered]), 1)
+  expect_equal(nrow(fit$lost_regions), 0)
 })
 
 test_that("a full record of crossings shortens the move and leaves the law alone", {
