@@ -4,9 +4,7 @@
 source("tools/setup.R")
 missing <- use_packages(c("Imports", "LinkingTo", "Suggests"))
 if (length(missing) > 0) Sys.setenv(`_R_CHECK_FORCE_SUGGESTS_` = "false")
-
-# Debian's BH is an empty shell over the system's Boost, which the check remarks on.
-if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
+use_boost_of_bh()
 
 r_cmd <- function(...) {
   if (system2(file.path(R.home("bin"), "R"), c("CMD", ...)) != 0) {

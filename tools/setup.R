@@ -62,6 +62,11 @@ use_packages <- function(fields, others = character()) {
   invisible(missing)
 }
 
+# Debian's BH is an empty shell over the system's Boost, which R CMD check remarks on.
+use_boost_of_bh <- function() {
+  if (!nzchar(system.file("include", package = "BH"))) install_from_cran("BH")
+}
+
 install_qsdsmc <- function(fields = character(), others = character()) {
   use_packages(c("Imports", "LinkingTo", fields), others)
   # CI installs it once, and then runs several scripts side by side.
