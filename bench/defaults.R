@@ -57,10 +57,10 @@ hard <- function() {
   }
 }
 
-# The day gives the seeds, so that these are not the models on which a change was tried.
+# The hour gives the seeds, so that these are not the models on which a change was tried.
 random <- function() {
   counts <- c(chain = 50, reactions = 100, updates = 100, network = 50)
-  first <- 1000 * as.integer(Sys.Date())
+  first <- 1000 * floor(as.numeric(Sys.time()) / 3600)
   cat("\nSeeds from", format(first + 1, big.mark = ","), "\n")
   show_head(
     "Kind", "Models", "Listed", "Right", "Silently wrong", "Warnings", "Rate covered",

@@ -104,7 +104,7 @@ class Ensemble {
         units[c].mass = cell.mass;
         if (cell.filled == 0) continue;
         cell.pace =
-            mover_.pace(map, {map.state(firsts[c]), cell.filled}, map.teams[cell.team].decay);
+            mover_.pace(map, {map.state(firsts[c]), cell.filled}, map.teams[cell.team].decay, {});
       }
     }
     rescale_teams();

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -19,6 +20,17 @@ enum class Reading : std::uint8_t {
   greatest,
   survivors,  // how many are positive or, if only one is, minus its position from 1
 };
+
+// Some whole numbers in a row.
+struct Bin {
+  double middle() const { return low + (width - 1) / 2; }
+
+  double low;
+  double width;
+};
+
+// How steep log probability is along each axis. Empty, or infinite, where it is not known.
+using Slopes = std::vector<double>;
 
 struct Axis {
   double value(const double* values) const {
@@ -112,13 +124,28 @@ struct Grid {
     return key(values.data(), phase);
   }
 
+  // Of the two cells that are one bin away on an axis.
+  std::array<std::uint64_t, 2> keys_beside(std::uint64_t key, std::size_t axis) const {
+    std::uint64_t stride = 1;
+    for (std::size_t k = axis + 1; k < axes.size(); ++k) stride *= kFirstMultiplier;
+    return {key - stride, key + stride};
+  }
+
+  std::vector<Bin> bins_of(const Count* state) const {
+    const std::vector<double> at = coordinates(state);
+    std::vector<Bin> bins;
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      const std::size_t bin = axes[k].bin(at[k]);
+      const double width = axes[k].width(bin);
+      bins.push_back({bin > 0 ? axes[k].edges[bin - 1] : axes[k].edges[0] - width, width});
+    }
+    return bins;
+  }
+
   // Whether the state's cell has one value of each coordinate.
   bool is_narrow(const Count* state) const {
-    const std::vector<double> at = coordinates(state);
-    for (std::size_t k = 0; k < axes.size(); ++k) {
-      if (axes[k].width(axes[k].bin(at[k])) > 1) return false;
-    }
-    return true;
+    const std::vector<Bin> bins = bins_of(state);
+    return std::none_of(bins.begin(), bins.end(), [](const Bin& bin) { return bin.width > 1; });
   }
 
   // Whether the state lies past the last edge of some axis.

@@ -5,18 +5,10 @@
 #include <vector>
 
 #include "smc/resamplers/draws.h"
-#include "tune/appraisal.h"
 #include "tune/bins.h"
+#include "tune/groups.h"
 
 namespace qsd::tune {
-
-// The particles of an old cell, or a seed.
-struct Group {
-  std::vector<Count> states;
-  Index phase;
-  Worth worth;
-  double turnover;  // zero for a seed, which takes its cell from any team to which it is light
-};
 
 struct Room {
   double particles;  // to share out by relevance, or in all if `is_fixed`
@@ -119,6 +111,7 @@ class Layout {
     std::vector<const Count*> states;
     Vector weights;
     std::vector<double> coordinates;
+    const Group* chief = nullptr;  // the most relevant of those that give it particles
   };
 
   // Also gives the width that each group has on each axis.
@@ -200,12 +193,32 @@ class Layout {
                   map.grid.coordinates(state)};
         if (pool.team != worth.team) continue;
         pool.claim = std::max(pool.claim, claim);
+        if (pool.chief == nullptr || pool.chief->worth.relevance < worth.relevance)
+          pool.chief = &group;
         pool.relevance += worth.relevance * share;
         pool.states.push_back(state);
         pool.weights.push_back(worth.mass * share);
       }
     }
+    widen_ways(map.grid, keys, pools);
     return pools;
+  }
+
+  // The small chain forgets where in a wide cell a path is, so it can put a way out a bin aside.
+  void widen_ways(const Grid& grid, const KeyIndex& keys, std::vector<Pool>& pools) const {
+    const std::vector<Wide> relevances = column_of(pools, &Pool::relevance);
+    for (Pool& pool : pools) {
+      const std::vector<Bin> bins = grid.bins_of(pool.states[0]);
+      const std::uint64_t key = grid.key_of(pool.states[0], pool.phase);
+      for (std::size_t k = 0; k < bins.size(); ++k) {
+        for (const std::uint64_t beside : grid.keys_beside(key, k)) {
+          const Index other = bins[k].width > 1 ? keys.find(beside) : kNone;
+          if (other == kNone) continue;
+          pool.relevance =
+              std::max(pool.relevance, relevances[other] * Wide(thresholds_.neighbour_share));
+        }
+      }
+    }
   }
 
   void add_cell(Map& map, const Pool& pool, Index quota) const {
@@ -216,7 +229,8 @@ class Layout {
     const std::size_t first = map.particles();
     for (const Index drawn : draw_systematic(shares, quota, random_))
       map.states.insert(map.states.end(), pool.states[drawn], pool.states[drawn] + map.width);
-    const Pace pace = mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay);
+    const Pace pace =
+        mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes);
     map.cells.push_back(
         {pool.phase, pool.team, quota, quota, mass * Wide(pace.turnover), pool.lifetime, pace});
   }

@@ -55,9 +55,7 @@ class Lister {
         found->error = std::max(found->error, distance(*last, *found));
         if (found->error < tolerance && !doubt(*found, last->law.size())) return found;
       }
-      // The log of the error grows no faster than the number of states.
-      const double log_best =
-          found && last ? std::log(found->error) * static_cast<double>(divisor) : 0;
+      const double log_best = found && last ? least_log_error(*last, *found, divisor) : 0;
       if (divisor <= kLastToGuess && log_best > std::log(tolerance) && !was_quick_) break;
       last = std::move(found);
     }
@@ -194,6 +192,14 @@ class Lister {
     found.log_rate = exact::Decay{chain.discrete, lost, limit.spectrum.slowest.kept}.log_rate();
     found.error = limit.error + exact::sum(found.edges).value();
     return found;
+  }
+
+  // With `factor` times the states of `larger`, which has twice those of `smaller`. The log of the
+  // error falls no faster with each state than it has so far, or lately.
+  static double least_log_error(const Listing& smaller, const Listing& larger, std::size_t factor) {
+    const double now = std::log(larger.error);
+    const double lately = 2 * (now - std::log(smaller.error));
+    return now + std::fmax(now, lately) * static_cast<double>(factor - 1);
   }
 
   // The larger of the changes in the log of the rate and in the total mass.

@@ -193,22 +193,6 @@ class Survey {
            found.sweeps > patience * effort_.sweeps;
   }
 
-  static std::vector<Group> groups_of(const Map& swept, const Solution& solution,
-                                      const Appraisal& appraisal) {
-    const std::vector<std::size_t> firsts = swept.firsts();
-    std::vector<Group> groups;
-    for (std::size_t node = 0; node < solution.cells.size(); ++node) {
-      const Index c = solution.cells[node];
-      const Worth& worth = appraisal.worths[node];
-      if (worth.team == kNone || worth.mass.is_zero() || swept.cells[c].filled == 0) continue;
-      groups.push_back({{swept.state(firsts[c]), swept.state(firsts[c + 1])},
-                        swept.cells[c].phase,
-                        worth,
-                        swept.cells[c].pace.turnover});
-    }
-    return groups;
-  }
-
   // A counted step should take many particles to another cell, and leave most alive.
   void adjust_step(const Solution& solution, const Appraisal& appraisal) {
     constexpr double kMostLost = 0.3;

@@ -25,6 +25,10 @@ struct Thresholds {
   double minor_shift = 3;
   // The fall in log probability across a leg.
   double leg_slope = 1;
+  // A measured slope is rough, so it can make the one that the drift suggests only this much less.
+  double most_easing = 2;
+  // A wide cell gets at least this share of the particles that are due to a neighbour.
+  double neighbour_share = 0.5;
   // A cell is opened if the flow into it is this share of the flow out of its well. Rougher early
   // estimates must not hide a way out, so it is far below any precision.
   double search_share = 1e-6;
@@ -85,7 +89,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 35> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 37> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -93,6 +97,8 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 3
     {"cell_slope", &Thresholds::cell_slope},
     {"minor_shift", &Thresholds::minor_shift},
     {"leg_slope", &Thresholds::leg_slope},
+    {"most_easing", &Thresholds::most_easing},
+    {"neighbour_share", &Thresholds::neighbour_share},
     {"search_share", &Thresholds::search_share},
     {"slight_edge", &Thresholds::slight_edge},
     {"edge_burst", &Thresholds::edge_burst},

@@ -62,6 +62,22 @@ test_that("a sharp peak leaves no bias", {
   expect_lt(abs(mean(errors)), 4 * 0.05 / sqrt(8))
 })
 
+test_that("paths that circle get long legs, and the cells beside their way out get particles", {
+  waves <- model_reactions(
+    c("@ -> 60 -> S", "S -> 0.2 * S -> @", "S -> 0.012 * S * I -> I", "I -> 1.2 * I -> @"),
+    absorbed = ~ I == 0
+  )
+  coarse <- list(narrowest_bin = 2, most_cells = 600)
+  withr::local_options(qsdsmc.thresholds = coarse)
+  fit <- expect_mapped(waves, c(S = 100, I = 33), formula = ~I)
+  withr::local_options(qsdsmc.thresholds = c(coarse, most_easing = 1, neighbour_share = 1e-9))
+  plain <- qsd_smc(waves, c(S = 100, I = 33), seed = 1)
+  leg <- function(fit) with(fit$settings, fit$events / particles / t_end * regions$step)
+  expect_gt(leg(fit), 1.15 * leg(plain))
+  well_filled <- function(fit) mean(fit$map$cells$particles > 4)
+  expect_gt(well_filled(fit), well_filled(plain))
+})
+
 test_that("a slow class is found through a rare mutation, and among rivals", {
   local_wide_cells()
   tumour <- model_reactions(c(

@@ -57,7 +57,7 @@ class JumpReader : public Mover {
     return all;
   }
 
-  Pace pace(const Map& map, States states, double decay) override {
+  Pace pace(const Map& map, States states, double decay, const Slopes& slopes) override {
     // A leg must be short beside a lifetime, or the error in `decay` would matter.
     constexpr double kLegsInLifetime = 4;
     // Keeps a sweep short where the coordinates stand still.
@@ -70,8 +70,8 @@ class JumpReader : public Mover {
     });
     const double total = sum_of(means);
     if (total == 0) throw Failure("stuck").in_state(states.cells, width_);
-    const double leg_rate =
-        std::max({crossing_rate(map, states, total), kLegsInLifetime * decay, total / kLongestLeg});
+    const double leg_rate = std::max(
+        {crossing_rate(map, states, total, slopes), kLegsInLifetime * decay, total / kLongestLeg});
     const bool is_narrow = map.grid.is_narrow(states.cells);
     if (total < thresholds_.shortest_leg * leg_rate) return {0, kInfinity, total, is_narrow};
     Pace pace{leg_rate, 0, leg_rate, is_narrow && count_ <= kFewChannels};
@@ -202,10 +202,18 @@ class JumpReader : public Mover {
     return pulls;
   }
 
+  // The slope that the drift suggests, or less if the map has measured less. A leg's time counts
+  // for the cell where it began, so the measure holds only while legs are well within a bin.
+  double eased(double suggested, double measured, double width) const {
+    const double within_bin = 2 / width;
+    return std::min(suggested,
+                    std::max({measured, suggested / thresholds_.most_easing, within_bin}));
+  }
+
   // How often some coordinate moves by so much that its probability changes severalfold. In a
   // longer leg, a few particles from heavy cells would swamp the light ones. Nor does a leg that
   // outweighs its overhead need to go further than across its cell.
-  double crossing_rate(const Map& map, States states, double total) {
+  double crossing_rate(const Map& map, States states, double total, const Slopes& slopes) {
     // A wide cell that few legs left would seem to be a trap.
     constexpr double kLegsAcross = 3;
     constexpr double kAmpleLeg = 24;
@@ -219,8 +227,10 @@ class JumpReader : public Mover {
     for (std::size_t k = 0; k < all.size(); ++k) {
       // At a sharp peak there is no slope, but a leg that outlasts the pull leaps into the tails.
       const double by_pull = all[k].variance > 0 ? std::sqrt(2 * pulls[k] / all[k].variance) : 0;
-      const double slope = std::max({all[k].slope(), least_slope(at[k]), by_pull});
       const double width = map.grid.axes[k].width(map.grid.axes[k].bin(at[k]));
+      const double by_drift =
+          eased(all[k].slope(), k < slopes.size() ? slopes[k] : kInfinity, width);
+      const double slope = std::max({by_drift, least_slope(at[k]), by_pull});
       by_slope = std::max(by_slope, all[k].variance * std::pow(slope / thresholds_.leg_slope, 2));
       by_width = std::max(by_width, all[k].variance / (width * width));
       const double part = std::max(1.0, width / kLegsAcross);

@@ -68,7 +68,7 @@ class Mover {
   virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;
 
   // For a cell that holds these states.
-  virtual Pace pace(const Map& map, States states, double /*decay*/) {
+  virtual Pace pace(const Map& map, States states, double /*decay*/, const Slopes& /*slopes*/) {
     return {0, 0, 1, false, !map.grid.is_narrow(states.cells)};
   }
 
