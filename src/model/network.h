@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <utility>
@@ -234,10 +235,13 @@ class Network final : public Process, public Channels {
   }
 
   void add_rates(const Count* state, double* infections, double* recoveries) const {
+    // A branch on each neighbour would be guessed wrong half the time.
+    const std::array<double, 2> gains{beta_, 0};
     for_each_infected(state, [&](Index node) {
       recoveries[node] = gamma_;
       for (std::size_t i = graph_.starts[node]; i < graph_.starts[node + 1]; ++i) {
-        if (!is_infected(state, graph_.neighbours[i])) infections[graph_.neighbours[i]] += beta_;
+        const Index other = graph_.neighbours[i];
+        infections[other] += gains[is_infected(state, other) ? 1 : 0];
       }
     });
   }

@@ -17,6 +17,7 @@ using exact::kNone;
 class KeyIndex {
  public:
   std::size_t size() const { return keys_.size(); }
+  std::uint64_t key(Index number) const { return keys_.at(number); }
   Index find(std::uint64_t key) const { return slots_[slot_of(key)].number; }
 
   // The key's number, which is the old size() if the key is new.

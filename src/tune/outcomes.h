@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "tune/key_index.h"
+#include "tune/link_index.h"
 
 namespace qsd::tune {
 
@@ -53,9 +53,12 @@ class Outcomes {
   Index cell_of(std::uint64_t key) { return cell_keys_.insert(key); }
 
   Index link(Index source, std::uint64_t key) {
-    const std::uint64_t both = key * kSecondMultiplier + source;
-    const Index id = link_keys_.insert(both);
-    if (id == links.size()) links.push_back({source, cell_of(key)});
+    Index id = link_index_.find(source, key);
+    if (id == kNone) {
+      id = static_cast<Index>(links.size());
+      link_index_.add(source, key, id);
+      links.push_back({source, cell_of(key)});
+    }
     if (!std::exchange(links[id].is_used, true)) used.push_back(id);
     return id;
   }
@@ -73,9 +76,12 @@ class Outcomes {
   // What is numbered must come back in the same order.
   void exchange(Archive& archive) {
     archive.part("cells", cell_keys_);
-    archive.part("links", link_keys_);
     archive("sources", links, &Link::source);
     archive("targets", links, &Link::target);
+    if (!archive.restores()) return;
+    link_index_ = {};
+    for (Index id = 0; id < links.size(); ++id)
+      link_index_.add(links[id].source, cell_keys_.key(links[id].target), id);
   }
 
   std::vector<Count> states;
@@ -93,7 +99,7 @@ class Outcomes {
 
  private:
   KeyIndex cell_keys_;
-  KeyIndex link_keys_;
+  LinkIndex link_index_;
 };
 
 }  // namespace qsd::tune
