@@ -52,7 +52,7 @@ class LinkIndex {
 
   // A large table has far more links than one sweep asks for.
   void prefetch(Index source) const {
-    constexpr std::size_t kMostSlots = 128;
+    constexpr std::size_t kMostSlots = 512;
     constexpr std::size_t kSlotsInLine = 4;
     if (source >= tables_.size() || tables_[source].slots.size() > kMostSlots) return;
     const Slots& slots = tables_[source].slots;
