@@ -90,6 +90,9 @@ form_text <- function(form, model) {
   if (any(form$sites != 0)) {
     cells <- replace(integer(2 + (length(model$nodes) - 1) %/% 31), form$column, form$sites)
     nodes <- model$nodes[unlist(node_columns(model$nodes, cells))]
+    if (length(nodes) == 1) {
+      return(sprintf("infected at node %s", nodes))
+    }
     return(sprintf("infected among node %s and %s", nodes[1], counted(length(nodes) - 1, "other")))
   }
   weights <- ifelse(abs(form$weight) == 1, "", paste(abs(form$weight), "* "))

@@ -14,6 +14,8 @@ struct Worth {
   Wide relevance;
   double lifetime = 1;
   double leak = 0;  // its flow across the open edge, as a share of the decay rate
+  // Most paths from here end across the open edge, so the solution cannot tell how long they last.
+  bool is_adrift = false;
 };
 
 // From each state of a class, the chance of leaving the class before coming to `peak`: by any
@@ -62,13 +64,19 @@ class Appraisal {
       if (!is_in_limit) teams.push_back(team_of(spectrum_.decays[c]));
       const auto team = static_cast<Index>(is_in_limit ? 0 : teams.size() - 1);
       const Vector masses = classes.gather(c, is_in_limit ? solution.law : spectrum_.left);
+      const Wide edge =
+          exact::dot(classes.gather(c, spectrum_.left), classes.gather(c, solution.edges));
+      const bool follows = is_in_limit && !spectrum_.tied[c];
+      const bool is_adrift =
+          follows && spectrum_.decays[c].lost * Wide(thresholds.adrift_share) < edge;
       // In a class that follows the slowest, what matters is the weight and its way through.
       for (std::size_t i = 0; i < masses.size(); ++i) {
         const Index node = classes.member(c, i);
         const Wide passes = masses[i] * Wide(solution.chain.rate_out(node)) / teams[team].loss;
-        worths[node] = {team, masses[i], masses[i] + std::min(Wide(kPassingShare), passes), 1};
+        const Wide relevance = masses[i] + std::min(Wide(kPassingShare), passes);
+        worths[node] = {team, masses[i], relevance, 1, 0, is_adrift};
       }
-      if (!is_in_limit || spectrum_.tied[c]) weigh_class(c, masses, thresholds, monitor);
+      if (!follows) weigh_class(c, masses, thresholds, monitor);
     }
     judge_edge(map, thresholds);
   }
@@ -148,7 +156,10 @@ class Appraisal {
       Worth& worth = worths[classes.member(c, i)];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
       if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), passes).value();
-      if (!exits.empty()) exit_chances_[classes.member(c, i)] = exits[i];
+      if (!exits.empty()) {
+        exit_chances_[classes.member(c, i)] = exits[i];
+        worth.is_adrift = exits[i] + Wide(thresholds.adrift_share) < escapes[i];
+      }
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }
   }

@@ -1,8 +1,9 @@
 // Splits a network into the parts that can lose an infection on their own: those that cannot reach
-// each other, and those with few edges between them.
+// each other, and those with few edges between them. Also finds the hubs that keep one going.
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 #include <vector>
 
@@ -99,6 +100,18 @@ class Bisection {
   std::vector<Nodes> edges_;
   double volume_ = 0;
 };
+
+// A star of d edges keeps an infection going as well as a graph whose every node has sqrt(d). A hub
+// does so `ratio` times as well as its graph's mean degree would.
+inline Nodes hubs_of(const Graph& graph, double ratio) {
+  const double mean =
+      static_cast<double>(graph.neighbours.size()) / static_cast<double>(graph.nodes());
+  Nodes hubs;
+  for (Index node = 0; node < graph.nodes(); ++node) {
+    if (std::sqrt(static_cast<double>(graph.degree(node))) > ratio * mean) hubs.push_back(node);
+  }
+  return hubs;
+}
 
 // Cuts the parts further, to at most `most` in all.
 inline std::vector<Nodes> communities_of(const Graph& graph, std::vector<Nodes> parts,

@@ -97,6 +97,10 @@ class Coordinates {
     for (std::size_t i = 0; i < parts.size() && parts.size() > 1 && are_few; ++i)
       grid.add(Reading::level, {parts[i]});
     if (!are_few) grid.add(Reading::survivors, parts);
+    // An infection ends while its hubs happen to stay clear, which no count of all nodes shows.
+    const Nodes hubs = hubs_of(graph, thresholds_.hub_ratio);
+    if (!hubs.empty() && grid.axes.size() < kFew)
+      grid.add(Reading::level, {Network::count_of(hubs)});
     others = losables;
     ways = {{{0, 1}}};
   }
@@ -251,7 +255,7 @@ class Coordinates {
       for (const Form& form : alone) offer(form);
       return;
     }
-    grid.add(Reading::least, alone);
+    if (!grid.has(Reading::least, alone)) grid.add(Reading::least, alone);
     grid.add(Reading::greatest, alone);
     combinations_ *= kManyValues * kManyValues;
   }

@@ -49,14 +49,21 @@ class Debrief {
   Debrief(const Map& map, const std::vector<Group>& groups, const Thresholds& thresholds)
       : grid_(map.grid), width_(map.width) {
     for (const Group& group : groups) {
+      const std::uint64_t key = grid_.key_of(group.states.data(), group.phase);
       const Wide flow = group.worth.mass * Wide(group.turnover * group.worth.lifetime);
-      if (flow < map.teams[group.worth.team].loss * Wide(thresholds.link_share)) continue;
-      if (keys_.insert(grid_.key_of(group.states.data(), group.phase)) == held_.size())
-        held_.push_back(group.states);
+      if (group.worth.is_adrift) {
+        adrift_.insert(key);
+      } else if (!(flow < map.teams[group.worth.team].loss * Wide(thresholds.link_share))) {
+        if (keys_.insert(key) == held_.size()) held_.push_back(group.states);
+      }
     }
   }
 
-  // A party's paths that ended off the map, if most did.
+  bool is_adrift(const Place& place) const {
+    return adrift_.find(grid_.key_of(place.state.data(), place.phase)) != kNone;
+  }
+
+  // A party's paths that ended where the map cannot answer for them, if most did.
   std::vector<Place> strays(const Party& party) const {
     std::vector<Place> off = places_of(party, width_);
     const auto is_held = [&](const Place& place) { return cell_of(place) != kNone; };
@@ -98,6 +105,7 @@ class Debrief {
 
   Grid grid_;
   std::size_t width_;
+  KeyIndex adrift_;
   KeyIndex keys_;
   std::vector<std::vector<Count>> held_;  // the particles of each cell
 };

@@ -157,11 +157,15 @@ struct Grid {
     return false;
   }
 
-  bool has_level(const Form& form) const {
+  bool has(Reading reading, const std::vector<Form>& own) const {
+    const auto is_same = [&](Index i) { return std::count(own.begin(), own.end(), forms[i]) > 0; };
     return std::any_of(axes.begin(), axes.end(), [&](const Axis& axis) {
-      return axis.reading == Reading::level && forms[axis.forms[0]] == form;
+      return axis.reading == reading && axis.forms.size() == own.size() &&
+             std::all_of(axis.forms.begin(), axis.forms.end(), is_same);
     });
   }
+
+  bool has_level(const Form& form) const { return has(Reading::level, {form}); }
 
   // The new axis has no edges yet.
   void add(Reading reading, const std::vector<Form>& own) {

@@ -60,7 +60,7 @@ class Scouting {
     others.resize(std::min(others.size(), kMostOthers));
     const std::vector<Form>& forms = map_.grid.forms;
     const std::size_t along = std::min(forms.size(), kMostOthers);
-    const std::size_t pushes = 2 * (2 * along + others.size()) + 2 * losables.size();
+    const std::size_t pushes = 2 * (3 * along + others.size()) + 2 * losables.size();
     allowance_ = most_events / static_cast<double>(pushes + 1);
     set_pace(bulk);
     for (std::size_t i = 0; i < along; ++i) {

@@ -36,6 +36,8 @@ struct Thresholds {
   double slight_edge = 0.02;
   // That flow comes in bursts, so this share is allowed where it leads away from absorption.
   double edge_burst = 0.5;
+  // Scouts that settle where this share of paths go on to cross the edge may have found a well.
+  double adrift_share = 0.4;
   // A flow under this share of the decay rate can change no answer, so it joins no two wells.
   double link_share = 1e-3;
   // A class that decays this many times faster than another cannot turn out the slower.
@@ -50,6 +52,8 @@ struct Thresholds {
   double trigger_surge = 100;
   // Two parts of a network are apart if under this share of one's edges lead to the other.
   double weak_cut = 0.08;
+  // A node that holds an infection this many times as well as the others do is a hub.
+  double hub_ratio = 2;
   // Scouts are taken this many times further out than the particles went.
   double scout_reach = 32;
   // They then run for this many of the coordinates' relaxation times.
@@ -89,7 +93,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 37> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 39> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -102,6 +106,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 3
     {"search_share", &Thresholds::search_share},
     {"slight_edge", &Thresholds::slight_edge},
     {"edge_burst", &Thresholds::edge_burst},
+    {"adrift_share", &Thresholds::adrift_share},
     {"link_share", &Thresholds::link_share},
     {"rival_ratio", &Thresholds::rival_ratio},
     {"most_rivals", &Thresholds::most_rivals},
@@ -109,6 +114,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 3
     {"fast_ratio", &Thresholds::fast_ratio},
     {"trigger_surge", &Thresholds::trigger_surge},
     {"weak_cut", &Thresholds::weak_cut},
+    {"hub_ratio", &Thresholds::hub_ratio},
     {"scout_reach", &Thresholds::scout_reach},
     {"scout_patience", &Thresholds::scout_patience},
     {"slow_distance", &Thresholds::slow_distance},
