@@ -48,34 +48,39 @@ class Scouting {
         scouts_(mover, map, random, monitor),
         reach(map.grid.forms.size(), {kInfinity, -kInfinity}) {}
 
-  // From the bulk along every coordinate, from the start, and along some of the other forms.
+  // From the bulk along every coordinate and into their corners, from the start, and along some of
+  // the other forms.
   std::vector<Sighting> run(const Bulk& bulk, const std::vector<Place>& starts,
                             const std::vector<Form>& losables, std::vector<Form> others,
                             double most_events) {
     constexpr std::size_t kMostOthers = 24;
     // A push along a hidden form shows what it can by its last stops.
     constexpr std::size_t kStopsForOthers = 2;
+    constexpr double kCornersShare = 1.0 / 3;
     for (std::size_t i = 0; i < std::min(others.size(), kMostOthers); ++i)
       std::swap(others[i], others[i + random_.below(others.size() - i)]);
     others.resize(std::min(others.size(), kMostOthers));
     const std::vector<Form>& forms = map_.grid.forms;
     const std::size_t along = std::min(forms.size(), kMostOthers);
     const std::size_t pushes = 2 * (3 * along + others.size()) + 2 * losables.size();
-    allowance_ = most_events / static_cast<double>(pushes + 1);
+    const double for_corners = along > 1 ? kCornersShare * most_events : 0;
+    allowance_ = (most_events - for_corners) / static_cast<double>(pushes + 1);
     set_pace(bulk);
+    std::vector<std::vector<Form>> ways(along);
     for (std::size_t i = 0; i < along; ++i) {
       for (const Form& form : {forms[i], opposite(forms[i])}) {
-        std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places), kAxisScale);
+        std::vector<Place> stops = stops_along({form}, bulk, any_of(bulk.places), kAxisScale);
+        if (!stops.empty()) ways[i].push_back(form);
         send(form, false, stops);
         send_fenced(form, bulk, stops);
-        stops = stops_along(form, bulk, any_of(starts), kLeastScale);
+        stops = stops_along({form}, bulk, any_of(starts), kLeastScale);
         if (!stops.empty()) send(form, false, {stops.back()});
       }
     }
     send({}, false, starts);
     for (const Form& hidden : others) {
       for (const Form& form : {hidden, opposite(hidden)}) {
-        std::vector<Place> stops = stops_along(form, bulk, any_of(bulk.places), kLeastScale);
+        std::vector<Place> stops = stops_along({form}, bulk, any_of(bulk.places), kLeastScale);
         std::reverse(stops.begin(), stops.end());
         // The furthest, and one about half as far.
         if (stops.size() > kStopsForOthers) stops = {stops[0], stops[kStopsForOthers]};
@@ -86,6 +91,7 @@ class Scouting {
       for (const Place& from : {any_of(bulk.places), any_of(starts)})
         send({}, false, sole_survivor(losables, i, bulk, from));
     }
+    send_to_corners(corners_of(ways, random_), bulk, for_corners);
     return std::move(sightings_);
   }
 
@@ -130,14 +136,17 @@ class Scouting {
     if (mover_.engine().process().is_discrete()) stage_ = std::ceil(stage_);
   }
 
-  std::vector<Place> stops_along(const Form& form, const Bulk& bulk, const Place& from,
+  std::vector<Place> stops_along(const Corner& forms, const Bulk& bulk, const Place& from,
                                  double least_scale) {
     // In nanoseconds. Pushes are many, and most are soon at the end of their range.
     constexpr double kLongestPush = 1e7;
-    const Bulk::Spread spread = bulk.spread_of(form);
-    const double scale = std::max(least_scale, std::abs(spread.mean) + spread.deviation);
+    double scale = 0;
+    for (const Form& form : forms) {
+      const Bulk::Spread spread = bulk.spread_of(form);
+      scale += std::max(least_scale, std::abs(spread.mean) + spread.deviation);
+    }
     const double cost = std::min(kLongestPush, allowance_ * mover_.event_cost() / 4);
-    std::vector<Place> stops = scouts_.push(from, form, thresholds_.scout_reach * scale, cost);
+    std::vector<Place> stops = scouts_.push(from, forms, thresholds_.scout_reach * scale, cost);
     for (const Place& stop : stops) {
       for (std::size_t i = 0; i < reach.size(); ++i) {
         const double value = value_of(map_.grid.forms[i], stop.state.data());
@@ -152,10 +161,10 @@ class Scouting {
                                    const Bulk& bulk, const Place& from) {
     std::vector<Form> rest = losables;
     rest.erase(rest.begin() + static_cast<std::ptrdiff_t>(kept));
-    const std::vector<Place> raised = stops_along(losables[kept], bulk, from, kLeastScale);
+    const std::vector<Place> raised = stops_along({losables[kept]}, bulk, from, kLeastScale);
     const Place& large = raised.empty() ? from : raised[raised.size() / 2];
     const std::vector<Place> stops =
-        stops_along(opposite(total_of(rest)), bulk, large, kLeastScale);
+        stops_along({opposite(total_of(rest))}, bulk, large, kLeastScale);
     return {stops.empty() ? large : stops.back()};
   }
 
@@ -180,6 +189,19 @@ class Scouting {
       if (parties[i].is_tired && has_turned_back(parties[i], places[i], form)) continue;
       sightings_.push_back({is_hidden ? signs_kept(form) : Form{}, std::move(parties[i])});
     }
+  }
+
+  // Some corners are on the brink of absorption, and a party that is lost there has found no well.
+  void send_to_corners(const std::vector<Corner>& corners, const Bulk& bulk, double most_events) {
+    const auto before = static_cast<std::ptrdiff_t>(sightings_.size());
+    for (const Corner& corner : corners) {
+      allowance_ = most_events / static_cast<double>(corners.size());
+      send(sum_of_forms(corner), false,
+           stops_along(corner, bulk, any_of(bulk.places), kLeastScale));
+    }
+    const auto is_lost = [](const Sighting& sighting) { return sighting.party.is_lost; };
+    sightings_.erase(std::remove_if(sightings_.begin() + before, sightings_.end(), is_lost),
+                     sightings_.end());
   }
 
   // States that outlast the bulk may yet leak into it, and a party that is followed for a lifetime

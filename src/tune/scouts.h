@@ -7,6 +7,7 @@
 #include <numeric>
 #include <vector>
 
+#include "tune/corners.h"
 #include "tune/movers/mover.h"
 
 namespace qsd::tune {
@@ -17,6 +18,7 @@ struct Party {
   Index phase;
   bool is_tired = false;  // it ran out of events before its time was up
   double losses = 0;      // of paths, at the ends of its stages
+  bool is_lost = false;   // none of its paths got through its last stage
 };
 
 // A path that ends a stage with no more than `level` of the form is lost, as if absorbed.
@@ -47,26 +49,29 @@ class Scouts {
       : mover_(mover), map_(map), random_(random), monitor_(monitor) {}
 
   // Where a push from `place` has got to each time that its distance grows by half, and at its end.
-  std::vector<Place> push(Place place, const Form& form, double reach, double most_cost) const {
+  // The forms take turns.
+  std::vector<Place> push(Place place, const Corner& forms, double reach, double most_cost) const {
     constexpr double kSpacing = 1.5;
-    // A way that opens only after other moves is given this many.
-    constexpr double kPatience = 64;
     std::vector<Place> stops;
-    const double origin = value_of(form, place.state.data());
+    const Form sum = sum_of_forms(forms);
+    const double origin = value_of(sum, place.state.data());
+    std::vector<Progress> progress;
+    for (const Form& form : forms) progress.push_back({value_of(form, place.state.data())});
+    const auto is_live = [](const Progress& own) { return own.is_live(); };
     double furthest = 0;
     double noted = 0;
     Place best = place;
     try {
       most_cost += mover_.cost();
-      for (double idle = 0; mover_.cost() < most_cost && idle < kPatience; ++idle) {
-        if (furthest >= reach || !mover_.push(map_, place.state.data(), form, random_)) break;
-        place.phase = (place.phase + 1) % map_.period;
-        const double distance = value_of(form, place.state.data()) - origin;
+      for (std::size_t turn = 0; mover_.cost() < most_cost && furthest < reach &&
+                                 std::any_of(progress.begin(), progress.end(), is_live);
+           turn = (turn + 1) % forms.size()) {
+        push_once(place, forms[turn], progress[turn]);
+        const double distance = value_of(sum, place.state.data()) - origin;
         monitor_.poll();
         if (distance <= furthest) continue;
         furthest = distance;
         best = place;
-        idle = 0;
         if (distance < kSpacing * noted) continue;
         noted = distance;
         stops.push_back(place);
@@ -121,6 +126,29 @@ class Scouts {
   }
 
  private:
+  // A way that opens only after other moves is given this many.
+  static constexpr double kPatience = 64;
+
+  struct Progress {
+    bool is_live() const { return idle < kPatience; }
+
+    double highest;
+    double idle = 0;  // the pushes since it was reached
+  };
+
+  // A form that is at its end is pushed only if the others have pulled it back.
+  void push_once(Place& place, const Form& form, Progress& progress) const {
+    if (!progress.is_live() && value_of(form, place.state.data()) >= progress.highest) return;
+    if (!mover_.push(map_, place.state.data(), form, random_)) {
+      progress.idle = kPatience;
+      return;
+    }
+    place.phase = (place.phase + 1) % map_.period;
+    const double value = value_of(form, place.state.data());
+    if (value > progress.highest) progress = {value};
+    ++progress.idle;
+  }
+
   void regroup(Party& party, const Count* states, const Fate* fates, double stage,
                const Fence& fence) const {
     const std::size_t width = map_.width;
@@ -133,7 +161,8 @@ class Scouts {
       if (lives(i)) living.push_back(i);
     }
     party.losses += static_cast<double>(paths - living.size());
-    if (living.empty()) return;
+    party.is_lost = living.empty();
+    if (party.is_lost) return;
     for (std::size_t i = 0; i < paths; ++i) {
       const std::size_t from = lives(i) ? i : living[random_.below(living.size())];
       std::copy_n(states + from * width, width, &party.states[i * width]);
