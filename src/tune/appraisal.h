@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "tune/escapes.h"
 #include "tune/solution.h"
 
 namespace qsd::tune {
@@ -14,31 +15,8 @@ struct Worth {
   Wide relevance;
   double lifetime = 1;
   double leak = 0;  // its flow across the open edge, as a share of the decay rate
-  // Most paths from here end across the open edge, so the solution cannot tell how long they last.
   bool is_adrift = false;
 };
-
-// From each state of a class, the chance of leaving the class before coming to `peak`: by any
-// way, and by any but the open edge. Gives nothing if that would take too long to find.
-inline std::pair<Vector, Vector> escape_chances(exact::Block block, Vector known, Index peak,
-                                                Monitor& monitor) {
-  constexpr double kMostWork = 1e9;
-  exact::Moves moves;
-  for (Index i = 0; i < block.size(); ++i) {
-    if (i != peak) block.moves.each(i, [&](Index target, double rate) { moves.add(target, rate); });
-    moves.end_row();
-  }
-  Vector exits = block.leak;
-  exits[peak] = known[peak] = Wide();
-  block.leak[peak] = Wide(1);
-  block.moves = std::move(moves);
-  const exact::Moves reversed = block.moves.reversed();
-  const auto plan = exact::plan_elimination(block.moves, reversed, kMostWork, monitor);
-  if (!plan) return {};
-  exact::Resolvent resolvent(block, reversed, *plan, monitor);
-  resolvent.factor(Vector(block.size(), Wide(1)), block.leak);
-  return {resolvent.solve_right(exits), resolvent.solve_right(known)};
-}
 
 class Appraisal {
  public:
@@ -64,19 +42,17 @@ class Appraisal {
       if (!is_in_limit) teams.push_back(team_of(spectrum_.decays[c]));
       const auto team = static_cast<Index>(is_in_limit ? 0 : teams.size() - 1);
       const Vector masses = classes.gather(c, is_in_limit ? solution.law : spectrum_.left);
-      const Wide edge =
-          exact::dot(classes.gather(c, spectrum_.left), classes.gather(c, solution.edges));
-      const bool follows = is_in_limit && !spectrum_.tied[c];
-      const bool is_adrift =
-          follows && spectrum_.decays[c].lost * Wide(thresholds.adrift_share) < edge;
       // In a class that follows the slowest, what matters is the weight and its way through.
       for (std::size_t i = 0; i < masses.size(); ++i) {
         const Index node = classes.member(c, i);
         const Wide passes = masses[i] * Wide(solution.chain.rate_out(node)) / teams[team].loss;
-        const Wide relevance = masses[i] + std::min(Wide(kPassingShare), passes);
-        worths[node] = {team, masses[i], relevance, 1, 0, is_adrift};
+        worths[node] = {team, masses[i], masses[i] + std::min(Wide(kPassingShare), passes), 1};
       }
-      if (!follows) weigh_class(c, masses, thresholds, monitor);
+      if (!is_in_limit || spectrum_.tied[c]) {
+        weigh_class(c, masses, thresholds, monitor);
+      } else {
+        find_escapes(c, kNone, thresholds, monitor);
+      }
     }
     judge_edge(map, thresholds);
   }
@@ -110,13 +86,29 @@ class Appraisal {
     return {0, std::min(kMostGrowth, 1 / kept), decay.lost};
   }
 
+  // Across the edge, or into another team's cells that it will take if the search goes on.
+  Wide unsearched_loss(Index node, const Map& map, const Thresholds& thresholds) const {
+    const exact::Classes& classes = spectrum_.classes;
+    const Index team = map.cells[solution_.cells[node]].team;
+    Wide loss = excess(solution_.chain.exit[node], solution_.exits[node]);
+    solution_.chain.moves.each(node, [&](Index target, double rate) {
+      const Index cell = solution_.cells[target];
+      if (classes.of(target) != classes.of(node) && map.cells[cell].team != team &&
+          map.importance(cell) < thresholds.link_share)
+        loss += Wide(rate);
+    });
+    return loss;
+  }
+
   bool is_rival(std::size_t c, const Map& map, const std::vector<Team>& before,
                 const Thresholds& thresholds) {
     const exact::Classes& classes = spectrum_.classes;
     const exact::Decay& decay = spectrum_.decays[c];
     const double log_bound = spectrum_.slowest.log_rate() + std::log(thresholds.rival_ratio);
     const Vector left = classes.gather(c, spectrum_.left);
-    const Wide edge = exact::dot(left, classes.gather(c, solution_.edges));
+    const Wide edge = exact::sum_over(left.size(), [&](std::size_t i) {
+      return left[i] * unsearched_loss(classes.member(c, i), map, thresholds);
+    });
     const exact::Decay known{decay.discrete, excess(decay.lost, edge), decay.kept + edge};
     if (!(known.log_rate() < log_bound)) return false;
     // A front that only drifts on, as from a far start, loses as much to the edge each time.
@@ -125,6 +117,23 @@ class Appraisal {
     const bool is_opening = known.lost < edge && decay.lost * Wide(2) < before[team].loss;
     has_open_rival = has_open_rival || is_opening;
     return is_opening || decay.log_rate() < log_bound_;
+  }
+
+  // Also marks the cells that are adrift.
+  Escapes find_escapes(std::size_t c, Index peak, const Thresholds& thresholds, Monitor& monitor) {
+    const exact::Classes& classes = spectrum_.classes;
+    Vector known = classes.gather(c, solution_.exits);
+    for (std::size_t i = 0; i < known.size(); ++i) {
+      solution_.chain.moves.each(classes.member(c, i), [&](Index target, double rate) {
+        if (classes.of(target) != c) known[i] += Wide(rate);
+      });
+    }
+    Escapes escapes = escape_chances(classes.block(c, solution_.chain), known, peak, monitor);
+    for (std::size_t i = 0; i < escapes.any.size(); ++i) {
+      worths[classes.member(c, i)].is_adrift =
+          escapes.known[i] + Wide(thresholds.adrift_share) < escapes.any[i];
+    }
+    return escapes;
   }
 
   // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
@@ -141,25 +150,17 @@ class Appraisal {
     for (std::size_t i = 0; i < left.size(); ++i) lasting[i] = masses[i] * right[i] / usual;
     const auto peak =
         static_cast<Index>(std::max_element(lasting.begin(), lasting.end()) - lasting.begin());
-    const exact::Block block = classes.block(c, solution_.chain);
-    Vector known = classes.gather(c, solution_.exits);
-    for (std::size_t i = 0; i < known.size(); ++i) {
-      solution_.chain.moves.each(classes.member(c, i), [&](Index target, double rate) {
-        if (classes.of(target) != c) known[i] += Wide(rate);
-      });
-    }
-    const auto [escapes, exits] =
-        left.size() > 1 ? escape_chances(block, known, peak, monitor) : std::pair<Vector, Vector>{};
+    const Escapes escapes =
+        left.size() > 1 ? find_escapes(c, peak, thresholds, monitor) : Escapes{};
     for (std::size_t i = 0; i < left.size(); ++i) {
-      const Wide passes = left[i] * (Wide(block.moves.total(i)) + block.leak[i]) *
-                          (escapes.empty() ? Wide(1) : escapes[i]) / spectrum_.decays[c].lost;
-      Worth& worth = worths[classes.member(c, i)];
+      const Index node = classes.member(c, i);
+      const Wide passes = left[i] * Wide(solution_.chain.rate_out(node)) *
+                          (escapes.any.empty() ? Wide(1) : escapes.any[i]) /
+                          spectrum_.decays[c].lost;
+      Worth& worth = worths[node];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
       if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), passes).value();
-      if (!exits.empty()) {
-        exit_chances_[classes.member(c, i)] = exits[i];
-        worth.is_adrift = exits[i] + Wide(thresholds.adrift_share) < escapes[i];
-      }
+      if (!escapes.known.empty()) exit_chances_[node] = escapes.known[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }
   }

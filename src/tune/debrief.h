@@ -49,18 +49,13 @@ class Debrief {
   Debrief(const Map& map, const std::vector<Group>& groups, const Thresholds& thresholds)
       : grid_(map.grid), width_(map.width) {
     for (const Group& group : groups) {
-      const std::uint64_t key = grid_.key_of(group.states.data(), group.phase);
       const Wide flow = group.worth.mass * Wide(group.turnover * group.worth.lifetime);
-      if (group.worth.is_adrift) {
-        adrift_.insert(key);
-      } else if (!(flow < map.teams[group.worth.team].loss * Wide(thresholds.link_share))) {
-        if (keys_.insert(key) == held_.size()) held_.push_back(group.states);
-      }
+      const bool is_light = flow < map.teams[group.worth.team].loss * Wide(thresholds.link_share);
+      // A well that the edge cuts through seems to drain as fast as it fills.
+      if (is_light || group.worth.is_adrift) continue;
+      if (keys_.insert(grid_.key_of(group.states.data(), group.phase)) == held_.size())
+        held_.push_back(group.states);
     }
-  }
-
-  bool is_adrift(const Place& place) const {
-    return adrift_.find(grid_.key_of(place.state.data(), place.phase)) != kNone;
   }
 
   // A party's paths that ended where the map cannot answer for them, if most did.
@@ -105,7 +100,6 @@ class Debrief {
 
   Grid grid_;
   std::size_t width_;
-  KeyIndex adrift_;
   KeyIndex keys_;
   std::vector<std::vector<Count>> held_;  // the particles of each cell
 };

@@ -53,7 +53,7 @@ class Ensemble {
     map.cells.resize(outcomes.cells());
     units.resize(outcomes.cells());
     for (const auto& [link, failure] : outcomes.faults) {
-      if (share_of(link) > thresholds_.search_share) throw Failure(failure);
+      if (map.importance(link.source, link.flow) > thresholds_.search_share) throw Failure(failure);
     }
     constexpr double kParticleCost = 25;
     constexpr double kOutcomeCost = 20;
@@ -136,12 +136,6 @@ class Ensemble {
     double due;  // in particles
   };
 
-  // Of a flow beside all that its team loses, allowing for how long its paths go on to live.
-  double share_of(const Link& link) const {
-    const Cell& source = map.cells[link.source];
-    return (source.mass * Wide(link.flow * source.lifetime) / map.teams[source.team].loss).value();
-  }
-
   // A team makes up its losses at the rate that it has lately seen, as normalising would.
   void note_losses(bool is_searching) {
     // Slowly, because one sweep says little, and the flow at a front that is advancing less.
@@ -178,8 +172,9 @@ class Ensemble {
       const Cell& source = map.cells[link.source];
       const Cell& target = map.cells[link.target];
       if (target.quota > 0 && target.team == source.team) continue;
-      const double own = target.quota > 0 ? share_of({link.target, link.target, 1}) : 0;
-      const double share = share_of(link);
+      const bool is_free = target.quota == 0 || map.yields(link.target, link.source);
+      const double own = is_free ? 0 : map.importance(link.target);
+      const double share = map.importance(link.source, link.flow);
       if (own < thresholds_.link_share && share > thresholds_.search_share &&
           share * thresholds_.link_share > own) {
         wanted.emplace_back(-share, id);
@@ -200,6 +195,7 @@ class Ensemble {
       target.team = source.team;
       target.phase = (source.phase + 1) % map.period;
       target.lifetime = source.lifetime;
+      target.is_adrift = source.is_adrift;
       opened.push_back(link.target);
     }
     return opened;

@@ -173,8 +173,8 @@ class Layout {
       const std::size_t count = group.states.size() / map.width;
       const Wide share(1 / static_cast<double>(count));
       const Wide flow = worth.mass * Wide(group.turnover * worth.lifetime);
-      const double claim = group.turnover == 0 ? thresholds_.link_share
-                                               : (flow / map.teams[worth.team].loss).value();
+      double claim = worth.is_adrift ? 0 : (flow / map.teams[worth.team].loss).value();
+      if (group.turnover == 0) claim = thresholds_.link_share;
       for (std::size_t i = 0; i < count; ++i) {
         const Count* state = &group.states[i * map.width];
         const std::uint64_t key = map.grid.key_of(state, group.phase);
@@ -231,8 +231,8 @@ class Layout {
       map.states.insert(map.states.end(), pool.states[drawn], pool.states[drawn] + map.width);
     const Pace pace =
         mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes);
-    map.cells.push_back(
-        {pool.phase, pool.team, quota, quota, mass * Wide(pace.turnover), pool.lifetime, pace});
+    map.cells.push_back({pool.phase, pool.team, quota, quota, mass * Wide(pace.turnover),
+                         pool.lifetime, pace, pool.chief->worth.is_adrift});
   }
 
   Mover& mover_;

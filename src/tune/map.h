@@ -28,6 +28,9 @@ struct Cell {
   Wide mass;            // of those together: the cell's probability times its turnover
   double lifetime = 1;  // how many times longer than usual a path survives from here
   Pace pace;
+  // Most paths from here leave its team, across the open edge or to another. A well may lie that
+  // way, so its team has no claim to it. Only a survey knows this.
+  bool is_adrift = false;
 };
 
 // Cells whose weights are on one scale. The first team holds the limit. Each other one is a class
@@ -55,6 +58,16 @@ struct Map {
   }
 
   const Count* state(std::size_t particle) const { return states.data() + particle * width; }
+
+  // A share of a cell's weight beside all that its team loses, allowing for how long its paths go
+  // on to live.
+  double importance(Index cell, double share = 1) const {
+    const Cell& own = cells[cell];
+    return (own.mass * Wide(share * own.lifetime) / teams[own.team].loss).value();
+  }
+
+  // Whether one cell's team may have the other, whatever its weight.
+  bool yields(Index cell, Index to) const { return cells[cell].is_adrift && !cells[to].is_adrift; }
 
   void exchange(Archive& archive) {
     archive.part("grid", grid);

@@ -221,22 +221,15 @@ class Survey {
            mover_.event_cost();
   }
 
-  // Adds a team for each party that ended off the map. One in a well that the edge cuts through is
-  // given the whole well, which would otherwise seem to drain as fast as it filled.
+  // Adds a team for each party that ended off the map.
   bool add_strays(const std::vector<Sighting>& sightings, const Debrief& debrief,
                   std::vector<Group>& groups) {
-    const std::size_t before = map.teams.size();
-    bool is_cut_through = false;
+    const std::size_t before = groups.size();
     for (const Sighting& sighting : sightings) {
       const std::vector<Place> off = debrief.strays(sighting.party);
       if (!off.empty()) add_team(off, groups);
-      for (const Place& place : off) is_cut_through = is_cut_through || debrief.is_adrift(place);
     }
-    const auto is_given_up = [&](const Group& group) {
-      return is_cut_through && group.worth.is_adrift;
-    };
-    groups.erase(std::remove_if(groups.begin(), groups.end(), is_given_up), groups.end());
-    return map.teams.size() > before;
+    return groups.size() > before;
   }
 
   // Adds teams for new wells, and an axis for what kept a party apart on the map.

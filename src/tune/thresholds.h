@@ -36,7 +36,7 @@ struct Thresholds {
   double slight_edge = 0.02;
   // That flow comes in bursts, so this share is allowed where it leads away from absorption.
   double edge_burst = 0.5;
-  // Scouts that settle where this share of paths go on to cross the edge may have found a well.
+  // A cell from which this share of paths leave its team may lie in the basin of another well.
   double adrift_share = 0.4;
   // A flow under this share of the decay rate can change no answer, so it joins no two wells.
   double link_share = 1e-3;

@@ -28,7 +28,8 @@ class Trade {
     for (const Link& link : ensemble_.outcomes.links) {
       const Index to = well_of(link.target);
       const Index from = well_of(link.source);
-      all.push_back(to == kNone || to == from || is_ample(from, to) ? link.target : kNone);
+      const bool counts = to == kNone || to == from || (is_ample(from, to) && !is_advance(link));
+      all.push_back(counts ? link.target : kNone);
     }
     return all;
   }
@@ -38,6 +39,9 @@ class Trade {
     const Cell& own = ensemble_.map.cells[cell];
     return own.quota == 0 ? kNone : wells_[own.team];
   }
+
+  // Into a cell that the source's team is about to take, so no sign that the two share a well.
+  bool is_advance(const Link& link) const { return ensemble_.map.yields(link.target, link.source); }
 
   bool is_ample(Index from, Index to) const {
     return losses_[from] * Wide(link_share_) < flows_[from][to];
@@ -56,7 +60,7 @@ class Trade {
       if (from == to || sums_.flows[id] == 0) continue;
       const Wide flow = ensemble_.units[link.source].mass * Wide(sums_.flows[id]);
       losses_[from] += flow;
-      if (to != kNone) flows_[from][to] += flow;
+      if (to != kNone && !is_advance(link)) flows_[from][to] += flow;
     }
   }
 
