@@ -33,8 +33,8 @@ class Appraisal {
     std::vector<double> log_rates;
     for (const exact::Decay& decay : spectrum_.decays) log_rates.push_back(decay.log_rate());
     std::sort(log_rates.begin(), log_rates.end());
-    log_bound_ = std::min(log_rates[0] + std::log(thresholds.rival_ratio),
-                          log_rates.size() > rivals ? log_rates[rivals] : kInfinity);
+    log_rival_ = log_rates[0] + log_margin(map, thresholds);
+    log_bound_ = std::min(log_rival_, log_rates.size() > rivals ? log_rates[rivals] : kInfinity);
     for (std::size_t c = 0; c < classes.count(); ++c) {
       const Index first = classes.member(c, 0);
       const bool is_in_limit = solution.limit->order_of(first) == solution.limit->top_order;
@@ -74,6 +74,8 @@ class Appraisal {
   double transit = 0;
   // Whether some other class may prove slower once its own edge is further out.
   bool has_open_rival = false;
+  // The rate of the slowest class that is too fast to be followed.
+  double log_dropped = kInfinity;
 
  private:
   static constexpr double kPassingShare = 0.05;
@@ -84,6 +86,18 @@ class Appraisal {
     if (!decay.discrete) return {decay.lost.value(), 1, decay.lost};
     const double kept = decay.is_steep() ? decay.kept.value() : 1 - decay.lost.value();
     return {0, std::min(kMostGrowth, 1 / kept), decay.lost};
+  }
+
+  // The noise in a round's log rate grows as the root of the well's depth, and must lose no rival.
+  double log_margin(const Map& map, const Thresholds& thresholds) const {
+    constexpr double kShallow = 4;
+    constexpr double kDeepest = 1000;  // a well that was never left has no known depth
+    Wide turnover;
+    for (std::size_t node = 0; node < solution_.cells.size(); ++node)
+      turnover += solution_.law[node] * Wide(map.cells[solution_.cells[node]].pace.turnover);
+    const double depth = turnover.log() - spectrum_.slowest.log_rate();
+    return std::log(thresholds.rival_ratio) *
+           std::sqrt(std::clamp(depth, kShallow, kDeepest) / kShallow);
   }
 
   // Across the edge, or into another team's cells that it will take if the search goes on.
@@ -104,13 +118,15 @@ class Appraisal {
                 const Thresholds& thresholds) {
     const exact::Classes& classes = spectrum_.classes;
     const exact::Decay& decay = spectrum_.decays[c];
-    const double log_bound = spectrum_.slowest.log_rate() + std::log(thresholds.rival_ratio);
     const Vector left = classes.gather(c, spectrum_.left);
     const Wide edge = exact::sum_over(left.size(), [&](std::size_t i) {
       return left[i] * unsearched_loss(classes.member(c, i), map, thresholds);
     });
     const exact::Decay known{decay.discrete, excess(decay.lost, edge), decay.kept + edge};
-    if (!(known.log_rate() < log_bound)) return false;
+    if (!(known.log_rate() < log_rival_)) {
+      log_dropped = std::fmin(log_dropped, solution_.log_rate_of(known));
+      return false;
+    }
     // A front that only drifts on, as from a far start, loses as much to the edge each time.
     const auto peak = std::max_element(left.begin(), left.end()) - left.begin();
     const Index team = map.cells[solution_.cells[classes.member(c, static_cast<Index>(peak))]].team;
@@ -198,7 +214,8 @@ class Appraisal {
 
   const Solution& solution_;
   const exact::Spectrum& spectrum_;
-  double log_bound_ = 0;  // a class with a higher rate is followed only while it is opening
+  double log_rival_ = 0;  // a class that is known to have a higher rate is dropped
+  double log_bound_ = 0;  // and one with a higher rate than this is followed only while it opens
   Vector exit_chances_;   // by node
 };
 

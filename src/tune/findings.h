@@ -22,7 +22,7 @@ struct Findings {
   double sweep_cost = 0;  // in nanoseconds, of the last round's sweeps
   double solve_cost = 0;
   double sweeps = 0;
-  double scouted_at = kNaN;  // the log rate when the scouts were last sent
+  double scouted_at = kNaN;  // the log rate up to which all rivals are known to be on the map
   bool is_closed = false;    // the search found nothing more to open
   bool is_steady = false;
   bool is_cut = false;       // by the budget

@@ -177,6 +177,9 @@ class Survey {
     found.log_rate = solution.log_rate();
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
     map.teams = appraisal.teams;
+    // One round's rate can be far too low, and a class that it dropped must be looked for again.
+    found.scouted_at =
+        std::min(found.scouted_at, appraisal.log_dropped - std::log(thresholds_.rival_ratio));
     Round round{groups_of(ensemble.map, solution, appraisal), appraisal.is_closed(thresholds_),
                 opened > 0, is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())

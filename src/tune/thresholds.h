@@ -40,7 +40,7 @@ struct Thresholds {
   double adrift_share = 0.4;
   // A flow under this share of the decay rate can change no answer, so it joins no two wells.
   double link_share = 1e-3;
-  // A class that decays this many times faster than another cannot turn out the slower.
+  // A class that decays this many times faster than a shallow one cannot turn out the slower.
   double rival_ratio = 4;
   // Where classes are many, as when a count can only fall, this many of the slowest stand for all.
   double most_rivals = 16;
