@@ -33,7 +33,12 @@ class Appraisal {
     std::vector<double> log_rates;
     for (const exact::Decay& decay : spectrum_.decays) log_rates.push_back(decay.log_rate());
     std::sort(log_rates.begin(), log_rates.end());
-    log_rival_ = log_rates[0] + log_margin(map, thresholds);
+    // The noise in a round's log rate grows as the root of the depth, and must lose no rival.
+    const double depth = depth_of_limit(map);
+    log_rival_ = log_rates[0] + std::log(thresholds.rival_ratio) * std::sqrt(depth / kShallow);
+    // A well that follows the slowest has had few particles on its way out, and may seem far faster
+    // than it is.
+    const double log_follower = std::max(log_rival_, log_rates[0] + depth / 2);
     log_bound_ = std::min(log_rival_, log_rates.size() > rivals ? log_rates[rivals] : kInfinity);
     for (std::size_t c = 0; c < classes.count(); ++c) {
       const Index first = classes.member(c, 0);
@@ -50,6 +55,8 @@ class Appraisal {
       }
       if (!is_in_limit || spectrum_.tied[c]) {
         weigh_class(c, masses, thresholds, monitor);
+      } else if (masses.size() > 1 && spectrum_.decays[c].log_rate() < log_follower) {
+        weigh_class(c, classes.gather(c, spectrum_.left), thresholds, monitor);
       } else {
         find_escapes(c, kNone, thresholds, monitor);
       }
@@ -79,6 +86,7 @@ class Appraisal {
 
  private:
   static constexpr double kPassingShare = 0.05;
+  static constexpr double kShallow = 4;
 
   Team team_of(const exact::Decay& decay) const {
     // Making up for more than this would leave a cell's idle share with all its weight.
@@ -88,16 +96,13 @@ class Appraisal {
     return {0, std::min(kMostGrowth, 1 / kept), decay.lost};
   }
 
-  // The noise in a round's log rate grows as the root of the well's depth, and must lose no rival.
-  double log_margin(const Map& map, const Thresholds& thresholds) const {
-    constexpr double kShallow = 4;
+  // The log of the sweeps in a lifetime of the slowest class, but no less than a shallow one's.
+  double depth_of_limit(const Map& map) const {
     constexpr double kDeepest = 1000;  // a well that was never left has no known depth
     Wide turnover;
     for (std::size_t node = 0; node < solution_.cells.size(); ++node)
       turnover += solution_.law[node] * Wide(map.cells[solution_.cells[node]].pace.turnover);
-    const double depth = turnover.log() - spectrum_.slowest.log_rate();
-    return std::log(thresholds.rival_ratio) *
-           std::sqrt(std::clamp(depth, kShallow, kDeepest) / kShallow);
+    return std::clamp(turnover.log() - spectrum_.slowest.log_rate(), kShallow, kDeepest);
   }
 
   // Across the edge, or into another team's cells that it will take if the search goes on.

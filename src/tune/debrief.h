@@ -71,7 +71,7 @@ class Debrief {
   double distance(const Sighting& sighting, const Bulk& bulk) const {
     // A flag that is never seen to change has no spread, and a count has its own noise.
     constexpr double kLeastDeviation = 0.25;
-    if (sighting.form.empty() || sighting.party.is_tired) return 0;
+    if (sighting.form.empty() || sighting.party.is_tired || sighting.party.is_lost()) return 0;
     const double deviation = bulk.spread_of(sighting.form).deviation;
     std::vector<double> gaps;
     for (const Place& place : places_of(sighting.party, width_)) {

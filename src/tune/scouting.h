@@ -199,7 +199,7 @@ class Scouting {
       send(sum_of_forms(corner), false,
            stops_along(corner, bulk, any_of(bulk.places), kLeastScale));
     }
-    const auto is_lost = [](const Sighting& sighting) { return sighting.party.is_lost; };
+    const auto is_lost = [](const Sighting& sighting) { return sighting.party.is_lost(); };
     sightings_.erase(std::remove_if(sightings_.begin() + before, sightings_.end(), is_lost),
                      sightings_.end());
   }

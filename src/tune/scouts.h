@@ -14,11 +14,15 @@ namespace qsd::tune {
 
 // A few paths that take each other's places when they are absorbed.
 struct Party {
+  // It was wiped out so often that it has hardly moved.
+  bool is_lost() const { return 2 * time_lost > time; }
+
   std::vector<Count> states;
   Index phase;
   bool is_tired = false;  // it ran out of events before its time was up
   double losses = 0;      // of paths, at the ends of its stages
-  bool is_lost = false;   // none of its paths got through its last stage
+  double time = 0;
+  double time_lost = 0;  // in stages that no path got through
 };
 
 // A path that ends a stage with no more than `level` of the form is lost, as if absorbed.
@@ -161,8 +165,9 @@ class Scouts {
       if (lives(i)) living.push_back(i);
     }
     party.losses += static_cast<double>(paths - living.size());
-    party.is_lost = living.empty();
-    if (party.is_lost) return;
+    party.time += stage;
+    party.time_lost += living.empty() ? stage : 0;
+    if (living.empty()) return;
     for (std::size_t i = 0; i < paths; ++i) {
       const std::size_t from = lives(i) ? i : living[random_.below(living.size())];
       std::copy_n(states + from * width, width, &party.states[i * width]);

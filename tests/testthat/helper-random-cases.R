@@ -185,9 +185,51 @@ random_network_case <- function() {
   )
 }
 
+# Wells that no plain path reaches: one that needs a switch and a high count at once, the furthest
+# of three, or that of a rival which cannot invade while it is rare.
+random_wells_case <- function(shape = one_of("switch", "three", "rival")) {
+  crowd <- within_range(8, 16)
+  rise <- function(name, height, place, power = 8) {
+    sprintf("%2$s * %1$s^%4$d / (%3$s^%4$d + %1$s^%4$d)", name, height, round(place), power)
+  }
+  lone <- function(rises) {
+    c(
+      sprintf("@ -> A * (A < %d) * (2 + %s) -> A", round(30 * crowd), rises),
+      sprintf("A -> A * (1 + A / %s) -> @", crowd)
+    )
+  }
+  contest <- function(own, other) {
+    sprintf(
+      "@ -> %1$s * (%3$s + %4$s) * max(0, 1 - (%1$s + %5$s * %2$s) / %6$d) -> %1$s", own, other,
+      within_range(1, 1.4), rise(own, within_range(2, 4), within_range(12, 20), 6),
+      within_range(0.3, 0.8), sample(40:55, 1)
+    )
+  }
+  reactions <- switch(shape,
+    switch = c(
+      lone(paste("B *", rise("A", within_range(7, 10), crowd * within_range(3, 4)))),
+      sprintf("@ -> %s * (B == 0) -> B", within_orders(-9, -3)),
+      sprintf("B -> %s * B -> @", within_orders(-8, -3))
+    ),
+    three = lone(paste(
+      rise("A", within_range(4.6, 5.4), crowd * within_range(3, 3.4)), "+",
+      rise("A", within_range(13, 15), crowd * within_range(9.7, 11.2))
+    )),
+    rival = c(
+      contest("A", "B"), contest("B", "A"), "A -> A -> @", "B -> B -> @",
+      sprintf("@ -> %s * A * (B == 0) -> B", within_orders(-8, -2))
+    )
+  )
+  absorbed <- if (shape == "rival") ~ A + B == 0 else ~ A == 0
+  list(
+    model = model_reactions(reactions, absorbed = absorbed),
+    start = c(A = 10, if (shape != "three") c(B = 0))
+  )
+}
+
 case_generators <- list(
   chain = random_chain_case, reactions = random_reactions_case, updates = random_updates_case,
-  network = random_network_case
+  network = random_network_case, wells = random_wells_case
 )
 
 # Draws again until the exact solver answers, so a model that survives for ever is left out.
@@ -208,8 +250,8 @@ random_case <- function(kind, seed) {
   ))
 }
 
-# Reactions and updates get wide cells and are never listed, so that they stand for large models.
+# Models of counts get wide cells and are never listed, so that they stand for large models.
 with_case_thresholds <- function(kind, code) {
-  is_counted <- kind %in% c("reactions", "updates")
+  is_counted <- kind %in% c("reactions", "updates", "wells")
   withr::with_options(list(qsdsmc.thresholds = if (is_counted) list(narrowest_bin = 2)), code)
 }
