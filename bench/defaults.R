@@ -59,7 +59,7 @@ hard <- function() {
 
 # The hour gives the seeds, so that these are not the models on which a change was tried.
 random <- function() {
-  counts <- c(chain = 50, reactions = 100, updates = 100, network = 50)
+  counts <- c(chain = 50, reactions = 100, updates = 100, network = 50, wells = 50)
   first <- 1000 * floor(as.numeric(Sys.time()) / 3600)
   cat("\nSeeds from", format(first + 1, big.mark = ","), "\n")
   show_head(
@@ -78,7 +78,8 @@ random <- function() {
   runs <- do.call(rbind, lapply(names(counts), function(kind) {
     show_runs(kind, over(first + seq_len(counts[[kind]]), function(seed) {
       case <- random_case(kind, seed)
-      cbind(with_case_thresholds(kind, score(case, seed = 1)), has_mean = !is.null(case$formula))
+      run <- with_case_thresholds(kind, score(case, seed = seed))
+      cbind(run, has_mean = !is.null(case$formula))
     }))
   }))
   show_runs("All", runs)

@@ -21,8 +21,8 @@ that a survey's cells hold are listed too, up to 500,000 of them.
 
 Otherwise a cell is a bin of each of a few coordinates. These are taken from, in order:
 \enumerate{
-\item the groups of species that can be lost for good, or all but, and a network's separate parts
-and weakly joined communities;
+\item the groups of species that can be lost for good, or all but, and a network's separate parts,
+weakly joined communities and hubs;
 \item what \code{absorbed} reads, and what the rates that lead there read;
 \item whatever else moves the process, such as a flag, a season or a pool of susceptibles;
 \item any quantity that scouts find to be slow.
@@ -38,8 +38,9 @@ Every listed jump is followed with the weight that its rate implies, so a link o
 known at first sight. In discrete time, steps are drawn from a mixture of tilted laws and
 weighted. A cell is opened if the flow into it is a millionth of the flow out of its well. Scouts
 are pushed along each coordinate to some 30 times its usual size, and let go to see where they
-settle. Where the process dies quickly, some are kept from coming back, to see whether they last
-longer out there. Between rounds, each cell gets the weight that the small chain gives it.
+settle. A well that they find off the map, or cut through by its edge, is then searched from its
+own floor. Where the process dies quickly, some are kept from coming back, to see whether they
+last longer out there. Between rounds, each cell gets the weight that the small chain gives it.
 
 A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
 means over a cycle, and \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}} gives each phase.

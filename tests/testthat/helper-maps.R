@@ -20,6 +20,9 @@ split_sis <- function(size, groups) {
   split_model(sprintf("2 * X * max(0, 1 - X / %d)", size), "1", groups)
 }
 
+two_wells <- function(groups) split_model("X * (2 + 9 * X^6 / (44^6 + X^6))", "1 + X / 10", groups)
+total_of_six <- ~ X1 + X2 + X3 + X4 + X5 + X6
+
 # Small models then stand for large ones: none is listed, and no count has a cell of its own.
 local_wide_cells <- function(frame = parent.frame()) {
   withr::local_options(qsdsmc.thresholds = list(narrowest_bin = 2), .local_envir = frame)

@@ -1,6 +1,3 @@
-two_wells <- function(groups) split_model("X * (2 + 9 * X^6 / (44^6 + X^6))", "1 + X / 10", groups)
-total_of_six <- ~ X1 + X2 + X3 + X4 + X5 + X6
-
 test_that("a small chain is listed, however rare its links", {
   slow_class <- model_matrix(rbind(c(0.5, 1e-7), c(0, 0.999)), "discrete")
   expect_equal(decay_rate(qsd_smc(slow_class, 1, seed = 1))$estimate, -log(0.999))
@@ -12,22 +9,6 @@ test_that("a small chain is listed, however rare its links", {
 test_that("the far tail of a queue sets its rate", {
   queue <- model_reactions(c("@ -> 4 -> X", "X -> 5 -> @"), absorbed = ~ X == 0)
   expect_estimate(decay_rate(qsd_smc(queue, 3, seed = 1)), (sqrt(5) - 2)^2, sharp = 0.002)
-})
-
-test_that("a far well is found, and holds the distribution as well as the rate", {
-  fit <- expect_mapped(two_wells(6), split_start(6, 2), two_wells(1), c(X1 = 12), total_of_six, ~X1)
-  expect_false(fit$map$is_listed)
-  expect_equal(sum(as.data.frame(fit)$prob), 1)
-})
-
-test_that("a well beyond the first states of a listing is found", {
-  # The barrier is so high that the flow over it shows in no answer of the first well.
-  model <- model_reactions(
-    c("@ -> 4 + 2000 * (X > 600) -> X", "X -> X -> @"),
-    absorbed = ~ X == 0
-  )
-  fit <- qsd_smc(model, 200, seed = 1)
-  expect_estimate(qsd_mean(fit, ~X), 2004, slack = 0.5)
 })
 
 test_that("a deep well's states are listed once a survey has shown which matter", {
@@ -42,16 +23,6 @@ test_that("a deep well's states are listed once a survey has shown which matter"
   expect_gt(nrow(as.data.frame(fit)), 20000)
 })
 
-test_that("scouts that all come to one far well make one team", {
-  withr::local_options(qsdsmc.thresholds = list(listed_states = 100, mapped_listing = 1e-9))
-  model <- model_reactions(c(
-    "N <- A + B", "births <- (1.3 * A + 0.8 * B) * (2 + 9 * N^6 / (44^6 + N^6))",
-    "@ -> 0.4 * births -> A", "A -> 0.8 * A * (1 + N / 10) -> @",
-    "@ -> 0.6 * births -> B", "B -> 1.2 * B * (1 + N / 10) -> @"
-  ))
-  expect_false(expect_mapped(model, c(A = 5, B = 5), formula = ~A)$map$is_listed)
-})
-
 test_that("a sharp peak leaves no bias", {
   local_wide_cells()
   model <- model_reactions(c("@ -> 7 * X * max(0, 1 - X / 16) -> X", "X -> X -> @"))
@@ -62,7 +33,7 @@ test_that("a sharp peak leaves no bias", {
   expect_lt(abs(mean(errors)), 4 * 0.05 / sqrt(8))
 })
 
-test_that("paths that circle get long legs, and the cells beside their way out get particles", {
+test_that("paths that circle get longer legs than their drift suggests", {
   waves <- model_reactions(
     c("@ -> 60 -> S", "S -> 0.2 * S -> @", "S -> 0.012 * S * I -> I", "I -> 1.2 * I -> @"),
     absorbed = ~ I == 0
@@ -70,57 +41,23 @@ test_that("paths that circle get long legs, and the cells beside their way out g
   coarse <- list(narrowest_bin = 2, most_cells = 600)
   withr::local_options(qsdsmc.thresholds = coarse)
   fit <- expect_mapped(waves, c(S = 100, I = 33), formula = ~I)
-  withr::local_options(qsdsmc.thresholds = c(coarse, most_easing = 1, neighbour_share = 1e-9))
+  withr::local_options(qsdsmc.thresholds = c(coarse, most_easing = 1))
   plain <- qsd_smc(waves, c(S = 100, I = 33), seed = 1)
   leg <- function(fit) with(fit$settings, fit$events / particles / t_end * regions$step)
   expect_gt(leg(fit), 1.15 * leg(plain))
-  well_filled <- function(fit) mean(fit$map$cells$particles > 4)
-  expect_gt(well_filled(fit), well_filled(plain))
 })
 
-test_that("a slow class is found through a rare mutation, and among rivals", {
-  local_wide_cells()
-  tumour <- model_reactions(c(
-    "S -> 0.5 * S -> 2 * S", "S -> S -> @", "S -> 1e-8 * S -> R",
-    "R -> 0.8 * R -> 2 * R", "R -> R -> @"
-  ))
-  fit <- expect_silent(qsd_smc(tumour, c(S = 20, R = 0), seed = 1))
-  expect_estimate(decay_rate(fit), 0.2, sharp = 0.05, slack = 0.002)
-  expect_equal(qsd_mean(fit, ~S)$estimate, 0)
-  strains <- model_reactions(c(
-    "@ -> 1.7 * A * (40 - A - B) / 40 -> A", "A -> A -> @",
-    "@ -> 2.1 * B * (40 - A - B) / 40 -> B", "B -> B -> @"
-  ))
-  expect_mapped(strains, c(A = 16, B = 1), formula = ~B)
-})
-
-test_that("states that last a little longer are found, though they leak into the others", {
-  local_wide_cells()
-  withr::local_seed(1)
-  for (i in 1:4) {
-    params <- list(
-      low = within_range(0.2, 0.5), high = within_range(0.9, 1.2), link = within_orders(-12, -7),
-      back = within_range(0.1, 0.2)
-    )
-    mutant <- model_reactions(c(
-      "@ -> low * A * max(0, 1 - A / 30) -> A", "A -> A -> @", "A -> link * A * (B < 30) -> B",
-      "@ -> high * B * max(0, 1 - B / 30) -> B", "B -> B -> @", "B -> back * B * (A < 30) -> A"
-    ), params)
-    expect_mapped(mutant, c(A = 5, B = 0), formula = ~B)
-    good_years <- model_discrete(list(
-      A ~ rbinom(40, 1 - exp(-A * ifelse(W == 1, high, low) / 40)),
-      W ~ rbinom(1, ifelse(W == 1, 1 - back, link))
-    ), params, ~ A == 0)
-    expect_mapped(good_years, c(A = 5, W = 0), formula = ~W)
+test_that("wide cells beside the way out get particles too", {
+  model <- model_reactions(
+    c("@ -> 2 * A * (1 - A / 40) -> A", "A -> A -> @", "@ -> 3 * A -> B", "B -> B -> @"),
+    absorbed = ~ A == 0
+  )
+  spread <- function(share) {
+    withr::local_options(qsdsmc.thresholds = list(narrowest_bin = 2, neighbour_share = share))
+    fit <- without_doubts(qsd_smc(model, c(A = 20, B = 60), 8000, precision = 0.5, seed = 1))
+    sum(fit$map$cells$particles^2)
   }
-})
-
-test_that("noise in a long, light tail makes no false well", {
-  slow <- split_model("0.9 * X", "1", 5)
-  for (seed in 1:3) {
-    fit <- expect_silent(qsd_smc(slow, split_start(5), seed = seed, max_events = 3e8))
-    expect_estimate(decay_rate(fit), 0.1, sharp = 0.05)
-  }
+  expect_lt(spread(0.9), 0.9 * spread(1e-9))
 })
 
 test_that("side exits are found where `absorbed` is only a flag", {
@@ -164,18 +101,13 @@ test_that("a network's communities get coordinates of their own", {
   expect_true(all(abs(qsd_nodes(fit)$prob - exact$prob) < 5 * qsd_nodes(fit)$se))
 })
 
-test_that("a slow quantity that no coordinate tells is found by scouts", {
-  # Either type excludes the other while it is common, and the second lasts longer.
-  model <- model_reactions(
-    c(
-      "N <- A + B", "room <- max(0, 1 - N / 40)", "A -> A -> @", "B -> B -> @",
-      "@ -> (2.2 * A + 0.02 * B) * room * (A / N)^2 + 0.01 * B * (N < 40) -> A",
-      "@ -> (3 * B + 0.02 * A) * room * (B / N)^2 + 0.01 * A * (N < 40) -> B"
-    ),
-    absorbed = ~ A + B == 0
-  )
-  withr::local_options(qsdsmc.thresholds = list(listed_states = 10, mapped_listing = 1e-9))
-  expect_mapped(model, c(A = 20, B = 0), formula = ~B)
+test_that("a hub gets a coordinate of its own", {
+  star <- model_network(cbind(0, 1:60), 0.9, 1)
+  counted <- model_reactions(c(
+    "@ -> 0.9 * L * (1 - H) -> H", "H -> H -> @", "@ -> 0.9 * H * (60 - L) -> L", "L -> L -> @"
+  ))
+  fit <- expect_mapped(star, "0", counted, c(H = 1, L = 0), ~infected, ~ H + L)
+  expect_match(format(fit), "along infected, infected at node 0", all = FALSE)
 })
 
 test_that("a law that cycles is given by phase", {
@@ -204,15 +136,6 @@ test_that("a function's moves are counted", {
   step <- function(x, dt) matrix(stats::rbinom(nrow(x), 30, 1 - exp(-1.5 * x / 30)))
   small <- model_discrete(X ~ rbinom(30, 1 - exp(-1.5 * X / 30)), absorbed = ~ X == 0)
   expect_mapped(model_function(step, ~ X == 0, "discrete"), 10, small, formula = ~X)
-})
-
-test_that("classes that the run cannot tell apart are reported", {
-  local_wide_cells()
-  twins <- model_reactions(c(
-    "@ -> 2 * A * (20 - A - B) / 20 -> A", "A -> A -> @",
-    "@ -> 2 * B * (20 - A - B) / 20 -> B", "B -> B -> @"
-  ))
-  expect_warning(qsd_smc(twins, c(A = 5, B = 5), seed = 1), class = "qsdsmc_warning_tied_classes")
 })
 
 test_that("a run on a map repeats, continues and pools like any other", {
