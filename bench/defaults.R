@@ -88,16 +88,17 @@ random <- function() {
 
 thresholds <- function() {
   usual <- qsdsmc:::core_thresholds()
-  slowest_first <- rev(hard_models)
-  show_head("Threshold", "Value", "Not right when halved", "Not right when doubled")
+  # The slowest models start first, so that neither core waits.
+  grid <- expand.grid(factor = c(0.5, 2), model = rev(names(hard_models)), stringsAsFactors = FALSE)
+  show_head("Threshold", "Value", "Largest error", "Not right when halved", "Not right when doubled")
   for (name in setdiff(names(usual), "narrowest_bin")) {
-    show_row(name, figure(usual[[name]]), vapply(c(0.5, 2), function(factor) {
-      withr::local_options(qsdsmc.thresholds = as.list(factor * usual[name]))
-      runs <- over(slowest_first, function(case) score(case, seed = 1))
-      faults <- trimws(paste(percent(runs$error), runs$causes))
-      notes <- sprintf("%s (%s)", names(slowest_first), faults)
-      paste(notes[!is_right(runs)], collapse = "; ")
-    }, ""))
+    runs <- over(seq_len(nrow(grid)), function(i) {
+      withr::local_options(qsdsmc.thresholds = as.list(grid$factor[i] * usual[name]))
+      score(hard_models[[grid$model[i]]], seed = 1)
+    })
+    notes <- sprintf("%s (%s)", grid$model, trimws(paste(percent(runs$error), runs$causes)))
+    faults <- function(factor) paste(notes[!is_right(runs) & grid$factor == factor], collapse = "; ")
+    show_row(name, figure(usual[[name]]), percent(max(runs$error)), faults(0.5), faults(2))
   }
 }
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "tune/coordinates.h"
-#include "tune/scouts.h"
+#include "tune/lingering.h"
 
 namespace qsd::tune {
 
@@ -62,7 +62,7 @@ class Scouting {
     others.resize(std::min(others.size(), kMostOthers));
     const std::vector<Form>& forms = map_.grid.forms;
     const std::size_t along = std::min(forms.size(), kMostOthers);
-    const std::size_t pushes = 2 * (3 * along + others.size()) + 2 * losables.size();
+    const std::size_t pushes = 2 * (4 * along + others.size()) + 2 * losables.size();
     const double for_corners = along > 1 ? kCornersShare * most_events : 0;
     allowance_ = (most_events - for_corners) / static_cast<double>(pushes + 1);
     set_pace(bulk);
@@ -72,7 +72,10 @@ class Scouting {
         std::vector<Place> stops = stops_along({form}, bulk, any_of(bulk.places), kAxisScale);
         if (!stops.empty()) ways[i].push_back(form);
         send(form, false, stops);
-        send_fenced(form, bulk, stops);
+        if (is_short_lived(bulk)) {
+          send_fenced(fence_of(bulk, form), bulk, stops);
+          send_lingering(fence_of(bulk, form), bulk, stops);
+        }
         stops = stops_along({form}, bulk, any_of(starts), kLeastScale);
         if (!stops.empty()) send(form, false, {stops.back()});
       }
@@ -204,17 +207,38 @@ class Scouting {
                      sightings_.end());
   }
 
-  // States that outlast the bulk may yet leak into it, and a party that is followed for a lifetime
-  // or more soon has no path left in them. So some are kept out of the bulk, and reported if they
-  // are then lost hardly faster than it is.
-  void send_fenced(const Form& form, const Bulk& bulk, const std::vector<Place>& stops) {
+  // Beside the time for which scouts are followed.
+  bool is_short_lived(const Bulk& bulk) const {
     constexpr double kFewLifetimes = 0.5;
-    // Parties further out cost more, and are likelier to be still on their way in.
-    constexpr std::size_t kMostParties = 3;
-    if (bulk.decay * stage_ * static_cast<double>(stages_) < kFewLifetimes) return;
+    return bulk.decay * stage_ * static_cast<double>(stages_) >= kFewLifetimes;
+  }
+
+  static Fence fence_of(const Bulk& bulk, const Form& form) {
     Fence fence{form, -kInfinity};
     for (const Place& place : bulk.places)
       fence.level = std::max(fence.level, value_of(form, place.state.data()));
+    return fence;
+  }
+
+  void send_lingering(const Fence& fence, const Bulk& bulk, const std::vector<Place>& stops) {
+    // In whole cycles, or a clock would seem to drift.
+    const double cycle = mover_.engine().process().is_discrete() ? map_.period : 0;
+    const double stage = cycle > 0 ? cycle * std::ceil(1 / (bulk.decay * cycle)) : 1 / bulk.decay;
+    Lingering lingering(scouts_, mover_, map_, stage, thresholds_.linger_ratio * bulk.decay);
+    try {
+      for (Party& party : lingering.run(stops, fence, allowance_))
+        sightings_.push_back({{}, std::move(party)});
+    } catch (const Failure&) {
+      // As for any other scout, a fault so far out is no reason to give up.
+    }
+  }
+
+  // States that outlast the bulk may yet leak into it, and a party that is followed for a lifetime
+  // or more soon has no path left in them. So some are kept out of the bulk, and reported if they
+  // are then lost hardly faster than it is.
+  void send_fenced(const Fence& fence, const Bulk& bulk, const std::vector<Place>& stops) {
+    // Parties further out cost more, and are likelier to be still on their way in.
+    constexpr std::size_t kMostParties = 3;
     std::vector<Party> parties;
     for (const Place& stop : stops) {
       if (!fence.stops(stop.state.data()) && parties.size() < kMostParties)

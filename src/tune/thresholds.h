@@ -58,6 +58,8 @@ struct Thresholds {
   double scout_reach = 32;
   // They then run for this many of the coordinates' relaxation times.
   double scout_patience = 20;
+  // A place that paths seem to leave at under this many times the decay rate may outlast the bulk.
+  double linger_ratio = 1;
   // A quantity is slow if they then still differ in it by this many standard deviations.
   double slow_distance = 3;
   // With fewer jumps in a leg than this, following every jump costs no more and has no noise.
@@ -93,7 +95,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 39> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 40> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -117,6 +119,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 3
     {"hub_ratio", &Thresholds::hub_ratio},
     {"scout_reach", &Thresholds::scout_reach},
     {"scout_patience", &Thresholds::scout_patience},
+    {"linger_ratio", &Thresholds::linger_ratio},
     {"slow_distance", &Thresholds::slow_distance},
     {"shortest_leg", &Thresholds::shortest_leg},
     {"idle_share", &Thresholds::idle_share},

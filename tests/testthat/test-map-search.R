@@ -98,6 +98,18 @@ test_that("states that last a little longer are found, though they leak into the
   }
 })
 
+test_that("a stretch where paths only linger sets the rate, if they die faster elsewhere", {
+  local_wide_cells()
+  withr::local_seed(1)
+  for (i in 1:4) {
+    lingering <- model_discrete(
+      A ~ rbinom(80, 1 - exp(-low * A * (1 + rise * A^4 / (26^4 + A^4)) / 80)),
+      list(low = within_range(0.5, 0.56), rise = within_range(1.45, 1.7)), ~ A == 0
+    )
+    expect_well_found(lingering, 1)
+  }
+})
+
 test_that("noise in a long, light tail makes no false well", {
   slow <- split_model("0.9 * X", "1", 5)
   for (seed in 1:3) {
