@@ -90,14 +90,14 @@ thresholds <- function() {
   usual <- qsdsmc:::core_thresholds()
   # The slowest models start first, so that neither core waits.
   grid <- expand.grid(factor = c(0.5, 2), model = rev(names(hard_models)), stringsAsFactors = FALSE)
-  show_head("Threshold", "Value", "Largest error", "Not right when halved", "Not right when doubled")
+  show_head("Threshold", "Value", "Largest error", "Not right if halved", "Not right if doubled")
   for (name in setdiff(names(usual), "narrowest_bin")) {
     runs <- over(seq_len(nrow(grid)), function(i) {
       withr::local_options(qsdsmc.thresholds = as.list(grid$factor[i] * usual[name]))
       score(hard_models[[grid$model[i]]], seed = 1)
     })
     notes <- sprintf("%s (%s)", grid$model, trimws(paste(percent(runs$error), runs$causes)))
-    faults <- function(factor) paste(notes[!is_right(runs) & grid$factor == factor], collapse = "; ")
+    faults <- function(by) paste(notes[!is_right(runs) & grid$factor == by], collapse = "; ")
     show_row(name, figure(usual[[name]]), percent(max(runs$error)), faults(0.5), faults(2))
   }
 }

@@ -2,7 +2,7 @@
 // high. No push along one coordinate gets there.
 #pragma once
 
-#include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "engine/random.h"

@@ -64,7 +64,7 @@ class Lingering {
     std::vector<Party> moved{party};
     scouts_.release(moved, stage_, 1, std::max(0.0, last_event_ - mover_.work.events));
     const Party before = std::exchange(party, moved[0]);
-    const auto paths = static_cast<double>(party.states.size() / map_.width);
+    const auto paths = static_cast<double>(party.states.size()) / static_cast<double>(map_.width);
     if (party.is_tired || 2 * (party.losses - before.losses) > paths) return false;
     return std::all_of(map_.grid.forms.begin(), map_.grid.forms.end(), [&](const Form& form) {
       double mean = 0;

@@ -228,8 +228,8 @@ class JumpReader : public Mover {
       // At a sharp peak there is no slope, but a leg that outlasts the pull leaps into the tails.
       const double by_pull = all[k].variance > 0 ? std::sqrt(2 * pulls[k] / all[k].variance) : 0;
       const double width = map.grid.axes[k].width(map.grid.axes[k].bin(at[k]));
-      const double by_drift =
-          eased(all[k].slope(), k < slopes.size() ? slopes[k] : kInfinity, width);
+      const double suggested = all[k].slope();
+      const double by_drift = k < slopes.size() ? eased(suggested, slopes[k], width) : suggested;
       const double slope = std::max({by_drift, least_slope(at[k]), by_pull});
       by_slope = std::max(by_slope, all[k].variance * std::pow(slope / thresholds_.leg_slope, 2));
       by_width = std::max(by_width, all[k].variance / (width * width));
