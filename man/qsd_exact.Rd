@@ -84,8 +84,10 @@ or \code{bounds} limits every column, unless reaching a finite \code{time} would
 the columns with no bound are given one. It grows until the distribution (in total) and the rate
 change by under 1e-8 and the flow across the edge is under 1e-9 of the flow into absorption, or,
 for the limit, until that share is under 1e-13. The tiny probabilities next to the edge are not
-accurate in relative terms, and what lies beyond so rare a crossing is not seen. An answer that
-settles too slowly, as for a queue with constant rates, is an error: \code{qsdsmc_error_unsettled}.
+accurate in relative terms, and what lies beyond so rare a crossing is not seen. A deeper well
+out there would change the answer: give \code{bounds} that hold it, or use \code{\link[=qsd_smc]{qsd_smc()}}, which looks
+further. An answer that settles too slowly, as for a queue with constant rates, is an error:
+\code{qsdsmc_error_unsettled}.
 
 The work to reach a finite time grows as the number of transitions times the fastest rate times
 \code{time}. A chain of up to some hundreds of states, or one that soon settles to its limit, can

@@ -37,10 +37,11 @@ time, and where those are too few the coordinates of the third kind get wide bin
 Every listed jump is followed with the weight that its rate implies, so a link of rate 1e-9 is
 known at first sight. In discrete time, steps are drawn from a mixture of tilted laws and
 weighted. A cell is opened if the flow into it is a millionth of the flow out of its well. Scouts
-are pushed along each coordinate to some 30 times its usual size, and let go to see where they
-settle. A well that they find off the map, or cut through by its edge, is then searched from its
-own floor. Where the process dies quickly, some are kept from coming back, to see whether they
-last longer out there. Between rounds, each cell gets the weight that the small chain gives it.
+are pushed along each coordinate, and along two or three at once, to some 30 times the usual
+size, and let go to see where they settle. A well that they find off the map, or cut through by
+its edge, is then searched from its own floor. Where the process dies quickly, some are kept from
+coming back, to see whether they last longer out there, and a stretch that they are slow to pass
+is searched like a well. Between rounds, each cell gets the weight that the small chain gives it.
 
 A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
 means over a cycle, and \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}} gives each phase.
@@ -49,7 +50,7 @@ means over a cycle, and \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fi
 \section{What it cannot see}{
 
 \itemize{
-\item A well beyond the scouts' reach, or one that only an unusual mix of several columns leads to.
+\item A well beyond the scouts' reach, or one that needs several coordinates in narrow ranges.
 \item A rare way out along a quantity that is no coordinate, in a model with more than three or so
 independent ones that matter.
 \item For a \code{\link[=model_function]{model_function()}}, any move that chance does not bring: it lists no rates, so its moves
