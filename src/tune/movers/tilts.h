@@ -237,7 +237,7 @@ class TiltMover final : public StepMover {
     factors_.assign(block.count * tilts.size(), 1);
     log_factors_.assign(factors_.size(), 0);
     for (std::size_t i = 0; i < block.count; ++i) {
-      const double* own = &spreads[i * directions.size()];
+      const double* own = spreads.data() + i * directions.size();
       double* factors = &factors_[i * tilts.size()];
       double* logs = &log_factors_[i * tilts.size()];
       // A particle's steps follow each other.
