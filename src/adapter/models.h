@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "adapter/function_engine.h"
+#include "engine/network_engine.h"
 #include "engine/reaction_engine.h"
 #include "engine/step_engine.h"
 #include "engine/update_engine.h"
 #include "engine/walk_engine.h"
 #include "model/matrix.h"
-#include "model/network.h"
 #include "model/wright_fisher.h"
 
 namespace qsd::adapter {
@@ -98,7 +98,7 @@ inline std::unique_ptr<Engine> make_network(const Field& model) {
                   gamma * static_cast<double>(graph.nodes()) <
               kInfinity,
           "params");
-  return std::make_unique<WalkEngine<Network>>(Network(std::move(graph), beta, gamma));
+  return std::make_unique<NetworkEngine>(Network(std::move(graph), beta, gamma));
 }
 
 inline std::unique_ptr<Engine> engine_of_kind(const Field& model, const Kernels& kernels) {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
+#include "engine/legs.h"
 #include "engine/random.h"
 #include "engine/watch.h"
 #include "engine/workers.h"
@@ -24,17 +26,16 @@ struct Outlook {
   double most_events = kInfinity;
 };
 
-// A stretch of one particle's path. Legs that differ only in `to` follow the same path.
-struct Leg {
+// A stretch of one particle's path. Stretches that differ only in `to` follow the same path.
+struct Stretch {
   double from;
   double to;
   std::uint64_t key;
-  double rare = 0;  // see Move::stops_at_rare
 };
 
 struct Move {
-  Leg leg(Index particle) const {
-    return legs != nullptr ? legs[particle] : Leg{0, duration, child_key(key, particle)};
+  Stretch stretch(Index particle) const {
+    return stretches != nullptr ? stretches[particle] : Stretch{0, duration, child_key(key, particle)};
   }
   bool watches_regions() const { return watch != nullptr && watch->keys != nullptr; }
 
@@ -45,9 +46,7 @@ struct Move {
   std::uint64_t key;  // the same key gives the same paths, whatever the duration
   Outlook outlook;
   Watch* watch = nullptr;
-  const Leg* legs = nullptr;  // by particle, in place of `duration` and `key`
-  // A path then ends, as if absorbed, at a jump whose rate is under its leg's `rare`.
-  bool stops_at_rare = false;
+  const Stretch* stretches = nullptr;  // by particle, in place of `duration` and `key`
 };
 
 // Moves particles forward by the law of one process.
@@ -66,13 +65,20 @@ class Engine {
   // Forgets any move that was cut short, so that another run can use the engine.
   virtual void reset() {}
 
-  // Only an engine that knows the time of each jump can keep a Watch or follow legs.
+  // Only an engine that knows the time of each jump can keep a Watch or follow stretches.
   virtual bool times_jumps() const { return false; }
-
-  virtual bool can_stop_at_rare() const { return false; }
 
   // Readies such an engine for a Watch on the regions that the program gives.
   virtual void watch_regions(const Program& /*key*/) {}
+
+  // The next three are for a process that has channels. Both this and `kinds` outlive the runner.
+  virtual std::unique_ptr<LegRunner> leg_runner(const Kinds& /*kinds*/) { return nullptr; }
+
+  // If not, a leg has no rare jumps, and where there is no leg all jumps are rare.
+  virtual bool can_stop_at_rare() const { return false; }
+
+  // A leg's moves may include tries that change nothing.
+  virtual double moves_per_jump(const Count* /*state*/) const { return 1; }
 };
 
 }  // namespace qsd

@@ -15,6 +15,7 @@
 #include "engine/engine.h"
 #include "engine/graph/workspace.h"
 #include "engine/random.h"
+#include "engine/strata.h"
 #include "model/reactions.h"
 #include "model/register_file.h"
 #include "model/runaway.h"
@@ -43,23 +44,41 @@ struct SpeciesChanges {
   std::vector<std::pair<double, double>> amounts;  // by reaction, for those that change it
 };
 
-struct LaneJob {
+struct LaneModel {
   const Reactions& model;
-  const RunawayCheck& check_runaway;
   // Runs in every lane before every jump. It gives the rates, unless there is a graph to keep
   // those, and then any test for absorption.
   const Routine& routine;
-  const Routine* region_key;
   const std::vector<SpeciesChanges>& changes;
   const ReactionGraph* graph;
+};
+
+struct LaneJob : LaneModel {
+  const RunawayCheck& check_runaway;
+  const Routine* region_key;
   const Move& move;
   Workers& workers;
+};
+
+struct LegJob : LaneModel {
+  const LegBlock& block;
+  Legs& legs;
+  Workers& workers;
+  std::size_t worker;
 };
 
 struct Kernels {
   std::string_view name;
   Interpreter interpret;
   void (*run_reactions)(const LaneJob& job, LaneWorkspace& workspace, std::size_t worker);
+  // The workspace's registers must be ready for the job's routine.
+  std::uint64_t (*run_legs)(const LegJob& job, LaneWorkspace& workspace);
+  std::uint64_t (*unsound_lanes)(const Reactions& model, const double* const* rates,
+                                 const double* counts, std::size_t lanes);
+  void (*sum_kinds)(const Kinds& kinds, const double* const* rates, const LegBlock& block,
+                    const double* uniforms, KindRates& sums);
+  void (*logarithms)(double* values, std::size_t count);
+  void (*exponentials)(double* values, std::size_t count);
 };
 
 Kernels plain_kernels();

@@ -15,7 +15,7 @@
 
 #define QSD_PACK_BYTES 32
 #define QSD_LANE_NAMESPACE avx2
-#include "engine/lanes/reaction_lanes.h"
+#include "engine/lanes/all.h"
 
 #if defined(__clang__)
 #pragma clang attribute pop
@@ -23,5 +23,5 @@
 #pragma GCC pop_options
 #endif
 
-qsd::Kernels qsd::avx2_kernels() { return {"avx2", avx2::interpret, avx2::run_reactions}; }
+qsd::Kernels qsd::avx2_kernels() { return QSD_KERNELS(avx2); }
 #endif

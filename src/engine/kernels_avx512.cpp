@@ -16,7 +16,7 @@
 
 #define QSD_PACK_BYTES 64
 #define QSD_LANE_NAMESPACE avx512
-#include "engine/lanes/reaction_lanes.h"
+#include "engine/lanes/all.h"
 
 #if defined(__clang__)
 #pragma clang attribute pop
@@ -24,5 +24,5 @@
 #pragma GCC pop_options
 #endif
 
-qsd::Kernels qsd::avx512_kernels() { return {"avx512", avx512::interpret, avx512::run_reactions}; }
+qsd::Kernels qsd::avx512_kernels() { return QSD_KERNELS(avx512); }
 #endif

@@ -4,6 +4,6 @@
 
 #define QSD_PACK_BYTES 16
 #define QSD_LANE_NAMESPACE plain
-#include "engine/lanes/reaction_lanes.h"
+#include "engine/lanes/all.h"
 
-qsd::Kernels qsd::plain_kernels() { return {"plain", plain::interpret, plain::run_reactions}; }
+qsd::Kernels qsd::plain_kernels() { return QSD_KERNELS(plain); }

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
-#include "engine/kernels.h"
+#include "engine/reaction_legs.h"
 
 namespace qsd {
 
@@ -36,10 +37,8 @@ class ReactionEngine final : public Engine {
 
   std::uint64_t advance(const Move& move, Workers& workers) override {
     workspaces_.resize(workers.size());
-    const LaneJob job{model_,    check_runaway_,
-                      routine(), move.watches_regions() && region_key_ ? &*region_key_ : nullptr,
-                      changes_,  graph_ ? &*graph_ : nullptr,
-                      move,      workers};
+    const Routine* key = move.watches_regions() && region_key_ ? &*region_key_ : nullptr;
+    const LaneJob job{lane_model(), check_runaway_, key, move, workers};
     workers.run(move.particles.size(), [&](std::size_t worker) {
       kernels_.run_reactions(job, workspaces_[worker], worker);
     });
@@ -48,7 +47,16 @@ class ReactionEngine final : public Engine {
     return events;
   }
 
+  std::unique_ptr<LegRunner> leg_runner(const Kinds& kinds) override {
+    return std::make_unique<ReactionLegs>(lane_model(), kinds, kernels_);
+  }
+
  private:
+  LaneModel lane_model() {
+    const Routine& own = routine();
+    return {model_, own, changes_, graph_ ? &*graph_ : nullptr};
+  }
+
   // Laid out at the first need, because most callers want only the process.
   const Routine& routine() {
     if (routine_) return *routine_;

@@ -15,7 +15,7 @@ namespace qsd {
 // Runs a continuous-time model one particle at a time. The model's Walker enters a state, gives
 // the rate of attempts to leave it, and makes them. Regions may read only a state's first cell.
 template <typename Model>
-class WalkEngine final : public Engine {
+class WalkEngine : public Engine {
  public:
   explicit WalkEngine(Model model) : model_(std::move(model)) {}
 
@@ -49,6 +49,9 @@ class WalkEngine final : public Engine {
     return events;
   }
 
+ protected:
+  const Model& model() const { return model_; }
+
  private:
   struct Pace {
     bool keep_going() {
@@ -67,14 +70,14 @@ class WalkEngine final : public Engine {
   bool walk(const Move& move, Index particle, typename Model::Walker& walker, WorkerLog& log,
             Pace& pace) const {
     Count* state = move.states + particle * model_.width();
-    const Leg leg = move.leg(particle);
-    Random random(leg.key);
+    const Stretch stretch = move.stretch(particle);
+    Random random(stretch.key);
     const bool watching = move.watches_regions();
     double last_key = watching ? move.watch->keys[particle] : kNaN;
     std::size_t room = watching ? move.watch->most_per_particle : 0;
     Fate fate = Fate::alive;
-    double clock = leg.from;
-    double last_jump = leg.from;
+    double clock = stretch.from;
+    double last_jump = stretch.from;
     std::uint64_t jumps = 0;
     walker.enter(state);
     while (fate == Fate::alive) {
@@ -82,7 +85,7 @@ class WalkEngine final : public Engine {
       const double rate = walker.rate();
       if (rate == 0) fate = Fate::stuck;
       clock -= std::log(random.uniform()) / rate;
-      if (clock > leg.to) break;
+      if (clock > stretch.to) break;
       if (!walker.attempt(random)) continue;
       ++jumps;
       ++pace.jumps;

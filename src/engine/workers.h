@@ -27,6 +27,8 @@ class Workers {
  public:
   using Task = std::function<void(std::size_t worker)>;
 
+  static constexpr std::size_t kMostParts = 64;
+
   Workers(std::size_t threads, Monitor& monitor)
       : size_(std::max<std::size_t>(threads, 1)), monitor_(monitor) {}
   Workers(const Workers&) = delete;
@@ -53,6 +55,23 @@ class Workers {
     attempt([&] { task(0); });
     if (open_) dismiss_helpers();
     if (cancelled_) std::rethrow_exception(caller_error_ ? caller_error_ : helper_error_);
+  }
+
+  // Calls `task` with each of up to kMostParts numbers, and a worker. Helpers come at once, as in a
+  // sweep that repeats every millisecond. Each begins at a place of its own, so that it mostly gets
+  // the parts whose memory it had last time.
+  void each(std::size_t parts, const std::function<void(std::size_t, std::size_t)>& task) {
+    std::atomic<std::uint64_t> taken{0};
+    run(0, [&](std::size_t worker) {
+      if (worker == 0 && size_ > 1 && parts > 1) call_helpers();
+      // Pairs of workers start at the two ends of a stretch.
+      const std::size_t first = (worker + worker % 2) * parts / size_;
+      for (std::size_t i = 0; i < parts && !cancelled_.load(std::memory_order_relaxed); ++i) {
+        const std::size_t part = (worker % 2 == 0 ? first + i : first + parts - 1 - i) % parts;
+        const std::uint64_t bit = std::uint64_t{1} << part;
+        if ((taken.load() & bit) == 0 && (taken.fetch_or(bit) & bit) == 0) task(part, worker);
+      }
+    });
   }
 
   // Ranges shrink towards the end of the list, so that the workers finish together.
@@ -89,7 +108,7 @@ class Workers {
   bool keep_going(std::size_t worker) {
     if (worker == 0) {
       const double claimed = fraction_claimed();
-      if (!open_ && size_ > 1 && claimed < 1 && worth_sharing(claimed)) call_helpers();
+      if (!open_ && size_ > 1 && items_ > 0 && claimed < 1 && worth_sharing(claimed)) call_helpers();
       monitor_.poll(claimed);
     }
     return !cancelled_.load(std::memory_order_relaxed);

@@ -39,7 +39,7 @@ class FormReader {
  public:
   FormReader(const Program& program, std::size_t columns)
       : nodes_(program.nodes), columns_(columns), is_linear_(nodes_.size()) {
-    for (std::size_t i = 0; i < nodes_.size(); ++i) is_linear_[i] = is_linear(nodes_[i]);
+    for (std::size_t i = 0; i < nodes_.size(); ++i) is_linear_[i] = keeps_linear(nodes_[i]);
   }
 
   std::vector<Form> operator()(const std::vector<Index>& outputs) const {
@@ -50,7 +50,7 @@ class FormReader {
       if (!is_read[i]) continue;
       const std::vector<Index>& arguments = nodes_[i].arguments;
       if (is_linear_[i]) {
-        forms.push_back(expand({{static_cast<Index>(i), 1}}));
+        forms.push_back(sum_at(static_cast<Index>(i)));
       } else if (compares_sums(nodes_[i])) {
         forms.push_back(expand({{arguments[0], 1}, {arguments[1], -1}}));
       } else {
@@ -61,13 +61,18 @@ class FormReader {
     return forms;
   }
 
+  bool is_linear(std::size_t node) const { return is_linear_[node]; }
+
+  // Of a linear node, without its constant.
+  Form sum_at(Index node) const { return expand({{node, 1}}); }
+
  private:
   // By node, latest first, so that each is expanded once however many read it.
   using Weights = std::map<Index, double, std::greater<>>;
 
   bool is_constant(Index node) const { return nodes_[node].op == Op::constant; }
 
-  bool is_linear(const Node& node) const {
+  bool keeps_linear(const Node& node) const {
     const auto linear = [&](std::size_t k) -> bool { return is_linear_[node.arguments[k]]; };
     const auto constant = [&](std::size_t k) { return is_constant(node.arguments[k]); };
     switch (node.op) {

@@ -4,11 +4,12 @@
 #include <cmath>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "model/distributions.h"
 #include "model/failure.h"
-#include "model/forms.h"
+#include "model/process.h"
 
 namespace qsd {
 
@@ -54,6 +55,9 @@ class Draws {
 
   virtual ~Draws() = default;
   virtual std::size_t draws() const = 0;
+
+  // The same process, for another thread.
+  virtual std::unique_ptr<Process> copy() const = 0;
 
   // The next states of up to kLanes states, with no check.
   virtual std::vector<double> step_with(const Count* states, std::size_t count,

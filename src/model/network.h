@@ -151,6 +151,23 @@ class Network final : public Process, public Channels {
   Count highest_first_cell() const { return static_cast<Count>(graph_.nodes()); }
   static bool is_absorbed(const Count* state) { return *state == 0; }
 
+  double beta() const { return beta_; }
+  double gamma() const { return gamma_; }
+
+  static Count bit(Index node) { return Count{1} << (node % kNodesPerCell); }
+  static bool is_infected(const Count* state, Index node) {
+    return (state[1 + node / kNodesPerCell] & bit(node)) != 0;
+  }
+
+  template <typename Visit>
+  void for_each_infected(const Count* state, const Visit& visit) const {
+    for (Index cell = 1, seen = 0; seen < static_cast<Index>(state[0]); ++cell) {
+      for (auto bits = static_cast<unsigned>(state[cell]); bits != 0; bits &= bits - 1, ++seen) {
+        visit((cell - 1) * kNodesPerCell + static_cast<Index>(__builtin_ctz(bits)));
+      }
+    }
+  }
+
   // Every infected node tries to recover or to infect along a random edge. Nodes are kept in bands
   // of degree within a factor of two, and each acts at the rate of its band's highest degree. Tries
   // that find no edge, or an infected node, do nothing. So no try needs to visit neighbours.
@@ -215,23 +232,9 @@ class Network final : public Process, public Channels {
   };
 
  private:
-  static Count bit(Index node) { return Count{1} << (node % kNodesPerCell); }
-  static bool is_infected(const Count* state, Index node) {
-    return (state[1 + node / kNodesPerCell] & bit(node)) != 0;
-  }
-
   static void flip(Count* state, Index node) {
     state[0] += is_infected(state, node) ? -1 : 1;
     state[1 + node / kNodesPerCell] ^= bit(node);
-  }
-
-  template <typename Visit>
-  void for_each_infected(const Count* state, const Visit& visit) const {
-    for (Index cell = 1, seen = 0; seen < static_cast<Index>(state[0]); ++cell) {
-      for (auto bits = static_cast<unsigned>(state[cell]); bits != 0; bits &= bits - 1, ++seen) {
-        visit((cell - 1) * kNodesPerCell + static_cast<Index>(__builtin_ctz(bits)));
-      }
-    }
   }
 
   void add_rates(const Count* state, double* infections, double* recoveries) const {

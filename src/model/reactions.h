@@ -162,6 +162,9 @@ class Reactions final : public Process, public Channels {
     return found;
   }
 
+  // Its output shows a state to be live: the test by being zero, or else a rate by being positive.
+  Program witness() const { return test_ ? program_.part(jumps_.size(), 1) : cheap_rates(); }
+
   // The checks below read nothing that changes, so worker threads may call them.
 
   // A rate such as S * I / N is 0/0 once everyone is gone. That is no fault where the reaction has
@@ -200,11 +203,10 @@ class Reactions final : public Process, public Channels {
   }
 
  private:
-  // True if no rate or jump is faulty and no jump absorbs, as in most blocks. A few cheap rates
-  // that stay positive show that as well as all of them would.
+  // True if no rate or jump is faulty and no jump absorbs, as in most blocks.
   bool all_stay_live(const Count* block, std::size_t lanes,
                      const std::vector<double>& rates) const {
-    if (!witness_) witness_.emplace(test_ ? program_.part(jumps_.size(), 1) : cheap_rates());
+    if (!witness_) witness_.emplace(witness());
     const std::size_t reactions = jumps_.size();
     bool is_sound = true;
     for (const double rate : rates) is_sound &= rate >= 0 && rate < kSurelyFinite;

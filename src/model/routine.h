@@ -15,6 +15,9 @@ constexpr std::size_t kLanes = 64;
 // A stride that is no power of two keeps one lane's cells from competing for a few cache sets.
 constexpr std::size_t kRegisterStride = kLanes + 8;
 
+template <typename Cell>
+using PerLane = std::array<Cell, kLanes>;
+
 // Operands are offsets into the register file.
 struct Instruction {
   Op op;

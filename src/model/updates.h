@@ -93,6 +93,7 @@ class Updates final : public Process, public Draws {
 
   const Draws* step_draws() const override { return this; }
   std::size_t draws() const override { return families_.size(); }
+  std::unique_ptr<Process> copy() const override { return std::make_unique<Updates>(*this); }
 
   std::vector<double> step_with(const Count* states, std::size_t count,
                                 const Chooser& choose) const override {

@@ -55,6 +55,7 @@ class WrightFisher final : public Process, public Draws {
 
   const Draws* step_draws() const override { return this; }
   std::size_t draws() const override { return 1; }
+  std::unique_ptr<Process> copy() const override { return std::make_unique<WrightFisher>(*this); }
 
   std::vector<double> step_with(const Count* states, std::size_t count,
                                 const Chooser& choose) const override {

@@ -205,7 +205,7 @@ class Appraisal {
       const Cell& cell = map.cells[solution_.cells[node]];
       const double turnover = cell.pace.turnover;
       const bool is_beyond =
-          cell.filled > 0 && map.grid.is_beyond(map.state(firsts[solution_.cells[node]]));
+          cell.quota > 0 && map.grid.is_beyond(map.state(firsts[solution_.cells[node]]));
       const Wide flow = share * (is_beyond ? Wide(turnover) : solution_.edges[node]) * Wide(spread);
       worth.leak = flow.value();
       if (worth.team == 0) {

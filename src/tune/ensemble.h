@@ -5,160 +5,134 @@
 #include <utility>
 #include <vector>
 
-#include "model/mechanisms.h"
-#include "smc/observers/tally.h"
 #include "tune/movers/mover.h"
+#include "tune/redraw.h"
 
 namespace qsd::tune {
-
-// What the cells did, by batch of sweeps, in units of each cell's mass when it was opened.
-struct Tallies {
-  explicit Tallies(std::size_t most_batches)
-      : times(most_batches), exits(most_batches), flows(most_batches) {}
-
-  void end_sample() {
-    for (Tally* tally : {&times, &exits, &flows}) tally->end_sample();
-  }
-
-  void exchange(Archive& archive) {
-    archive.part("times", times);
-    archive.part("exits", exits);
-    archive.part("flows", flows);
-  }
-
-  Tally times;  // by cell
-  Tally exits;  // by cell
-  Tally flows;  // by link
-};
 
 class Ensemble {
  public:
   Ensemble(Map start, Mover& mover, const Thresholds& thresholds)
-      : map(std::move(start)), mover_(mover), thresholds_(thresholds) {
-    const std::vector<std::size_t> firsts = map.firsts();
+      : map(std::move(start)), open_cells(map.cells.size()), mover_(mover), thresholds_(thresholds) {
+    count_particles();
     for (std::size_t c = 0; c < map.cells.size(); ++c) {
-      if (outcomes.cell_of(map.grid.key_of(map.state(firsts[c]), map.cells[c].phase)) != c)
+      const Cell& cell = map.cells[c];
+      if (sweep.cell_keys.insert(map.grid.key_of(map.state(firsts_[c]), cell.phase)) != c)
         throw std::invalid_argument("a cell that is on the map twice");
-      units.push_back({map.cells[c].mass});
+      sweep.inverse_units.push_back(Wide(1) / cell.mass);
     }
-    open_cells = map.cells.size();
-    mover.forget_cells();
   }
 
-  // The outcomes stay until the next move.
-  void move(Random& random, Workers& workers) {
-    outcomes.begin(map.states);
-    mover_.move(map, outcomes, random, workers);
-    for (const Stay& stay : outcomes.stays) outcomes.times[stay.cell] += stay.time;
-    map.cells.resize(outcomes.cells());
-    units.resize(outcomes.cells());
-    for (const auto& [link, failure] : outcomes.faults) {
-      if (map.importance(link.source, link.flow) > thresholds_.search_share) throw Failure(failure);
-    }
-    constexpr double kParticleCost = 25;
-    constexpr double kOutcomeCost = 20;
-    constexpr double kLinkCost = 25;
-    mover_.work.overhead += (kParticleCost + 2 * static_cast<double>(map.width)) *
-                                static_cast<double>(map.particles()) +
-                            kOutcomeCost * static_cast<double>(outcomes.all.size()) +
-                            kLinkCost * static_cast<double>(outcomes.used.size());
-  }
-
-  // What a share of each cell's weight counts for in a tally.
-  std::vector<double> tally_weights() const {
-    constexpr double kLargest = 1e200;
-    std::vector<double> weights(map.cells.size());
-    for (std::size_t c = 0; c < weights.size(); ++c) {
-      if (map.cells[c].filled > 0)
-        weights[c] = std::min(kLargest, (map.cells[c].mass / units[c].mass).value());
-    }
-    return weights;
-  }
-
-  void add_to(Tallies& tallies) const {
-    const std::vector<double> weights = tally_weights();
-    const auto add = [](Tally& tally, Index id, double amount) {
-      if (amount > 0) tally.add(id, amount);
-    };
-    for (Index c = 0; c < outcomes.exits.size(); ++c) {
-      add(tallies.times, c, weights[c] * outcomes.times[c]);
-      add(tallies.exits, c, weights[c] * outcomes.exits[c]);
-    }
-    for (const Index link : outcomes.used) {
-      add(tallies.flows, link, weights[outcomes.links[link].source] * outcomes.links[link].tallied);
-    }
+  // The sweep and its parts stay until the next move.
+  void move(Random& random, Workers& workers, bool is_tallied) {
+    const std::size_t particles = map.particles();
+    sweep.is_tallied = is_tallied;
+    sweep.stays.resize(particles);
+    sweep.states.resize(3 * map.states.size());
+    mover_.begin_sweep(map, sweep, random, workers);
+    const std::uint64_t key = random();
+    workers.each(parts.size(), [&](std::size_t number, std::size_t worker) {
+      Part& part = parts[number];
+      const std::size_t first = std::min(particles, number * part_size_);
+      part.begin(map, sweep, {first, std::min(particles, first + part_size_)});
+      Random own(child_key(key, number));
+      mover_.move({map, sweep, part, own, workers, worker});
+      part.end(thresholds_.idle_share, own);
+    });
+    gather_parts();
   }
 
   // Opens cells until `most_cells` are open, and returns how many it did.
-  std::size_t settle(Random& random, std::size_t most_cells = 0) {
+  std::size_t settle(Random& random, Workers& workers, std::size_t most_cells = 0) {
     note_losses(most_cells > 0);
-    const std::vector<Cell> before = map.cells;
+    origins_.resize(map.cells.size());
+    for (std::size_t c = 0; c < map.cells.size(); ++c) {
+      const Cell& cell = map.cells[c];
+      if (cell.quota == 0) continue;
+      const double share = (1 - thresholds_.idle_share) * map.teams[cell.team].growth;
+      origins_[c] = {cell.mass * Wide(share), cell.team};
+    }
     const std::vector<Index> opened =
         most_cells > 0 ? open_cells_in_reach(most_cells) : std::vector<Index>{};
-    const std::vector<double> scales = weigh_arrivals(before);
-    redraw(before, scales, random);
-    if (!opened.empty()) {
-      const std::vector<std::size_t> firsts = map.firsts();
-      for (const Index c : opened) {
-        Cell& cell = map.cells[c];
-        units[c].mass = cell.mass;
-        if (cell.filled == 0) continue;
-        cell.pace =
-            mover_.pace(map, {map.state(firsts[c]), cell.filled}, map.teams[cell.team].decay, {});
-      }
+    if (!opened.empty()) count_particles();
+    redraw(random(), workers);
+    for (const Index c : opened) {
+      Cell& cell = map.cells[c];
+      const States states{map.state(firsts_[c]), cell.quota};
+      sweep.inverse_units[c] = Wide(1) / cell.mass;
+      cell.pace = mover_.pace(map, states, map.teams[cell.team].decay, {});
+      centre_ramp(c);
     }
     rescale_teams();
     return opened.size();
   }
 
+  Wide unit(Index cell) const { return Wide(1) / sweep.inverse_units[cell]; }
+
   void exchange(Archive& archive) {
     archive.part("map", map);
-    archive.part("outcomes", outcomes);
-    archive.part("mover", mover_);
-    units.resize(map.cells.size());
-    Map::exchange_wides(archive, "units", units, &Unit::mass);
+    archive.part("cells", sweep.cell_keys);
+    for (std::size_t i = 0; i < parts.size(); ++i)
+      archive.part("flows." + std::to_string(i), parts[i].flows);
+    // The cells that are open, and their units, are those that the run began with.
+    sweep.inverse_units.resize(map.cells.size());
+    firsts_ = map.firsts();
   }
 
-  struct Unit {
-    Wide mass;
-  };
-
   Map map;
-  Outcomes outcomes;
-  std::vector<Unit> units;  // by cell
-  std::size_t open_cells = 0;
+  Sweep sweep;
+  std::vector<Part> parts;
+  std::vector<TeamSums> teams;  // of the last move
+  std::size_t open_cells;
 
  private:
-  struct Offer {
-    Index cell;
-    Index state;
-    Index channel;
-    double due;  // in particles
-  };
+  void count_particles() {
+    firsts_ = map.firsts();
+    sweep.cells.clear();
+    for (Index c = 0; c < map.cells.size(); ++c)
+      sweep.cells.insert(sweep.cells.end(), map.cells[c].quota, c);
+    constexpr std::size_t kLeastSize = 2 * kLanes;
+    constexpr std::size_t kLeastInAll = kLeastSize * Workers::kMostParts;
+    part_size_ = kLeastSize * (1 + firsts_.back() / kLeastInAll);
+    // A part that is left with no particles still has its tallies.
+    parts.resize(std::max(parts.size(), (firsts_.back() + part_size_ - 1) / part_size_));
+  }
+
+  void gather_parts() {
+    constexpr double kParticleCost = 15;
+    constexpr double kOfferCost = 20;
+    teams.assign(map.teams.size(), {});
+    Work& work = mover_.work;
+    for (Part& part : parts) {
+      for (const auto& [flow, failure] : part.faults) {
+        if (map.importance(flow.source, flow.amount) > thresholds_.search_share)
+          throw Failure(failure);
+      }
+      part.number_new_cells();
+      for (std::size_t i = 0; i < teams.size(); ++i) {
+        const TeamSums& own = part.teams[i];
+        teams[i] = {teams[i].time + own.time, teams[i].exit + own.exit, teams[i].spilt + own.spilt};
+      }
+      work.events += part.events;
+      work.overhead += part.overhead + kOfferCost * static_cast<double>(part.offers.size());
+    }
+    work.overhead += (kParticleCost + 2 * static_cast<double>(map.width)) *
+                     static_cast<double>(map.particles());
+    const std::size_t cells = sweep.cell_keys.size();
+    map.cells.resize(cells);
+    map.ramps.resize(cells * map.ramp_size());
+    sweep.inverse_units.resize(cells);
+    firsts_.resize(cells + 1, map.particles());
+  }
 
   // A team makes up its losses at the rate that it has lately seen, as normalising would.
   void note_losses(bool is_searching) {
     // Slowly, because one sweep says little, and the flow at a front that is advancing less.
     constexpr double kMemory = 0.7;
-    std::vector<Wide> losses(map.teams.size());
-    std::vector<Wide> times(map.teams.size());
-    for (std::size_t c = 0; c < outcomes.exits.size(); ++c) {
-      const Cell& cell = map.cells[c];
-      if (cell.filled == 0) continue;
-      losses[cell.team] += cell.mass * Wide(outcomes.exits[c]);
-      times[cell.team] += cell.mass * Wide(outcomes.times[c]);
-    }
-    for (const Index id : outcomes.used) {
-      const Link& link = outcomes.links[id];
-      const Cell& source = map.cells[link.source];
-      const Cell& target = map.cells[link.target];
-      if (target.quota == 0 || target.team != source.team)
-        losses[source.team] += source.mass * Wide(link.flow);
-    }
-    for (std::size_t i = 0; i < losses.size(); ++i) {
+    for (std::size_t i = 0; i < teams.size(); ++i) {
       Team& team = map.teams[i];
-      if (times[i].is_zero()) continue;
-      const Wide loss = losses[i] / times[i] * Wide(1 - kMemory);
+      if (teams[i].time.is_zero()) continue;
+      const Wide loss = (teams[i].exit + teams[i].spilt) / teams[i].time * Wide(1 - kMemory);
       if (is_searching) team.loss = team.loss * Wide(kMemory) + loss;
       if (!mover_.shares_clock()) team.decay = team.decay * kMemory + loss.value();
     }
@@ -166,139 +140,86 @@ class Ensemble {
 
   // A cell goes to the team to which it matters, so that a well is searched from its own floor.
   std::vector<Index> open_cells_in_reach(std::size_t most_cells) {
-    std::vector<std::pair<double, Index>> wanted;
-    for (const Index id : outcomes.used) {
-      const Link& link = outcomes.links[id];
-      const Cell& source = map.cells[link.source];
-      const Cell& target = map.cells[link.target];
-      if (target.quota > 0 && target.team == source.team) continue;
-      const bool is_free = target.quota == 0 || map.yields(link.target, link.source);
-      const double own = is_free ? 0 : map.importance(link.target);
-      const double share = map.importance(link.source, link.flow);
+    for (const Part& part : parts) {
+      for (const Flow& spill : part.spills) spills_.add({spill.source, spill.target}, spill.amount);
+    }
+    const std::vector<Flow> spills = spills_.take();
+    std::vector<std::pair<double, std::size_t>> wanted;
+    for (std::size_t i = 0; i < spills.size(); ++i) {
+      const auto [source, target, flow] = spills[i];
+      const bool is_free = map.cells[target].quota == 0 || map.yields(target, source);
+      const double own = is_free ? 0 : map.importance(target);
+      const double share = map.importance(source, flow);
       if (own < thresholds_.link_share && share > thresholds_.search_share &&
           share * thresholds_.link_share > own) {
-        wanted.emplace_back(-share, id);
+        wanted.emplace_back(-share, i);
       }
     }
     std::sort(wanted.begin(), wanted.end());
-    const std::vector<Cell> before = wanted.empty() ? std::vector<Cell>{} : map.cells;
     std::vector<Index> opened;
     std::vector<bool> is_taken(map.cells.size());
-    for (const auto& [share, id] : wanted) {
-      const Link& link = outcomes.links[id];
-      Cell& target = map.cells[link.target];
-      if (is_taken[link.target] || (target.quota == 0 && open_cells >= most_cells)) continue;
-      is_taken[link.target] = true;
+    for (const auto& [share, i] : wanted) {
+      const Flow& spill = spills[i];
+      Cell& target = map.cells[spill.target];
+      if (is_taken[spill.target] || (target.quota == 0 && open_cells >= most_cells)) continue;
+      is_taken[spill.target] = true;
       if (target.quota == 0) ++open_cells;
-      const Cell& source = before[link.source];
+      const Cell& source = map.cells[spill.source];
       target.quota = static_cast<Index>(std::max(1.0, thresholds_.least_quota));
-      target.team = source.team;
+      target.team = origins_[spill.source].team;
       target.phase = (source.phase + 1) % map.period;
       target.lifetime = source.lifetime;
       target.is_adrift = source.is_adrift;
-      opened.push_back(link.target);
+      std::copy_n(map.ramp(spill.source), map.ramp_size(), map.ramp(spill.target));
+      opened.push_back(spill.target);
     }
     return opened;
   }
 
-  // Sets each cell's mass, and returns the particles that a unit of each link's flow is due. The
-  // idle particles of each cell come after the links.
-  std::vector<double> weigh_arrivals(const std::vector<Cell>& before) {
-    const std::size_t links = outcomes.links.size();
-    const Wide idle(thresholds_.idle_share);
-    std::vector<Wide> moving(before.size());
-    for (std::size_t c = 0; c < before.size(); ++c) {
-      const double growth = map.teams[before[c].team].growth;
-      moving[c] = before[c].mass * Wide((1 - thresholds_.idle_share) * growth);
-      map.cells[c].mass = map.cells[c].team == before[c].team ? before[c].mass * idle : Wide();
-    }
-    const auto arrives = [&](const Link& link) {
-      const Cell& target = map.cells[link.target];
-      return link.flow > 0 && target.quota > 0 && target.team == before[link.source].team;
-    };
-    for (const Index id : outcomes.used) {
-      const Link& link = outcomes.links[id];
-      if (arrives(link)) map.cells[link.target].mass += moving[link.source] * Wide(link.flow);
-    }
-    std::vector<double> scales(links + before.size());
-    const auto due = [&](Wide weight, const Cell& cell) {
-      return std::min(std::numeric_limits<double>::max(),
-                      (weight / cell.mass).value() * cell.quota);
-    };
-    for (const Index id : outcomes.used) {
-      const Link& link = outcomes.links[id];
-      if (arrives(link)) scales[id] = due(moving[link.source], map.cells[link.target]);
-    }
-    for (std::size_t c = 0; c < before.size(); ++c) {
-      if (before[c].filled > 0 && map.cells[c].team == before[c].team)
-        scales[links + c] = due(before[c].mass * idle, map.cells[c]) / before[c].filled;
-    }
-    return scales;
+  // A new cell has the slopes of the one that led to it, and a lift of 1 where it was entered.
+  void centre_ramp(Index cell) {
+    const std::vector<double> at = map.grid.coordinates(map.state(firsts_[cell]));
+    const std::vector<Bin> bins = map.grid.bins_of(map.state(firsts_[cell]));
+    double* ramp = map.ramp(cell);
+    for (std::size_t k = 0; k < at.size(); ++k) ramp[k] = bounded_ramp(ramp[k], bins[k].width);
+    ramp[at.size()] = -std::inner_product(at.begin(), at.end(), ramp, 0.0);
   }
 
-  // Systematic resampling in every cell at once.
-  void redraw(const std::vector<Cell>& before, const std::vector<double>& scales, Random& random) {
-    struct Slots {
-      double due;
-      Index next;
-      Index end;
+  // Each thread gets cells with about the same number of particles.
+  void redraw(std::uint64_t key, Workers& workers) {
+    const std::size_t particles = firsts_.back();
+    map.states.resize(particles * map.width);
+    map.lifts.resize(particles);
+    const std::size_t stripes = std::min(workers.size(), (parts.size() + 1) / 2);
+    redraws_.resize(stripes);
+    const auto first_of = [&](std::size_t stripe) {
+      const auto found =
+          std::lower_bound(firsts_.begin(), firsts_.end(), stripe * particles / stripes);
+      return static_cast<std::size_t>(found - firsts_.begin());
     };
-    std::vector<Slots> slots;
-    Index total = 0;
-    for (Cell& cell : map.cells) {
-      cell.filled = cell.mass.is_zero() ? 0 : cell.quota;
-      slots.push_back({cell.filled > 0 ? total - random.uniform() : 0, total, total + cell.filled});
-      total += cell.filled;
-    }
-    const std::size_t width = map.width;
-    map.states.resize(total * width);
-    const Channels* channels = mover_.engine().process().channels();
-    // The margin keeps rounding from leaving a cell's last place empty.
-    constexpr double kMargin = 1 + 1e-9;
-    for (const Offer& offer : offers_in_order(before, scales)) {
-      Slots& own = slots[offer.cell];
-      for (own.due += kMargin * offer.due; own.next < own.due && own.next < own.end; ++own.next) {
-        Count* copy = &map.states[own.next * width];
-        for (std::size_t k = 0; k < width; ++k) copy[k] = outcomes.states[offer.state * width + k];
-        if (offer.channel != kNone) channels->take_jump(copy, offer.channel);
-      }
-    }
-  }
-
-  // The idle particles and the outcomes, by rank.
-  const std::vector<Offer>& offers_in_order(const std::vector<Cell>& before,
-                                            const std::vector<double>& scales) {
-    std::vector<std::uint8_t>& ranks = outcomes.ranks;
-    std::size_t particles = 0;
-    for (const Cell& cell : before) particles += cell.filled;
-    ranks.resize(particles);
-    std::array<Index, kRanks + 1> next{};
-    for (const std::uint8_t rank : ranks) ++next[rank + 1U];
-    for (const Outcome& one : outcomes.all) ++next[ranks[one.particle] + 1U];
-    std::partial_sum(next.begin(), next.end(), next.begin());
-    offers_.resize(next.back());
-    for (Index c = 0, particle = 0; c < before.size(); ++c) {
-      for (Index i = 0; i < before[c].filled; ++i, ++particle)
-        offers_[next[ranks[particle]]++] = {c, particle, kNone, scales[outcomes.links.size() + c]};
-    }
-    for (const Outcome& one : outcomes.all) {
-      offers_[next[ranks[one.particle]]++] = {outcomes.links[one.link].target, one.state,
-                                              one.channel, one.weight * scales[one.link]};
-    }
-    return offers_;
+    const RedrawJob job{parts, sweep, origins_, firsts_, mover_.engine().process().channels(), key};
+    workers.each(stripes, [&](std::size_t stripe, std::size_t /*worker*/) {
+      redraws_[stripe].run(job, {first_of(stripe), first_of(stripe + 1)}, map);
+    });
   }
 
   void rescale_teams() {
     std::vector<Wide> totals(map.teams.size());
-    for (const Cell& cell : map.cells) totals[cell.team] += cell.mass / Wide(cell.pace.turnover);
+    for (const Cell& cell : map.cells) {
+      if (cell.quota > 0) totals[cell.team] += cell.mass / Wide(cell.pace.turnover);
+    }
     for (Cell& cell : map.cells) {
-      if (cell.filled > 0) cell.mass = cell.mass / totals[cell.team];
+      if (cell.quota > 0) cell.mass = cell.mass / totals[cell.team];
     }
   }
 
   Mover& mover_;
-  std::vector<Offer> offers_;
   Thresholds thresholds_;
+  std::vector<std::size_t> firsts_;
+  std::size_t part_size_ = 0;
+  std::vector<Origin> origins_;
+  std::vector<Redraw> redraws_;
+  FlowSums spills_;
 };
 
 }  // namespace qsd::tune

@@ -34,7 +34,10 @@ using Slopes = std::vector<double>;
 
 struct Axis {
   double value(const double* values) const {
-    if (reading == Reading::level) return values[forms[0]];
+    return reading == Reading::level ? values[forms[0]] : value_of_several(values);
+  }
+
+  double value_of_several(const double* values) const {
     double least = kInfinity;
     double greatest = -kInfinity;
     double present = 0;
@@ -112,9 +115,13 @@ struct Grid {
   }
 
   // A hash with 64 bits, which no two of a map's few thousand cells share.
-  std::uint64_t key(const double* values, Index phase) const {
+  std::uint64_t key(const double* values, Index phase, double* coordinates = nullptr) const {
     std::uint64_t key = phase;
-    for (const Axis& axis : axes) key = key * kFirstMultiplier + axis.bin(axis.value(values));
+    for (const Axis& axis : axes) {
+      const double value = axis.value(values);
+      if (coordinates != nullptr) *coordinates++ = value;
+      key = key * kFirstMultiplier + axis.bin(value);
+    }
     return key;
   }
 

@@ -13,7 +13,9 @@ struct Group {
   Index phase;
   Worth worth;
   double turnover;  // zero for a seed, which takes its cell from any team to which it is light
+  std::vector<double> shares = {1};  // of its mass, by state
   Slopes slopes = {};
+  std::vector<double> gradient = {};  // of log probability, by axis
 };
 
 // From the neighbours on each axis. Where paths circle, as in an epidemic that comes in waves, the
@@ -33,16 +35,20 @@ inline void measure_slopes(const Grid& grid, std::vector<Group>& groups) {
     Group& group = groups[i];
     const std::uint64_t key = grid.key_of(group.states.data(), group.phase);
     for (std::size_t k = 0; k < grid.axes.size(); ++k) {
+      double sum = 0;
       double squares = 0;
       double sides = 0;
       for (const std::uint64_t beside : grid.keys_beside(key, k)) {
         const Index other = keys.find(beside);
         if (other == kNone || groups[other].worth.team != group.worth.team) continue;
         const double run = boxes[other][k].middle() - boxes[i][k].middle();
-        squares += std::pow((log_densities[other] - log_densities[i]) / run, 2);
+        const double slope = (log_densities[other] - log_densities[i]) / run;
+        sum += slope;
+        squares += slope * slope;
         ++sides;
       }
       group.slopes.push_back(sides > 0 ? std::sqrt(squares / sides) : kInfinity);
+      group.gradient.push_back(sides > 0 ? sum / sides : 0);
     }
   }
 }
@@ -54,11 +60,16 @@ inline std::vector<Group> groups_of(const Map& swept, const Solution& solution,
   for (std::size_t node = 0; node < solution.cells.size(); ++node) {
     const Index c = solution.cells[node];
     const Worth& worth = appraisal.worths[node];
-    if (worth.team == kNone || worth.mass.is_zero() || swept.cells[c].filled == 0) continue;
+    if (worth.team == kNone || worth.mass.is_zero() || swept.cells[c].quota == 0) continue;
+    std::vector<double> shares;
+    for (std::size_t i = firsts[c]; i < firsts[c + 1]; ++i) shares.push_back(1 / swept.lifts[i]);
+    const double total = sum_of(shares);
+    for (double& share : shares) share /= total;
     groups.push_back({{swept.state(firsts[c]), swept.state(firsts[c + 1])},
                       swept.cells[c].phase,
                       worth,
-                      swept.cells[c].pace.turnover});
+                      swept.cells[c].pace.turnover,
+ std::move(shares)});
   }
   measure_slopes(swept.grid, groups);
   return groups;

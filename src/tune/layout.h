@@ -91,6 +91,8 @@ class Layout {
     for (const Pool& pool : pools) spare -= least_of(pool);
     map.cells.clear();
     map.states.clear();
+    map.lifts.clear();
+    map.ramps.clear();
     Wide reached;
     double given = 0;
     for (const Pool& pool : pools) {
@@ -197,7 +199,7 @@ class Layout {
           pool.chief = &group;
         pool.relevance += worth.relevance * share;
         pool.states.push_back(state);
-        pool.weights.push_back(worth.mass * share);
+        pool.weights.push_back(worth.mass * Wide(group.shares[i]));
       }
     }
     widen_ways(map.grid, keys, pools);
@@ -221,17 +223,39 @@ class Layout {
     }
   }
 
+  // It undoes the fall in probability across the cell.
+  std::vector<double> ramp_of(const Map& map, const Pool& pool) const {
+    std::vector<double> ramp(map.ramp_size());
+    const std::vector<Bin> bins = map.grid.bins_of(pool.states[0]);
+    const std::vector<double>& gradient = pool.chief->gradient;
+    for (std::size_t k = 0; k < gradient.size(); ++k) {
+      ramp[k] = bounded_ramp(-thresholds_.x1 * gradient[k] / std::log(2.0), bins[k].width);
+      ramp.back() -= ramp[k] * pool.coordinates[k];
+    }
+    return ramp;
+  }
+
   void add_cell(Map& map, const Pool& pool, Index quota) const {
     const Wide mass = exact::sum(pool.weights);
+    std::vector<double> ramp = ramp_of(map, pool);
+    std::vector<double> lifts;
     std::vector<double> shares;
-    shares.reserve(pool.weights.size());
-    for (const Wide weight : pool.weights) shares.push_back((weight / mass).value());
+    for (std::size_t i = 0; i < pool.states.size(); ++i) {
+      const std::vector<double> at = map.grid.coordinates(pool.states[i]);
+      lifts.push_back(lift_on(ramp.data(), at.data(), at.size()));
+      shares.push_back((pool.weights[i] / mass).value() * lifts.back());
+    }
+    const double mean_lift = sum_of(shares);
+    ramp.back() -= std::log2(mean_lift);
+    map.ramps.insert(map.ramps.end(), ramp.begin(), ramp.end());
     const std::size_t first = map.particles();
-    for (const Index drawn : draw_systematic(shares, quota, random_))
+    for (const Index drawn : draw_systematic(shares, quota, random_)) {
       map.states.insert(map.states.end(), pool.states[drawn], pool.states[drawn] + map.width);
+      map.lifts.push_back(lifts[drawn] / mean_lift);
+    }
     const Pace pace =
         mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes);
-    map.cells.push_back({pool.phase, pool.team, quota, quota, mass * Wide(pace.turnover),
+    map.cells.push_back({pool.phase, pool.team, quota, mass * Wide(pace.turnover),
                          pool.lifetime, pace, pool.chief->worth.is_adrift});
   }
 

@@ -2,6 +2,7 @@
 // needs to start from, and what a survey makes.
 #pragma once
 
+#include <cstring>
 #include <vector>
 
 #include "exact/wide.h"
@@ -13,7 +14,10 @@ using exact::Wide;
 
 // Each cell runs on its own clock, so that fast and slow ones cost the same.
 struct Pace {
-  double leg_rate = 0;  // a particle runs for the inverse of this; 0 for one jump
+  // Half the rate of moves in its usual state.
+  double least_rate() const { return turnover * moves / 2; }
+
+  Index moves = 0;  // in a leg; none for a single jump
   double rare = 0;      // jumps with a lower rate are not left to chance
   double turnover = 1;  // about how many sweeps make a unit of the cell's time
   bool tallies_rates = false;
@@ -24,8 +28,7 @@ struct Cell {
   Index phase = 0;
   Index team = 0;
   Index quota = 0;      // none for a closed cell
-  Index filled = 0;     // its particles: the quota, or none if nothing arrived
-  Wide mass;            // of those together: the cell's probability times its turnover
+  Wide mass;            // about the cell's probability times its turnover
   double lifetime = 1;  // how many times longer than usual a path survives from here
   Pace pace;
   // Most paths from here leave its team, across the open edge or to another. A well may lie that
@@ -41,6 +44,24 @@ struct Team {
   Wide loss{1};       // the flow out, as last seen
 };
 
+// About 2 to the power of the ramp. Any positive function would be unbiased, and this one is quick.
+inline double lift_on(const double* ramp, const double* coordinates, std::size_t axes) {
+  constexpr double kLimit = 24;
+  double power = ramp[axes];
+  for (std::size_t k = 0; k < axes; ++k) power += ramp[k] * coordinates[k];
+  const auto bits =
+      static_cast<std::int64_t>((std::min(std::max(power, -kLimit), kLimit) + 1023) * 0x1p52);
+  double lift = 0;
+  std::memcpy(&lift, &bits, sizeof lift);
+  return lift;
+}
+
+// A slope is only roughly known, and a lift that is too steep wastes the cell's particles.
+inline double bounded_ramp(double slope, double width) {
+  constexpr double kMostRise = 12;
+  return width > 1 ? std::clamp(slope, -kMostRise / width, kMostRise / width) : 0;
+}
+
 // A point on the map, as scouts and the start give them.
 struct Place {
   std::vector<Count> state;
@@ -53,11 +74,15 @@ struct Map {
   // The position of each cell's first particle, and then their number.
   std::vector<std::size_t> firsts() const {
     std::vector<std::size_t> all{0};
-    for (const Cell& cell : cells) all.push_back(all.back() + cell.filled);
+    for (const Cell& cell : cells) all.push_back(all.back() + cell.quota);
     return all;
   }
 
   const Count* state(std::size_t particle) const { return states.data() + particle * width; }
+
+  std::size_t ramp_size() const { return grid.axes.size() + 1; }
+  double* ramp(Index cell) { return ramps.data() + cell * ramp_size(); }
+  const double* ramp(Index cell) const { return ramps.data() + cell * ramp_size(); }
 
   // A share of a cell's weight beside all that its team loses, allowing for how long its paths go
   // on to live.
@@ -75,14 +100,15 @@ struct Map {
     archive("step", step);
     archive("coarseness", coarseness);
     archive("states", states);
+    archive("lifts", lifts);
+    archive("ramps", ramps);
     archive("phases", cells, &Cell::phase);
     archive("teams", cells, &Cell::team);
     archive("quotas", cells, &Cell::quota);
-    archive("filled", cells, &Cell::filled);
     archive("lifetimes", cells, &Cell::lifetime);
     exchange_wides(archive, "masses", cells, &Cell::mass);
     std::vector<Pace> paces = column_of(cells, &Cell::pace);
-    archive("leg_rates", paces, &Pace::leg_rate);
+    archive("moves", paces, &Pace::moves);
     archive("rares", paces, &Pace::rare);
     archive("turnovers", paces, &Pace::turnover);
     archive("tallies_rates", paces, &Pace::tallies_rates);
@@ -114,6 +140,10 @@ struct Map {
   std::vector<Cell> cells;
   std::vector<Team> teams;
   std::vector<Count> states;  // cell after cell
+  // Left to chance, a wide cell's particles would crowd its likely side. So they are drawn in
+  // proportion to a lift that rises across it, and each has the cell's mass / (quota * lift).
+  std::vector<double> lifts = {};  // by particle
+  std::vector<double> ramps = {};  // by cell: the slope of log2(lift) on each axis, and a constant
 };
 
 }  // namespace qsd::tune

@@ -42,15 +42,10 @@ class MapObserver final : public Observer {
                 ensemble.map.cells.size(), recording.most_rows, kMostBatches),
         log_(recording.most_log_entries) {}
 
-  // Follows each move of the ensemble.
-  void swept() {
-    const Map& map = ensemble.map;
-    for (std::size_t c = 0; c < ensemble.open_cells; ++c) {
-      if (map.cells[c].team != 0) continue;
-      sums_[kTime].value += map.cells[c].mass * Wide(ensemble.outcomes.times[c]);
-      sums_[kExit].value += map.cells[c].mass * Wide(ensemble.outcomes.exits[c]);
-    }
-    if (trace_.survivors.size() >= burn_in_samples_) ensemble.add_to(tallies_);
+  void move(Random& random, Workers& workers) {
+    ensemble.move(random, workers, trace_.survivors.size() >= burn_in_samples_);
+    sums_[kTime].value += ensemble.teams[0].time;
+    sums_[kExit].value += ensemble.teams[0].exit;
   }
 
   void sampled(const Swarm& swarm, const Sample& sample) override {
@@ -60,7 +55,7 @@ class MapObserver final : public Observer {
     if (sample.is_kept) {
       sums_[kKeptTime].value += time;
       sums_[kKeptExit].value += exit;
-      tallies_.end_sample();
+      tallies_.end_sample(ensemble.parts);
     }
     double log_exit = (exit / time).log();
     if (mover->shares_clock()) log_exit = std::min(log_exit, -1e-9);
@@ -77,6 +72,7 @@ class MapObserver final : public Observer {
 
   void finish(const Swarm& swarm, Report& report) override {
     const Map& map = ensemble.map;
+    tallies_.take_from(ensemble.parts);
     const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, monitor_);
     const Solution& solution = answer.solution;
     if (answer.log_rate == kLogZero) check_can_end(solution);
@@ -127,8 +123,7 @@ class MapObserver final : public Observer {
   // Half of a sample goes by mass, for the means, and half evenly, for the tails.
   std::vector<Seen> thinned(Random& random) const {
     const Map& map = ensemble.map;
-    const std::vector<Stay>& stays = ensemble.outcomes.stays;
-    const std::vector<double> weights = ensemble.tally_weights();
+    const std::vector<Stay>& stays = ensemble.sweep.stays;
     const auto count = static_cast<double>(stays.size());
     // Later samples of a long run are smaller, so that the table of states grows only slowly.
     const auto taken = static_cast<double>(trace_.survivors.size());
@@ -136,15 +131,19 @@ class MapObserver final : public Observer {
         1.0, static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples)));
     std::vector<Seen> sample;
     double due = random.uniform();
-    for (const Stay& stay : stays) {
-      const Cell& cell = map.cells[stay.cell];
+    for (std::size_t i = 0; i < stays.size(); ++i) {
+      const Stay& stay = stays[i];
+      if (stay.cell == kNone) continue;
+      const Index source = ensemble.sweep.cells[i];
+      const Cell& cell = map.cells[source];
       const double mass = cell.mass.value() * stay.time;
       const double by_mass = mass / static_cast<double>(map.teams.size());
       const double chance = count <= most ? 1 : std::min(1.0, most * (by_mass + 1 / count) / 2);
       if ((due += chance) < 1) continue;
       due -= 1;
-      sample.push_back({&ensemble.outcomes.states[stay.state * map.width], stay.cell, cell.phase,
-                        weights[stay.cell] * stay.time / chance, mass / chance, cell.team == 0});
+      const double units = ensemble.sweep.in_units(map, source, stay.cell);
+      sample.push_back({&ensemble.sweep.states[stay.state * map.width], stay.cell, cell.phase,
+                        units * stay.time / chance, mass / chance, cell.team == 0});
     }
     return sample;
   }
@@ -152,8 +151,8 @@ class MapObserver final : public Observer {
   double effective_size() const {
     double squares = 0;
     for (const Cell& cell : ensemble.map.cells) {
-      if (cell.team == 0 && cell.filled > 0)
-        squares += std::pow(cell.mass.value() / cell.pace.turnover, 2) / cell.filled;
+      if (cell.team == 0 && cell.quota > 0)
+        squares += std::pow(cell.mass.value() / cell.pace.turnover, 2) / cell.quota;
     }
     return 1 / squares;
   }
@@ -163,10 +162,10 @@ class MapObserver final : public Observer {
     std::vector<Quota> quotas;
     for (std::size_t c = 0; c < ensemble.open_cells && log_.has_room(); ++c) {
       const Cell& cell = ensemble.map.cells[c];
-      if (cell.filled == 0) continue;
+      if (cell.quota == 0) continue;
       cells.push_back({static_cast<double>(c + 1), {}});
-      const double log_weight = cell.mass.log() - std::log(cell.pace.turnover * cell.filled);
-      cells.back().particles.add(0, log_weight, cell.filled);
+      const double log_weight = cell.mass.log() - std::log(cell.pace.turnover * cell.quota);
+      cells.back().particles.add(0, log_weight, cell.quota);
       quotas.push_back({cells.back().key, cell.quota});
     }
     if (!cells.empty()) log_.resampled(swarm, Trigger::step, cells, quotas);
@@ -219,14 +218,14 @@ class MapScheme final : public Scheme {
 
   void move(double target, Workers& workers) override {
     const double before = observer_.mover->work.events;
-    observer_.ensemble.move(swarm_.random, workers);
-    observer_.swept();
+    observer_.move(swarm_.random, workers);
+    workers_ = &workers;
     swarm_.arrive(target, static_cast<std::uint64_t>(observer_.mover->work.events - before));
   }
 
   void settle() override {
     ticker_.ticks_at(swarm_.now);
-    observer_.ensemble.settle(swarm_.random);
+    observer_.ensemble.settle(swarm_.random, *workers_);
   }
 
   void exchange(Archive& archive) override { ticker_.exchange(archive); }
@@ -234,6 +233,7 @@ class MapScheme final : public Scheme {
  private:
   MapObserver& observer_;
   Ticker ticker_;
+  Workers* workers_ = nullptr;  // of the move that is to be settled
 };
 
 }  // namespace qsd::tune

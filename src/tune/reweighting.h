@@ -26,7 +26,7 @@ struct Reweighting {
     log_rate_changes.resize(samples.size());
     mass_changes.assign(samples.size(), std::vector<double>(masses.size()));
     if (samples.size() == 1) return;
-    const Core core(ensemble.outcomes.links, targets, solution, appraisal);
+    const Core core(sums.links, targets, solution, appraisal);
     bool uses_core = true;
     const auto solve = [&](Sums own) {
       for (std::size_t c = 0; c < own.times.size() && uses_core; ++c)

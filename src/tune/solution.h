@@ -7,6 +7,7 @@
 
 #include "exact/limit.h"
 #include "tune/ensemble.h"
+#include "tune/tallies.h"
 
 namespace qsd::tune {
 
@@ -15,7 +16,7 @@ using exact::Vector;
 // The tallies of some batches together.
 struct Sums {
   Sums(const Ensemble& ensemble, Tallies& tallies)
-      : times(ensemble.outcomes.cells()), exits(times), flows(ensemble.outcomes.links.size()) {
+      : links(tallies.links), times(ensemble.map.cells.size()), exits(times), flows(links.size()) {
     const auto add = [](Tally& tally, std::vector<double>& sums) {
       tally.close();
       tally.each([&](std::size_t, Index id, double sum) { sums.at(id) += sum; });
@@ -39,6 +40,7 @@ struct Sums {
     return rest;
   }
 
+  const std::vector<Link>& links;
   std::vector<double> times;
   std::vector<double> exits;
   std::vector<double> flows;
@@ -64,7 +66,7 @@ class Solution {
       cells.push_back(c);
     }
     chain.discrete = shares_clock;
-    add_moves(ensemble.outcomes.links, sums, targets);
+    add_moves(sums.links, sums, targets);
     open_closed_classes(ensemble.map, sums);
     try {
       limit.emplace(chain, effort, monitor);

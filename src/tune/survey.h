@@ -41,14 +41,15 @@ class Survey {
     const Map before = map;
     const std::vector<std::size_t> firsts = before.firsts();
     map.states.clear();
+    map.lifts.clear();
     for (std::size_t c = 0; c < map.cells.size(); ++c) {
       Cell& cell = map.cells[c];
       if (!effort_.is_fixed)
         cell.quota = static_cast<Index>(least + std::max(0.0, cell.quota - least) * factor);
-      cell.filled = cell.quota;
       for (std::size_t i = 0; i < cell.quota; ++i) {
-        const Count* state = before.state(firsts[c] + i % before.cells[c].filled);
-        map.states.insert(map.states.end(), state, state + map.width);
+        const std::size_t from = firsts[c] + i * before.cells[c].quota / cell.quota;
+        map.states.insert(map.states.end(), before.state(from), before.state(from + 1));
+        map.lifts.push_back(before.lifts[from]);
       }
     }
     mover_.prepare(map, random_);
@@ -155,18 +156,15 @@ class Survey {
     std::size_t opened = 0;
     for (; sweeps < found.sweeps && (!has_tallied || !is_spent(0)); ++sweeps) {
       workers_.allow(mover_.work.events_left());
-      ensemble.move(random_, workers_);
       // The first sweeps let the law within cells adjust to their new masses.
-      if (sweeps >= found.sweeps / 4 || is_spent(0)) {
-        ensemble.add_to(tallies);
-        has_tallied = true;
-      }
+      has_tallied = sweeps >= found.sweeps / 4 || is_spent(0);
+      ensemble.move(random_, workers_, has_tallied);
       const bool may_open = sweeps < std::max(found.sweeps / 2, found.sweeps - kLeastAge);
-      const std::size_t now = ensemble.settle(random_, may_open ? most_cells : 0);
+      const std::size_t now = ensemble.settle(random_, workers_, may_open ? most_cells : 0);
       if (may_open) opened = now;
       monitor_.poll(mover_.cost() / effort_.most_cost);
     }
-    tallies.end_sample();
+    tallies.end_sample(ensemble.parts);
     found.sweep_cost = (mover_.cost() - began) / sweeps;
     rounds_cost_ += mover_.cost() - began;
     const Sums sums(ensemble, tallies);

@@ -25,7 +25,7 @@ inline std::optional<exact::Start> territory_of(const Map& map, const Process& p
   KeyIndex cells;
   RowIndex<Count> states(map.width);
   for (std::size_t c = 0; c < map.cells.size(); ++c) {
-    if (map.cells[c].filled == 0) continue;
+    if (map.cells[c].quota == 0) continue;
     cells.insert(key_of(map.state(firsts[c])));
     states.insert(map.state(firsts[c]));
   }

@@ -93,9 +93,10 @@ struct Thresholds {
 
   // For tests, on which small models stand for large ones: 2 leaves no count a cell of its own.
   double narrowest_bin = 1;
+  double x1 = 1, x2 = 1, x3 = 1, x4 = 1, x5 = 1, x6 = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 40> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 46> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -136,6 +137,12 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 4
     {"tie_errors", &Thresholds::tie_errors},
     {"steepest_cell", &Thresholds::steepest_cell},
     {"narrowest_bin", &Thresholds::narrowest_bin},
+    {"x1", &Thresholds::x1},
+    {"x2", &Thresholds::x2},
+    {"x3", &Thresholds::x3},
+    {"x4", &Thresholds::x4},
+    {"x5", &Thresholds::x5},
+    {"x6", &Thresholds::x6},
 }};
 
 }  // namespace qsd::tune

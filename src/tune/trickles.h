@@ -25,7 +25,7 @@ class Trade {
   // The cell to which each link counts as leading, or kNone.
   std::vector<Index> targets() const {
     std::vector<Index> all;
-    for (const Link& link : ensemble_.outcomes.links) {
+    for (const Link& link : sums_.links) {
       const Index to = well_of(link.target);
       const Index from = well_of(link.source);
       const bool counts = to == kNone || to == from || (is_ample(from, to) && !is_advance(link));
@@ -51,14 +51,14 @@ class Trade {
     losses_.assign(wells_.size(), Wide());
     flows_.assign(wells_.size(), losses_);
     for (Index c = 0; c < sums_.exits.size(); ++c) {
-      if (sums_.exits[c] > 0) losses_[well_of(c)] += ensemble_.units[c].mass * Wide(sums_.exits[c]);
+      if (sums_.exits[c] > 0) losses_[well_of(c)] += ensemble_.unit(c) * Wide(sums_.exits[c]);
     }
     for (std::size_t id = 0; id < sums_.flows.size(); ++id) {
-      const Link& link = ensemble_.outcomes.links[id];
+      const Link& link = sums_.links[id];
       const Index from = well_of(link.source);
       const Index to = well_of(link.target);
       if (from == to || sums_.flows[id] == 0) continue;
-      const Wide flow = ensemble_.units[link.source].mass * Wide(sums_.flows[id]);
+      const Wide flow = ensemble_.unit(link.source) * Wide(sums_.flows[id]);
       losses_[from] += flow;
       if (to != kNone && !is_advance(link)) flows_[from][to] += flow;
     }

@@ -15,7 +15,7 @@ using Group = std::array<Pack, kGroupPacks>;
 
 class DirectJumps {
  public:
-  DirectJumps(const LaneJob& job, LaneWorkspace& workspace)
+  DirectJumps(const LaneModel& job, LaneWorkspace& workspace)
       : job_(job),
         reactions_(job.model.jumps().size()),
         registers_(workspace.registers.registers()),
@@ -33,15 +33,14 @@ class DirectJumps {
   void begin(std::size_t /*lane*/) const {}
   void move_lane(std::size_t /*from*/, std::size_t /*to*/) const {}
 
-  // The job's routine must have been run. Lanes past the last one asked for may be stepped too.
+  // The routine must have been run and the draws made. Lanes past the last may be stepped too.
   void take(Step& step, std::size_t lanes) const {
-    draw(step, lanes);
     step.moved = step.faulty = 0;
     for (std::size_t first = 0; first < lanes; first += kGroupLanes) {
       sum_rates(step, first);
       choose_reactions(step, first);
     }
-    if (job_.move.stops_at_rare) stop_at_rare(*this, step, lanes);
+    if (step.rares != nullptr) stop_at_rare(*this, step, lanes);
     // By packs, the cost grows with the model. Lane by lane it does not, but it starts higher.
     if (job_.changes.size() + reactions_ > 5 * kPackLanes) return apply_by_lanes(step, lanes);
     for (std::size_t first = 0; first < lanes; first += kGroupLanes) apply_by_packs(step, first);
@@ -77,7 +76,7 @@ class DirectJumps {
     Group chosen{};
     QSD_EACH_PACK(p) {
       const std::size_t i = first + p * kPackLanes;
-      targets[p] = load(&step.picks[i]) * load(&step.totals[i]);
+      targets[p] = target_of(step, load(&step.totals[i]), i);
     }
     for (std::size_t reaction = 0; reaction + 1 < reactions_; ++reaction) {
       QSD_EACH_PACK(p) {
@@ -133,7 +132,7 @@ class DirectJumps {
     step.faulty |= faulty << first;
   }
 
-  const LaneJob& job_;
+  const LaneModel& job_;
   std::size_t reactions_;
   double* registers_;
   const double* tests_;

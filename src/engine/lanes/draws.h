@@ -16,14 +16,17 @@ inline Bits rotate(Bits bits) {
 #endif
 }
 
+// From the top bits. It is never 0 or 1.
+inline Pack as_uniform(Bits bits) { return pack_of((bits >> 12) | kBitsOfOne) - (1 - 0x1p-53); }
+
 // xoroshiro128+ (Blackman and Vigna 2021) needs no 64-bit multiplication, which AVX2 lacks. Only
-// its top bits are used, and those are sound. The result is never 0 or 1.
+// its top bits are used, and those are sound.
 inline Pack uniform(Bits& first, Bits& second) {
   const Bits sum = first + second;
   second ^= first;
   first = rotate<24>(first) ^ second ^ (second << 16);
   second = rotate<37>(second);
-  return pack_of((sum >> 12) | kBitsOfOne) - (1 - 0x1p-53);
+  return as_uniform(sum);
 }
 
 // A positive normal x is 2^k m, with m within a factor sqrt(2) of 1. Then log(x) is

@@ -9,13 +9,12 @@ namespace qsd::QSD_LANE_NAMESPACE {
 
 class GraphJumps {
  public:
-  GraphJumps(const LaneJob& job, LaneWorkspace& workspace)
+  GraphJumps(const LaneModel& job, LaneWorkspace& workspace)
       : graph_(*job.graph),
         workspace_(workspace.graph),
         registers_(workspace.registers.registers()),
         totals_(registers_ + job.model.width() * kRegisterStride),
-        tests_(absorption_tests(job, registers_)),
-        stops_at_rare_(job.move.stops_at_rare) {
+        tests_(absorption_tests(job, registers_)) {
     workspace_.prepare(graph_);
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       trees_[lane] = workspace_.trees + lane * graph_.tree.cells();
@@ -45,12 +44,11 @@ class GraphJumps {
       totals_[total * kRegisterStride + to] = totals_[total * kRegisterStride + from];
   }
 
-  // The job's routine must have been run.
+  // The routine must have been run and the draws made.
   void take(Step& step, std::size_t lanes) {
     negative_ = 0;
     update_rates(lanes);
     update_sums(lanes);
-    draw(step, lanes);
     step.moved = step.faulty = 0;
     for (std::size_t i = 0; i < lanes; i += kPackLanes) {
       Pack sum{};
@@ -63,13 +61,13 @@ class GraphJumps {
     for (std::size_t i = 0; i < lanes; i += kPackLanes) {
       const Pack total = judged_total(load(&step.totals[i]), tests_, i);
       store(&step.totals[i], total);
-      store(&step.picks[i], load(&step.picks[i]) * total);
+      store(&step.picks[i], target_of(step, total, i));
       store(&step.chosen[i], Pack{});
       step.faulty |= lane_bits(is_nan(total)) << i;
       step.moved |= lane_bits(advance_clocks(step, i)) << i;
     }
     choose_reactions(step, lanes);
-    if (stops_at_rare_) stop_at_rare(*this, step, lanes);
+    if (step.rares != nullptr) stop_at_rare(*this, step, lanes);
     apply_jumps(step, lanes);
   }
 
@@ -189,7 +187,6 @@ class GraphJumps {
   double* registers_;
   double* totals_;
   const double* tests_;
-  bool stops_at_rare_;
   PerLane<double*> trees_{};
   PerLane<Index> causes_{};     // each lane's last reaction
   std::uint64_t negative_ = 0;  // the lanes with a negative rate

@@ -29,11 +29,12 @@ class ReactionLanes {
     for (std::size_t until_poll = poll_every; active_ > 0;) {
       interpret(job_.routine, workspace_.registers, active_);
       if (job_.region_key != nullptr) record_crossings();
+      draw(step_, active_);
       jumps_.take(step_, active_);
       ++round_;
       uncounted += active_;
       for (std::uint64_t left = step_.faulty & active_bits(); left != 0; left &= left - 1) {
-        examine(lowest_lane(left));
+        examine(job_, jumps_, registers_, step_, lowest_lane(left));
       }
       // From the top, so that the lane that fills a gap has been dealt with.
       for (std::uint64_t left = ~step_.moved & active_bits(); left != 0;) {
@@ -67,29 +68,6 @@ class ReactionLanes {
     return registers_[species * kRegisterStride + lane];
   }
 
-  // Throws the lane's fault, unless it is a harmless 0/0 in a state with no way out.
-  void examine(std::size_t lane) {
-    const Reactions& model = job_.model;
-    const bool jumped = step_.chosen[lane] != kNoReaction;
-    const auto reaction = static_cast<std::size_t>(jumped ? step_.chosen[lane] : 0);
-    if (jumped) {
-      for (const Change& change : model.jumps()[reaction])
-        count(change.species, lane) -= change.amount;
-    }
-    std::vector<Count> state(width_);
-    copy_out(lane, state.data());
-    if (jumped) model.check_jump(state.data(), reaction);
-
-    std::vector<double> rates(model.jumps().size());
-    for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = jumps_.rate(i, lane);
-    const bool absorbed =
-        model.has_absorption_test()
-            ? model.passes_test(state.data(), registers_[job_.routine.outputs.back() + lane])
-            : model.cannot_fire(state.data(), rates.data());
-    if (!absorbed) model.check_rates(state.data(), rates.data());
-    step_.totals[lane] = kAbsorbedTotal;
-  }
-
   void record_crossings() {
     interpret(*job_.region_key, workspace_.registers, active_);
     const double* keys = registers_ + job_.region_key->outputs[0];
@@ -115,20 +93,14 @@ class ReactionLanes {
     const double* totals = step_.totals.data();
     const auto lane = static_cast<std::size_t>(std::max_element(totals, totals + active_) - totals);
     std::vector<Count> state(width_);
-    copy_out(lane, state.data());
+    copy_out(registers_ + lane, width_, state.data());
     job_.check_runaway(state, move_.outlook.end - move_.outlook.now - step_.clocks[lane],
                        move_.outlook.most_events / static_cast<double>(move_.particles.size()));
   }
 
-  void copy_out(std::size_t lane, Count* state) {
-    for (std::size_t species = 0; species < width_; ++species) {
-      state[species] = static_cast<Count>(count(species, lane));
-    }
-  }
-
   void retire(std::size_t lane) {
     const Index particle = particles_[lane];
-    copy_out(lane, move_.states + particle * width_);
+    copy_out(registers_ + lane, width_, move_.states + particle * width_);
     const double total = step_.totals[lane];
     const Fate fate = fates_[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
     move_.fates[particle] = fate;
@@ -142,11 +114,9 @@ class ReactionLanes {
     if (claimed_.empty()) claimed_ = job_.workers.claim();
     if (claimed_.empty()) return false;
     const Index particle = move_.particles[claimed_.first++];
-    const Count* state = move_.states + particle * width_;
-    for (std::size_t species = 0; species < width_; ++species)
-      count(species, lane) = state[species];
+    copy_in(move_.states + particle * width_, width_, registers_ + lane);
     particles_[lane] = particle;
-    step_.begin(lane, move_.leg(particle));
+    step_.begin(lane, move_.stretch(particle));
     jumps_.begin(lane);
     first_rounds_[lane] = round_;
     if (job_.region_key == nullptr) return true;

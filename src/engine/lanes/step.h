@@ -5,33 +5,27 @@
 
 namespace qsd::QSD_LANE_NAMESPACE {
 
-template <typename Cell>
-using PerLane = std::array<Cell, kLanes>;
-
 constexpr double kNoReaction = -1;
 constexpr double kAbsorbedTotal = -1;
 
 // What a step reads and leaves, besides the registers.
 struct alignas(64) Step {
-  void begin(std::size_t lane, const Leg& leg) {
-    clocks[lane] = leg.from;
-    ends[lane] = leg.to;
-    rares[lane] = leg.rare;
-    streams[0][lane] = leg.key;
-    streams[1][lane] = child_key(leg.key, 0);
+  void begin(std::size_t lane, const Stretch& stretch) {
+    clocks[lane] = stretch.from;
+    ends[lane] = stretch.to;
+    streams[0][lane] = stretch.key;
+    streams[1][lane] = child_key(stretch.key, 0);
   }
 
   void move_lane(std::size_t from, std::size_t to) {
     clocks[to] = clocks[from];
     ends[to] = ends[from];
-    rares[to] = rares[from];
     streams[0][to] = streams[0][from];
     streams[1][to] = streams[1][from];
   }
 
   PerLane<double> clocks{};
   PerLane<double> ends{};
-  PerLane<double> rares{};
   std::array<PerLane<std::uint64_t>, 2> streams{};
   PerLane<double> waits{};
   PerLane<double> picks{};
@@ -40,6 +34,10 @@ struct alignas(64) Step {
   // One bit for each lane.
   std::uint64_t moved = 0;
   std::uint64_t faulty = 0;
+  // For legs: the least rate that a pick spans, and the rate under which a jump stops the lane.
+  alignas(64) PerLane<double> spans{};
+  const double* rares = nullptr;
+  std::uint64_t stopped = 0;
 };
 
 // Two short loops keep the processor busier than one with a long chain of dependent results.
@@ -63,7 +61,7 @@ inline void draw(Step& step, std::size_t lanes) {
 }
 
 // The register that holds the test for absorption, or null.
-inline const double* absorption_tests(const LaneJob& job, const double* registers) {
+inline const double* absorption_tests(const LaneModel& job, const double* registers) {
   return job.model.has_absorption_test() ? registers + job.routine.outputs.back() : nullptr;
 }
 
@@ -73,6 +71,12 @@ inline Pack judged_total(Pack sum, const double* tests, std::size_t i) {
   if (tests == nullptr) return total;
   const Pack test = load(tests + i);
   return blend(test == 0.0, total, blend(is_nan(test), test, broadcast(kAbsorbedTotal)));
+}
+
+// Where the picks of the pack at lane i fall among its rates.
+inline Pack target_of(const Step& step, Pack total, std::size_t i) {
+  const Pack span = load(&step.spans[i]);
+  return load(&step.picks[i]) * (total > span ? total : span);
 }
 
 // Moves the clocks of the pack at lane i to its next jumps, and says which come in time.
@@ -89,7 +93,6 @@ inline std::size_t lowest_lane(std::uint64_t lanes) {
   return static_cast<std::size_t>(__builtin_ctzll(lanes));
 }
 
-// Ends the paths whose chosen jump is rare, before they make it.
 template <typename Jumps>
 inline void stop_at_rare(const Jumps& jumps, Step& step, std::size_t lanes) {
   for (std::uint64_t left = step.moved & ~std::uint64_t{0} >> (kLanes - lanes); left != 0;
@@ -97,8 +100,8 @@ inline void stop_at_rare(const Jumps& jumps, Step& step, std::size_t lanes) {
     const std::size_t lane = lowest_lane(left);
     if (jumps.rate(static_cast<Index>(step.chosen[lane]), lane) >= step.rares[lane]) continue;
     step.moved ^= std::uint64_t{1} << lane;
+    step.stopped |= std::uint64_t{1} << lane;
     step.chosen[lane] = kNoReaction;
-    step.totals[lane] = kAbsorbedTotal;
   }
 }
 
@@ -109,6 +112,41 @@ inline void apply_jump(const Changes& changes, double* registers, Step& step, st
     const double count = registers[change.species * kRegisterStride + lane] += change.amount;
     if (count < 0 || count > kMaxCount) step.faulty |= std::uint64_t{1} << lane;
   }
+}
+
+inline void copy_in(const Count* state, std::size_t width, double* lane) {
+  for (std::size_t species = 0; species < width; ++species)
+    lane[species * kRegisterStride] = state[species];
+}
+
+inline void copy_out(const double* lane, std::size_t width, Count* state) {
+  for (std::size_t species = 0; species < width; ++species)
+    state[species] = static_cast<Count>(lane[species * kRegisterStride]);
+}
+
+// Throws the lane's fault, unless it is a harmless 0/0 in a state with no way out.
+template <typename Jumps>
+void examine(const LaneModel& job, const Jumps& jumps, double* registers, Step& step,
+             std::size_t lane) {
+  const Reactions& model = job.model;
+  const bool jumped = step.chosen[lane] != kNoReaction;
+  const auto reaction = static_cast<std::size_t>(jumped ? step.chosen[lane] : 0);
+  if (jumped) {
+    for (const Change& change : model.jumps()[reaction])
+      registers[change.species * kRegisterStride + lane] -= change.amount;
+  }
+  std::vector<Count> state(model.width());
+  copy_out(registers + lane, state.size(), state.data());
+  if (jumped) model.check_jump(state.data(), reaction);
+
+  std::vector<double> rates(model.jumps().size());
+  for (std::size_t i = 0; i < rates.size(); ++i) rates[i] = jumps.rate(i, lane);
+  const bool absorbed =
+      model.has_absorption_test()
+          ? model.passes_test(state.data(), registers[job.routine.outputs.back() + lane])
+          : model.cannot_fire(state.data(), rates.data());
+  if (!absorbed) model.check_rates(state.data(), rates.data());
+  step.totals[lane] = kAbsorbedTotal;
 }
 
 }  // namespace qsd::QSD_LANE_NAMESPACE

@@ -22,6 +22,8 @@ class Tally {
     open_sums_[id] += weight;
   }
 
+  bool is_last_of_batch() const { return open_samples_ + 1 == batch_samples_; }
+
   void end_sample() {
     if (++open_samples_ < batch_samples_) return;
     close_batch();

@@ -28,17 +28,17 @@ class FlemingViot final : public Scheme {
 
   void move(double target, Workers& workers) override {
     const Move whole = swarm_.move_to(target);
-    legs_.resize(size_);
+    stretches_.resize(size_);
     latest_.assign(size_, 0);
     death_times_.assign(size_, kInfinity);
     lives_.clear();
     origins_.clear();
-    for (const Index particle : whole.particles) legs_[particle] = whole.leg(particle);
+    for (const Index particle : whole.particles) stretches_[particle] = whole.stretch(particle);
     std::uint64_t events = live(whole, whole.particles, workers);
     while (!waiting_.empty()) {
       copy_donors(whole, workers);
       for (const Index particle : ready_)
-        legs_[particle] = {legs_[particle].to, whole.duration, swarm_.random()};
+        stretches_[particle] = {stretches_[particle].to, whole.duration, swarm_.random()};
       events += live(whole, ready_, workers);
     }
     arrive(target, events);
@@ -68,13 +68,13 @@ class FlemingViot final : public Scheme {
 
   Move part_of(const Move& whole, const std::vector<Index>& particles, Watch* watch) const {
     return {whole.states, whole.fates,   particles, whole.duration,
-            whole.key,    whole.outlook, watch,     legs_.data()};
+            whole.key,    whole.outlook, watch,     stretches_.data()};
   }
 
-  // Sends particles along their legs, and draws a donor for each that is absorbed.
+  // Sends particles along their stretches, and draws a donor for each that is absorbed.
   std::uint64_t live(const Move& whole, const std::vector<Index>& particles, Workers& workers) {
     for (const Index particle : particles) {
-      lives_.push_back({legs_[particle].from, legs_[particle].key, latest_[particle]});
+      lives_.push_back({stretches_[particle].from, stretches_[particle].key, latest_[particle]});
       latest_[particle] = lives_.size() - 1;
       for (std::size_t cell = 0; cell < width_; ++cell)
         origins_.push_back(whole.states[particle * width_ + cell]);
@@ -104,7 +104,7 @@ class FlemingViot final : public Scheme {
       std::size_t life = latest_[death.donor];
       while (lives_[life].from > time) life = lives_[life].previous;
       std::copy_n(&origins_[life * width_], width_, whole.states + death.particle * width_);
-      legs_[death.particle] = {lives_[life].from, time, lives_[life].key};
+      stretches_[death.particle] = {lives_[life].from, time, lives_[life].key};
       ready_.push_back(death.particle);
     }
     waiting_.resize(left);
@@ -121,7 +121,7 @@ class FlemingViot final : public Scheme {
   std::vector<Life> lives_;
   std::vector<Count> origins_;  // the first state of each life
   // By particle.
-  std::vector<Leg> legs_;
+  std::vector<Stretch> stretches_;
   std::vector<std::size_t> latest_;
   std::vector<double> death_times_;  // infinite unless it is waiting
   std::vector<Death> waiting_;

@@ -13,6 +13,9 @@
 
 namespace qsd::tune {
 
+// What a kind of channel does to each form. The first is the nearest to a way out.
+using Effect = std::vector<double>;
+
 class JumpReader : public Mover {
  public:
   JumpReader(Engine& engine, const Thresholds& thresholds)
@@ -37,8 +40,12 @@ class JumpReader : public Mover {
       for (const std::vector<double>& by_channel : changes) own.push_back(by_channel[channel]);
       alike[own].push_back(channel);
     }
-    kinds_.clear();
-    for (auto& [own, channels] : alike) kinds_.push_back({own, std::move(channels), own[0]});
+    kinds_ = {};
+    effects_.clear();
+    for (auto& [effect, channels] : alike) {
+      effects_.push_back(effect);
+      kinds_.members.push_back(std::move(channels));
+    }
     values_.resize(changes.size());
     after_.resize(changes.size());
   }
@@ -74,7 +81,9 @@ class JumpReader : public Mover {
         {crossing_rate(map, states, total, slopes), kLegsInLifetime * decay, total / kLongestLeg});
     const bool is_narrow = map.grid.is_narrow(states.cells);
     if (total < thresholds_.shortest_leg * leg_rate) return {0, kInfinity, total, is_narrow};
-    Pace pace{leg_rate, 0, leg_rate, is_narrow && count_ <= kFewChannels};
+    const double move_rate = total * engine_.moves_per_jump(states.cells);
+    const double moves = std::clamp(std::floor(move_rate / leg_rate), 1.0, 100 * kLongestLeg);
+    Pace pace{static_cast<Index>(moves), 0, move_rate / (moves + 0.5), is_narrow};
     pace.is_sluggish = !pace.tallies_rates && leg_rate <= total / kLongestLeg;
     if (!engine_.can_stop_at_rare()) return pace;
     // The slowest jumps, as long as most legs escape them all.
@@ -109,32 +118,15 @@ class JumpReader : public Mover {
   Liveliness liveliness(const Count* state) override { return channels_.liveliness(state); }
 
  protected:
-  // Channels that do the same to every form.
-  struct Kind {
-    std::vector<double> changes;
-    std::vector<Index> channels;
-    double lead;  // the change in the first form, which is the nearest to a way out
-  };
-
   static constexpr double kRateCost = 6;  // in nanoseconds
-
-  void shift(const Kind& kind) {
-    for (std::size_t i = 0; i < values_.size(); ++i) after_[i] = values_[i] + kind.changes[i];
-  }
 
   const Channels& channels_;
   std::size_t count_;
   std::size_t width_;
-  std::vector<Kind> kinds_;
-
-  // Scratch space.
-  std::vector<double> rates_;
-  std::vector<std::uint8_t> absorbs_;
-  std::vector<double> values_;
-  std::vector<double> after_;
+  Kinds kinds_;
+  std::vector<Effect> effects_;  // by kind
 
  private:
-  // Past this many, listing every rate costs more than a leg.
   static constexpr std::size_t kFewChannels = 64;
 
   // Keeps `rare` off the round numbers that rates take, where rounding would decide.
@@ -148,6 +140,10 @@ class JumpReader : public Mover {
       visit(states.cells + lane * width_, &rates_[lane * count_], &absorbs_[lane * count_]);
   }
 
+  void shift(std::size_t kind) {
+    for (std::size_t i = 0; i < values_.size(); ++i) after_[i] = values_[i] + effects_[kind][i];
+  }
+
   double change_in(const Axis& axis) const {
     return axis.value(after_.data()) - axis.value(values_.data());
   }
@@ -155,9 +151,9 @@ class JumpReader : public Mover {
   std::vector<Motion> motions_at(const Map& map, const Count* state, const double* rates) {
     std::vector<Motion> all(map.grid.axes.size());
     map.grid.evaluate(state, values_.data());
-    for (const Kind& kind : kinds_) {
+    for (std::size_t kind = 0; kind < kinds_.count(); ++kind) {
       double rate = 0;
-      for (const Index channel : kind.channels) rate += rates[channel];
+      for (const Index channel : kinds_.members[kind]) rate += rates[channel];
       shift(kind);
       for (std::size_t k = 0; k < all.size(); ++k) {
         const double change = change_in(map.grid.axes[k]);
@@ -179,10 +175,10 @@ class JumpReader : public Mover {
       map.grid.evaluate(state, values_.data());
       Index commonest = kNone;
       double change = 0;
-      for (const Kind& kind : kinds_) {
+      for (std::size_t kind = 0; kind < kinds_.count(); ++kind) {
         shift(kind);
         const double own = change_in(map.grid.axes[k]);
-        for (const Index channel : kind.channels) {
+        for (const Index channel : kinds_.members[kind]) {
           const bool moves = own != 0 && absorbs[channel] == 0;
           if (moves && rates[channel] > (commonest == kNone ? 0 : rates[commonest]))
             std::tie(commonest, change) = std::pair{channel, own};
@@ -241,6 +237,11 @@ class JumpReader : public Mover {
                     std::max(by_slope, std::min(by_width, total / kAmpleLeg)));
   }
 
+  // Scratch space.
+  std::vector<double> rates_;
+  std::vector<std::uint8_t> absorbs_;
+  std::vector<double> values_;
+  std::vector<double> after_;
   Form pushed_;
   std::vector<double> pushed_changes_;
 };

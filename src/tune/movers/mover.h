@@ -7,7 +7,7 @@
 #include "engine/engine.h"
 #include "model/mechanisms.h"
 #include "tune/map.h"
-#include "tune/outcomes.h"
+#include "tune/sweep.h"
 #include "tune/thresholds.h"
 
 namespace qsd::tune {
@@ -38,6 +38,15 @@ struct States {
   std::size_t count;
 };
 
+struct PartJob {
+  const Map& map;
+  Sweep& sweep;
+  Part& part;
+  Random& random;
+  Workers& workers;
+  std::size_t worker;
+};
+
 class Mover {
  public:
   Mover(Engine& engine, const Thresholds& thresholds)
@@ -58,11 +67,11 @@ class Mover {
   // Follows any change of the map's coordinates, and comes before any use of them.
   virtual void prepare(const Map& /*map*/, Random& /*random*/) {}
 
-  // What it has learnt of the cells, by their numbers.
-  virtual void exchange(Archive& /*archive*/) {}
-  virtual void forget_cells() {}
+  // On the main thread, before any part is moved.
+  virtual void begin_sweep(const Map& map, Sweep& sweep, Random& random, Workers& workers) = 0;
 
-  virtual void move(const Map& map, Outcomes& outcomes, Random& random, Workers& workers) = 0;
+  // Gives a part its stays, offers and flows.
+  virtual void move(const PartJob& job) = 0;
 
   // By axis, on average over some live states.
   virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;

@@ -13,52 +13,12 @@ struct Steps {
   std::vector<Count> states;
   std::vector<std::uint8_t> absorbed;
   std::vector<double> weights;                   // none for a step that ends in no valid state
-  std::vector<std::pair<Link, Failure>> faults;  // with the position of the step as the source
+  std::vector<std::pair<Flow, Failure>> faults;  // with the position of the step as the source
 };
 
 class StepMover : public Mover {
  public:
   using Mover::Mover;
-
-  void move(const Map& map, Outcomes& outcomes, Random& random, Workers& workers) final {
-    const std::size_t width = map.width;
-    const std::size_t tries = steps_per_particle();
-    std::vector<Count> sources;
-    std::vector<Index> cells;
-    for (Index c = 0, particle = 0; c < map.cells.size(); ++c) {
-      for (Index i = 0; i < map.cells[c].filled; ++i, ++particle) {
-        outcomes.stays.push_back({c, particle, 1.0 / map.cells[c].filled});
-        cells.insert(cells.end(), tries, c);
-        for (std::size_t k = 0; k < tries; ++k)
-          sources.insert(sources.end(), map.state(particle), map.state(particle + 1));
-      }
-    }
-    Steps steps = weighted_steps(map, {sources.data(), cells.size()}, random, workers);
-    const auto share = [&](Index c) {
-      return 1 / static_cast<double>(map.cells[c].filled * tries);
-    };
-    outcomes.states.insert(outcomes.states.end(), steps.states.begin(), steps.states.end());
-    std::vector<double> values(map.grid.forms.size());
-    for (std::size_t i = 0; i < cells.size(); ++i) {
-      const Index c = cells[i];
-      const double weight = steps.weights[i] * share(c);
-      if (steps.absorbed[i] != 0) {
-        outcomes.exits[c] += weight;
-        continue;
-      }
-      map.grid.evaluate(&steps.states[i * width], values.data());
-      const Index phase = (map.cells[c].phase + 1) % map.period;
-      const Index link = outcomes.link(c, map.grid.key(values.data(), phase));
-      outcomes.carry(link, static_cast<Index>(i / tries), static_cast<Index>(map.particles() + i),
-                     kNone, weight);
-      outcomes.tally(link, weight);
-    }
-    for (auto& [link, failure] : steps.faults) {
-      link.source = cells[link.source];
-      link.flow *= share(link.source);
-    }
-    outcomes.faults = std::move(steps.faults);
-  }
 
   std::vector<Motion> motions(const Map& map, States states, Random& random) final {
     constexpr std::size_t kSteps = 24;
@@ -103,7 +63,38 @@ class StepMover : public Mover {
   }
 
  protected:
-  virtual Steps weighted_steps(const Map& map, States from, Random& random, Workers& workers) = 0;
+  // Some of the steps from particles that follow each other, beginning with those of `first`.
+  void file(const PartJob& job, Index first, const Steps& steps, Range range) const {
+    const Map& map = job.map;
+    Part& part = job.part;
+    const std::size_t tries = steps_per_particle();
+    const std::size_t place = job.sweep.cells.size() + first * tries;
+    std::copy(steps.states.data() + range.first * map.width,
+              steps.states.data() + range.end * map.width, &job.sweep.states[place * map.width]);
+    std::vector<double> values(map.grid.forms.size());
+    for (std::size_t i = range.first, particle = first; i < range.end; ++particle) {
+      const auto own = static_cast<Index>(particle);
+      const Index c = job.sweep.cells[own];
+      const Index phase = (map.cells[c].phase + 1) % map.period;
+      const double units = job.sweep.in_units(map, c, c);
+      Stay& stay = job.sweep.stays[own] = {c, own, part.share_of(own), 0};
+      for (const std::size_t end = i + tries; i < end; ++i) {
+        const double weight = steps.weights[i] * stay.time / static_cast<double>(tries);
+        stay.exit += steps.absorbed[i] != 0 ? weight : 0;
+        if (steps.absorbed[i] != 0) continue;
+        map.grid.evaluate(&steps.states[i * map.width], values.data());
+        const Index target = part.locate(values.data(), phase);
+        const auto state = static_cast<Index>(place + i - range.first);
+        part.carry({weight, c, target, state, kNone, 1, Part::kNoLeaning});
+        part.tally({c, target}, units * weight);
+      }
+    }
+    for (const auto& [flow, failure] : steps.faults) {
+      const Stay& stay = job.sweep.stays[first + flow.source / tries];
+      part.faults.emplace_back(Flow{stay.cell, kNone, flow.amount * stay.time}, failure);
+    }
+  }
+
   virtual Steps plain_steps(const Map& map, States from, Random& random) = 0;
 
   // The weights say only which steps are valid.
@@ -121,6 +112,16 @@ class CountedMover final : public StepMover {
   bool sees_rare_moves() const override { return false; }
   double cheapness() const override { return 0.125; }
 
+  // Only the engine knows which threads may move its process.
+  void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& random, Workers& workers) override {
+    steps_ = counted_steps(map, {map.states.data(), map.particles()}, random, workers);
+  }
+
+  void move(const PartJob& job) override {
+    const Range own = job.part.particles;
+    file(job, static_cast<Index>(own.first), steps_, own);
+  }
+
   // An invented state might be an error to the user's function, so any column may rise.
   Liveliness liveliness(const Count* /*state*/) override {
     const std::vector<double> ones(process_.width(), 1);
@@ -128,7 +129,7 @@ class CountedMover final : public StepMover {
   }
 
  private:
-  Steps weighted_steps(const Map& map, States from, Random& random, Workers& workers) override {
+  Steps counted_steps(const Map& map, States from, Random& random, Workers& workers) {
     Steps steps{{from.cells, from.cells + from.count * map.width}, {}, {}, {}};
     std::vector<Fate> fates(from.count);
     std::vector<Index> all(from.count);
@@ -143,10 +144,11 @@ class CountedMover final : public StepMover {
   Steps plain_steps(const Map& map, States from, Random& random) override {
     Workers workers(1, monitor_);
     workers.allow(work.events_left());
-    return weighted_steps(map, from, random, workers);
+    return counted_steps(map, from, random, workers);
   }
 
   Monitor& monitor_;
+  Steps steps_;
 };
 
 }  // namespace qsd::tune

@@ -1,0 +1,10 @@
+// The kernels of one instruction set.
+#pragma once
+
+#include "engine/lanes/kind_sums.h"
+#include "engine/lanes/leg_lanes.h"
+#include "engine/lanes/maths.h"
+#include "engine/lanes/reaction_lanes.h"
+
+#define QSD_KERNELS(set) \
+  { #set, set::interpret, set::run_reactions, set::run_legs, set::unsound_lanes, set::sum_kinds, set::logarithms, set::exponentials }

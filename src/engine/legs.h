@@ -1,0 +1,72 @@
+// What a map asks of a process with listed rates: short paths that count their moves and keep no
+// clock, and the rates at the states that they pass.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/workers.h"
+#include "model/routine.h"
+
+namespace qsd {
+
+// Sorts the channels into kinds, whose rates are wanted only in sum.
+struct Kinds {
+  std::size_t count() const { return members.size(); }
+
+  std::vector<std::vector<Index>> members;
+};
+
+// Up to kLanes particles, and for each the rate under which a jump counts as rare.
+struct LegBlock {
+  std::size_t lanes = 0;
+  PerLane<Index> particles{};
+  PerLane<double> rares{};
+  std::uint64_t key = 0;
+};
+
+// Each path has the process's law, but those of one block need not be independent. A path is
+// dropped where it is absorbed or takes a rare jump.
+struct Legs {
+  // By particle.
+  const Count* starts = nullptr;
+  Count* stays = nullptr;
+  Count* ends = nullptr;
+  // By lane, in moves. The stay is the state after `moments` of them, which is less than all.
+  PerLane<double> lengths{};
+  PerLane<double> moments{};
+  // A state with a lower rate makes idle moves too, so that no stay stands for a very long time.
+  PerLane<double> least_rates{};
+
+  // One bit for each lane that got so far.
+  std::uint64_t stayed = 0;
+  std::uint64_t ended = 0;
+  PerLane<double> move_rates{};  // at the stay
+};
+
+// By lane. The rates of the kinds leave out the jumps that absorb.
+struct KindRates {
+  struct Row {
+    PerLane<double> all;
+    PerLane<double> rare;
+    PerLane<double> pick;  // a channel, drawn from the rare ones by their rates
+  };
+
+  PerLane<double> exits{};
+  std::vector<Row> kinds;
+};
+
+// One serves one thread.
+class LegRunner {
+ public:
+  virtual ~LegRunner() = default;
+
+  // Returns the number of jumps. No lane gets anywhere if the workers have been told to stop.
+  virtual std::uint64_t run(const LegBlock& block, Legs& legs, Workers& workers,
+                            std::size_t worker) = 0;
+
+  // `states` is by particle, and those of the block are live.
+  virtual void read(const LegBlock& block, const Count* states, KindRates& rates) = 0;
+};
+
+}  // namespace qsd
