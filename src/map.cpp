@@ -87,13 +87,14 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
   constexpr double kRoundsInRun = 12;
   const double most_cost = plan["most_work"].number(kNonNegative) * mover.event_cost();
   const double replicates = plan["replicates"].number(kPositiveCounts);
+  const auto steps = static_cast<double>(mover.steps_per_particle());
   const double affordable =
       std::max(1.0, most_cost / replicates / kFirstSweeps / mover.particle_cost());
   const Field particles = plan["particles"];
   const Field sweeps = plan["sweeps"];
-  return {particles.is_null() ? std::ceil(std::min(thresholds.first_particles, affordable) /
-                                          static_cast<double>(mover.steps_per_particle()))
+  return {particles.is_null() ? std::ceil(std::min(thresholds.first_particles, affordable) / steps)
                               : particles.number(kParticles),
+          std::ceil(affordable / steps),
           plan["are_particles_fixed"].flag(),
           std::max(thresholds.first_sweeps,
                    sweeps.is_null() ? 0 : std::floor(sweeps.number({1, 1e12}) / kRoundsInRun)),
@@ -105,7 +106,7 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
 Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   using Rcpp::Named;
   // In nanoseconds: work that no one would want spared.
-  constexpr double kTrifle = 1.5e8;
+  constexpr double kTrifle = 5e7;
   // The error of a listed law is far below the noise that was allowed for.
   constexpr double kListedShare = 0.02;
   const Process& process = engine.process();
@@ -148,7 +149,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   return Rcpp::List::create(
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,
       Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
-      Named("particles") = static_cast<double>(particles), Named("shared") = effort.particles,
+      Named("particles") = static_cast<double>(particles), Named("shared") = found.particles,
       Named("step") = sweep_time(chart, *mover, start), Named("samples") = size.samples,
       Named("burn_in_samples") = size.burn_in_samples,
       Named("sweeps_per_sample") = size.sweeps_per_sample,

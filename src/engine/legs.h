@@ -32,7 +32,8 @@ struct Legs {
   const Count* starts = nullptr;
   Count* stays = nullptr;
   Count* ends = nullptr;
-  // By lane, in moves. The stay is the state after `moments` of them, which is less than all.
+  // By lane, in moves, and best with the longest first. The stay is the state after `moments` of
+  // them, which is less than all.
   PerLane<double> lengths{};
   PerLane<double> moments{};
   // A state with a lower rate makes idle moves too, so that no stay stands for a very long time.
@@ -50,6 +51,9 @@ struct KindRates {
     PerLane<double> all;
     PerLane<double> rare;
     PerLane<double> pick;  // a channel, drawn from the rare ones by their rates
+    // One bit for each lane in which the first, and the second, is positive.
+    std::uint64_t lanes;
+    std::uint64_t rare_lanes;
   };
 
   PerLane<double> exits{};

@@ -83,6 +83,8 @@ class NetworkLegs final : public LegRunner {
     count_channels(block, states);
     rates.kinds.resize(counters_.size());
     for (std::size_t kind = 0; kind < counters_.size(); ++kind) {
+      KindRates::Row& row = rates.kinds[kind];
+      row.lanes = row.rare_lanes = 0;
       const PerLane<double>& infections = counters_[kind].infections.counts();
       const PerLane<double>& recoveries = counters_[kind].recoveries.counts();
       for (std::size_t lane = 0; lane < block.lanes; ++lane) {
@@ -90,8 +92,10 @@ class NetworkLegs final : public LegRunner {
         rates.exits[lane] = is_last ? network_.gamma() : 0;
         const double all = network_.beta() * infections[lane] +
                            (is_last ? 0 : network_.gamma() * recoveries[lane]);
-        rates.kinds[kind].all[lane] = all;
-        rates.kinds[kind].rare[lane] = block.rares[lane] > 0 ? all : 0;
+        row.all[lane] = all;
+        row.rare[lane] = block.rares[lane] > 0 ? all : 0;
+        row.lanes |= std::uint64_t{all > 0} << lane;
+        row.rare_lanes |= std::uint64_t{row.rare[lane] > 0} << lane;
       }
     }
     Random random(block.key);

@@ -21,6 +21,8 @@ struct Effort {
   bool needs_right = false;
   // An inverse iteration ends at this relative change.
   double target = 1e-13;
+  // Without the BLAS any thread may solve, and the last bits are the same everywhere.
+  bool uses_blas = true;
 };
 
 class ClassSolver {
@@ -40,7 +42,7 @@ class ClassSolver {
       Mode mode = sweep_mode(needs_right);
       if (mode.error < kTolerance || !plan(effort_.most_work)) return mode;
     }
-    Resolvent resolvent(block_, reversed_, *plan_, monitor_);
+    Resolvent resolvent(block_, reversed_, *plan_, monitor_, effort_.uses_blas);
     return InverseIteration::solve(block_, resolvent, needs_right, effort_.target);
   }
 
@@ -55,7 +57,7 @@ class ClassSolver {
       result.x = scaled(std::move(result.x), scale);
       if (result.error < kTolerance || !plan(effort_.most_work)) return result;
     }
-    Resolvent resolvent(block_, reversed_, *plan_, monitor_);
+    Resolvent resolvent(block_, reversed_, *plan_, monitor_, effort_.uses_blas);
     resolvent.factor(right, Vector(right.size(), gap));
     return {resolvent.solve_left(inflow), 0};
   }

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <cstring>
 #include <vector>
 
 #include "exact/wide.h"
@@ -29,6 +31,34 @@ void add_plain_product(const Number* left, const Number* right, Shape shape, Num
       for (std::size_t j = 0; j < shape.columns; ++j) {
         row[j] += factor * right[k * shape.columns + j];
       }
+    }
+  }
+}
+
+// Eight columns at a time stay in the processor's registers.
+template <>
+inline void add_plain_product(const double* left, const double* right, Shape shape, double* out) {
+  using Pair = double __attribute__((vector_size(16)));
+  constexpr std::size_t kPairs = 4;
+  const auto [rows, inner, columns] = shape;
+  for (std::size_t i = 0; i < rows; ++i, left += inner, out += columns) {
+    std::size_t j = 0;
+    for (; j + 2 * kPairs <= columns; j += 2 * kPairs) {
+      std::array<Pair, kPairs> sums;
+      std::memcpy(sums.data(), out + j, sizeof sums);
+      for (std::size_t k = 0; k < inner; ++k) {
+#pragma GCC unroll 4
+        for (std::size_t p = 0; p < kPairs; ++p) {
+          Pair pair;
+          std::memcpy(&pair, right + k * columns + j + 2 * p, sizeof pair);
+          sums[p] += left[k] * pair;
+        }
+      }
+      std::memcpy(out + j, sums.data(), sizeof sums);
+    }
+    for (std::size_t k = 0; k < inner; ++k) {
+      for (std::size_t rest = j; rest < columns; ++rest)
+        out[rest] += left[k] * right[k * columns + rest];
     }
   }
 }

@@ -16,8 +16,9 @@ class Factors {
   // Factors the chain that moves from i to j at rate q(i, j) * tilt[j] / tilt[i] and leaks at rate
   // leak[i]. No state may be left faster than at `fastest`.
   Factors(const Plan& plan, const Moves& out, const Moves& in, const Vector& tilt,
-          const Vector& leak, Wide fastest, Monitor& monitor)
+          const Vector& leak, Wide fastest, Monitor& monitor, bool uses_blas)
       : plan_(plan),
+ uses_blas_(uses_blas),
         unit_(Wide(kLift) * Wide(kLift) / fastest),
         onward_(plan.entries),
         inward_(plan.entries),
@@ -118,7 +119,11 @@ class Factors {
       std::copy_n(row + width, rest + 1, &cells_[i * (rest + 1)]);
     }
     cells_.resize(rest * (rest + 1));
-    if (rest > 0) add_product(left_.data(), right_.data(), {rest, width, rest + 1}, cells_.data());
+    if (rest == 0) return;
+    const Shape shape{rest, width, rest + 1};
+    if (std::is_same_v<Number, double> && !uses_blas_)
+      return add_plain_product(left_.data(), right_.data(), shape, cells_.data());
+    add_product(left_.data(), right_.data(), shape, cells_.data());
   }
 
   Vector solve(const Vector& b, const std::vector<Number>& first, const std::vector<Number>& second,
@@ -172,6 +177,7 @@ class Factors {
   }
 
   const Plan& plan_;
+  bool uses_blas_;
   Wide unit_;                   // what a rate of 1 is held as in a front
   std::vector<Number> onward_;  // the chance that a pivot moves to each later state
   std::vector<Number> inward_;  // the rate from each later state to the pivot

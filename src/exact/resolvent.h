@@ -12,8 +12,8 @@ namespace qsd::exact {
 
 class Resolvent {
  public:
-  Resolvent(const Block& block, const Moves& reversed, const Plan& plan, Monitor& monitor)
-      : block_(block), reversed_(reversed), plan_(plan), monitor_(monitor) {
+  Resolvent(const Block& block, const Moves& reversed, const Plan& plan, Monitor& monitor, bool uses_blas = true)
+      : block_(block), reversed_(reversed), plan_(plan), monitor_(monitor), uses_blas_(uses_blas) {
     for (std::size_t i = 0; i < block.size(); ++i) {
       fastest_ = std::max(fastest_, block.leak[i] + Wide(block.moves.total(i)));
     }
@@ -25,12 +25,12 @@ class Resolvent {
     tilt_ = std::move(tilt);
     wide_.reset();
     if (try_doubles_) {
-      plain_.emplace(plan_, block_.moves, reversed_, tilt_, slack, fastest_, monitor_);
+      plain_.emplace(plan_, block_.moves, reversed_, tilt_, slack, fastest_, monitor_, uses_blas_);
       if (plain_->sound() && underflow_is_harmless()) return;
       plain_.reset();
       try_doubles_ = false;
     }
-    wide_.emplace(plan_, block_.moves, reversed_, tilt_, slack, fastest_, monitor_);
+    wide_.emplace(plan_, block_.moves, reversed_, tilt_, slack, fastest_, monitor_, false);
     if (!wide_->sound()) throw Refusal("range");
   }
 
@@ -69,10 +69,11 @@ class Resolvent {
   const Moves& reversed_;
   const Plan& plan_;
   Monitor& monitor_;
+  bool uses_blas_;
   Wide fastest_;
   Vector tilt_;
   bool try_doubles_ = plan_.work >
-                      std::max(kLeastWorkForDoubles, 100 * static_cast<double>(block_.size()));
+                      std::max(uses_blas_ ? kLeastWorkForDoubles : 0, 100 * static_cast<double>(block_.size()));
   std::optional<Factors<double>> plain_;
   std::optional<Factors<Wide>> wide_;
 };

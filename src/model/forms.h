@@ -15,6 +15,10 @@ struct Term {
     return column == other.column && weight == other.weight && sites == other.sites;
   }
 
+  double value(Count cell) const {
+    return weight * (sites == 0 ? cell : __builtin_popcount(static_cast<unsigned>(cell & sites)));
+  }
+
   Index column;
   double weight;
   Count sites = 0;  // if any, the term counts these bits of the column
@@ -25,12 +29,7 @@ using Form = std::vector<Term>;
 
 inline double value_of(const Form& form, const Count* state) {
   double value = 0;
-  for (const Term& term : form) {
-    const Count cell = state[term.column];
-    value +=
-        term.weight *
-        (term.sites == 0 ? cell : __builtin_popcount(static_cast<unsigned>(cell & term.sites)));
-  }
+  for (const Term& term : form) value += term.value(state[term.column]);
   return value;
 }
 

@@ -32,6 +32,9 @@ class Channels {
   virtual void list_rates(const Count* states, std::size_t count, std::vector<double>& rates,
                           std::vector<std::uint8_t>& absorbs) const = 0;
 
+  // For any number of states, which may be invented: a row of rates each, with no check.
+  virtual std::vector<double> raw_rates(const Count* states, std::size_t count) const = 0;
+
   // The state may be invented, or absorbed.
   virtual Liveliness liveliness(const Count* state) const = 0;
 };

@@ -132,6 +132,13 @@ class Network final : public Process, public Channels {
     }
   }
 
+  std::vector<double> raw_rates(const Count* states, std::size_t count) const override {
+    std::vector<double> rates;
+    std::vector<std::uint8_t> absorbs;
+    list_rates(states, count, rates, absorbs);
+    return rates;
+  }
+
   // No column is a species.
   Liveliness liveliness(const Count* /*state*/) const override { return {}; }
 

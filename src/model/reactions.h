@@ -138,6 +138,10 @@ class Reactions final : public Process, public Channels {
     });
   }
 
+  std::vector<double> raw_rates(const Count* states, std::size_t count) const override {
+    return rates_(states, count, width());
+  }
+
   std::vector<double> changes_in(const Form& form) const override {
     std::vector<double> weights(width());
     for (const Term& term : form) weights[term.column] = term.weight;

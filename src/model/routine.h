@@ -18,6 +18,15 @@ constexpr std::size_t kRegisterStride = kLanes + 8;
 template <typename Cell>
 using PerLane = std::array<Cell, kLanes>;
 
+// Of a word with one bit for each lane.
+inline std::size_t lowest_lane(std::uint64_t lanes) {
+  return static_cast<std::size_t>(__builtin_ctzll(lanes));
+}
+
+inline std::uint64_t first_lanes(std::size_t count) {
+  return count == 0 ? 0 : ~std::uint64_t{0} >> (kLanes - count);
+}
+
 // Operands are offsets into the register file.
 struct Instruction {
   Op op;

@@ -47,4 +47,11 @@ inline double log_tilt_ratio(const NegativeBinomial& law, double count, double f
   return count * (log_factor - std::log1p(change)) - by_size;
 }
 
+// The logarithm of the mean of exp(tilt * count), or for a law with no tilt a rough value of it.
+template <typename Law>
+double log_moment(const Law& law, double tilt) {
+  const double known = -log_tilt_ratio(law, 0, std::exp(tilt), tilt);
+  return known != 0 ? known : tilt * law.mode();
+}
+
 }  // namespace qsd::law

@@ -34,7 +34,7 @@ class Appraisal {
     for (const exact::Decay& decay : spectrum_.decays) log_rates.push_back(decay.log_rate());
     std::sort(log_rates.begin(), log_rates.end());
     // The noise in a round's log rate grows as the root of the depth, and must lose no rival.
-    const double depth = depth_of_limit(map);
+    depth = depth_of_limit(map);
     log_rival_ = log_rates[0] + std::log(thresholds.rival_ratio) * std::sqrt(depth / kShallow);
     // A well that follows the slowest has had few particles on its way out, and may seem far faster
     // than it is.
@@ -54,9 +54,9 @@ class Appraisal {
         worths[node] = {team, masses[i], masses[i] + std::min(Wide(kPassingShare), passes), 1};
       }
       if (!is_in_limit || spectrum_.tied[c]) {
-        weigh_class(c, masses, thresholds, monitor);
+        weigh_class(c, map, masses, thresholds, monitor);
       } else if (masses.size() > 1 && spectrum_.decays[c].log_rate() < log_follower) {
-        weigh_class(c, classes.gather(c, spectrum_.left), thresholds, monitor);
+        weigh_class(c, map, classes.gather(c, spectrum_.left), thresholds, monitor);
       } else {
         find_escapes(c, kNone, thresholds, monitor);
       }
@@ -77,7 +77,8 @@ class Appraisal {
   // absorbed if the states past the edge were like those before it.
   double edge_flow = 0;
   double edge_error = 0;
-  // About how many moves between cells a path makes on its way out.
+  double depth = 0;
+  // About how many sweeps a path takes on its way out.
   double transit = 0;
   // Whether some other class may prove slower once its own edge is further out.
   bool has_open_rival = false;
@@ -158,7 +159,7 @@ class Appraisal {
   }
 
   // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
-  void weigh_class(std::size_t c, const Vector& masses, const Thresholds& thresholds,
+  void weigh_class(std::size_t c, const Map& map, const Vector& masses, const Thresholds& thresholds,
                    Monitor& monitor) {
     // Sets a whole well beside one rung on the way out.
     constexpr double kWellWeight = 4;
@@ -180,7 +181,11 @@ class Appraisal {
                           spectrum_.decays[c].lost;
       Worth& worth = worths[node];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
-      if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), passes).value();
+      // A leg through narrow cells makes many passes.
+      constexpr double kPassesInLeg = 3;
+      const double turnover = map.cells[solution_.cells[node]].pace.turnover;
+      const Wide legs = passes * Wide(std::min(1.0, kPassesInLeg * turnover / solution_.chain.rate_out(node)));
+      if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), legs).value();
       if (!escapes.known.empty()) exit_chances_[node] = escapes.known[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }

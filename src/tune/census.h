@@ -47,6 +47,7 @@ class Census {
     const std::vector<double> values = observe_(states.data(), sample.size(), width);
     std::vector<double> means(columns);
     std::vector<double> row(columns + 1);
+    const std::size_t known = pairs_.size();
     double total = 0;
     for (std::size_t i = 0; i < sample.size(); ++i) {
       const double mass = sample[i].is_in_limit ? sample[i].mass : 0;
@@ -65,9 +66,13 @@ class Census {
       if (is_kept && sample[i].weight > 0) count(row.data(), sample[i]);
     }
     if (is_kept) end_sample(sample);
+    if (is_kept) new_share_ = static_cast<double>(pairs_.size() - known + 1) / static_cast<double>(sample.size() + 1);
     for (double& mean : means) mean = total > 0 ? mean / total : 0;
     return means;
   }
+
+  // Of the states in the last sample that was kept.
+  double new_share() const { return new_share_; }
 
   // `masses` is by cell, and `changes` by batch and cell. The tally is what a plain run would give
   // if each cell had that mass. `shifts` then moves mass between cells in each batch, and `parts`
@@ -128,6 +133,7 @@ class Census {
     exchange_rows(archive, "rows", rows_);
     exchange_rows(archive, "pairs", pairs_);
     archive.part("tally", tally_);
+    archive("new_share", new_share_);
     archive("site_sums", site_sums_);
     archive.part("site_tally", site_tally_);
     archive.part("strata_tally", strata_tally_);
@@ -229,6 +235,7 @@ class Census {
   std::size_t most_rows_;
   RowIndex<Index> pairs_{2};  // of a row, or kNone if the table was full, and a cell
   Tally tally_;               // by pair
+  double new_share_ = 1;
   std::size_t cells_;
   std::size_t strata_;
   std::vector<double> site_sums_;  // by stratum and site

@@ -82,6 +82,7 @@ class Charting {
         effort.is_for_regions ? std::nullopt
                               : list_mapped(survey.map, survey.found, effort, tolerance);
     if (listing) return listed(*listing, survey.map.grid);
+    survey.found.particles = survey.particles();
     return {survey.map, false, {}, survey.found};
   }
 
@@ -106,7 +107,7 @@ class Charting {
   // A wide state takes as long to list as many narrow ones.
   double listable(double states) const {
     constexpr double kNarrow = 16;
-    return states * mover_.cheapness() * std::min(1.0, kNarrow / static_cast<double>(blank_.width));
+    return states * mover_.listing_ease() * std::min(1.0, kNarrow / static_cast<double>(blank_.width));
   }
 
   // Listing one step with too many outcomes would take longer than sampling.

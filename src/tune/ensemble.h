@@ -170,6 +170,7 @@ class Ensemble {
       target.phase = (source.phase + 1) % map.period;
       target.lifetime = source.lifetime;
       target.is_adrift = source.is_adrift;
+      target.has_ramp = source.has_ramp;
       std::copy_n(map.ramp(spill.source), map.ramp_size(), map.ramp(spill.target));
       opened.push_back(spill.target);
     }

@@ -33,7 +33,7 @@ inline Escapes escape_chances(exact::Block block, exact::Vector known, Index pea
   const exact::Moves reversed = block.moves.reversed();
   const auto plan = exact::plan_elimination(block.moves, reversed, kMostWork, monitor);
   if (!plan) return {};
-  exact::Resolvent resolvent(block, reversed, *plan, monitor);
+  exact::Resolvent resolvent(block, reversed, *plan, monitor, false);
   resolvent.factor(Vector(block.size(), Wide(1)), block.leak);
   return {resolvent.solve_right(exits), resolvent.solve_right(known)};
 }

@@ -25,13 +25,13 @@ struct Flow {
 class FlowSums {
  public:
   // The source is never kNone.
-  void add(Link link, double amount) {
+  [[gnu::always_inline]] void add(Link link, double amount) {
     Flow* slot = slot_of(link);
     if (slot->source == kNone) slot = insert(link);
     slot->amount += amount;
   }
 
-  std::size_t size() const { return order_.size(); }
+  void prefetch(Link link) const { __builtin_prefetch(&slots_[place_of(link)]); }
 
   // Leaves it empty.
   std::vector<Flow> take() {
@@ -53,8 +53,10 @@ class FlowSums {
  private:
   static constexpr Flow kEmpty{kNone, kNone, 0};
 
+  std::size_t place_of(Link link) const { return (link.key() * kStreamIncrement) >> shift_; }
+
   Flow* slot_of(Link link) {
-    std::size_t place = (link.key() * kStreamIncrement) >> shift_;
+    std::size_t place = place_of(link);
     while (Link{slots_[place].source, slots_[place].target}.key() != link.key() &&
            slots_[place].source != kNone) {
       place = (place + 1) & (slots_.size() - 1);

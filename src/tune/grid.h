@@ -34,10 +34,7 @@ using Slopes = std::vector<double>;
 
 struct Axis {
   double value(const double* values) const {
-    return reading == Reading::level ? values[forms[0]] : value_of_several(values);
-  }
-
-  double value_of_several(const double* values) const {
+    if (reading == Reading::level) return values[forms[0]];
     double least = kInfinity;
     double greatest = -kInfinity;
     double present = 0;
@@ -115,14 +112,14 @@ struct Grid {
   }
 
   // A hash with 64 bits, which no two of a map's few thousand cells share.
-  std::uint64_t key(const double* values, Index phase, double* coordinates = nullptr) const {
+  std::uint64_t key(const double* values, Index phase) const {
     std::uint64_t key = phase;
-    for (const Axis& axis : axes) {
-      const double value = axis.value(values);
-      if (coordinates != nullptr) *coordinates++ = value;
-      key = key * kFirstMultiplier + axis.bin(value);
-    }
+    for (const Axis& axis : axes) key = extended_key(key, axis.bin(axis.value(values)));
     return key;
+  }
+
+  static std::uint64_t extended_key(std::uint64_t key, std::size_t bin) {
+    return key * kFirstMultiplier + bin;
   }
 
   std::uint64_t key_of(const Count* state, Index phase) const {

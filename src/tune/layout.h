@@ -15,6 +15,7 @@ struct Room {
   bool is_fixed;
   double most_cells;
   double cheap_cells;
+  double narrow_cells;  // allowed if none is then wide
 };
 
 class Layout {
@@ -57,8 +58,8 @@ class Layout {
       double most = kFullShare * room.most_cells;
       if (coarseness < kSteep)
         most = std::min(most, std::max(room.cheap_cells, room.particles / 2));
-      if (coarseness < kUsual) most = room.cheap_cells;
-      const double cells = cells_needed(map.grid, groups, widths);
+      if (coarseness < kUsual) most = coarseness > 0 ? room.cheap_cells : room.narrow_cells;
+      const double cells = cells_needed(map.grid, map.width, groups, widths);
       if (cells <= most * (coarseness < before ? kRefiningShare : 1) || coarseness > kCoarsest)
         return;
     }
@@ -142,19 +143,23 @@ class Layout {
           lows[k] = edges[bin - 1];
           highs[k] = edges[bin];
         }
-        own.push_back(highs[k] - lows[k]);
+        own.push_back(edges.empty() && group.turnover > 0 ? 1 : highs[k] - lows[k]);
         profiles[k].add(lows[k], highs[k], motions[k].slope(), group.worth.relevance);
       }
     }
     return profiles;
   }
 
-  static double cells_needed(const Grid& grid, const std::vector<Group>& groups,
+  static double cells_needed(const Grid& grid, std::size_t width, const std::vector<Group>& groups,
                              const std::vector<std::vector<double>>& widths) {
     KeyIndex seen;
+    KeyIndex held;
     double cells = 0;
     for (std::size_t i = 0; i < groups.size(); ++i) {
+      constexpr std::size_t kMostLooks = 4;
       const Count* state = groups[i].states.data();
+      for (std::size_t j = 0; j < std::min(kMostLooks, groups[i].shares.size()); ++j)
+        held.insert(grid.key_of(state + j * width, groups[i].phase));
       const std::uint64_t key = grid.key_of(state, groups[i].phase);
       const std::size_t known = seen.size();
       if (seen.insert(key) < known) continue;
@@ -164,7 +169,7 @@ class Layout {
         parts *= std::max(1.0, widths[i][k] / grid.axes[k].width(grid.axes[k].bin(at[k])));
       cells += parts;
     }
-    return cells;
+    return std::max(cells, static_cast<double>(held.size()));
   }
 
   std::vector<Pool> pools_of(const Map& map, const std::vector<Group>& groups) const {
@@ -229,7 +234,7 @@ class Layout {
     const std::vector<Bin> bins = map.grid.bins_of(pool.states[0]);
     const std::vector<double>& gradient = pool.chief->gradient;
     for (std::size_t k = 0; k < gradient.size(); ++k) {
-      ramp[k] = bounded_ramp(-thresholds_.x1 * gradient[k] / std::log(2.0), bins[k].width);
+      ramp[k] = bounded_ramp(-gradient[k] / std::log(2.0), bins[k].width);
       ramp.back() -= ramp[k] * pool.coordinates[k];
     }
     return ramp;
@@ -242,7 +247,7 @@ class Layout {
     std::vector<double> shares;
     for (std::size_t i = 0; i < pool.states.size(); ++i) {
       const std::vector<double> at = map.grid.coordinates(pool.states[i]);
-      lifts.push_back(lift_on(ramp.data(), at.data(), at.size()));
+      lifts.push_back(lift_of(std::inner_product(at.begin(), at.end(), ramp.begin(), ramp.back())));
       shares.push_back((pool.weights[i] / mass).value() * lifts.back());
     }
     const double mean_lift = sum_of(shares);
@@ -256,7 +261,8 @@ class Layout {
     const Pace pace =
         mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes);
     map.cells.push_back({pool.phase, pool.team, quota, mass * Wide(pace.turnover),
-                         pool.lifetime, pace, pool.chief->worth.is_adrift});
+                         pool.lifetime, pace, pool.chief->worth.is_adrift,
+ !map.grid.is_narrow(pool.states[0])});
   }
 
   Mover& mover_;

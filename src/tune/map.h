@@ -34,6 +34,7 @@ struct Cell {
   // Most paths from here leave its team, across the open edge or to another. A well may lie that
   // way, so its team has no claim to it. Only a survey knows this.
   bool is_adrift = false;
+  bool has_ramp = false;  // see Map::lifts
 };
 
 // Cells whose weights are on one scale. The first team holds the limit. Each other one is a class
@@ -44,11 +45,9 @@ struct Team {
   Wide loss{1};       // the flow out, as last seen
 };
 
-// About 2 to the power of the ramp. Any positive function would be unbiased, and this one is quick.
-inline double lift_on(const double* ramp, const double* coordinates, std::size_t axes) {
+// About 2 to the power. Any positive function would be unbiased, and this one is quick.
+inline double lift_of(double power) {
   constexpr double kLimit = 24;
-  double power = ramp[axes];
-  for (std::size_t k = 0; k < axes; ++k) power += ramp[k] * coordinates[k];
   const auto bits =
       static_cast<std::int64_t>((std::min(std::max(power, -kLimit), kLimit) + 1023) * 0x1p52);
   double lift = 0;
@@ -80,6 +79,10 @@ struct Map {
 
   const Count* state(std::size_t particle) const { return states.data() + particle * width; }
 
+  bool is_in_team(Index cell, Index team) const {
+    return cell < cells.size() && cells[cell].quota > 0 && cells[cell].team == team;
+  }
+
   std::size_t ramp_size() const { return grid.axes.size() + 1; }
   double* ramp(Index cell) { return ramps.data() + cell * ramp_size(); }
   const double* ramp(Index cell) const { return ramps.data() + cell * ramp_size(); }
@@ -102,6 +105,7 @@ struct Map {
     archive("states", states);
     archive("lifts", lifts);
     archive("ramps", ramps);
+    archive("has_ramps", cells, &Cell::has_ramp);
     archive("phases", cells, &Cell::phase);
     archive("teams", cells, &Cell::team);
     archive("quotas", cells, &Cell::quota);

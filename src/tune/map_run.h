@@ -22,7 +22,7 @@ struct Recording {
 
 // Cells are logged as regions, at so few of the samples that a fit stays small.
 inline bool is_logged(std::size_t sample, std::size_t cells) {
-  constexpr std::size_t kCellsPerSample = 150;
+  constexpr std::size_t kCellsPerSample = 40;
   return sample % (1 + cells / kCellsPerSample) == 0;
 }
 
@@ -43,10 +43,14 @@ class MapObserver final : public Observer {
         log_(recording.most_log_entries) {}
 
   void move(Random& random, Workers& workers) {
+    workers_ = &workers;
     ensemble.move(random, workers, trace_.survivors.size() >= burn_in_samples_);
+    ++sweeps_in_sample_;
     sums_[kTime].value += ensemble.teams[0].time;
     sums_[kExit].value += ensemble.teams[0].exit;
   }
+
+  void settle(Random& random) { ensemble.settle(random, *workers_); }
 
   void sampled(const Swarm& swarm, const Sample& sample) override {
     const Map& map = ensemble.map;
@@ -65,6 +69,7 @@ class MapObserver final : public Observer {
                swarm.engine.process().is_discrete() ? log_exit : log_rate,
                log_rate + std::log(swarm.now - std::exchange(last_sample_, swarm.now)),
                static_cast<double>(map.particles()), effective_size());
+    sweeps_in_sample_ = 0;
     if (is_logged(trace_.survivors.size() - 1, ensemble.open_cells)) log_cells(swarm);
   }
 
@@ -73,7 +78,7 @@ class MapObserver final : public Observer {
   void finish(const Swarm& swarm, Report& report) override {
     const Map& map = ensemble.map;
     tallies_.take_from(ensemble.parts);
-    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, monitor_);
+    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, *workers_, monitor_);
     const Solution& solution = answer.solution;
     if (answer.log_rate == kLogZero) check_can_end(solution);
     if (mover->shares_clock() && solution.decay().kept < Wide(1e10 * Solution::kLeastStay))
@@ -97,6 +102,7 @@ class MapObserver final : public Observer {
     archive.part("census", census_);
     archive.part("trace", trace_);
     archive("last_sample", last_sample_);
+    archive("sweeps_in_sample", sweeps_in_sample_);
     archive("overhead", mover->work.overhead);
     Map::exchange_wides(archive, "sums", sums_, &Sum::value);
     log_.exchange(archive);
@@ -120,15 +126,24 @@ class MapObserver final : public Observer {
     return estimate::log_decay_of(log_exit, mover->shares_clock()) - std::log(ensemble.map.step);
   }
 
+  // A state that is new to the table costs as much as some dozens of moves, then and later.
+  double sample_size() const {
+    constexpr double kLeastNew = 100;
+    constexpr double kMovesForNew = 100;
+    const double moved = static_cast<double>(ensemble.map.particles()) * sweeps_in_sample_;
+    const double affordable = std::max(kLeastNew, moved / kMovesForNew) / census_.new_share();
+    // Later samples of a long run are smaller, so that the table of states grows only slowly.
+    const auto taken = static_cast<double>(trace_.survivors.size());
+    const double most = static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples));
+    return std::max(1.0, std::min(most, affordable));
+  }
+
   // Half of a sample goes by mass, for the means, and half evenly, for the tails.
   std::vector<Seen> thinned(Random& random) const {
     const Map& map = ensemble.map;
     const std::vector<Stay>& stays = ensemble.sweep.stays;
     const auto count = static_cast<double>(stays.size());
-    // Later samples of a long run are smaller, so that the table of states grows only slowly.
-    const auto taken = static_cast<double>(trace_.survivors.size());
-    const double most = std::max(
-        1.0, static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples)));
+    const double most = sample_size();
     std::vector<Seen> sample;
     double due = random.uniform();
     for (std::size_t i = 0; i < stays.size(); ++i) {
@@ -197,6 +212,7 @@ class MapObserver final : public Observer {
 
   Thresholds thresholds_;
   Monitor& monitor_;
+  Workers* workers_ = nullptr;  // of the last move, which outlive the run
   std::size_t most_seen_;
   std::size_t burn_in_samples_;
   Tallies tallies_;
@@ -205,6 +221,7 @@ class MapObserver final : public Observer {
   ResamplingObserver log_;
   std::vector<Sum> sums_{kSums};
   double last_sample_ = 0;
+  double sweeps_in_sample_ = 0;
 };
 
 // Every move is one sweep. The swarm keeps only the clock and the random numbers.
@@ -219,13 +236,12 @@ class MapScheme final : public Scheme {
   void move(double target, Workers& workers) override {
     const double before = observer_.mover->work.events;
     observer_.move(swarm_.random, workers);
-    workers_ = &workers;
     swarm_.arrive(target, static_cast<std::uint64_t>(observer_.mover->work.events - before));
   }
 
   void settle() override {
     ticker_.ticks_at(swarm_.now);
-    observer_.ensemble.settle(swarm_.random, *workers_);
+    observer_.settle(swarm_.random);
   }
 
   void exchange(Archive& archive) override { ticker_.exchange(archive); }
@@ -233,7 +249,6 @@ class MapScheme final : public Scheme {
  private:
   MapObserver& observer_;
   Ticker ticker_;
-  Workers* workers_ = nullptr;  // of the move that is to be settled
 };
 
 }  // namespace qsd::tune

@@ -68,7 +68,10 @@ class alignas(64) Redraw {
         if (target.quota == 0 || target.team != origin.team) continue;
         const auto cell = static_cast<Index>(offer.target - cells.first);
         const Wide weight = origin.moving * Wide(offer.weight);
-        arrivals_.push_back({weight, &offer, cell, 0});
+        Arrival& arrival = arrivals_.emplace_back();
+        arrival.weight = weight;
+        arrival.offer = &offer;
+        arrival.cell = cell;
         Inflow& inflow = inflows_[cell];
         inflow.mass += weight;
         ++inflow.count;

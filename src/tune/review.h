@@ -48,6 +48,7 @@ struct Evidence {
   bool has_hidden;
   bool is_closed;
   double transit;
+  double bias;
 };
 
 struct Doubt {
@@ -107,7 +108,8 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait, doub
   constexpr double kLeastFactor = 3;
   constexpr double kMostFactor = 12;
   // Past this, more particles lessen the bias too, and little work is lost by starting again.
-  constexpr double kMostLengthening = 5;
+  constexpr double kMostLengthening = 16;
+  constexpr double kMostForBrevity = 5;
   // An error this far within the precision can be several times too small, and do no harm.
   constexpr double kSlightShortfall = 0.04;
   if (estimate::is_unknown(run.log_rate)) return {};
@@ -122,7 +124,7 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait, doub
   // small as the run is too brief.
   const double brevity = thresholds.least_transits * run.transit / sweeps;
   if (brevity > kMargin && 2 * shortfall * brevity * brevity > 1)
-    factor = std::max(factor, std::min(brevity, kMostLengthening));
+    factor = std::max(factor, std::min(brevity, kMostForBrevity));
   Needs needs;
   bool is_unsound = false;
   for (const Doubt& doubt : doubts_of(run, precision, kLevel, thresholds)) {
@@ -131,6 +133,8 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait, doub
     is_unsound = is_unsound || cause == "concentrated" || cause == "map_disagrees" ||
                  ((cause == "open_edge" || cause == "drift") && may_wait);
   }
+  // No length lessens the bias.
+  is_unsound = is_unsound || (shortfall > 1 && run.bias > precision / 2);
   if (!is_unsound && factor <= kMostLengthening) return {1, factor, true};
   // The new run aims short, since it can be made longer and a rough error says little.
   factor = std::fmin(std::max(factor / 2, kLeastFactor),

@@ -11,7 +11,7 @@ namespace qsd::tune {
 
 struct Reweighting {
   Reweighting(const Ensemble& ensemble, Tallies& tallies, bool shares_clock,
-              const Thresholds& thresholds, Monitor& monitor)
+              const Thresholds& thresholds, Workers& workers, Monitor& monitor)
       : samples(tallies.times.close().begin(), tallies.times.close().end()),
         sums(ensemble, tallies),
         targets(Trade(ensemble, sums, thresholds).targets()),
@@ -28,28 +28,32 @@ struct Reweighting {
     if (samples.size() == 1) return;
     const Core core(sums.links, targets, solution, appraisal);
     bool uses_core = true;
-    const auto solve = [&](Sums own) {
+    const auto solve = [&](Sums own, Monitor& own_monitor) {
       for (std::size_t c = 0; c < own.times.size() && uses_core; ++c)
         own.times[c] *= core.cells[c] ? 1 : 0;
       const Solution part(ensemble, own, uses_core ? core.targets : targets, shares_clock,
-                          rough_effort(false), monitor);
-      cost += part.cost();
+                          rough_effort(false), own_monitor);
       const exact::Decay decay = uses_core ? part.limit->spectrum.slowest : part.decay();
-      return std::pair{part.log_rate_of(decay), masses_of(part, ensemble.map)};
+      return std::tuple{part.log_rate_of(decay), masses_of(part, ensemble.map), part.cost()};
     };
-    auto [whole_rate, whole_masses] = solve(sums);
+    double whole_rate = 0;
+    std::vector<double> whole_masses;
+    std::tie(whole_rate, whole_masses, cost) = solve(sums, monitor);
+    cost *= static_cast<double>(samples.size() + 1);
     // A cell that was seen to lead only out of the core can be a trap in it.
     if (log_rate > kLogZero && std::abs(whole_rate - log_rate) > kCoreTolerance) {
       uses_core = false;
       std::tie(whole_rate, whole_masses) = std::pair{log_rate, masses};
     }
-    for (std::size_t batch = 0; batch < samples.size(); ++batch) {
-      const auto [rate, others] = solve(sums.without(tallies, batch, kTaken));
+    workers.each(samples.size(), [&](std::size_t batch, std::size_t worker) {
+      Monitor unheard([](const Progress&) {});
+      const auto [rate, others, own_cost] =
+          solve(sums.without(tallies, batch, kTaken), worker == 0 ? monitor : unheard);
       const double leverage = total / (kTaken * samples[batch]) - 1;
       log_rate_changes[batch] = leverage * (whole_rate - rate);
       for (std::size_t c = 0; c < masses.size(); ++c)
         mass_changes[batch][c] = core.cells[c] ? leverage * (whole_masses[c] - others[c]) : kNaN;
-    }
+    });
     centre(total);
   }
 

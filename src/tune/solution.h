@@ -30,9 +30,7 @@ struct Sums {
   Sums without(const Tallies& tallies, std::size_t batch, double share) const {
     Sums rest = *this;
     const auto take = [&](const Tally& tally, std::vector<double>& sums) {
-      tally.each([&](std::size_t own, Index id, double sum) {
-        if (own == batch) sums[id] -= share * sum;
-      });
+      tally.each_in(batch, [&](Index id, double sum) { sums[id] -= share * sum; });
     };
     take(tallies.times, rest.times);
     take(tallies.exits, rest.exits);
@@ -52,6 +50,7 @@ inline exact::Effort rough_effort(bool needs_right) {
   exact::Effort effort;
   effort.needs_right = needs_right;
   effort.target = kTarget;
+  effort.uses_blas = false;
   return effort;
 }
 

@@ -14,6 +14,17 @@ namespace qsd::tune {
 
 // A state that may be drawn as a particle of its cell.
 struct Offer {
+  // In place: a copy would have to wait for the fields to reach the cache.
+  Offer(double own_weight, Index from, Index to, Index own_state, Index jump, float own_lift,
+        float own_leaning)
+      : weight(own_weight),
+        source(from),
+        target(to),
+        state(own_state),
+        channel(jump),
+        lift(own_lift),
+        leaning(own_leaning) {}
+
   double weight;  // as a share of the source's mass, times the lift
   Index source;
   Index target;
@@ -41,6 +52,8 @@ struct Sweep {
     constexpr double kLargest = 1e200;
     return std::min(kLargest, (map.cells[source].mass * inverse_units[cell]).value());
   }
+
+  const Count* state(Index number, const Map& map) const { return &states[number * map.width]; }
 
   KeyIndex cell_keys;             // a cell is numbered when it is first seen, before it is open
   std::vector<Wide> inverse_units;  // by cell: a tally's unit is the cell's mass when it opened
@@ -70,7 +83,6 @@ class alignas(64) Part {
     spills.clear();
     faults.clear();
     teams.assign(map.teams.size(), {});
-    coordinates_.resize(map.grid.axes.size());
     events = overhead = 0;
     std::copy(map.state(own.first), map.state(own.end), &sweep.states[own.first * map.width]);
     std::fill(sweep.stays.data() + own.first, sweep.stays.data() + own.end, Stay{});
@@ -81,39 +93,29 @@ class alignas(64) Part {
     return 1 / (map_->cells[sweep_->cells[particle]].quota * map_->lifts[particle]);
   }
 
-  // The cell in which the grid's forms have these values. One that is new has a number of this
-  // part's own, until number_new_cells().
-  Index locate(const double* values, Index phase) {
-    const std::uint64_t key = map_->grid.key(values, phase, coordinates_.data());
+  // A cell that is new has a number of this part's own, until number_new_cells().
+  Index cell_of(std::uint64_t key) {
     const Index known = sweep_->cell_keys.find(key);
     return known != kNone ? known : static_cast<Index>(map_->cells.size()) + new_keys_.insert(key);
   }
 
-  bool is_in_team(Index cell, Index team) const {
-    return cell < map_->cells.size() && map_->cells[cell].quota > 0 &&
-           map_->cells[cell].team == team;
-  }
-
-  // The offer's target was the last to be located, and it has no lift yet.
-  void carry(Offer offer) {
-    // The inverse of a weight must fit a double, with room for a quota and a lift.
-    constexpr double kLeastWeight = 1e-280;
-    if (!(offer.weight > kLeastWeight)) return;
-    if (is_in_team(offer.target, map_->cells[offer.source].team)) {
-      offer.lift = static_cast<float>(
-          lift_on(map_->ramp(offer.target), coordinates_.data(), coordinates_.size()));
-      offer.weight *= offer.lift;
-    } else {
-      spills.push_back({offer.source, offer.target, offer.weight});
-    }
-    offers.push_back(offer);
-  }
-
   // In the units of the link's source.
-  void tally(Link link, double amount) {
+  [[gnu::always_inline]] void tally(Link link, double amount) {
     if (!sweep_->is_tallied || !(amount > 0)) return;
     if (link.target < map_->cells.size() || link.target >= kExit) return flows.add(link, amount);
     new_flows_.push_back({link.source, link.target, amount});
+  }
+
+  // `units` turns shares of the particle's own cell into the units of the one that tallies it.
+  [[gnu::always_inline]] void stay(Index particle, Index cell, Index state, double time,
+                                   double exit_rate, double units) {
+    Stay& own = sweep_->stays[particle];
+    own.cell = cell;
+    own.state = state;
+    own.time = time;
+    own.exit = time * exit_rate;
+    tally({cell, kTime}, units * time);
+    tally({cell, kExit}, units * own.exit);
   }
 
   // Adds up the stays, and offers a share of each cell's weight as it was.
@@ -126,19 +128,16 @@ class alignas(64) Part {
       const Index spacing = cell.quota < 2 * kIdleSpacing ? 1 : kIdleSpacing;
       const double idle =
           spacing * idle_share / ((1 - idle_share) * map_->teams[cell.team].growth * cell.quota);
-      Stay own{c};
-      Stay all{c};
+      double time = 0;
+      double exit = 0;
       for (; i < particles.end && sweep_->cells[i] == c; ++i) {
         if (((i + turn) & (spacing - 1)) == 0)
-          offers.push_back({idle, c, c, i, kNone, static_cast<float>(map_->lifts[i]), kNoLeaning});
-        const Stay& stay = sweep_->stays[i];
-        all = {c, 0, all.time + stay.time, all.exit + stay.exit};
-        if (stay.cell == c) own = {c, 0, own.time + stay.time, own.exit + stay.exit};
-        if (stay.cell != c && stay.cell != kNone) tally_stay(c, stay);
+          offers.emplace_back(idle, c, c, i, kNone, static_cast<float>(map_->lifts[i]), kNoLeaning);
+        time += sweep_->stays[i].time;
+        exit += sweep_->stays[i].exit;
       }
-      tally_stay(c, own);
-      teams[cell.team].time += cell.mass * Wide(all.time);
-      if (all.exit > 0) teams[cell.team].exit += cell.mass * Wide(all.exit);
+      teams[cell.team].time += cell.mass * Wide(time);
+      if (exit > 0) teams[cell.team].exit += cell.mass * Wide(exit);
     }
     for (const Flow& spill : spills) {
       const Cell& source = map_->cells[spill.source];
@@ -185,16 +184,8 @@ class alignas(64) Part {
   double overhead = 0;  // in rough nanoseconds
 
  private:
-  void tally_stay(Index source, const Stay& stay) {
-    if (!sweep_->is_tallied) return;
-    const double units = sweep_->in_units(*map_, source, stay.cell);
-    tally({stay.cell, kTime}, units * stay.time);
-    tally({stay.cell, kExit}, units * stay.exit);
-  }
-
   const Map* map_ = nullptr;
   Sweep* sweep_ = nullptr;
-  std::vector<double> coordinates_;
   KeyIndex new_keys_;
   std::vector<Flow> new_flows_;
 };

@@ -12,7 +12,7 @@ struct Thresholds {
   // A chain is listed, with a cell for each state, while that takes a fraction of a second.
   double listed_states = 20000;
   // A run costs about this share of its survey for each e-fold of depth. So may listing instead.
-  double mapped_listing = 0.3;
+  double mapped_listing = 0.1;
   // A larger map takes longer to solve for every batch than to sample. In discrete time a cell
   // leads to most others, so a quarter of this is allowed.
   double most_cells = 6000;
@@ -71,7 +71,9 @@ struct Thresholds {
   // One will do in a well this much slower than a sweep, which no chance trap can outlast.
   double deep_ratio = 1e5;
   // The particles that are shared out by relevance at first, for a bias under a percent.
-  double first_particles = 2000;
+  double first_particles = 1000;
+  // A deeper well than this, in the log of the sweeps in a lifetime, gets more in proportion.
+  double usual_depth = 20;
   // Enough sweeps for the law within a cell to settle, unless a slow quantity asks for more.
   double first_sweeps = 32;
   // A run must last as long as this many ways out, or its slowest noise does not show.
@@ -96,7 +98,7 @@ struct Thresholds {
   double x1 = 1, x2 = 1, x3 = 1, x4 = 1, x5 = 1, x6 = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 46> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 47> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -127,6 +129,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 4
     {"least_quota", &Thresholds::least_quota},
     {"deep_ratio", &Thresholds::deep_ratio},
     {"first_particles", &Thresholds::first_particles},
+    {"usual_depth", &Thresholds::usual_depth},
     {"first_sweeps", &Thresholds::first_sweeps},
     {"least_transits", &Thresholds::least_transits},
     {"most_passes", &Thresholds::most_passes},

@@ -39,8 +39,9 @@ class DirectJumps {
     for (std::size_t first = 0; first < lanes; first += kGroupLanes) {
       sum_rates(step, first);
       choose_reactions(step, first);
+      if (step.rares != nullptr && reactions_ <= 3 * kPackLanes) stop_by_packs(step, first);
     }
-    if (step.rares != nullptr) stop_at_rare(*this, step, lanes);
+    if (step.rares != nullptr && reactions_ > 3 * kPackLanes) stop_at_rare(*this, step, lanes);
     // By packs, the cost grows with the model. Lane by lane it does not, but it starts higher.
     if (job_.changes.size() + reactions_ > 5 * kPackLanes) return apply_by_lanes(step, lanes);
     for (std::size_t first = 0; first < lanes; first += kGroupLanes) apply_by_packs(step, first);
@@ -92,6 +93,27 @@ class DirectJumps {
       moved |= lane_bits(fires) << (p * kPackLanes);
     }
     step.moved |= moved << first;
+  }
+
+  void stop_by_packs(Step& step, std::size_t first) const {
+    Group chosen;
+    Group rates;
+    QSD_EACH_PACK(p) {
+      chosen[p] = load(&step.chosen[first + p * kPackLanes]);
+      rates[p] = broadcast(kInfinity);
+    }
+    for (std::size_t reaction = 0; reaction < reactions_; ++reaction) {
+      const double* own = registers_ + first + job_.routine.outputs[reaction];
+      const auto number = static_cast<double>(static_cast<std::int64_t>(reaction));
+      QSD_EACH_PACK(p) rates[p] = blend(chosen[p] == number, load(own + p * kPackLanes), rates[p]);
+    }
+    QSD_EACH_PACK(p) {
+      const std::size_t i = first + p * kPackLanes;
+      const Mask stops = rates[p] < load(step.rares + i);
+      store(&step.chosen[i], blend(stops, broadcast(kNoReaction), chosen[p]));
+      step.stopped |= lane_bits(stops) << i;
+    }
+    step.moved &= ~step.stopped;
   }
 
   void apply_by_lanes(Step& step, std::size_t lanes) const {

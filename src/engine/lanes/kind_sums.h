@@ -39,6 +39,7 @@ inline void sum_kinds(const Kinds& kinds, const double* const* rates, const LegB
   for (std::size_t kind = 0; kind < kinds.count(); ++kind) {
     const std::vector<Index>& members = kinds.members[kind];
     KindRates::Row& row = sums.kinds[kind];
+    row.lanes = row.rare_lanes = 0;
     for (std::size_t i = 0; i < block.lanes; i += kPackLanes) {
       const Pack bound = load(&block.rares[i]);
       Pack all{};
@@ -50,7 +51,9 @@ inline void sum_kinds(const Kinds& kinds, const double* const* rates, const LegB
       }
       store(&row.all[i], all);
       store(&row.rare[i], rare);
-      if (lane_bits(rare > 0.0) == 0) continue;
+      row.lanes |= lane_bits(all > 0.0) << i;
+      row.rare_lanes |= lane_bits(rare > 0.0) << i;
+      if (row.rare_lanes >> i == 0) continue;
       // The last with a rate that starts at or before the target, whatever the rounding.
       const Pack target = load(uniforms + i) * rare;
       Pack pick{};

@@ -32,7 +32,7 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
   constexpr std::size_t kWorkBetweenPolls = 1 << 16;
   const LegBlock& block = job.block;
   Legs& legs = job.legs;
-  const std::size_t lanes = block.lanes;
+  std::size_t lanes = block.lanes;
   const std::size_t width = job.model.width();
   double* registers = workspace.registers.registers();
   Jumps jumps(job, workspace);
@@ -58,8 +58,9 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
   const std::size_t poll_every = 1 + kWorkBetweenPolls / jumps.work();
   std::uint64_t events = 0;
   legs.stayed = legs.ended = 0;
-  std::uint64_t running = ~std::uint64_t{0} >> (kLanes - lanes);
+  std::uint64_t running = first_lanes(lanes);
   for (std::size_t round = 0; running != 0; ++round) {
+    lanes = static_cast<std::size_t>(64 - __builtin_clzll(running));
     const std::uint64_t staying =
         running & lanes_equal(legs.moments, static_cast<double>(round), lanes);
     const std::uint64_t ending =

@@ -89,13 +89,9 @@ inline Mask advance_clocks(Step& step, std::size_t i) {
   return fires;
 }
 
-inline std::size_t lowest_lane(std::uint64_t lanes) {
-  return static_cast<std::size_t>(__builtin_ctzll(lanes));
-}
-
 template <typename Jumps>
 inline void stop_at_rare(const Jumps& jumps, Step& step, std::size_t lanes) {
-  for (std::uint64_t left = step.moved & ~std::uint64_t{0} >> (kLanes - lanes); left != 0;
+  for (std::uint64_t left = step.moved & first_lanes(lanes); left != 0;
        left &= left - 1) {
     const std::size_t lane = lowest_lane(left);
     if (jumps.rate(static_cast<Index>(step.chosen[lane]), lane) >= step.rares[lane]) continue;

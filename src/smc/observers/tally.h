@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numeric>
 #include <utility>
 #include <vector>
 
@@ -43,6 +44,13 @@ class Tally {
       for (int i = 0; i < closed_.entries[batch]; ++i, ++entry)
         visit(batch, closed_.ids[entry], closed_.sums[entry]);
     }
+  }
+
+  template <typename Visit>
+  void each_in(std::size_t batch, const Visit& visit) const {
+    const int* entries = closed_.entries.data();
+    std::size_t entry = std::accumulate(entries, entries + batch, std::size_t{0});
+    for (int i = 0; i < entries[batch]; ++i, ++entry) visit(closed_.ids[entry], closed_.sums[entry]);
   }
 
   // `row` is an id counted from 1.

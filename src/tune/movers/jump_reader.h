@@ -26,7 +26,7 @@ class JumpReader : public Mover {
 
   bool shares_clock() const override { return false; }
 
-  double cheapness() const override {
+  double listing_ease() const override {
     return std::min(1.0, static_cast<double>(kFewChannels) / static_cast<double>(count_));
   }
 
@@ -117,6 +117,38 @@ class JumpReader : public Mover {
 
   Liveliness liveliness(const Count* state) override { return channels_.liveliness(state); }
 
+  std::vector<double> pulls(const Count* state, const std::vector<double>& momentum,
+                            const Form& form) override {
+    Form exponent;
+    for (Index column = 0; column < width_; ++column) exponent.push_back({column, momentum[column]});
+    std::vector<double> gains = channels_.changes_in(exponent);
+    for (double& gain : gains) gain = std::expm1(gain);
+    std::vector<Count> states;
+    for (std::size_t i = 0; i <= form.size(); ++i) {
+      states.insert(states.end(), state, state + width_);
+      if (i < form.size() && state[form[i].column] < kMaxCount) ++states[i * width_ + form[i].column];
+    }
+    const std::vector<double> rates = channels_.raw_rates(states.data(), form.size() + 1);
+    std::vector<double> all(form.size());
+    for (std::size_t i = 0; i < form.size(); ++i) {
+      for (std::size_t channel = 0; channel < count_; ++channel)
+        all[i] += gains[channel] * (rates[i * count_ + channel] - rates[form.size() * count_ + channel]);
+    }
+    work.overhead += static_cast<double>(rates.size());
+    return all;
+  }
+
+  std::vector<double> turnovers(const Count* state) override {
+    // Of the fastest, for a column that stands still in this state.
+    constexpr double kLeastShare = 1e-3;
+    std::vector<double> all = channels_.liveliness(state).changes;
+    all.resize(width_, 1);
+    for (std::size_t k = 0; k < width_; ++k) all[k] /= state[k] + 1.0;
+    const double least = kLeastShare * *std::max_element(all.begin(), all.end());
+    for (double& rate : all) rate = std::max(rate, least);
+    return all;
+  }
+
  protected:
   static constexpr double kRateCost = 6;  // in nanoseconds
 
@@ -165,7 +197,7 @@ class JumpReader : public Mover {
   }
 
   // By axis, how fast the drift falls along it, as its commonest jump shows.
-  std::vector<double> pulls_at(const Map& map, const Count* state) {
+  std::vector<double> restoring_at(const Map& map, const Count* state) {
     channels_.list_rates(state, 1, rates_, absorbs_);
     const std::vector<double> rates = rates_;
     const std::vector<std::uint8_t> absorbs = absorbs_;
@@ -216,7 +248,7 @@ class JumpReader : public Mover {
     Random unused(0);
     const std::vector<Motion> all = motions(map, states, unused);
     const std::vector<double> at = map.grid.coordinates(states.cells);
-    const std::vector<double> pulls = pulls_at(map, states.cells);
+    const std::vector<double> pulls = restoring_at(map, states.cells);
     double by_slope = 0;
     double by_width = 0;
     double to_leave = 0;

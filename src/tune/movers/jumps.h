@@ -11,6 +11,7 @@
 #include <memory>
 #include <vector>
 
+#include "tune/locator.h"
 #include "tune/movers/jump_reader.h"
 
 namespace qsd::tune {
@@ -20,9 +21,7 @@ class alignas(64) JumpCrew {
  public:
   JumpCrew(Engine& engine, const Kinds& kinds, const std::vector<Effect>& effects)
       : runner_(engine.leg_runner(kinds)),
-        effects_(effects),
-        values_(effects[0].size()),
-        after_(values_) {}
+        effects_(effects) {}
 
   void move(const PartJob& job) {
     const Map& map = job.map;
@@ -30,42 +29,53 @@ class alignas(64) JumpCrew {
     legs_.starts = states;
     legs_.stays = states + map.states.size();
     legs_.ends = states + 2 * map.states.size();
-    // The legs of a block take as long as its longest.
-    order_.resize(kLengths);
-    for (auto i = static_cast<Index>(job.part.particles.first); i < job.part.particles.end; ++i) {
-      const Index moves = map.cells[job.sweep.cells[i]].pace.moves;
-      order_[moves == 0 ? 0 : static_cast<std::size_t>(32 - __builtin_clz(moves))].push_back(i);
+    // The longest legs go first, and the single jumps last.
+    sort_by_length(job);
+    bool has_legs = true;
+    for (const Index particle : order_) {
+      const Pace& pace = map.cells[job.sweep.cells[particle]].pace;
+      if (block_.lanes == kLanes || (has_legs && pace.moves == 0)) move_block(job, has_legs);
+      has_legs = pace.moves > 0;
+      block_.rares[block_.lanes] = pace.rare;
+      block_.particles[block_.lanes++] = particle;
     }
-    for (std::size_t length = 0; length < kLengths; ++length) {
-      for (const Index particle : order_[length]) {
-        block_.particles[block_.lanes++] = particle;
-        if (block_.lanes == kLanes) move_block(job);
-      }
-      order_[length].clear();
-      if (length == 0 || block_.lanes >= kLanes / 2) move_block(job);
-    }
-    move_block(job);
+    move_block(job, has_legs);
   }
 
  private:
-  static constexpr std::size_t kLengths = 33;  // as many as a count of moves can have bits
+  // To within a quarter, which keeps neighbouring cells together.
+  void sort_by_length(const PartJob& job) {
+    constexpr Index kRanks = 4 * 32;
+    const auto rank_of = [&](std::size_t particle) {
+      const Index moves = job.map.cells[job.sweep.cells[particle]].pace.moves;
+      const auto bits = static_cast<Index>(31 - __builtin_clz(moves | 4));
+      return kRanks - 1 - (4 * (bits - 2) + (moves >> (bits - 2)));
+    };
+    const Range own = job.part.particles;
+    std::array<Index, kRanks + 1> next{};
+    for (std::size_t i = own.first; i < own.end; ++i) ++next[rank_of(i) + 1];
+    std::partial_sum(next.begin(), next.end(), next.begin());
+    order_.resize(own.end - own.first);
+    for (std::size_t i = own.first; i < own.end; ++i)
+      order_[next[rank_of(i)]++] = static_cast<Index>(i);
+  }
 
   const Cell& cell_at(const PartJob& job, std::size_t lane) const {
     return job.map.cells[job.sweep.cells[block_.particles[lane]]];
   }
 
-  void move_block(const PartJob& job) {
+  void move_block(const PartJob& job, bool has_legs) {
     if (block_.lanes == 0) return;
-    for (std::size_t lane = 0; lane < block_.lanes; ++lane)
-      block_.rares[lane] = cell_at(job, lane).pace.rare;
-    const bool has_legs = cell_at(job, 0).pace.moves > 0;
     const std::uint64_t events = has_legs ? run_legs(job) : block_.lanes;
     job.workers.count(events);
     job.part.events += static_cast<double>(events);
     job.workers.keep_going(job.worker);
+    if (block_.lanes == 0) return;
     block_.key = job.random();
-    if (block_.lanes > 0) runner_->read(block_, has_legs ? legs_.stays : legs_.starts, rates_);
-    for (std::size_t lane = 0; lane < block_.lanes; ++lane) file(job, lane, has_legs);
+    runner_->read(block_, has_legs ? legs_.stays : legs_.starts, rates_);
+    weigh_stays(job, has_legs);
+    if (has_legs) send_ends(job);
+    send_stays(job);
     block_.lanes = 0;
   }
 
@@ -83,73 +93,115 @@ class alignas(64) JumpCrew {
     block_.key = job.random();
     const std::uint64_t events = runner_->run(block_, legs_, job.workers, job.worker);
     std::size_t kept = 0;
+    ended_ = 0;
     for (std::uint64_t left = legs_.stayed; left != 0; left &= left - 1, ++kept) {
-      const auto lane = static_cast<std::size_t>(__builtin_ctzll(left));
+      const std::size_t lane = lowest_lane(left);
       block_.particles[kept] = block_.particles[lane];
       block_.rares[kept] = block_.rares[lane];
-      durations_[kept] = legs_.lengths[lane] / legs_.move_rates[lane];
-      has_end_[kept] = (legs_.ended >> lane & 1) != 0;
+      times_[kept] = legs_.lengths[lane] / legs_.move_rates[lane];
+      ended_ |= (legs_.ended >> lane & 1) << kept;
     }
     block_.lanes = kept;
     return events;
   }
 
+  void weigh_stays(const PartJob& job, bool has_legs) {
+    const std::size_t lanes = block_.lanes;
+    PerLane<double> totals = rates_.exits;
+    PerLane<double> drifts{};
+    PerLane<double> activities{};
+    for (std::size_t kind = 0; kind < effects_.size(); ++kind) {
+      const PerLane<double>& all = rates_.kinds[kind].all;
+      const double lead = effects_[kind][0];
+      for (std::size_t lane = 0; lane < kLanes; ++lane) {
+        totals[lane] += all[lane];
+        drifts[lane] += all[lane] * lead;
+        activities[lane] += all[lane] * std::abs(lead);
+      }
+    }
+    const Index first_stay = has_legs ? static_cast<Index>(job.sweep.cells.size()) : 0;
+    reading_ = 0;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const Index particle = block_.particles[lane];
+      const Index c = sources_[lane] = job.sweep.cells[particle];
+      stays_[lane] = first_stay + particle;
+      if (totals[lane] == 0)
+        throw Failure("stuck").in_state(job.sweep.state(stays_[lane], job.map), job.map.width);
+      shares_[lane] = job.part.share_of(particle);
+      times_[lane] = shares_[lane] * (has_legs ? times_[lane] : 1 / totals[lane]);
+      leanings_[lane] = static_cast<float>(drifts[lane] / activities[lane]);
+      const bool is_read = job.map.cells[c].pace.tallies_rates;
+      reading_ |= std::uint64_t{is_read} << lane;
+      flow_units_[lane] = is_read ? 0 : job.sweep.in_units(job.map, c, c);
+    }
+  }
+
+  [[gnu::always_inline]] void send(const PartJob& job, std::size_t lane, Index state, Index channel,
+                                   double weight) const {
+    locator_.carry(job.map, job.part, lane, sources_[lane], state, channel, weight,
+                   leanings_[lane]);
+    job.part.tally({sources_[lane], locator_.cells[lane]}, flow_units_[lane] * weight);
+  }
+
+  void send_ends(const PartJob& job) {
+    PerLane<Index> ends;
+    const auto particles = static_cast<Index>(job.sweep.cells.size());
+    for (std::size_t lane = 0; lane < block_.lanes; ++lane) ends[lane] = stays_[lane] + particles;
+    locator_.read(job.map, job.sweep, ends.data(), block_.lanes);
+    locator_.locate(job.map, job.part, ended_);
+    for (std::uint64_t left = ended_; left != 0; left &= left - 1) {
+      const std::size_t lane = lowest_lane(left);
+      send(job, lane, ends[lane], kNone, shares_[lane]);
+    }
+  }
+
   // In narrow cells the stay's own rates are tallied, since they vary less than the jumps that
   // happened to be made. In wide ones few stays are at a border, and the leg's flow is tallied.
-  void file(const PartJob& job, std::size_t lane, bool has_leg) {
+  void send_stays(const PartJob& job) {
     const Map& map = job.map;
-    Part& part = job.part;
-    const Index particle = block_.particles[lane];
-    const Index c = job.sweep.cells[particle];
-    const Cell& cell = map.cells[c];
-    const auto particles = static_cast<Index>(job.sweep.cells.size());
-    const Index stay = has_leg ? particles + particle : particle;
-    const Count* state = &job.sweep.states[stay * map.width];
-    double total = rates_.exits[lane];
-    double drift = 0;
-    double activity = 0;
-    bool has_rare = false;
-    for (std::size_t kind = 0; kind < effects_.size(); ++kind) {
-      const double all = rates_.kinds[kind].all[lane];
-      total += all;
-      drift += all * effects_[kind][0];
-      activity += all * std::abs(effects_[kind][0]);
-      has_rare |= rates_.kinds[kind].rare[lane] > 0;
+    PerLane<double> renewals;
+    std::uint64_t renewing = 0;
+    for (std::size_t lane = 0; lane < block_.lanes; ++lane) {
+      const double decay = map.teams[map.cells[sources_[lane]].team].decay;
+      renewals[lane] = thinned(times_[lane] * decay, shares_[lane], job.random);
+      renewing |= std::uint64_t{renewals[lane] > 0} << lane;
     }
-    if (total == 0) throw Failure("stuck").in_state(state, map.width);
-    const double share = part.share_of(particle);
-    const double time = share * (has_leg ? durations_[lane] : 1 / total);
-    const bool tallies_rates = cell.pace.tallies_rates;
-    const double flow_units = tallies_rates ? 0 : job.sweep.in_units(map, c, c);
-    const float leaning = activity > 0 ? static_cast<float>(drift / activity) : Part::kNoLeaning;
-    const auto send = [&](Index target, Index from, Index channel, double weight) {
-      part.carry({weight, c, target, from, channel, 1, leaning});
-      part.tally({c, target}, flow_units * weight);
-    };
-    if (has_leg && has_end_[lane]) {
-      const Index end = 2 * particles + particle;
-      map.grid.evaluate(&job.sweep.states[end * map.width], values_.data());
-      send(part.locate(values_.data(), 0), end, kNone, share);
+    locator_.read(map, job.sweep, stays_.data(), block_.lanes);
+    if ((renewing | reading_) != 0) locator_.locate(map, job.part, renewing | reading_);
+    for (; renewing != 0; renewing &= renewing - 1) {
+      const std::size_t lane = lowest_lane(renewing);
+      send(job, lane, stays_[lane], kNone, renewals[lane]);
     }
-    const double renewed = thinned(time * map.teams[cell.team].decay, share, job.random);
-    Index at = c;
-    if (renewed > 0 || tallies_rates || has_rare) map.grid.evaluate(state, values_.data());
-    if (renewed > 0 || tallies_rates) at = part.locate(values_.data(), 0);
-    if (renewed > 0) send(at, stay, kNone, renewed);
-    // The choice of tally must not depend on where the leg went, so a stay off the team's cells is
-    // left out.
-    const bool is_read = tallies_rates && part.is_in_team(at, cell.team);
-    if (is_read || !tallies_rates)
-      job.sweep.stays[particle] = {is_read ? at : c, stay, time, time * rates_.exits[lane]};
-    const double read = is_read && job.sweep.is_tallied ? time * job.sweep.in_units(map, c, at) : 0;
-    for (std::size_t kind = 0; kind < effects_.size() && (read > 0 || has_rare); ++kind) {
-      const KindRates::Row& row = rates_.kinds[kind];
-      if (row.rare[lane] == 0 && read * row.all[lane] == 0) continue;
-      for (std::size_t i = 0; i < values_.size(); ++i) after_[i] = values_[i] + effects_[kind][i];
-      const Index target = part.locate(after_.data(), 0);
-      if (target != at) part.tally({at, target}, read * row.all[lane]);
-      if (row.rare[lane] > 0)
-        send(target, stay, static_cast<Index>(row.pick[lane]), time * row.rare[lane]);
+    std::uint64_t tallying = 0;
+    for (std::size_t lane = 0; lane < block_.lanes; ++lane) {
+      const Index c = sources_[lane];
+      const bool is_read = (reading_ >> lane & 1) != 0;
+      const Index at = homes_[lane] = is_read ? locator_.cells[lane] : c;
+      // The choice of tally must not depend on where the leg went, so a stay off the team's cells
+      // is left out.
+      if (!map.is_in_team(at, map.cells[c].team)) continue;
+      const double units = job.sweep.in_units(map, c, at);
+      job.part.stay(block_.particles[lane], at, stays_[lane], times_[lane], rates_.exits[lane], units);
+      read_times_[lane] = times_[lane] * units;
+      tallying |= std::uint64_t{is_read && job.sweep.is_tallied} << lane;
+    }
+    for (std::size_t kind = 0; kind < effects_.size(); ++kind) send_kind(job, kind, tallying);
+  }
+
+  void send_kind(const PartJob& job, std::size_t kind, std::uint64_t tallying) {
+    const KindRates::Row& row = rates_.kinds[kind];
+    std::uint64_t sending = row.rare_lanes & first_lanes(block_.lanes);
+    tallying &= row.lanes;
+    if ((sending | tallying) == 0) return;
+    locator_.locate(job.map, job.part, sending | tallying, effects_[kind].data());
+    for (; tallying != 0; tallying &= tallying - 1) {
+      const std::size_t lane = lowest_lane(tallying);
+      job.part.tally({homes_[lane], locator_.cells[lane]}, read_times_[lane] * row.all[lane]);
+    }
+    for (; sending != 0; sending &= sending - 1) {
+      const std::size_t lane = lowest_lane(sending);
+      const auto channel = static_cast<Index>(static_cast<std::int64_t>(row.pick[lane]));
+      send(job, lane, stays_[lane], channel, times_[lane] * row.rare[lane]);
     }
   }
 
@@ -165,14 +217,21 @@ class alignas(64) JumpCrew {
   const std::vector<Effect>& effects_;
 
   // Scratch space.
-  std::vector<std::vector<Index>> order_;
+  std::vector<Index> order_;
   LegBlock block_;
   Legs legs_;
   KindRates rates_;
-  PerLane<double> durations_{};
-  PerLane<bool> has_end_{};
-  std::vector<double> values_;
-  std::vector<double> after_;
+  Locator locator_;
+  std::uint64_t ended_ = 0;
+  std::uint64_t reading_ = 0;  // the lanes whose cells tally rates
+  PerLane<Index> sources_{};
+  PerLane<Index> stays_{};  // among the sweep's states
+  PerLane<Index> homes_{};  // the cells that tally those
+  PerLane<double> shares_{};
+  PerLane<double> times_{};
+  PerLane<double> flow_units_{};  // zero where flows are not tallied
+  PerLane<double> read_times_{};
+  PerLane<float> leanings_{};
 };
 
 class JumpMover final : public JumpReader {

@@ -88,10 +88,24 @@ class Mover {
   // The state may be invented.
   virtual Liveliness liveliness(const Count* state) = 0;
 
+  // For each of the form's columns, what one more of it adds to the growth of exp(momentum * state)
+  // in a unit of time. Zero where that is not known.
+  virtual std::vector<double> pulls(const Count* /*state*/, const std::vector<double>& /*momentum*/,
+                                    const Form& form) {
+    return std::vector<double>(form.size());
+  }
+
+  // By column: about how soon its individuals are replaced, as a positive rate.
+  virtual std::vector<double> turnovers(const Count* /*state*/) {
+    return std::vector<double>(process_.width(), 1);
+  }
+
   virtual std::size_t steps_per_particle() const { return 1; }
 
   // A map of this many cells costs about what the same number do for a few reactions.
   virtual double cheapness() const { return 1; }
+  // Likewise for listing states.
+  virtual double listing_ease() const { return cheapness(); }
 
   // In rough nanoseconds: of one event, and of all the work so far.
   double event_cost() const { return event_cost_; }

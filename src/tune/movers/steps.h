@@ -4,6 +4,7 @@
 #include <numeric>
 #include <vector>
 
+#include "tune/locator.h"
 #include "tune/movers/mover.h"
 
 namespace qsd::tune {
@@ -19,6 +20,9 @@ struct Steps {
 class StepMover : public Mover {
  public:
   using Mover::Mover;
+
+  double cheapness() const override { return thresholds_.x3; }
+  double listing_ease() const override { return 1; }
 
   std::vector<Motion> motions(const Map& map, States states, Random& random) final {
     constexpr std::size_t kSteps = 24;
@@ -63,35 +67,55 @@ class StepMover : public Mover {
   }
 
  protected:
-  // Some of the steps from particles that follow each other, beginning with those of `first`.
-  void file(const PartJob& job, Index first, const Steps& steps, Range range) const {
+  // Up to kLanes of the steps, from particles that follow each other from `first` on.
+  void file(const PartJob& job, Index first, const Steps& steps, Range range,
+            Locator& locator) const {
     const Map& map = job.map;
-    Part& part = job.part;
     const std::size_t tries = steps_per_particle();
+    const std::size_t lanes = range.end - range.first;
     const std::size_t place = job.sweep.cells.size() + first * tries;
     std::copy(steps.states.data() + range.first * map.width,
               steps.states.data() + range.end * map.width, &job.sweep.states[place * map.width]);
-    std::vector<double> values(map.grid.forms.size());
-    for (std::size_t i = range.first, particle = first; i < range.end; ++particle) {
-      const auto own = static_cast<Index>(particle);
-      const Index c = job.sweep.cells[own];
-      const Index phase = (map.cells[c].phase + 1) % map.period;
-      const double units = job.sweep.in_units(map, c, c);
-      Stay& stay = job.sweep.stays[own] = {c, own, part.share_of(own), 0};
-      for (const std::size_t end = i + tries; i < end; ++i) {
-        const double weight = steps.weights[i] * stay.time / static_cast<double>(tries);
-        stay.exit += steps.absorbed[i] != 0 ? weight : 0;
-        if (steps.absorbed[i] != 0) continue;
-        map.grid.evaluate(&steps.states[i * map.width], values.data());
-        const Index target = part.locate(values.data(), phase);
-        const auto state = static_cast<Index>(place + i - range.first);
-        part.carry({weight, c, target, state, kNone, 1, Part::kNoLeaning});
-        part.tally({c, target}, units * weight);
+    PerLane<Index> rows;
+    PerLane<Index> sources;
+    PerLane<Index> phases;
+    PerLane<double> weights;
+    PerLane<double> units;
+    std::uint64_t live = 0;
+    for (Index lane = 0, particle = first; lane < lanes; ++particle) {
+      const Index c = job.sweep.cells[particle];
+      const Index phase = map.cells[c].phase + 1;
+      const double share = job.part.share_of(particle);
+      const double own_units = job.sweep.in_units(map, c, c);
+      double exit = 0;
+      for (const std::size_t end = lane + tries; lane < end; ++lane) {
+        const double weight = steps.weights[range.first + lane] / static_cast<double>(tries);
+        const bool is_live = steps.absorbed[range.first + lane] == 0;
+        rows[lane] = static_cast<Index>(place + lane);
+        sources[lane] = c;
+        phases[lane] = phase == map.period ? 0 : phase;
+        weights[lane] = share * weight;
+        units[lane] = own_units;
+        exit += is_live ? 0 : weight;
+        live |= std::uint64_t{is_live} << lane;
       }
+      job.part.stay(particle, c, particle, share, exit, own_units);
+    }
+    locator.read(map, job.sweep, rows.data(), lanes);
+    locator.locate(map, job.part, live, nullptr, phases.data());
+    for (std::uint64_t left = live; left != 0; left &= left - 1) {
+      const std::size_t lane = lowest_lane(left);
+      job.part.flows.prefetch({sources[lane], locator.cells[lane]});
+      locator.carry(map, job.part, lane, sources[lane], rows[lane], kNone, weights[lane],
+                    Part::kNoLeaning);
+    }
+    for (; live != 0; live &= live - 1) {
+      const std::size_t lane = lowest_lane(live);
+      job.part.tally({sources[lane], locator.cells[lane]}, units[lane] * weights[lane]);
     }
     for (const auto& [flow, failure] : steps.faults) {
       const Stay& stay = job.sweep.stays[first + flow.source / tries];
-      part.faults.emplace_back(Flow{stay.cell, kNone, flow.amount * stay.time}, failure);
+      job.part.faults.emplace_back(Flow{stay.cell, kNone, flow.amount * stay.time}, failure);
     }
   }
 
@@ -111,6 +135,7 @@ class CountedMover final : public StepMover {
 
   bool sees_rare_moves() const override { return false; }
   double cheapness() const override { return 0.125; }
+  double listing_ease() const override { return cheapness(); }
 
   // Only the engine knows which threads may move its process.
   void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& random, Workers& workers) override {
@@ -119,7 +144,9 @@ class CountedMover final : public StepMover {
 
   void move(const PartJob& job) override {
     const Range own = job.part.particles;
-    file(job, static_cast<Index>(own.first), steps_, own);
+    Locator locator;
+    for (std::size_t first = own.first; first < own.end; first += kLanes)
+      file(job, static_cast<Index>(first), steps_, {first, std::min(own.end, first + kLanes)}, locator);
   }
 
   // An invented state might be an error to the user's function, so any column may rise.

@@ -53,10 +53,11 @@ class TiltMover final : public StepMover {
   void move(const PartJob& job) override {
     const std::size_t tries = steps_per_particle();
     const Range own = job.part.particles;
+    Locator locator;
     for (std::size_t first = own.first; first < own.end; first += kLanes / tries) {
       const States block{job.map.state(first), std::min(kLanes / tries, own.end - first)};
       const Steps& steps = crews_[job.worker].steps(block, tries, job.random);
-      file(job, static_cast<Index>(first), steps, {0, block.count * tries});
+      file(job, static_cast<Index>(first), steps, {0, block.count * tries}, locator);
       job.workers.count(block.count * tries);
       job.part.events += static_cast<double>(block.count * tries);
       job.workers.keep_going(job.worker);
@@ -79,11 +80,50 @@ class TiltMover final : public StepMover {
     return {rises, changes};
   }
 
+  // The draws are held at their modes, and what their laws then add is known in closed form.
+  std::vector<double> pulls(const Count* state, const std::vector<double>& momentum,
+                            const Form& form) override {
+    const auto exponent = [&](const double* row) {
+      return std::inner_product(momentum.begin(), momentum.end(), row, 0.0);
+    };
+    const Bumps bumps = bumped_steps(state);
+    std::vector<double> logs(form.size());
+    for (std::size_t first = 0; first < form.size(); first += kLanes - 1) {
+      const std::size_t lanes = std::min(kLanes - 1, form.size() - first);
+      std::vector<Count> states;
+      for (std::size_t i = 0; i <= lanes; ++i) {
+        states.insert(states.end(), state, state + width_);
+        Count& count = states[i * width_ + form[first + i % lanes].column];
+        // A column may be a flag, or at the top of its range.
+        if (i < lanes) count += count > 0 ? -1 : 1;
+      }
+      std::vector<double> own(lanes + 1);
+      const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
+        const double* high = &bumps.states[2 * draw * width_];
+        const double tilt = (exponent(high) - exponent(high + width_)) / bumps.spans[draw];
+        laws[lanes].visit([&](const auto& law) { std::fill_n(values, lanes + 1, law.mode()); });
+        for (std::size_t i = 0; i <= lanes && std::isfinite(tilt); ++i)
+          laws[i].visit([&](const auto& law) { own[i] += law::log_moment(law, tilt); });
+      };
+      const std::vector<double> next = draws_.step_with(states.data(), lanes + 1, choose);
+      for (std::size_t i = 0; i < lanes; ++i) {
+        const double change = own[i] - own[lanes] + exponent(&next[i * width_]) -
+                              exponent(&next[lanes * width_]);
+        const Index column = form[first + i].column;
+        logs[first + i] = (state[column] > 0 ? -change : change) - momentum[column];
+      }
+    }
+    work.overhead += event_cost_ * static_cast<double>(form.size() + 2 * count_);
+    return logs;
+  }
+
  private:
   // The next state with each draw one above its mode and then one below, and last with none moved.
   struct Bumps {
     std::vector<double> states;
-    std::vector<double> variances;  // by draw
+    // By draw.
+    std::vector<double> variances;
+    std::vector<double> spans;  // between its two values
   };
 
   static constexpr double kPlainShare = 4;
@@ -153,7 +193,7 @@ class TiltMover final : public StepMover {
     std::vector<Count> copies;
     for (std::size_t i = 0; i < std::min(rows, kLanes); ++i)
       copies.insert(copies.end(), state, state + width_);
-    Bumps bumps{{}, std::vector<double>(count_)};
+    Bumps bumps{{}, std::vector<double>(count_), std::vector<double>(count_)};
     for (std::size_t first = 0; first < rows; first += kLanes) {
       const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
         for (std::size_t i = 0, row = first; i < laws.size(); ++i, ++row) {
@@ -161,6 +201,7 @@ class TiltMover final : public StepMover {
             const double bump = row / 2 != draw ? 0 : row % 2 == 0 ? 1 : -1;
             values[i] = std::clamp(law.mode() + bump, law.low(), law.high());
             if (row / 2 == draw) bumps.variances[draw] = law.variance();
+            bumps.spans[draw] += bump * values[i];
           });
         }
       };
