@@ -105,8 +105,6 @@ tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
 
 Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   using Rcpp::Named;
-  // In nanoseconds: work that no one would want spared.
-  constexpr double kTrifle = 5e7;
   // The error of a listed law is far below the noise that was allowed for.
   constexpr double kListedShare = 0.02;
   const Process& process = engine.process();
@@ -133,8 +131,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   const double for_each = left / effort.replicates - solving;
   const double wanted =
       plan["sweeps"].is_null()
-          ? std::max(2 * found.sweeps, std::clamp(kTrifle / found.sweep_cost, 4 * tune::kBatches,
-                                                  16 * tune::kBatches))
+          ? tune::first_run_sweeps(found, plan["precision"].number(kPositive), thresholds)
           : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
   const tune::RunSize size = chart.is_listed
                                  ? tune::size_of_run(1, kInfinity)

@@ -1,9 +1,9 @@
-// Where groups differ, a plain total hides which of them are left, and the rare states that lead to
+// Where groups differ, a plain total hides which of them are left, and the states that lead to
 // absorption are rare within their cells too. Weighting each column by what it does for survival
 // mends that.
 //
-// If the chance of a way out went as exp(p x), its growth H(x, p) in a unit of time would have to be
-// the same throughout a cell. So the weights are turned until H's gradient in x lies along them.
+// If the chance of dying out went as exp(-s w x), its mean would neither grow nor fall, in any state
+// of a cell. So the weights w are turned until its growth changes only from cell to cell.
 #pragma once
 
 #include <algorithm>
@@ -11,142 +11,155 @@
 #include <optional>
 #include <vector>
 
-#include "smc/resamplers/draws.h"
-#include "tune/groups.h"
+#include "tune/movers/mover.h"
 
 namespace qsd::tune {
 
 class Alignment {
  public:
-  Alignment(const Map& map, const std::vector<Group>& groups, Mover& mover, Random& random)
-      : map_(map), mover_(mover) {
-    constexpr std::size_t kPoints = 24;
-    // A slope along a wide bin is not measured to less than this.
-    constexpr double kLeastSlope = 0.02;
-    std::vector<double> worths;
-    for (const Group& group : groups) {
-      double slope = 0;
-      for (const double part : group.gradient) slope = std::hypot(slope, part);
-      const bool counts = group.worth.team == 0 && slope > kLeastSlope;
-      worths.push_back(counts ? group.worth.relevance.value() * std::min(slope, 1.0) : 0);
-    }
-    if (!(sum_of(worths) > 0)) return;
-    for (const Index drawn : draw_systematic(worths, kPoints, random)) {
-      const Group& group = groups[drawn];
-      const Count* state = &group.states[random.below(group.shares.size()) * map.width];
-      points_.push_back({{state, state + map.width}, group.gradient, mover.turnovers(state)});
-    }
-  }
+  // The form is a sum of counts, and the process is absorbed when it is 0.
+  Alignment(const Map& map, Form form, Mover& mover, const Thresholds& thresholds, Random& random)
+      : map_(map), form_(std::move(form)), mover_(mover), thresholds_(thresholds), random_(random) {}
 
-  // For the form of a level axis, with whole weights up to `heaviest`. Nothing if it would be no
-  // better by the factor `gain`.
-  std::optional<Form> run(std::size_t axis, double heaviest, double gain) {
-    constexpr std::size_t kMostColumns = 256;
-    axis_ = axis;
-    form_ = map_.grid.forms[map_.grid.axes[axis].forms[0]];
-    if (points_.empty() || form_.size() < 2 || form_.size() > kMostColumns || !is_apart())
-      return std::nullopt;
-    const std::vector<double> now = column_of(form_, &Term::weight);
+  // With whole weights, or as it was if that would hardly help.
+  Form run(const std::vector<Place>& settled) {
+    constexpr std::size_t kDescents = 4;
+    most_cost_ = mover_.work.overhead + kMostCost;
+    const std::vector<double> plain = column_of(form_, &Term::weight);
     try {
-      const Misfit plain = misfit_of(now);
-      if (!(plain.noise > 0)) return std::nullopt;
-      const std::vector<double> best = in_whole_numbers(turned(now, plain), heaviest);
-      if (!(gain * misfit_of(best).noise < plain.noise)) return std::nullopt;
-      for (std::size_t i = 0; i < best.size(); ++i) form_[i].weight = best[i];
-      return form_;
+      for (std::size_t i = 0; i < kDescents; ++i)
+        descend(settled[i * settled.size() / kDescents].state);
+      const Misfit misfit = misfit_of(plain);
+      if (!(misfit.noise > 0 && misfit.depth > thresholds_.usual_depth / 2)) return form_;
+      const std::vector<double> whole = in_whole_numbers(turned(plain, misfit));
+      if (getenv("DBG")) { for (double w : turned(plain, misfit)) fprintf(stderr, "%.2f ", w); for (double w : whole) fprintf(stderr, "%.0f ", w); fprintf(stderr, "depth %g noise %g best %g whole %g\n", misfit.depth, misfit.noise, misfit_of(turned(plain, misfit)).noise, misfit_of(whole).noise); } // DEBUG
+      const bool helps = thresholds_.weights_gain * misfit_of(whole).noise < misfit.noise;
+      return helps ? weighted(whole, 1) : form_;
     } catch (const Failure&) {
-      return std::nullopt;  // in a state beside a particle's, where no path need ever go
+      return form_;  // It is for a particle that gets there to report.
     }
   }
 
  private:
-  struct Point {
-    std::vector<Count> state;
-    std::vector<double> gradient;   // of log probability, by axis
-    std::vector<double> turnovers;  // by column
-  };
+  static constexpr double kMostCost = 2e8;  // in nanoseconds
 
   struct Misfit {
-    double noise = 0;            // in proportion to the variance that the cells would hide
-    std::vector<double> shifts;  // of the weights, to lessen it
+    double noise = 0;  // in proportion to the variance that the cells would hide
+    double depth = 0;  // about the fall in log probability on the way down
+    std::vector<double> shifts;  // of the weights, to lessen the noise
   };
 
-  // Whether the form is a sum of counts that no other reads.
-  bool is_apart() const {
-    std::vector<int> readers(map_.width);
-    for (const Axis& axis : map_.grid.axes) {
-      for (const Index form : axis.forms) {
-        for (const Term& term : map_.grid.forms[form]) ++readers[term.column];
+  bool is_spent() const { return mover_.work.overhead > most_cost_; }
+
+  Form weighted(const std::vector<double>& weights, double factor) const {
+    Form form = form_;
+    for (std::size_t i = 0; i < form.size(); ++i) form[i].weight = factor * weights[i];
+    return form;
+  }
+
+  // Adds states with ever less of each column.
+  void descend(const std::vector<Count>& top) {
+    constexpr double kRungs = 5;
+    std::vector<Count> state = top;
+    for (double rung = kRungs; rung-- > 0;) {
+      const double share = (rung + 0.5) / kRungs;
+      if (mover_.shares_clock()) {
+        for (const Term& term : form_)
+          state[term.column] = static_cast<Count>(share * top[term.column] + random_.uniform());
+      } else {
+        push_down(state, top, share);
       }
+      if (mover_.engine().process().absorbed(state.data(), 1)[0] == 0) points_.push_back(state);
     }
-    return std::all_of(form_.begin(), form_.end(), [&](const Term& term) {
-      return term.weight > 0 && term.sites == 0 && readers[term.column] == 1;
-    });
   }
 
-  // On a way out, the chance of going on rises as fast as probability falls.
-  std::vector<double> momentum_at(const Point& point, const std::vector<double>& weights,
-                                  double& scale) const {
-    constexpr double kSteepest = 3;
-    std::vector<double> momentum(map_.width);
-    for (std::size_t k = 0; k < point.gradient.size(); ++k) {
-      const Axis& axis = map_.grid.axes[k];
-      if (axis.reading != Reading::level || k == axis_) continue;
-      for (const Term& term : map_.grid.forms[axis.forms[0]])
-        momentum[term.column] -= std::clamp(point.gradient[k] * term.weight, -kSteepest, kSteepest);
+  // By jumps, which keep whatever the process keeps. Each takes from the column that has most left.
+  void push_down(std::vector<Count>& state, const std::vector<Count>& top, double share) {
+    constexpr double kMostPushes = 1000;
+    const auto has_less = [&](const Term& a, const Term& b) {
+      return state[a.column] * (top[b.column] + 1.0) < state[b.column] * (top[a.column] + 1.0);
+    };
+    const double goal = share * value_of(form_, top.data());
+    for (double pushes = 0; pushes < kMostPushes && !is_spent(); ++pushes) {
+      if (value_of(form_, state.data()) <= goal) return;
+      const Index column = std::max_element(form_.begin(), form_.end(), has_less)->column;
+      if (!mover_.push(map_, state.data(), {{column, -1}}, random_)) return;
     }
-    double before = 0;
-    double after = 0;
-    for (std::size_t i = 0; i < form_.size(); ++i) {
-      before += form_[i].weight * (point.state[form_[i].column] + 1.0);
-      after += weights[i] * (point.state[form_[i].column] + 1.0);
-    }
-    const double steepest = kSteepest / *std::max_element(weights.begin(), weights.end());
-    scale = std::clamp(-point.gradient[axis_] * before / after, -steepest, steepest);
-    for (std::size_t i = 0; i < form_.size(); ++i) momentum[form_[i].column] = scale * weights[i];
-    return momentum;
   }
 
-  // A count strays by about its square root, for about the time in which it turns over.
+  // The s at which the mean stands still, or 0 where the sum falls by itself.
+  double slope_at(const Count* state, const std::vector<double>& weights) const {
+    constexpr double kSteepest = 4;
+    constexpr int kHalvings = 8;
+    double high = kSteepest / *std::max_element(weights.begin(), weights.end());
+    double low = 0;
+    for (int i = 0; i < kHalvings; ++i) {
+      const double middle = (low + high) / 2;
+      (mover_.growth(state, weighted(weights, -middle)) < 0 ? low : high) = middle;
+    }
+    return low;
+  }
+
   Misfit misfit_of(const std::vector<double>& weights) const {
-    // What is left of an exact fit by rounding.
-    constexpr double kRounding = 1e-12;
-    Misfit misfit{0, std::vector<double>(weights.size())};
-    std::vector<double> stiffness(weights.size(), kSmallestNormal);
-    for (const Point& point : points_) {
-      double scale = 0;
-      const std::vector<double> momentum = momentum_at(point, weights, scale);
-      const std::vector<double> pulls = mover_.pulls(point.state.data(), momentum, form_);
-      const auto sum = [&](const auto& term) {
-        double total = 0;
-        for (std::size_t i = 0; i < form_.size(); ++i) {
-          const Index column = form_[i].column;
-          total += term(i) * (point.state[column] + 1.0) / point.turnovers[column];
-        }
-        return total;
-      };
-      const double along = sum([&](std::size_t i) { return pulls[i] * weights[i]; }) /
-                           sum([&](std::size_t i) { return weights[i] * weights[i]; });
-      const auto across = [&](std::size_t i) { return pulls[i] - along * weights[i]; };
-      const double noise = sum([&](std::size_t i) { return across(i) * across(i); });
-      if (noise <= kRounding * sum([&](std::size_t i) { return pulls[i] * pulls[i]; })) continue;
-      misfit.noise += noise;
-      for (std::size_t i = 0; i < form_.size(); ++i) {
-        misfit.shifts[i] += scale * across(i);
-        stiffness[i] += scale * scale * point.turnovers[form_[i].column];
-      }
+    Misfit misfit{0, 0, std::vector<double>(weights.size())};
+    std::vector<double> stiffness(weights.size(), std::numeric_limits<double>::min());
+    for (const std::vector<Count>& point : points_) {
+      const double slope = slope_at(point.data(), weights);
+      if (slope == 0) continue;
+      const Form exponent = weighted(weights, -slope);
+      // The points are half as high as the top, on average.
+      misfit.depth -= 2 * value_of(exponent, point.data()) / static_cast<double>(points_.size());
+      add_point(point.data(), exponent, slope, misfit, stiffness);
     }
     for (std::size_t i = 0; i < weights.size(); ++i) misfit.shifts[i] /= stiffness[i];
     return misfit;
   }
 
+  // What a nudge gains beyond its share is felt for about the time in which its columns turn over.
+  void add_point(const Count* state, const Form& exponent, double slope, Misfit& misfit,
+                 std::vector<double>& stiffness) const {
+    // What rounding leaves of an exact fit.
+    constexpr double kRounding = 1e-9;
+    const std::vector<Nudge> nudges = mover_.nudges(state, exponent);
+    std::vector<double> turnovers(form_.size());
+    for (const Nudge& nudge : nudges) {
+      for (const auto& [i, change, sites] : nudge.changes)
+        turnovers[i] += nudge.rate * std::abs(change) / (2 * (state[form_[i].column] + 1.0));
+    }
+    std::vector<double> rises;
+    std::vector<double> worths;
+    double products = 0;
+    double squares = 0;
+    for (const Nudge& nudge : nudges) {
+      double rise = 0;
+      double fastest = 0;
+      for (const auto& [i, change, sites] : nudge.changes) {
+        rise += change * exponent[i].weight;
+        fastest = std::max(fastest, turnovers[i]);
+      }
+      rises.push_back(rise);
+      worths.push_back(nudge.rate / (fastest * fastest));
+      products += worths.back() * rise * nudge.gain;
+      squares += worths.back() * rise * rise;
+    }
+    for (std::size_t j = 0; j < nudges.size() && squares > 0; ++j) {
+      double excess = nudges[j].gain - products / squares * rises[j];
+      if (std::abs(excess) < kRounding * std::abs(nudges[j].gain)) excess = 0;
+      misfit.noise += worths[j] * excess * excess;
+      for (const auto& [i, change, sites] : nudges[j].changes) {
+        misfit.shifts[i] -= nudges[j].rate * change * slope * excess;
+        stiffness[i] += nudges[j].rate * std::pow(change * slope, 2) * turnovers[i];
+      }
+    }
+  }
+
   // Each step is halved until it helps.
   std::vector<double> turned(std::vector<double> weights, Misfit misfit) const {
-    constexpr int kMostTrials = 40;
-    constexpr double kLeastStep = 0.05;
-    constexpr double kSlightGain = 0.99;
-    double step = 1;
-    for (int trial = 0; trial < kMostTrials && step > kLeastStep; ++trial) {
+    constexpr int kMostTrials = 30;
+    constexpr double kLeastStep = 0.1;
+    constexpr double kSlightGain = 0.98;
+    double step = 0.5;
+    for (int trial = 0; trial < kMostTrials && step > kLeastStep && !is_spent(); ++trial) {
       std::vector<double> next = weights;
       for (std::size_t i = 0; i < next.size(); ++i)
         next[i] = std::clamp(next[i] + step * misfit.shifts[i], next[i] / 2, next[i] * 2);
@@ -159,28 +172,53 @@ class Alignment {
   }
 
   // Heavier weights make more cells, and must repay them.
-  std::vector<double> in_whole_numbers(const std::vector<double>& weights, double heaviest) const {
-    const double largest = *std::max_element(weights.begin(), weights.end());
+  std::vector<double> in_whole_numbers(const std::vector<double>& weights) const {
+    constexpr double kHeaviest = 6;
+    const auto [smallest, largest] = std::minmax_element(weights.begin(), weights.end());
     std::vector<double> best = column_of(form_, &Term::weight);
-    double least = kInfinity;
-    for (double top = 1; top <= heaviest; ++top) {
+    double least = *largest > (1 + 0.5 / kHeaviest) * *smallest ? kInfinity : 0;
+    for (double top = 1; top <= kHeaviest && least > 0; ++top) {
       std::vector<double> whole;
       whole.reserve(weights.size());
       for (const double weight : weights)
-        whole.push_back(std::max(1.0, std::round(weight * top / largest)));
+        whole.push_back(std::max(1.0, std::round(weight * top / *largest)));
       const double cost = misfit_of(whole).noise * top;
       if (cost < least) std::tie(least, best) = std::pair{cost, whole};
     }
     return best;
   }
 
-  static constexpr double kSmallestNormal = std::numeric_limits<double>::min();
-
   const Map& map_;
-  Mover& mover_;
-  std::vector<Point> points_;  // on the way out
-  std::size_t axis_ = 0;
   Form form_;
+  Mover& mover_;
+  const Thresholds& thresholds_;
+  Random& random_;
+  double most_cost_ = 0;
+  std::vector<std::vector<Count>> points_;  // on the way down
 };
+
+// Gives weights to the first coordinate that is a total whose loss absorbs, and that no other reads.
+inline void align(Map& map, const std::vector<Place>& settled, Mover& mover,
+                  const Thresholds& thresholds, Random& random) {
+  constexpr std::size_t kMostColumns = 200;
+  const Process& process = mover.engine().process();
+  if (!mover.sees_rare_moves() || process.sites() > 0) return;
+  std::vector<int> readers(map.width);
+  for (const Form& form : map.grid.forms) {
+    for (const Term& term : form) ++readers[term.column];
+  }
+  for (const Axis& axis : map.grid.axes) {
+    Form& form = map.grid.forms[axis.forms[0]];
+    std::vector<Count> emptied = settled[0].state;
+    bool is_total = axis.reading == Reading::level && form.size() > 1 && form.size() <= kMostColumns;
+    for (const Term& term : form) {
+      is_total = is_total && term.weight > 0 && readers[term.column] == 1;
+      emptied[term.column] = 0;
+    }
+    if (!is_total || !absorbs(process, emptied)) continue;
+    form = Alignment(map, form, mover, thresholds, random).run(settled);
+    return mover.prepare(map, random);
+  }
+}
 
 }  // namespace qsd::tune

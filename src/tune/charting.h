@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "estimate/quantities.h"
+#include "tune/alignment.h"
 #include "tune/listed_run.h"
 #include "tune/movers/jumps.h"
 #include "tune/movers/tilts.h"
@@ -219,6 +220,7 @@ class Charting {
       const Count* state = &party[0].states[i * map.width];
       settled.push_back({{state, state + map.width}, party[0].phase % map.period});
     }
+    align(map, settled, mover_, thresholds_, random_);
     survey.seed({settled, starts_});
   }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "tune/communities.h"
+#include "tune/complements.h"
 #include "tune/losable.h"
 #include "tune/spans.h"
 
@@ -30,12 +31,13 @@ class Coordinates {
     const std::vector<Form> tested = distinct(outline.tested, in_whole_numbers);
     std::vector<Form> read = distinct(outline.read, signs_of);
     read.insert(read.end(), tested.begin(), tested.end());
-    const Form moving = total_of(read);
-    const Losable losable(map, moving, mover, thresholds);
+    Form moving = total_of(read);
+    const Losable losable = without_pools(moving);
     add_losable(losable.sources);
     const bool are_few = losable.sources.size() + losable.fed.size() <= kFew;
     for (std::size_t i = 0; i < losable.fed.size() && are_few; ++i) offer(losable.fed[i]);
     add_tested(tested);
+    cover_complements(moving);
     for (const Form& form : distinct(outline.leading, signs_of)) {
       if (outline.leading.size() <= kFew && !uncovered(form).empty()) offer_unless_fast(form);
     }
@@ -190,6 +192,34 @@ class Coordinates {
     span_.extend(form);
   }
 
+  // Pools that only take back what the others leave, as the susceptibles of a closed group do, can
+  // never all be empty. Returns what can be lost while they are full.
+  Losable without_pools(Form& moving) {
+    const Losable all(map_, moving, mover_, thresholds_);
+    const std::size_t before = moving.size();
+    for (auto group = all.fed.rbegin(); group != all.fed.rend(); ++group) {
+      Form others = moving;
+      others.erase(std::find(others.begin(), others.end(), group->front()));
+      if (group->size() == 1) cover(Complements(map_.width, mover_, others).among(*group), moving);
+    }
+    return moving.size() < before ? Losable(map_, moving, mover_, thresholds_) : all;
+  }
+
+  void cover_complements(Form& moving) {
+    Form covered;
+    std::copy_if(moving.begin(), moving.end(), std::back_inserter(covered),
+                 [&](const Term& term) { return is_covered_[term.column]; });
+    const Form left = uncovered(moving);
+    if (!left.empty()) cover(Complements(map_.width, mover_, covered).among(left), moving);
+  }
+
+  void cover(const Form& complements, Form& moving) {
+    for (const Term& term : complements) {
+      is_covered_[term.column] = true;
+      moving.erase(std::find(moving.begin(), moving.end(), term));
+    }
+  }
+
   Form uncovered(Form form) const {
     form.erase(std::remove_if(form.begin(), form.end(),
                               [&](const Term& term) { return is_covered_[term.column]; }),
@@ -223,19 +253,11 @@ class Coordinates {
       std::vector<Count> state(map_.state(0), map_.state(1));
       for (Count& count : state) count = std::max(count, 1);
       // A flag that marks absorption must stay as it is.
-      if (absorbs(state)) state.assign(map_.state(0), map_.state(1));
+      if (absorbs(process, state)) state.assign(map_.state(0), map_.state(1));
       for (const Term& term : form) state[term.column] = end;
-      if (absorbs(state)) return true;
+      if (absorbs(process, state)) return true;
     }
     return false;
-  }
-
-  bool absorbs(const std::vector<Count>& state) const {
-    try {
-      return mover_.engine().process().absorbed(state.data(), 1)[0] != 0;
-    } catch (const Failure&) {
-      return false;
-    }
   }
 
   void add_tested(const std::vector<Form>& tested) {

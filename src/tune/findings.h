@@ -23,6 +23,8 @@ struct Findings {
   double sweep_cost = 0;  // in nanoseconds, of the last round's sweeps
   double solve_cost = 0;
   double sweeps = 0;
+  double transit = 0;  // see Appraisal
+  double change = kNaN;  // in the log rate, in the last round
   double particles = 0;  // that were shared out
   double scouted_at = kNaN;  // the log rate up to which all rivals are known to be on the map
   bool is_closed = false;    // the search found nothing more to open

@@ -53,15 +53,6 @@ inline void measure_slopes(const Grid& grid, std::vector<Group>& groups) {
   }
 }
 
-// For an axis whose form has been given other weights.
-inline void rescale_slopes(Group& group, std::size_t axis, const Form& before, const Form& after) {
-  if (axis >= group.slopes.size()) return;
-  const Count* state = group.states.data();
-  const double ratio = (value_of(before, state) + 1) / (value_of(after, state) + 1);
-  group.slopes[axis] *= ratio;
-  group.gradient[axis] *= ratio;
-}
-
 inline std::vector<Group> groups_of(const Map& swept, const Solution& solution,
                                     const Appraisal& appraisal) {
   const std::vector<std::size_t> firsts = swept.firsts();

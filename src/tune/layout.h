@@ -33,7 +33,7 @@ class Layout {
     constexpr double kFinest = 0.25;
     // Bins finer than usual must be cheap. Up to steep ones, they must have particles to go round.
     constexpr double kUsual = 0.99;
-    constexpr double kSteep = 2.5;
+    constexpr double kSteep = 5;
     constexpr double kCoarsest = 1e6;
     std::vector<std::vector<double>> widths;
     const std::vector<Profile> profiles = profiles_of(map, groups, widths);
@@ -57,9 +57,9 @@ class Layout {
       }
       double most = kFullShare * room.most_cells;
       if (coarseness < kSteep)
-        most = std::min(most, std::max(room.cheap_cells, room.particles / 2));
+        most = std::min(most, std::max(room.cheap_cells, room.particles / 4));
       if (coarseness < kUsual) most = coarseness > 0 ? room.cheap_cells : room.narrow_cells;
-      const double cells = cells_needed(map.grid, map.width, groups, widths);
+      const double cells = cells_needed(map.grid, groups, widths);
       if (cells <= most * (coarseness < before ? kRefiningShare : 1) || coarseness > kCoarsest)
         return;
     }
@@ -143,23 +143,19 @@ class Layout {
           lows[k] = edges[bin - 1];
           highs[k] = edges[bin];
         }
-        own.push_back(edges.empty() && group.turnover > 0 ? 1 : highs[k] - lows[k]);
+        own.push_back(highs[k] - lows[k]);
         profiles[k].add(lows[k], highs[k], motions[k].slope(), group.worth.relevance);
       }
     }
     return profiles;
   }
 
-  static double cells_needed(const Grid& grid, std::size_t width, const std::vector<Group>& groups,
+  static double cells_needed(const Grid& grid, const std::vector<Group>& groups,
                              const std::vector<std::vector<double>>& widths) {
     KeyIndex seen;
-    KeyIndex held;
     double cells = 0;
     for (std::size_t i = 0; i < groups.size(); ++i) {
-      constexpr std::size_t kMostLooks = 4;
       const Count* state = groups[i].states.data();
-      for (std::size_t j = 0; j < std::min(kMostLooks, groups[i].shares.size()); ++j)
-        held.insert(grid.key_of(state + j * width, groups[i].phase));
       const std::uint64_t key = grid.key_of(state, groups[i].phase);
       const std::size_t known = seen.size();
       if (seen.insert(key) < known) continue;
@@ -169,7 +165,7 @@ class Layout {
         parts *= std::max(1.0, widths[i][k] / grid.axes[k].width(grid.axes[k].bin(at[k])));
       cells += parts;
     }
-    return std::max(cells, static_cast<double>(held.size()));
+    return cells;
   }
 
   std::vector<Pool> pools_of(const Map& map, const std::vector<Group>& groups) const {

@@ -31,13 +31,14 @@ class alignas(64) Redraw {
   void run(const RedrawJob& job, Range cells, Map& map) {
     gather(job, cells, map);
     sort();
+    chosen_.clear();
     for (std::size_t c = cells.first; c < cells.end; ++c) {
       const Inflow& inflow = inflows_[c - cells.first];
       if (map.cells[c].quota == 0) continue;
       map.cells[c].mass = inflow.mass;
       draw(inflow, map.cells[c].quota, Random(child_key(job.key, c)).uniform());
-      place(job, job.firsts[c], map.cells[c].quota, map);
     }
+    place(job, job.firsts[cells.first], map);
   }
 
  private:
@@ -110,17 +111,21 @@ class alignas(64) Redraw {
       drawn_[std::min(quota, static_cast<Index>(reached))] = i;
       reached += (sorted_[i]->weight * scale).value();
     }
+    for (Index i = 0, last = 0; i < quota; ++i) {
+      last = std::max(last, drawn_[i]);
+      chosen_.push_back(sorted_[last]->offer);
+    }
   }
 
-  void place(const RedrawJob& job, std::size_t first, Index quota, Map& map) const {
+  void place(const RedrawJob& job, std::size_t first, Map& map) const {
+    constexpr std::size_t kAhead = 8;
     const std::size_t width = map.width;
-    Index chosen = 0;
-    for (Index i = 0; i < quota; ++i) {
-      chosen = std::max(chosen, drawn_[i]);
-      const Offer& offer = *sorted_[chosen]->offer;
-      const Count* state = &job.sweep.states[offer.state * width];
+    for (std::size_t i = 0; i < chosen_.size(); ++i) {
+      if (i + kAhead < chosen_.size())
+        __builtin_prefetch(job.sweep.state(chosen_[i + kAhead]->state, map));
+      const Offer& offer = *chosen_[i];
       Count* copy = &map.states[(first + i) * width];
-      for (std::size_t k = 0; k < width; ++k) copy[k] = state[k];
+      std::memcpy(copy, job.sweep.state(offer.state, map), width * sizeof(Count));
       if (offer.channel != kNone) job.channels->take_jump(copy, offer.channel);
       map.lifts[first + i] = offer.lift;
     }
@@ -131,6 +136,7 @@ class alignas(64) Redraw {
   std::vector<Index> next_;
   std::vector<const Arrival*> sorted_;
   std::vector<Index> drawn_;
+  std::vector<const Offer*> chosen_;
 };
 
 }  // namespace qsd::tune

@@ -5,6 +5,7 @@
 
 #include "estimate/drift.h"
 #include "estimate/rates.h"
+#include "tune/findings.h"
 #include "tune/thresholds.h"
 
 namespace qsd::tune {
@@ -32,6 +33,17 @@ inline RunSize size_of_run(double sweeps, double affordable) {
   const double each =
       std::max(1.0, std::min(std::round(sweeps / samples), std::floor(affordable / samples)));
   return {samples, std::ceil(kBurnInShare * samples), each, sweeps > affordable};
+}
+
+// A run that is brief beside a way out has too rough an error to say what more it needs. So the first
+// is brief only if the survey's last rounds show next to no noise.
+inline double first_run_sweeps(const Findings& found, double precision,
+                               const Thresholds& thresholds) {
+  constexpr double kTrifle = 5e7;  // in nanoseconds: work that no one would want spared
+  constexpr double kSlightChange = 0.02;
+  const double trifling = std::clamp(kTrifle / found.sweep_cost, 4 * kBatches, 16 * kBatches);
+  const bool is_noisy = !(found.change < kSlightChange * precision);
+  return std::max({2 * found.sweeps, trifling, is_noisy ? thresholds.least_transits * found.transit : 0});
 }
 
 // What R has gathered of a run's replicates.

@@ -5,7 +5,6 @@
 
 #include <vector>
 
-#include "tune/alignment.h"
 #include "tune/debrief.h"
 #include "tune/findings.h"
 #include "tune/trickles.h"
@@ -63,20 +62,20 @@ class Survey {
     std::size_t rounds = 0;
     found.sweeps = effort_.sweeps;
     found.is_steady = false;
+    bool has_closed = false;
     for (bool was_closed = false; !found.is_steady;) {
       const double before = found.log_rate;
       const auto t0 = Clock::now(); // DEBUG
       Round round = run_round();
       const auto t1 = Clock::now(); // DEBUG
       const bool is_closed = round.is_closed;
-      const bool agrees = std::abs(found.log_rate - before) < thresholds_.steady_change * std::sqrt(deepness());
+      found.change = std::abs(found.log_rate - before);
+      const bool agrees = found.change < thresholds_.steady_change * std::sqrt(deepness());
       const bool is_last = is_spent(found.sweeps * found.sweep_cost);
       bool has_news = false;
       // A search that creeps from class to class is overtaken by scouts.
       const bool is_creeping = ++rounds % kCreepingRounds == 0 && found.log_rate > kLogZero;
-      const bool is_realigned = !is_last && is_due_aligning(is_closed) && align(round.groups);
-      has_news = is_realigned;
-      if (!is_last && !is_realigned && (is_closed ? needs_scouts() : is_creeping))
+      if (!is_last && (is_closed ? needs_scouts() : is_creeping))
         has_news = scout(round.groups, starts, coordinates);
       if (!is_closed && is_creeping) found.scouted_at = kNaN;
       // Rounds that disagree show that what the grid does not tell matters.
@@ -93,16 +92,28 @@ class Survey {
       if (getenv("DBG")) fprintf(stderr, "   round %zu sweeps %.0f rate %.2f closed %d news %d -> cells %zu N %zu co %.2f teams %zu axes %zu | %.0f ms (solve %.0f, priced %.0f), rest %.0f ms\n", rounds, found.sweeps, found.log_rate, is_closed, has_news, map.cells.size(), map.particles(), map.coarseness, map.teams.size(), map.grid.axes.size(), (t1-t0).count()/1e6, dbg_solve, (found.sweep_cost*found.sweeps+3*found.solve_cost)/1e6, (Clock::now()-t1).count()/1e6); // DEBUG
       found.is_cut = is_last && !found.is_steady && !round.is_hopeless;
       if (is_last || round.is_hopeless) return;
+      // Long rounds served the search, and need not be as long to settle.
+      if (is_closed && !std::exchange(has_closed, true))
+        found.sweeps = std::min(found.sweeps, std::ceil(effort_.sweeps * std::sqrt(deepness())));
       if (!found.is_steady && (was_closed || round.was_spreading))
         found.sweeps = std::ceil(found.sweeps * kLengthening);
       was_closed = is_closed && !has_news;
     }
   }
 
+  // Narrow cells tally rates, and need particles only to keep their masses from bursting. Where there
+  // are several axes, most cells are off the way out.
+  double growth() const {
+    constexpr double kForBreadth = 3;
+    if (map.coarseness == 0 && !mover_.shares_clock()) return std::sqrt(deepness());
+    const bool is_broad = static_cast<double>(map.cells.size()) > thresholds_.cheap_cells / 2;
+    return deepness() * (is_broad && depth_ > std::log(thresholds_.deep_ratio) ? kForBreadth : 1);
+  }
+
   // To be shared out. A search needs few until it has found the way out.
   double particles() const {
     const bool is_set = effort_.is_fixed || earlier_survey_ || !(found.log_rate > kLogZero);
-    return is_set ? effort_.particles : std::ceil(std::min(effort_.particles * deepness(), effort_.most_particles));
+    return is_set ? effort_.particles : std::ceil(std::min(effort_.particles * growth(), effort_.most_particles));
   }
 
   Map map;
@@ -135,7 +146,7 @@ class Survey {
     most = std::max(1.0, most);
     const double cheap = std::min(most / 2, thresholds_.cheap_cells * mover_.cheapness());
     // Narrow cells tally rates, which spares a deep well most of its noise.
-    const double narrow = steps_leap ? cheap : std::min(most / 2, cheap * thresholds_.x2 * deepness());
+    const double narrow = steps_leap ? cheap : std::min(most / 2, cheap * deepness());
     return {particles(), effort_.is_fixed, most, cheap, narrow};
   }
 
@@ -199,6 +210,7 @@ class Survey {
     const Appraisal appraisal(solution, ensemble.map, map.teams, thresholds_, monitor_);
     map.teams = appraisal.teams;
     depth_ = appraisal.depth;
+    found.transit = appraisal.transit;
     // One round's rate can be far too low, and a class that it dropped must be looked for again.
     found.scouted_at =
         std::min(found.scouted_at, appraisal.log_dropped - std::log(thresholds_.rival_ratio));
@@ -300,31 +312,6 @@ class Survey {
                       Debrief(map, groups, thresholds_), groups);
   }
 
-  // Early, as a search is slow with the wrong weights, and again when the whole way out is known.
-  bool is_due_aligning(bool is_closed) {
-    if (earlier_survey_ || depth_ < std::log(thresholds_.deep_ratio) / 2) return false;
-    return is_closed ? !std::exchange(has_aligned_closed_, true)
-                     : !std::exchange(has_aligned_open_, true);
-  }
-
-  bool align(std::vector<Group>& groups) {
-    constexpr double kHeaviest = 6;
-    Alignment alignment(map, groups, mover_, random_);
-    for (std::size_t k = 0; k < map.grid.axes.size(); ++k) {
-      Axis& axis = map.grid.axes[k];
-      const auto form = alignment.run(k, kHeaviest, thresholds_.x6 * 2);
-      if (!form) continue;
-      const Form before = std::exchange(map.grid.forms[axis.forms[0]], *form);
-      axis.edges.clear();
-      for (Group& group : groups) rescale_slopes(group, k, before, *form);
-      if (getenv("DBG")) { for (auto& t : *form) fprintf(stderr, "%g ", t.weight); fprintf(stderr, "aligned\n"); } // DEBUG
-      found.scouted_at = kNaN;
-      mover_.prepare(map, random_);
-      return true;
-    }
-    return false;
-  }
-
   // Adds the last few columns that the grid does not tell, if that leaves its bins as they are.
   bool add_cheap_axis(const std::vector<Group>& groups, const Coordinates& coordinates) {
     if (std::exchange(has_tried_axes_, true) || coordinates.rest.empty()) return false;
@@ -374,8 +361,6 @@ class Survey {
   double rounds_cost_ = 0;
   double depth_ = 0;  // as far as the search has gone
   double dbg_solve = 0; // DEBUG
-  bool has_aligned_open_ = false;
-  bool has_aligned_closed_ = false;
   bool has_waited_ = false;
   bool earlier_survey_ = false;
   bool has_tried_axes_ = false;

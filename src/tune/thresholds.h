@@ -23,6 +23,8 @@ struct Thresholds {
   // Steep cells do most harm across a way out, so a minor axis is made up to this much coarser
   // first.
   double minor_shift = 3;
+  // A total gets unequal weights if they leave its cells this many times less noise.
+  double weights_gain = 1.5;
   // The fall in log probability across a leg.
   double leg_slope = 1;
   // A measured slope is rough, so it can make the one that the drift suggests only this much less.
@@ -95,16 +97,16 @@ struct Thresholds {
 
   // For tests, on which small models stand for large ones: 2 leaves no count a cell of its own.
   double narrowest_bin = 1;
-  double x1 = 1, x2 = 1, x3 = 1, x4 = 1, x5 = 1, x6 = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 47> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 42> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
     {"cheap_cells", &Thresholds::cheap_cells},
     {"cell_slope", &Thresholds::cell_slope},
     {"minor_shift", &Thresholds::minor_shift},
+    {"weights_gain", &Thresholds::weights_gain},
     {"leg_slope", &Thresholds::leg_slope},
     {"most_easing", &Thresholds::most_easing},
     {"neighbour_share", &Thresholds::neighbour_share},
@@ -140,12 +142,6 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 4
     {"tie_errors", &Thresholds::tie_errors},
     {"steepest_cell", &Thresholds::steepest_cell},
     {"narrowest_bin", &Thresholds::narrowest_bin},
-    {"x1", &Thresholds::x1},
-    {"x2", &Thresholds::x2},
-    {"x3", &Thresholds::x3},
-    {"x4", &Thresholds::x4},
-    {"x5", &Thresholds::x5},
-    {"x6", &Thresholds::x6},
 }};
 
 }  // namespace qsd::tune

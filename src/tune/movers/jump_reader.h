@@ -108,7 +108,6 @@ class JumpReader : public Mover {
       const double weight = choice == 0 ? rates_[channel] : 1;
       if (random.uniform() * (totals[choice] += weight) <= weight) chosen[choice] = channel;
     }
-    constexpr double kCallCost = 300;
     work.overhead += kCallCost + kRateCost * static_cast<double>(count_);
     const Index channel = chosen[0] != kNone ? chosen[0] : chosen[1];
     if (channel != kNone) channels_.take_jump(state, channel);
@@ -117,40 +116,45 @@ class JumpReader : public Mover {
 
   Liveliness liveliness(const Count* state) override { return channels_.liveliness(state); }
 
-  std::vector<double> pulls(const Count* state, const std::vector<double>& momentum,
-                            const Form& form) override {
-    Form exponent;
-    for (Index column = 0; column < width_; ++column) exponent.push_back({column, momentum[column]});
-    std::vector<double> gains = channels_.changes_in(exponent);
-    for (double& gain : gains) gain = std::expm1(gain);
-    std::vector<Count> states;
-    for (std::size_t i = 0; i <= form.size(); ++i) {
-      states.insert(states.end(), state, state + width_);
-      if (i < form.size() && state[form[i].column] < kMaxCount) ++states[i * width_ + form[i].column];
-    }
-    const std::vector<double> rates = channels_.raw_rates(states.data(), form.size() + 1);
-    std::vector<double> all(form.size());
-    for (std::size_t i = 0; i < form.size(); ++i) {
-      for (std::size_t channel = 0; channel < count_; ++channel)
-        all[i] += gains[channel] * (rates[i * count_ + channel] - rates[form.size() * count_ + channel]);
-    }
-    work.overhead += static_cast<double>(rates.size());
-    return all;
+  double growth(const Count* state, const Form& form) override {
+    const std::vector<double> rates = channels_.raw_rates(state, 1);
+    work.overhead += kCallCost + kRateCost * static_cast<double>(count_);
+    const std::vector<double> gains = gains_of(form);
+    return std::inner_product(rates.begin(), rates.end(), gains.begin(), 0.0);
   }
 
-  std::vector<double> turnovers(const Count* state) override {
-    // Of the fastest, for a column that stands still in this state.
-    constexpr double kLeastShare = 1e-3;
-    std::vector<double> all = channels_.liveliness(state).changes;
-    all.resize(width_, 1);
-    for (std::size_t k = 0; k < width_; ++k) all[k] /= state[k] + 1.0;
-    const double least = kLeastShare * *std::max_element(all.begin(), all.end());
-    for (double& rate : all) rate = std::max(rate, least);
+  std::vector<Nudge> nudges(const Count* state, const Form& form) override {
+    channels_.list_rates(state, 1, rates_, absorbs_);
+    std::vector<Nudge> all;
+    std::vector<Count> states;
+    for (Index channel = 0; channel < count_; ++channel) {
+      if (rates_[channel] == 0 || absorbs_[channel] != 0) continue;
+      std::vector<Count> next(state, state + width_);
+      channels_.take_jump(next.data(), channel);
+      Form changes;
+      for (Index i = 0; i < form.size(); ++i) {
+        const double change = next[form[i].column] - state[form[i].column];
+        if (change != 0) changes.push_back({i, change});
+      }
+      if (changes.empty()) continue;
+      all.push_back({changes, rates_[channel], 0});
+      states.insert(states.end(), next.begin(), next.end());
+    }
+    const std::vector<double> gains = gains_of(form);
+    const std::vector<double> rates = channels_.raw_rates(states.data(), all.size());
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      for (std::size_t channel = 0; channel < count_; ++channel)
+        all[i].gain += gains[channel] * (rates[i * count_ + channel] - rates_[channel]);
+    }
+    work.overhead += static_cast<double>(rates.size()) +
+                     (kCallCost + process_.event_cost()) * static_cast<double>(all.size());
     return all;
   }
 
  protected:
-  static constexpr double kRateCost = 6;  // in nanoseconds
+  // In nanoseconds.
+  static constexpr double kCallCost = 300;
+  static constexpr double kRateCost = 6;
 
   const Channels& channels_;
   std::size_t count_;
@@ -170,6 +174,12 @@ class JumpReader : public Mover {
     channels_.list_rates(states.cells, lanes, rates_, absorbs_);
     for (std::size_t lane = 0; lane < lanes; ++lane)
       visit(states.cells + lane * width_, &rates_[lane * count_], &absorbs_[lane * count_]);
+  }
+
+  std::vector<double> gains_of(const Form& form) const {
+    std::vector<double> gains = channels_.changes_in(form);
+    for (double& gain : gains) gain = std::expm1(gain);
+    return gains;
   }
 
   void shift(std::size_t kind) {

@@ -149,6 +149,8 @@ class alignas(64) JumpCrew {
     for (std::size_t lane = 0; lane < block_.lanes; ++lane) ends[lane] = stays_[lane] + particles;
     locator_.read(job.map, job.sweep, ends.data(), block_.lanes);
     locator_.locate(job.map, job.part, ended_);
+    for (std::size_t lane = 0; lane < block_.lanes && reading_ == 0; ++lane)
+      job.part.flows.prefetch({sources_[lane], locator_.cells[lane]});
     for (std::uint64_t left = ended_; left != 0; left &= left - 1) {
       const std::size_t lane = lowest_lane(left);
       send(job, lane, ends[lane], kNone, shares_[lane]);

@@ -38,6 +38,21 @@ struct States {
   std::size_t count;
 };
 
+// Of a state that may be invented.
+inline bool absorbs(const Process& process, const std::vector<Count>& state) {
+  try {
+    return process.absorbed(state.data(), 1)[0] != 0;
+  } catch (const Failure&) {
+    return false;
+  }
+}
+
+struct Nudge {
+  Form changes;  // each with its position in a form in place of a column
+  double rate;
+  double gain;
+};
+
 struct PartJob {
   const Map& map;
   Sweep& sweep;
@@ -88,17 +103,12 @@ class Mover {
   // The state may be invented.
   virtual Liveliness liveliness(const Count* state) = 0;
 
-  // For each of the form's columns, what one more of it adds to the growth of exp(momentum * state)
-  // in a unit of time. Zero where that is not known.
-  virtual std::vector<double> pulls(const Count* /*state*/, const std::vector<double>& /*momentum*/,
-                                    const Form& form) {
-    return std::vector<double>(form.size());
-  }
+  // How fast the mean of exp(form) grows, in the logarithm, from a state that may be invented. NaN
+  // where that is not known.
+  virtual double growth(const Count* /*state*/, const Form& /*form*/) { return kNaN; }
 
-  // By column: about how soon its individuals are replaced, as a positive rate.
-  virtual std::vector<double> turnovers(const Count* /*state*/) {
-    return std::vector<double>(process_.width(), 1);
-  }
+  // The small moves that change the form's columns, and what they add to that growth.
+  virtual std::vector<Nudge> nudges(const Count* /*state*/, const Form& /*form*/) { return {}; }
 
   virtual std::size_t steps_per_particle() const { return 1; }
 

@@ -21,7 +21,7 @@ class StepMover : public Mover {
  public:
   using Mover::Mover;
 
-  double cheapness() const override { return thresholds_.x3; }
+  double cheapness() const override { return 0.25; }
   double listing_ease() const override { return 1; }
 
   std::vector<Motion> motions(const Map& map, States states, Random& random) final {

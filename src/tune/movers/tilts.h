@@ -80,41 +80,27 @@ class TiltMover final : public StepMover {
     return {rises, changes};
   }
 
-  // The draws are held at their modes, and what their laws then add is known in closed form.
-  std::vector<double> pulls(const Count* state, const std::vector<double>& momentum,
-                            const Form& form) override {
-    const auto exponent = [&](const double* row) {
-      return std::inner_product(momentum.begin(), momentum.end(), row, 0.0);
-    };
+  double growth(const Count* state, const Form& form) override {
+    return growths({state, state + width_}, bumped_steps(state), form)[0];
+  }
+
+  std::vector<Nudge> nudges(const Count* state, const Form& form) override {
     const Bumps bumps = bumped_steps(state);
-    std::vector<double> logs(form.size());
-    for (std::size_t first = 0; first < form.size(); first += kLanes - 1) {
-      const std::size_t lanes = std::min(kLanes - 1, form.size() - first);
-      std::vector<Count> states;
-      for (std::size_t i = 0; i <= lanes; ++i) {
+    std::vector<Nudge> all;
+    for (Index first = 0; first < form.size(); first += kLanes - 1) {
+      std::vector<Count> states(state, state + width_);
+      for (Index i = first; i < std::min(form.size(), first + kLanes - 1); ++i) {
+        // Downwards, as a column may be a flag or at the top of its range.
+        const Count count = state[form[i].column];
+        const Count change = count > 0 ? -1 : 1;
         states.insert(states.end(), state, state + width_);
-        Count& count = states[i * width_ + form[first + i % lanes].column];
-        // A column may be a flag, or at the top of its range.
-        if (i < lanes) count += count > 0 ? -1 : 1;
+        states[states.size() - width_ + form[i].column] += change;
+        all.push_back({{{i, 1.0 * change}}, 2 * (count + 1.0), 0});
       }
-      std::vector<double> own(lanes + 1);
-      const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
-        const double* high = &bumps.states[2 * draw * width_];
-        const double tilt = (exponent(high) - exponent(high + width_)) / bumps.spans[draw];
-        laws[lanes].visit([&](const auto& law) { std::fill_n(values, lanes + 1, law.mode()); });
-        for (std::size_t i = 0; i <= lanes && std::isfinite(tilt); ++i)
-          laws[i].visit([&](const auto& law) { own[i] += law::log_moment(law, tilt); });
-      };
-      const std::vector<double> next = draws_.step_with(states.data(), lanes + 1, choose);
-      for (std::size_t i = 0; i < lanes; ++i) {
-        const double change = own[i] - own[lanes] + exponent(&next[i * width_]) -
-                              exponent(&next[lanes * width_]);
-        const Index column = form[first + i].column;
-        logs[first + i] = (state[column] > 0 ? -change : change) - momentum[column];
-      }
+      const std::vector<double> own = growths(states, bumps, form);
+      for (std::size_t i = 1; i < own.size(); ++i) all[first + i - 1].gain = own[i] - own[0];
     }
-    work.overhead += event_cost_ * static_cast<double>(form.size() + 2 * count_);
-    return logs;
+    return all;
   }
 
  private:
@@ -210,6 +196,32 @@ class TiltMover final : public StepMover {
       bumps.states.insert(bumps.states.end(), next.begin(), next.end());
     }
     return bumps;
+  }
+
+  // For up to kLanes states near the first, whose bumps are given. The draws are held at its modes,
+  // and what their laws add is known in closed form.
+  std::vector<double> growths(const std::vector<Count>& states, const Bumps& bumps,
+                              const Form& form) {
+    const auto value_at = [&](const double* row) {
+      double value = 0;
+      for (const Term& term : form) value += term.weight * row[term.column];
+      return value;
+    };
+    std::vector<double> logs(states.size() / width_);
+    const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
+      const double* high = &bumps.states[2 * draw * width_];
+      const double tilt = (value_at(high) - value_at(high + width_)) / bumps.spans[draw];
+      laws[0].visit([&](const auto& law) { std::fill_n(values, laws.size(), law.mode()); });
+      for (std::size_t i = 0; i < laws.size() && std::isfinite(tilt); ++i) {
+        laws[i].visit(
+            [&](const auto& law) { logs[i] += law::log_moment(law, tilt) - tilt * values[i]; });
+      }
+    };
+    const std::vector<double> next = draws_.step_with(states.data(), logs.size(), choose);
+    for (std::size_t i = 0; i < logs.size(); ++i)
+      logs[i] += value_at(&next[i * width_]) - value_of(form, &states[i * width_]);
+    work.overhead += event_cost_ * static_cast<double>(logs.size() + count_);
+    return logs;
   }
 
   // How much each draw adds to the form.
