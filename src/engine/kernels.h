@@ -44,12 +44,25 @@ struct SpeciesChanges {
   std::vector<std::pair<double, double>> amounts;  // by reaction, for those that change it
 };
 
+// The direct method may look at this many reactions together.
+constexpr std::size_t kLongStride = 4;
+
+struct LaneReaction {
+  // As offsets of registers.
+  Index rate;
+  Index species;  // of its first change
+  double amount;
+  double number;
+  Lists<Change>::View others;
+};
+
 struct LaneModel {
   const Reactions& model;
   // Runs in every lane before every jump. It gives the rates, unless there is a graph to keep
   // those, and then any test for absorption.
   const Routine& routine;
   const std::vector<SpeciesChanges>& changes;
+  const std::vector<LaneReaction>& reactions;  // with copies of the last, to fill its stride
   const ReactionGraph* graph;
 };
 

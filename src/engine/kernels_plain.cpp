@@ -2,6 +2,10 @@
 
 #include "engine/kernels.h"
 
+#if defined(__SSE2__)
+#include <emmintrin.h>
+#endif
+
 #define QSD_PACK_BYTES 16
 #define QSD_LANE_NAMESPACE plain
 #include "engine/lanes/all.h"

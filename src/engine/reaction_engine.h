@@ -54,7 +54,7 @@ class ReactionEngine final : public Engine {
  private:
   LaneModel lane_model() {
     const Routine& own = routine();
-    return {model_, own, changes_, graph_ ? &*graph_ : nullptr};
+    return {model_, own, changes_, reactions_, graph_ ? &*graph_ : nullptr};
   }
 
   // Laid out at the first need, because most callers want only the process.
@@ -70,7 +70,16 @@ class ReactionEngine final : public Engine {
         changes_[change.species].amounts.emplace_back(reaction, change.amount);
       }
     }
-    return routine_.emplace(model_.program(), model_.width());
+    routine_.emplace(with_reciprocals(model_.program(), model_.jumps().size()), model_.width(), Inputs::counts);
+    for (std::size_t i = 0; i < model_.jumps().size() + kLongStride; ++i) {
+      const std::size_t reaction = std::min(i, model_.jumps().size() - 1);
+      const Jump& jump = model_.jumps()[reaction];
+      reactions_.push_back({routine_->outputs[reaction],
+                            static_cast<Index>(jump[0].species * kRegisterStride),
+                            static_cast<double>(jump[0].amount), static_cast<double>(reaction),
+                            {jump.data() + 1, jump.data() + jump.size()}});
+    }
+    return *routine_;
   }
 
   Reactions model_;
@@ -80,6 +89,7 @@ class ReactionEngine final : public Engine {
   std::optional<Routine> region_key_;
   std::optional<ReactionGraph> graph_;
   std::vector<SpeciesChanges> changes_;
+  std::vector<LaneReaction> reactions_;
   std::vector<LaneWorkspace> workspaces_;
 };
 

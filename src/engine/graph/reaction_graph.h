@@ -14,6 +14,7 @@
 #include "engine/graph/shapes.h"
 #include "engine/graph/sum_tree.h"
 #include "model/reactions.h"
+#include "model/reciprocals.h"
 
 namespace qsd {
 
@@ -38,7 +39,7 @@ class ReactionGraph {
   static std::optional<ReactionGraph> if_faster(const Reactions& model) {
     constexpr std::size_t kFewestReactions = 24;
     if (model.jumps().size() < kFewestReactions) return std::nullopt;
-    RunningTotals rewritten(model.program());
+    RunningTotals rewritten(with_reciprocals(model.program(), model.jumps().size()));
     auto shapes = ShapeFinder(rewritten.program).find(model.jumps().size());
     if (!shapes) return std::nullopt;
     ReactionGraph graph(model, std::move(rewritten), std::move(*shapes));
@@ -76,7 +77,7 @@ class ReactionGraph {
       : shapes(std::move(found)),
         totals(std::move(rewritten.totals)),
         test(rewritten.program.part(model.jumps().size(), model.has_absorption_test() ? 1 : 0),
-             rewritten.program.inputs),
+             rewritten.program.inputs, Inputs::counts),
         tree(model.jumps().size()),
         places_(model.jumps().size()),
         readers_(rewritten.program.inputs) {
@@ -98,7 +99,7 @@ class ReactionGraph {
   }
 
   static double cost_of(const Routine& routine) {
-    double cost = 0;
+    double cost = kInstruction * static_cast<double>(routine.inner_operations);
     for (const Instruction& instruction : routine.instructions)
       cost += has_vector_form(instruction.op) ? kInstruction : kSlowInstruction;
     return cost;

@@ -47,16 +47,14 @@ inline SplitLog split_log(Pack x) {
   return {k * kLogTwo, (m - 1.0) / (m + 1.0)};
 }
 
-// The series' eleventh term is below the rounding error.
+// The polynomial in s^2 meets the series at six Chebyshev nodes, and errs by under 1e-15 of it.
 inline Pack finish_log(SplitLog split) {
-  const Pack s = split.ratio;
-  const Pack z = s * s;
-  const Pack z2 = z * z;
-  const Pack z4 = z2 * z2;
-  const Pack low = (2.0 + z * (2.0 / 3)) + z2 * (2.0 / 5 + z * (2.0 / 7));
-  const Pack middle = (2.0 / 9 + z * (2.0 / 11)) + z2 * (2.0 / 13 + z * (2.0 / 15));
-  const Pack high = 2.0 / 17 + z * (2.0 / 19);
-  return split.whole + s * (low + z4 * (middle + z4 * high));
+  constexpr std::array kCoefficients{0.16621817152858928, 0.18140193802865992, 0.22222862280108716, 0.2857142413832416, 0.40000000011206505, 0.6666666666666208, 2.0};
+  const Pack z = split.ratio * split.ratio;
+  Pack sum = broadcast(kCoefficients[0]);
+#pragma GCC unroll 6
+  for (std::size_t i = 1; i < kCoefficients.size(); ++i) sum = sum * z + kCoefficients[i];
+  return split.whole + split.ratio * sum;
 }
 
 }  // namespace qsd::QSD_LANE_NAMESPACE

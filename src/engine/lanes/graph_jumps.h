@@ -10,11 +10,11 @@ namespace qsd::QSD_LANE_NAMESPACE {
 class GraphJumps {
  public:
   GraphJumps(const LaneModel& job, LaneWorkspace& workspace)
-      : graph_(*job.graph),
+      : tests(absorption_tests(job, workspace.registers.registers())),
+ graph_(*job.graph),
         workspace_(workspace.graph),
         registers_(workspace.registers.registers()),
-        totals_(registers_ + job.model.width() * kRegisterStride),
-        tests_(absorption_tests(job, registers_)) {
+        totals_(registers_ + job.model.width() * kRegisterStride) {
     workspace_.prepare(graph_);
     for (std::size_t lane = 0; lane < kLanes; ++lane)
       trees_[lane] = workspace_.trees + lane * graph_.tree.cells();
@@ -49,7 +49,7 @@ class GraphJumps {
     negative_ = 0;
     update_rates(lanes);
     update_sums(lanes);
-    step.moved = step.faulty = 0;
+    step.moved = step.strayed = 0;
     for (std::size_t i = 0; i < lanes; i += kPackLanes) {
       Pack sum{};
       for (std::size_t top = 0; top < graph_.tree.tops(); ++top)
@@ -59,17 +59,17 @@ class GraphJumps {
     for (std::uint64_t left = negative_; left != 0; left &= left - 1)
       step.totals[lowest_lane(left)] = kNaN;
     for (std::size_t i = 0; i < lanes; i += kPackLanes) {
-      const Pack total = judged_total(load(&step.totals[i]), tests_, i);
-      store(&step.totals[i], total);
+      const Pack total = load(&step.totals[i]);
       store(&step.picks[i], target_of(step, total, i));
       store(&step.chosen[i], Pack{});
-      step.faulty |= lane_bits(is_nan(total)) << i;
-      step.moved |= lane_bits(advance_clocks(step, i)) << i;
+      step.moved |= lane_bits(advance_clocks(step, total, tests, i)) << i;
     }
     choose_reactions(step, lanes);
     if (step.rares != nullptr) stop_at_rare(*this, step, lanes);
     apply_jumps(step, lanes);
   }
+
+  const double* tests;  // for absorption, or null
 
  private:
   void update_rates(std::size_t lanes) {
@@ -80,7 +80,7 @@ class GraphJumps {
       for (const StaleRate& stale : graph_.stale_rates[causes_[lane]]) {
         RateQueue& queue = queues[stale.shape];
         const std::size_t place = queue.size++;
-        queue.destinations[place] = tree + stale.reaction;
+        __builtin_prefetch(queue.destinations[place] = tree + stale.reaction);
         double* slot = queue.slots + place;
         for (Index i = 0; i < stale.species_slots; ++i, slot += kRegisterStride)
           *slot = counts[stale.species[i]];
@@ -129,24 +129,39 @@ class GraphJumps {
     }
   }
 
-  // Goes one level down in every lane. The choice is the last part with a rate that starts at or
-  // before the pick, so rounding can never lead to a reaction that cannot fire.
+  // Goes one level down in every lane, to the last part that starts at or before the pick.
   static void descend(Step& step, const double* parts, std::size_t count, std::size_t lanes) {
     for (std::size_t i = 0; i < lanes; i += kPackLanes) {
       const Pack pick = load(&step.picks[i]);
-      Pack position = load(&step.chosen[i]) * static_cast<double>(kFanOut);
-      Pack chosen = position;
-      Pack reached{};
+      Pack reached = load(parts + i);
       Pack before{};
-      for (std::size_t part = 0; part < count; ++part, position += 1.0) {
-        const Pack rate = load(parts + part * kRegisterStride + i);
-        const Mask starts = blend(rate > 0.0, reached, broadcast(kNaN)) <= pick;
-        chosen = blend(starts, position, chosen);
-        before = blend(starts, reached, before);
-        reached += rate;
+      Bits passed{};
+#pragma GCC unroll 8
+      for (std::size_t part = 1; part < count; ++part) {
+        const Mask starts = reached <= pick;
+        passed = count_where(starts, passed);
+        before = greater(before, add_where(starts, Pack{}, reached));
+        reached += load(parts + part * kRegisterStride + i);
       }
-      store(&step.chosen[i], chosen);
+      Pack chosen = as_numbers(passed);
+      if ((lane_bits(reached <= pick) & step.moved >> i) != 0)
+        find_last_rate(parts + i, count, pick, chosen, before);
+      store(&step.chosen[i], load(&step.chosen[i]) * static_cast<double>(kFanOut) + chosen);
       store(&step.picks[i], pick - before);
+    }
+  }
+
+  // Rounding can take a pick past all the parts, and must not lead to one that cannot fire.
+  static void find_last_rate(const double* parts, std::size_t count, Pack pick, Pack& chosen,
+                             Pack& before) {
+    Pack position{};
+    Pack reached{};
+    for (std::size_t part = 0; part < count; ++part, position += 1.0) {
+      const Pack rate = load(parts + part * kRegisterStride);
+      const Mask starts = both(rate > 0.0, reached <= pick);
+      chosen = blend(starts, position, chosen);
+      before = blend(starts, reached, before);
+      reached += rate;
     }
   }
 
@@ -156,8 +171,9 @@ class GraphJumps {
     for (std::size_t level = graph_.tree.levels(); level-- > 0;) {
       const std::size_t start = graph_.tree.level_start(level);
       for (std::size_t lane = 0; lane < lanes; ++lane) {
-        const double* cells =
-            trees_[lane] + start + static_cast<Index>(step.chosen[lane]) * kFanOut;
+        // A lane that makes no jump may have gone astray.
+        const auto sum = static_cast<Index>(step.chosen[lane]) * (step.moved >> lane & 1);
+        const double* cells = trees_[lane] + start + sum * kFanOut;
 #pragma GCC unroll 8
         for (std::size_t part = 0; part < kFanOut; ++part)
           parts[part * kRegisterStride + lane] = cells[part];
@@ -186,7 +202,6 @@ class GraphJumps {
   GraphWorkspace& workspace_;
   double* registers_;
   double* totals_;
-  const double* tests_;
   PerLane<double*> trees_{};
   PerLane<Index> causes_{};     // each lane's last reaction
   std::uint64_t negative_ = 0;  // the lanes with a negative rate

@@ -1,7 +1,7 @@
 // Runs each instruction over a whole block of lanes, so that decoding it costs little per lane.
 #pragma once
 
-#include "engine/lanes/pack.h"
+#include "engine/lanes/arithmetic.h"
 
 namespace qsd::QSD_LANE_NAMESPACE {
 
@@ -15,10 +15,6 @@ inline Pack truth(Mask mask) { return blend(mask, broadcast(1), Pack{}); }
 template <Op op>
 inline Pack apply(Pack a, Pack b, Pack c) {
   const Pack one = broadcast(1);
-  if constexpr (op == Op::add) return a + b;
-  if constexpr (op == Op::subtract) return a - b;
-  if constexpr (op == Op::multiply) return a * b;
-  if constexpr (op == Op::divide) return a / b;
   if constexpr (op == Op::negate) return -a;
   if constexpr (op == Op::abs) return magnitude(a);
   if constexpr (op == Op::sqrt) return square_root(a);
@@ -38,22 +34,35 @@ inline Pack apply(Pack a, Pack b, Pack c) {
   return one;
 }
 
+// For numbers that cannot be NaN.
 template <Op op>
+inline Pack test_numbers(Pack a, Pack b, Pack /*c*/) {
+  if constexpr (op == Op::less) return truth(a < b);
+  if constexpr (op == Op::less_equal) return truth(a <= b);
+  if constexpr (op == Op::equal) return truth(a == b);
+  if constexpr (op == Op::not_equal) return truth(a != b);
+  if constexpr (op == Op::both) return truth(both(a != 0.0, b != 0.0));
+  return truth(magnitude(a) + magnitude(b) > 0.0);
+}
+
+template <Op op, Pack (*function)(Pack, Pack, Pack) = apply<op>>
 inline void by_packs(const Instruction& instruction, double* registers, std::size_t lanes) {
   double* result = registers + instruction.result;
   const double* a = registers + instruction.arguments[0];
   const double* b = registers + instruction.arguments[1];
   const double* c = registers + instruction.arguments[2];
-  if (lanes == kLanes) {
-#pragma GCC unroll 8
-    for (std::size_t i = 0; i < kLanes; i += kPackLanes) {
-      store(result + i, apply<op>(load(a + i), load(b + i), load(c + i)));
+  for (std::size_t group = 0; group < lanes; group += kGroupLanes) {
+    QSD_EACH_PACK(p) {
+      const std::size_t i = group + p * kPackLanes;
+      store(result + i, function(load(a + i), load(b + i), load(c + i)));
     }
-    return;
   }
-  for (std::size_t i = 0; i < lanes; i += kPackLanes) {
-    store(result + i, apply<op>(load(a + i), load(b + i), load(c + i)));
-  }
+}
+
+template <Op op>
+inline void by_test(const Instruction& instruction, double* registers, std::size_t lanes) {
+  if (!instruction.meets_no_nan) return by_packs<op>(instruction, registers, lanes);
+  by_packs<op, test_numbers<op>>(instruction, registers, lanes);
 }
 
 inline double apply_to_lane(const Instruction& instruction, const Routine& routine, double a,
@@ -111,24 +120,24 @@ inline void by_memo(const Instruction& instruction, const Routine& routine, Regi
 inline void interpret(const Routine& routine, RegisterFile& file, std::size_t lanes) {
   double* registers = file.registers();
   for (const Instruction& step : routine.instructions) {
+    if (is_arithmetic(step.op)) {
+      run_chain(step, routine.links.data(), registers, lanes);
+      continue;
+    }
     switch (step.op) {
       // clang-format off
-      case Op::add: by_packs<Op::add>(step, registers, lanes); break;
-      case Op::subtract: by_packs<Op::subtract>(step, registers, lanes); break;
-      case Op::multiply: by_packs<Op::multiply>(step, registers, lanes); break;
-      case Op::divide: by_packs<Op::divide>(step, registers, lanes); break;
       case Op::negate: by_packs<Op::negate>(step, registers, lanes); break;
       case Op::abs: by_packs<Op::abs>(step, registers, lanes); break;
       case Op::sqrt: by_packs<Op::sqrt>(step, registers, lanes); break;
-      case Op::less: by_packs<Op::less>(step, registers, lanes); break;
-      case Op::less_equal: by_packs<Op::less_equal>(step, registers, lanes); break;
-      case Op::equal: by_packs<Op::equal>(step, registers, lanes); break;
-      case Op::not_equal: by_packs<Op::not_equal>(step, registers, lanes); break;
+      case Op::less: by_test<Op::less>(step, registers, lanes); break;
+      case Op::less_equal: by_test<Op::less_equal>(step, registers, lanes); break;
+      case Op::equal: by_test<Op::equal>(step, registers, lanes); break;
+      case Op::not_equal: by_test<Op::not_equal>(step, registers, lanes); break;
       case Op::minimum: by_packs<Op::minimum>(step, registers, lanes); break;
       case Op::maximum: by_packs<Op::maximum>(step, registers, lanes); break;
       case Op::select: by_packs<Op::select>(step, registers, lanes); break;
-      case Op::both: by_packs<Op::both>(step, registers, lanes); break;
-      case Op::either: by_packs<Op::either>(step, registers, lanes); break;
+      case Op::both: by_test<Op::both>(step, registers, lanes); break;
+      case Op::either: by_test<Op::either>(step, registers, lanes); break;
       case Op::floor: case Op::ceiling: case Op::trunc: case Op::element:
         by_lanes(step, routine, registers, lanes); break;
       default: by_memo(step, routine, file, lanes);

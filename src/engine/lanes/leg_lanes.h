@@ -70,12 +70,13 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
     interpret(job.routine, workspace.registers, lanes);
     spread_picks(step, kStrata.row(first_row + round), random(), lanes);
     jumps.take(step, lanes);
-    for (std::uint64_t left = step.faulty & running; left != 0; left &= left - 1)
+    for (std::uint64_t left = step.strayed & running; left != 0; left &= left - 1)
       examine(job, jumps, registers, step, lowest_lane(left));
     for (std::uint64_t left = running & (staying | ~step.moved); left != 0; left &= left - 1) {
       const std::size_t lane = lowest_lane(left);
       const std::uint64_t bit = std::uint64_t{1} << lane;
-      const double total = step.totals[lane];
+      const double total = (step.moved & bit) != 0 ? step.totals[lane]
+ : judged_total(job, jumps, registers, step, lane);
       if (total == 0 && job.model.has_absorption_test()) {
         copy_lanes(bit, legs.ends);
         throw Failure("stuck").in_state(legs.ends + block.particles[lane] * width, width);

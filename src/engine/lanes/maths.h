@@ -5,10 +5,18 @@
 
 namespace qsd::QSD_LANE_NAMESPACE {
 
+inline Pack load_any(const double* cells) {
+  Pack pack;
+  std::memcpy(&pack, cells, sizeof pack);
+  return pack;
+}
+
+inline void store_any(double* cells, Pack pack) { std::memcpy(cells, &pack, sizeof pack); }
+
 // In place. The numbers must be positive and normal, and their count a multiple of 8.
 inline void logarithms(double* values, std::size_t count) {
   for (std::size_t i = 0; i < count; i += kPackLanes)
-    store(values + i, finish_log(split_log(load(values + i))));
+    store_any(values + i, finish_log(split_log(load_any(values + i))));
 }
 
 // Likewise, to 13 digits. A number beyond 700 either way counts as that.
@@ -17,7 +25,7 @@ inline void exponentials(double* values, std::size_t count) {
   constexpr double kLogTwo = 0.6931471805599453094;
   constexpr double kRounder = 0x1.8p52 + 1023;
   for (std::size_t i = 0; i < count; i += kPackLanes) {
-    Pack x = load(values + i);
+    Pack x = load_any(values + i);
     x = x < kLimit ? x : broadcast(kLimit);
     x = x > -kLimit ? x : broadcast(-kLimit);
     const Pack shifted = x * (1 / kLogTwo) + kRounder;
@@ -26,7 +34,7 @@ inline void exponentials(double* values, std::size_t count) {
     const Pack z = r * r;
     const Pack even = 30240.0 + z * (3360.0 + z * 30.0);
     const Pack odd = r * (15120.0 + z * (420.0 + z));
-    store(values + i, (even + odd) / (even - odd) * pack_of(bits_of(shifted) << 52));
+    store_any(values + i, (even + odd) / (even - odd) * pack_of(bits_of(shifted) << 52));
   }
 }
 

@@ -33,7 +33,7 @@ class ReactionLanes {
       jumps_.take(step_, active_);
       ++round_;
       uncounted += active_;
-      for (std::uint64_t left = step_.faulty & active_bits(); left != 0; left &= left - 1) {
+      for (std::uint64_t left = step_.strayed & active_bits(); left != 0; left &= left - 1) {
         examine(job_, jumps_, registers_, step_, lowest_lane(left));
       }
       // From the top, so that the lane that fills a gap has been dealt with.
@@ -101,7 +101,7 @@ class ReactionLanes {
   void retire(std::size_t lane) {
     const Index particle = particles_[lane];
     copy_out(registers_ + lane, width_, move_.states + particle * width_);
-    const double total = step_.totals[lane];
+    const double total = judged_total(job_, jumps_, registers_, step_, lane);
     const Fate fate = fates_[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
     move_.fates[particle] = fate;
     // Every round but the last was a jump.

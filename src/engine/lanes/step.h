@@ -29,11 +29,11 @@ struct alignas(64) Step {
   std::array<PerLane<std::uint64_t>, 2> streams{};
   PerLane<double> waits{};
   PerLane<double> picks{};
-  PerLane<double> totals{};  // NaN where a rate is faulty
+  PerLane<double> totals{};  // NaN where a rate is negative
   PerLane<double> chosen{};
   // One bit for each lane.
   std::uint64_t moved = 0;
-  std::uint64_t faulty = 0;
+  std::uint64_t strayed = 0;  // a count has left its range
   // For legs: the least rate that a pick spans, and the rate under which a jump stops the lane.
   alignas(64) PerLane<double> spans{};
   const double* rares = nullptr;
@@ -65,26 +65,20 @@ inline const double* absorption_tests(const LaneModel& job, const double* regist
   return job.model.has_absorption_test() ? registers + job.routine.outputs.back() : nullptr;
 }
 
-// What goes into `totals` for the pack at lane i, from the sum of its rates.
-inline Pack judged_total(Pack sum, const double* tests, std::size_t i) {
-  const Pack total = blend(sum < kInfinity, sum, broadcast(kNaN));
-  if (tests == nullptr) return total;
-  const Pack test = load(tests + i);
-  return blend(test == 0.0, total, blend(is_nan(test), test, broadcast(kAbsorbedTotal)));
-}
-
 // Where the picks of the pack at lane i fall among its rates.
 inline Pack target_of(const Step& step, Pack total, std::size_t i) {
   const Pack span = load(&step.spans[i]);
-  return load(&step.picks[i]) * (total > span ? total : span);
+  return load(&step.picks[i]) * greater(total, span);
 }
 
-// Moves the clocks of the pack at lane i to its next jumps, and says which come in time.
-inline Mask advance_clocks(Step& step, std::size_t i) {
-  const Pack total = load(&step.totals[i]);
+// Moves the clocks of the pack at lane i to its next jumps, and says which come in time. None does
+// where the state is absorbed, or its total rate is faulty.
+inline Mask advance_clocks(Step& step, Pack total, const double* tests, std::size_t i) {
   const Pack clock = load(&step.clocks[i]);
-  const Pack next = blend(total > 0.0, clock + load(&step.waits[i]) / total, broadcast(kInfinity));
-  const Mask fires = next <= load(&step.ends[i]);
+  const Pack wait = load(&step.waits[i]) / total;
+  const Pack next = clock + wait;
+  Mask fires = both(wait > 0.0, next <= load(&step.ends[i]));
+  if (tests != nullptr) fires = both(fires, load(tests + i) == 0.0);
   store(&step.clocks[i], blend(fires, next, clock));
   return fires;
 }
@@ -106,7 +100,7 @@ template <typename Changes>
 inline void apply_jump(const Changes& changes, double* registers, Step& step, std::size_t lane) {
   for (const Change& change : changes) {
     const double count = registers[change.species * kRegisterStride + lane] += change.amount;
-    if (count < 0 || count > kMaxCount) step.faulty |= std::uint64_t{1} << lane;
+    if (count < 0 || count > kMaxCount) step.strayed |= std::uint64_t{1} << lane;
   }
 }
 
@@ -122,7 +116,7 @@ inline void copy_out(const double* lane, std::size_t width, Count* state) {
 
 // Throws the lane's fault, unless it is a harmless 0/0 in a state with no way out.
 template <typename Jumps>
-void examine(const LaneModel& job, const Jumps& jumps, double* registers, Step& step,
+[[gnu::noinline]] void examine(const LaneModel& job, const Jumps& jumps, double* registers, Step& step,
              std::size_t lane) {
   const Reactions& model = job.model;
   const bool jumped = step.chosen[lane] != kNoReaction;
@@ -142,7 +136,20 @@ void examine(const LaneModel& job, const Jumps& jumps, double* registers, Step& 
           ? model.passes_test(state.data(), registers[job.routine.outputs.back() + lane])
           : model.cannot_fire(state.data(), rates.data());
   if (!absorbed) model.check_rates(state.data(), rates.data());
-  step.totals[lane] = kAbsorbedTotal;
+}
+
+// The total rate of a lane that made no jump, or kAbsorbedTotal.
+template <typename Jumps>
+inline double judged_total(const LaneModel& job, const Jumps& jumps, double* registers, Step& step,
+                           std::size_t lane) {
+  const double test = jumps.tests != nullptr ? jumps.tests[lane] : 0;
+  const double total = step.totals[lane];
+  // Looked up, because a branch on absorption cannot be predicted.
+  const std::array<double, 2> totals{total, kAbsorbedTotal};
+  const double judged = totals[test != 0 ? 1 : 0];
+  if (judged < kInfinity && !std::isnan(test)) return judged;
+  examine(job, jumps, registers, step, lane);
+  return kAbsorbedTotal;
 }
 
 }  // namespace qsd::QSD_LANE_NAMESPACE
