@@ -47,7 +47,7 @@ SEXP core_simulate(SEXP model, SEXP request, SEXP progress) {
     Rcpp::List states(static_cast<R_xlen_t>(shown));
     auto absorbed = new_column<Rcpp::LogicalVector>(rows);
     auto time = new_column<Rcpp::NumericVector>(rows);
-    for (double* cell = time.begin(); cell != time.end();) {
+    for (double *cell = time.begin(), *end = time.end(); cell != end;) {
       for (const double value : times) *cell++ = value;
     }
     qsd::PathColumns columns{{}, absorbed.begin()};

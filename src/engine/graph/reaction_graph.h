@@ -19,12 +19,12 @@
 namespace qsd {
 
 struct StaleRate {
+  static constexpr std::size_t kNear = 5;
+
   Index shape;
   Index reaction;
-  const Index* species;
-  const double* constants;
-  Index species_slots;
-  Index constant_slots;
+  Index member;
+  std::array<Index, kNear> species;  // its first few, to spare a look at the shape
 };
 
 struct TotalChange {
@@ -46,13 +46,6 @@ class ReactionGraph {
     if (!graph.link(model, direct_cost(model))) return std::nullopt;
     return graph;
   }
-
-  // The lists point into the shapes.
-  ReactionGraph(const ReactionGraph&) = delete;
-  ReactionGraph(ReactionGraph&&) = default;
-  ReactionGraph& operator=(const ReactionGraph&) = delete;
-  ReactionGraph& operator=(ReactionGraph&&) = default;
-  ~ReactionGraph() = default;
 
   // The lists below have an entry for each reaction, and then this one for a new particle.
   Index fresh() const { return static_cast<Index>(places_.size()); }
@@ -86,12 +79,9 @@ class ReactionGraph {
       for (Index member = 0; member < shape.reactions.size(); ++member) {
         const Index reaction = shape.reactions[member];
         const Index* species = shape.species.data() + member * shape.species_slots;
-        places_[reaction] = {number,
-                             reaction,
-                             species,
-                             shape.constants.data() + member * shape.constant_slots,
-                             static_cast<Index>(shape.species_slots),
-                             static_cast<Index>(shape.constant_slots)};
+        places_[reaction] = {number, reaction, member, {}};
+        std::copy_n(species, std::min(shape.species_slots, StaleRate::kNear),
+                    places_[reaction].species.begin());
         for (std::size_t slot = 0; slot < shape.species_slots; ++slot)
           readers_[species[slot] / kRegisterStride].push_back(reaction);
       }

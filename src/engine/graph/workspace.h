@@ -12,6 +12,8 @@ namespace qsd {
 struct RateQueue {
   std::size_t size = 0;
   double* slots = nullptr;
+  std::size_t near_slots = 0;  // see StaleRate
+  bool has_far_slots = false;
   std::array<double*, kLanes> destinations{};
 };
 
@@ -26,6 +28,8 @@ struct GraphWorkspace {
     for (std::size_t i = queues.size(); i-- > 0;) {
       const Shape& shape = graph.shapes[i];
       queues[i].slots = registers.prepare(shape.routine) + shape.first_slot * kRegisterStride;
+      queues[i].near_slots = std::min(shape.species_slots, StaleRate::kNear);
+      queues[i].has_far_slots = shape.species_slots + shape.constant_slots > queues[i].near_slots;
     }
   }
 

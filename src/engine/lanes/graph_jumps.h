@@ -80,18 +80,30 @@ class GraphJumps {
       for (const StaleRate& stale : graph_.stale_rates[causes_[lane]]) {
         RateQueue& queue = queues[stale.shape];
         const std::size_t place = queue.size++;
-        __builtin_prefetch(queue.destinations[place] = tree + stale.reaction);
+        queue.destinations[place] = tree + stale.reaction;
         double* slot = queue.slots + place;
-        for (Index i = 0; i < stale.species_slots; ++i, slot += kRegisterStride)
-          *slot = counts[stale.species[i]];
-        for (Index i = 0; i < stale.constant_slots; ++i, slot += kRegisterStride)
-          *slot = stale.constants[i];
+#pragma GCC unroll 5
+        for (std::size_t i = 0; i < StaleRate::kNear; ++i) {
+          if (i >= queue.near_slots) break;
+          slot[i * kRegisterStride] = counts[stale.species[i]];
+        }
+        if (queue.has_far_slots) fill_far_slots(stale, counts, slot);
         if (place == 0) workspace_.waiting.push_back(stale.shape);
         if (place == kLanes - 1) compute(stale.shape);
       }
     }
     for (const Index shape : workspace_.waiting) compute(shape);
     workspace_.waiting.clear();
+  }
+
+  void fill_far_slots(const StaleRate& stale, const double* counts, double* slots) const {
+    const Shape& shape = graph_.shapes[stale.shape];
+    const Index* species = shape.species.data() + stale.member * shape.species_slots;
+    const double* constants = shape.constants.data() + stale.member * shape.constant_slots;
+    for (std::size_t i = StaleRate::kNear; i < shape.species_slots; ++i)
+      slots[i * kRegisterStride] = counts[species[i]];
+    for (std::size_t i = 0; i < shape.constant_slots; ++i)
+      slots[(shape.species_slots + i) * kRegisterStride] = constants[i];
   }
 
   void compute(Index shape) {
@@ -118,15 +130,32 @@ class GraphJumps {
     }
   }
 
+  // Each lane's first, then each one's second, and so on: the end of a lane's few would be a branch
+  // that cannot be foreseen, and its sums would wait for each other.
   void update_sums(std::size_t lanes) const {
+    constexpr std::size_t kUsualLinks = 16;
+    PerLane<const TreeLink*> links;
+    std::array<std::uint64_t, kUsualLinks + 1> with_count{};
+    std::uint64_t left = first_lanes(lanes);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
-      const std::array<double*, 2> places = {trees_[lane], workspace_.tops + lane};
-      for (const TreeLink& link : graph_.stale_nodes[causes_[lane]]) {
-        const double* p = places[0] + link.parts;
-        places[link.is_top][link.sum] =
-            ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]));
-      }
+      const auto own = graph_.stale_nodes[causes_[lane]];
+      const bool is_long = own.size() > kUsualLinks;
+      links[lane] = own.first;
+      with_count[is_long ? 0 : own.size()] |= std::uint64_t{1} << lane;
+      for (std::size_t i = 0; is_long && i < own.size(); ++i) add_up(own.first[i], lane);
     }
+    for (std::size_t i = 0; (left &= ~with_count[i]) != 0; ++i) {
+      for (std::uint64_t rest = left; rest != 0; rest &= rest - 1)
+        add_up(links[lowest_lane(rest)][i], lowest_lane(rest));
+    }
+  }
+
+  void add_up(const TreeLink& link, std::size_t lane) const {
+    const std::array<double*, 2> places = {trees_[lane], workspace_.tops + lane};
+    using Pair = double __attribute__((vector_size(16)));
+    const auto* pairs = reinterpret_cast<const Pair*>(places[0] + link.parts);
+    const Pair sums = (pairs[0] + pairs[2]) + (pairs[1] + pairs[3]);
+    places[link.is_top][link.sum] = sums[0] + sums[1];
   }
 
   // Goes one level down in every lane, to the last part that starts at or before the pick.
@@ -170,9 +199,9 @@ class GraphJumps {
     double* parts = workspace_.tops + graph_.tree.tops() * kRegisterStride;
     for (std::size_t level = graph_.tree.levels(); level-- > 0;) {
       const std::size_t start = graph_.tree.level_start(level);
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        // A lane that makes no jump may have gone astray.
-        const auto sum = static_cast<Index>(step.chosen[lane]) * (step.moved >> lane & 1);
+      for (std::uint64_t left = step.moved & first_lanes(lanes); left != 0; left &= left - 1) {
+        const std::size_t lane = lowest_lane(left);
+        const auto sum = static_cast<std::size_t>(static_cast<std::int64_t>(step.chosen[lane]));
         const double* cells = trees_[lane] + start + sum * kFanOut;
 #pragma GCC unroll 8
         for (std::size_t part = 0; part < kFanOut; ++part)
@@ -188,7 +217,7 @@ class GraphJumps {
         step.chosen[lane] = kNoReaction;
         continue;
       }
-      const Index reaction = causes_[lane] = static_cast<Index>(step.chosen[lane]);
+      const Index reaction = causes_[lane] = static_cast<Index>(static_cast<std::int64_t>(step.chosen[lane]));
       __builtin_prefetch(graph_.stale_rates[reaction].begin());
       __builtin_prefetch(graph_.stale_rates[reaction].end());
       __builtin_prefetch(graph_.stale_nodes[reaction].begin());
