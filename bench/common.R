@@ -12,6 +12,8 @@ show_head <- function(...) {
 
 figure <- function(x, digits = 3) vapply(signif(x, digits), format, "", big.mark = ",")
 
+percent <- function(x) sprintf("%.1f%%", 100 * x)
+
 # Repeats a short run, because the clock ticks in milliseconds.
 seconds <- function(run, clocks = c("user.self", "sys.self")) {
   gc()

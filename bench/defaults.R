@@ -11,8 +11,6 @@ source("tests/testthat/helper-random-cases.R")
 # lintr does not follow source() or with().
 # nolint start: object_usage.
 
-percent <- function(x) sprintf("%.1f%%", 100 * x)
-
 causes_text <- function(causes) {
   counts <- table(unlist(strsplit(causes, " ")))
   toString(paste(names(counts), counts))

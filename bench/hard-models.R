@@ -69,6 +69,17 @@ dealt_sir <- function(parts, healthy, ill) {
   known(model, c(evenly(s, healthy), evenly(i, ill)), 3.69737e-11)
 }
 
+unequal_sis <- function(size, rate = NA) {
+  model <- model_reactions(
+    c(
+      "force <- (2 * A + 0.8 * B) / n", "@ -> (n - A) * force * 0.9 -> A",
+      "@ -> (n - B) * force * 0.36 -> B", "A -> A -> @", "B -> B -> @"
+    ),
+    list(n = size)
+  )
+  known(model, c(A = size %/% 2, B = size %/% 4), rate)
+}
+
 patches <- paste0("P", 1:25)
 flagged <- function(...) model_reactions(c("X -> X -> @", ...), absorbed = ~ Dead == 1)
 
@@ -166,13 +177,7 @@ hard_models <- list(
   ),
   "Deep: SIR" = dealt_sir(1, 333, 111),
   "Deep: SIR in parts" = dealt_sir(4, 83, 28),
-  "Deep: SIS, unequal" = known(
-    model_reactions(c(
-      "force <- A / 100 + B / 250", "@ -> 0.9 * force * (200 - A) -> A",
-      "@ -> 0.36 * force * (200 - B) -> B", "A -> A -> @", "B -> B -> @"
-    )),
-    c(A = 100, B = 50), 2.31476278e-28
-  )
+  "Deep: SIS, unequal" = unequal_sis(200, 2.31476278e-28)
 )
 
 # nolint end

@@ -1,6 +1,7 @@
 #include "model/no_fusing.h"
 
 #include "adapter/resampling.h"
+#include "smc/region_resampler.h"
 
 namespace adapter = qsd::adapter;
 using adapter::Field;
@@ -16,9 +17,9 @@ SEXP core_resample(SEXP states, SEXP log_weights, SEXP resampler, SEXP regions, 
     const qsd::Regions split = adapter::read_regions({regions, "regions"}, 1);
     const qsd::Partition partition = split.partition(population);
     qsd::Random random(adapter::key_of_seed({seed, "seed"}));
+    qsd::RegionResampler resample(adapter::read_resampler({resampler, "resampler"}, 1));
     const qsd::Weighted drawn =
-        qsd::resample_by_region(population, partition, split.quotas(partition, 1),
-                                adapter::read_resampler({resampler, "resampler"}, 1), random);
+        resample(population, partition, split.quotas(partition, 1), random, nullptr);
     return Rcpp::List::create(Rcpp::Named("ancestors") = adapter::one_based(drawn.members),
                               Rcpp::Named("log_weights") = drawn.log_weights);
   });

@@ -32,6 +32,8 @@ class Random {
 
   std::uint64_t position() const { return counter_; }
 
+  Random after(std::uint64_t draws) const { return Random(counter_ + draws * kStreamIncrement); }
+
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
   result_type operator()() { return scramble(counter_ += kStreamIncrement); }

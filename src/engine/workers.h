@@ -48,13 +48,12 @@ class Workers {
 
   // The task must claim() until nothing is left, and call keep_going() every few microseconds.
   void run(std::size_t items, const Task& task) {
-    items_ = items;
-    claimed_ = 0;
-    started_ = Clock::now();
-    task_ = &task;
-    attempt([&] { task(0); });
-    if (open_) dismiss_helpers();
-    if (cancelled_) std::rethrow_exception(caller_error_ ? caller_error_ : helper_error_);
+    // Jobs that follow each other closely keep a helper awake, and it then repays a short one too.
+    const bool is_busy = size_ > 1 && last_length_ > kCallTime && Clock::now() - ended_ < kSpinTime;
+    share(items, task, is_busy);
+    if (size_ == 1) return;
+    ended_ = Clock::now();
+    last_length_ = ended_ - started_;
   }
 
   // Calls `task` with each of up to kMostParts numbers, and a worker. Helpers come at once, as in a
@@ -62,8 +61,7 @@ class Workers {
   // the parts whose memory it had last time.
   void each(std::size_t parts, const std::function<void(std::size_t, std::size_t)>& task) {
     std::atomic<std::uint64_t> taken{0};
-    run(0, [&](std::size_t worker) {
-      if (worker == 0 && size_ > 1 && parts > 1) call_helpers();
+    const Task all = [&](std::size_t worker) {
       // Pairs of workers start at the two ends of a stretch.
       const std::size_t first = (worker + worker % 2) * parts / size_;
       for (std::size_t i = 0; i < parts && !cancelled_.load(std::memory_order_relaxed); ++i) {
@@ -71,7 +69,8 @@ class Workers {
         const std::uint64_t bit = std::uint64_t{1} << part;
         if ((taken.load() & bit) == 0 && (taken.fetch_or(bit) & bit) == 0) task(part, worker);
       }
-    });
+    };
+    share(0, all, size_ > 1 && parts > 1);
   }
 
   // Ranges shrink towards the end of the list, so that the workers finish together.
@@ -117,8 +116,21 @@ class Workers {
  private:
   // About what it costs to wake a sleeping thread.
   static constexpr std::chrono::microseconds kWakeTime{200};
+  // And to call one that is awake, with the memory that it must then fetch.
+  static constexpr std::chrono::microseconds kCallTime{60};
   // A helper stays awake through a resampling of some ten thousand particles.
   static constexpr std::chrono::microseconds kSpinTime{1500};
+
+  void share(std::size_t items, const Task& task, bool calls_at_once) {
+    items_ = items;
+    claimed_ = 0;
+    started_ = Clock::now();
+    task_ = &task;
+    if (calls_at_once) call_helpers();
+    attempt([&] { task(0); });
+    if (open_) dismiss_helpers();
+    if (cancelled_) std::rethrow_exception(caller_error_ ? caller_error_ : helper_error_);
+  }
 
   double fraction_claimed() const {
     const auto claimed = static_cast<double>(claimed_.load(std::memory_order_relaxed));
@@ -141,8 +153,10 @@ class Workers {
 
   template <typename Condition>
   static void spin_until(const Condition& condition) {
-    const Clock::time_point deadline = Clock::now() + kSpinTime;
-    while (!condition() && Clock::now() < deadline) std::this_thread::yield();
+    const Clock::time_point began = Clock::now();
+    for (Clock::duration waited{}; !condition() && waited < kSpinTime; waited = Clock::now() - began) {
+      if (waited > kCallTime) std::this_thread::yield();
+    }
   }
 
   void call_helpers() {
@@ -208,6 +222,8 @@ class Workers {
   const Task* task_ = nullptr;
   std::size_t items_ = 0;
   Clock::time_point started_;
+  Clock::time_point ended_;
+  Clock::duration last_length_{};
   std::atomic<std::size_t> claimed_{0};
   std::atomic<bool> cancelled_{false};
   std::exception_ptr caller_error_;

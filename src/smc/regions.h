@@ -131,19 +131,4 @@ class Regions {
   std::size_t total_;
 };
 
-inline Weighted resample_by_region(const Population& population, const Partition& regions,
-                                   const std::vector<Quota>& quotas, const Resampler& resampler,
-                                   Random& random) {
-  Weighted all;
-  std::size_t total = 0;
-  for (const Quota& quota : quotas) total += quota.particles;
-  all.reserve(total);
-  for (std::size_t i = 0; i < regions.size(); ++i) {
-    const Weighted part = resampler(population, regions[i].particles, quotas[i].particles, random);
-    all.members.insert(all.members.end(), part.members.begin(), part.members.end());
-    all.log_weights.insert(all.log_weights.end(), part.log_weights.begin(), part.log_weights.end());
-  }
-  return all;
-}
-
 }  // namespace qsd

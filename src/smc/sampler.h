@@ -65,7 +65,7 @@ class Sampler {
     if (has_samples_left() && has_reached(swarm_.now, plan_.sample_times[samples_]))
       take_sample(monitor);
     observers_.tell(&Observer::stopped, swarm_, samples_);
-    scheme_.settle();
+    scheme_.settle(workers);
   }
 
   // The failure tells R how far the cap would have lasted.

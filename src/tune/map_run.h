@@ -50,8 +50,6 @@ class MapObserver final : public Observer {
     sums_[kExit].value += ensemble.teams[0].exit;
   }
 
-  void settle(Random& random) { ensemble.settle(random, *workers_); }
-
   void sampled(const Swarm& swarm, const Sample& sample) override {
     const Map& map = ensemble.map;
     const Wide time = std::exchange(sums_[kTime].value, {});
@@ -212,7 +210,7 @@ class MapObserver final : public Observer {
 
   Thresholds thresholds_;
   Monitor& monitor_;
-  Workers* workers_ = nullptr;  // of the last move, which outlive the run
+  Workers* workers_ = nullptr;  // of the last move, for the solving at the end
   std::size_t most_seen_;
   std::size_t burn_in_samples_;
   Tallies tallies_;
@@ -239,9 +237,9 @@ class MapScheme final : public Scheme {
     swarm_.arrive(target, static_cast<std::uint64_t>(observer_.mover->work.events - before));
   }
 
-  void settle() override {
+  void settle(Workers& workers) override {
     ticker_.ticks_at(swarm_.now);
-    observer_.settle(swarm_.random);
+    observer_.ensemble.settle(swarm_.random, workers);
   }
 
   void exchange(Archive& archive) override { ticker_.exchange(archive); }

@@ -147,7 +147,9 @@ inline Needs needs_of(const Evidence& run, double precision, bool may_wait, doub
   }
   // No length lessens the bias.
   is_unsound = is_unsound || (shortfall > 1 && run.bias > precision / 2);
-  if (!is_unsound && factor <= kMostLengthening) return {1, factor, true};
+  // An error with few degrees of freedom is often far too large, so a run grows in steps.
+  if (!is_unsound && factor <= kMostLengthening)
+    return {1, std::min(factor, kLeastFactor * std::max(1.0, run.log_rate.df / 8)), true};
   // The new run aims short, since it can be made longer and a rough error says little.
   factor = std::fmin(std::max(factor / 2, kLeastFactor),
                      kMostFactor * std::clamp(run.log_rate.df / 4, 1.0, 4.0));

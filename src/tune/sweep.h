@@ -84,7 +84,7 @@ class alignas(64) Part {
     faults.clear();
     teams.assign(map.teams.size(), {});
     events = overhead = 0;
-    std::copy(map.state(own.first), map.state(own.end), &sweep.states[own.first * map.width]);
+    std::copy(map.state(own.first), map.state(own.end), sweep.states.data() + own.first * map.width);
     std::fill(sweep.stays.data() + own.first, sweep.stays.data() + own.end, Stay{});
   }
 

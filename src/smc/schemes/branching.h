@@ -29,7 +29,7 @@ class Branching final : public Scheme {
   }
 
   // Each particle leaves one of the two whole numbers next to the mean, which is the least noise.
-  void settle() override {
+  void settle(Workers& /*workers*/) override {
     if (!generations_.ticks_at(swarm_.now)) return;
     std::vector<double> offspring(swarm_.population.size());
     for (double& count : offspring)

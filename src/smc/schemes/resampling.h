@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "smc/depletion.h"
+#include "smc/region_resampler.h"
 #include "smc/schemes/scheme.h"
 
 namespace qsd {
@@ -29,7 +30,9 @@ class Resampling final : public Scheme {
     if (stops_exactly_) swarm.engine.watch_regions(plan_.regions.program());
   }
 
-  void begin() override { resample(plan_.regions.partition(swarm_.population), plan_.spread); }
+  void begin() override {
+ RegionResampler spread(plan_.spread);
+ resample(plan_.regions.partition(swarm_.population), spread, nullptr); }
 
   // Counts are watched within a move where the engine can do that, and between short moves if not.
   double next_stop() const override {
@@ -52,7 +55,7 @@ class Resampling final : public Scheme {
     count_regions();
   }
 
-  void settle() override {
+  void settle(Workers& workers) override {
     Trigger trigger = Trigger::none;
     if (has_reached(swarm_.now, scheduled_time())) {
       ++schedule_times_passed_;
@@ -67,7 +70,7 @@ class Resampling final : public Scheme {
     // A wait that ended without a depletion says only that the next look can come later.
     const bool is_full_wait = stops_exactly_ || trigger == Trigger::depletion;
     lookahead_.learn((swarm_.now - last_resampling_) * (is_full_wait ? 1 : 8));
-    resample(regions, plan_.resampler);
+    resample(regions, resampler_, &workers);
     observers_.tell(&Observer::resampled, swarm_, trigger, regions, quotas_);
   }
 
@@ -97,11 +100,11 @@ class Resampling final : public Scheme {
     slack_ = slack_of(keys_, quotas_, plan_.schedule);
   }
 
-  void resample(const Partition& regions, const Resampler& resampler) {
+  void resample(const Partition& regions, RegionResampler& resampler, Workers* workers) {
     const Population& population = swarm_.population;
     history_.note(swarm_.now, population, regions);
     quotas_ = plan_.regions.quotas(regions, plan_.schedule.smallest_quota());
-    replace_with(resample_by_region(population, regions, quotas_, resampler, swarm_.random));
+    replace_with(resampler(population, regions, quotas_, swarm_.random, workers));
     last_resampling_ = swarm_.now;
     if (!plan_.schedule.watches_counts()) return;
     keys_.clear();
@@ -110,6 +113,7 @@ class Resampling final : public Scheme {
   }
 
   ResamplingPlan plan_;
+  RegionResampler resampler_{plan_.resampler};
   bool stops_exactly_;
   Lookahead lookahead_;
   double last_resampling_ = 0;

@@ -30,7 +30,7 @@ class Scheme {
   virtual const Population& sample() { return swarm_.population; }
 
   // Follows each move, after any sample.
-  virtual void settle() {}
+  virtual void settle(Workers& /*workers*/) {}
 
   virtual Table lost_regions() const { return LostRegions().table(); }
 
