@@ -29,6 +29,7 @@ class UpdateEngine final : public Engine {
  private:
   struct Lane {
     Index particle;
+    Count* state;
     double steps_left;
     Random random;
   };
@@ -41,60 +42,70 @@ class UpdateEngine final : public Engine {
     for (Range range = workers.claim(); workers.keep_going(worker);) {
       while (lanes.size() < kLanes && !range.empty()) {
         const Index particle = move.particles[range.first++];
-        lanes.push_back({particle, move.duration, Random(child_key(move.key, particle))});
+        lanes.push_back({particle, move.states + particle * model_.width(), move.duration,
+                         Random(child_key(move.key, particle))});
         if (range.empty()) range = workers.claim();
       }
       if (lanes.empty()) break;
-      events += lanes.size();
-      workers.count(lanes.size());
-      step(move, lanes, file);
-      const auto finished = [&](const Lane& lane) {
-        return lane.steps_left <= 0 || move.fates[lane.particle] == Fate::absorbed;
-      };
-      lanes.erase(std::remove_if(lanes.begin(), lanes.end(), finished), lanes.end());
+      load_states(lanes, file);
+      // The registers hold the states for as long as no lane ends.
+      for (const std::size_t count = lanes.size(); lanes.size() == count;) {
+        events += count;
+        workers.count(count);
+        store_states(lanes, next_states(lanes, file), file);
+        load_states(lanes, file);
+        drop_finished(move, lanes, file);
+        if (!workers.keep_going(worker)) return events;
+      }
     }
     return events;
   }
 
-  void step(const Move& move, std::vector<Lane>& lanes, RegisterFile& file) const {
-    double* registers = file.registers();
-    const std::size_t width = model_.width();
-    const std::size_t draws = model_.draws();
-    const auto state_of = [&](std::size_t lane) {
-      return move.states + lanes[lane].particle * width;
-    };
-    const auto run = [&](std::size_t routine) -> const std::vector<Index>& {
-      return model_.run(routine, file, lanes.size());
-    };
-    const auto load_states = [&] {
-      for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-        for (std::size_t cell = 0; cell < width; ++cell)
-          registers[cell * kRegisterStride + lane] = state_of(lane)[cell];
-      }
-    };
+  void load_states(const std::vector<Lane>& lanes, RegisterFile& file) const {
+    for (std::size_t cell = 0, width = model_.width(); cell < width; ++cell) {
+      double* values = file.registers() + cell * kRegisterStride;
+      for (const Lane& lane : lanes) *values++ = lane.state[cell];
+    }
+  }
 
-    load_states();
-    for (std::size_t draw = 0; draw < draws; ++draw) {
-      const std::vector<Index>& at = run(draw);
-      for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-        registers[(width + draw) * kRegisterStride + lane] =
-            model_.law(draw, at, file, lane).draw(lanes[lane].random);
+  // Returns the registers that hold them.
+  const std::vector<Index>& next_states(std::vector<Lane>& lanes, RegisterFile& file) const {
+    for (std::size_t draw = 0; draw < model_.draws(); ++draw) {
+      const std::vector<Index>& at = model_.run(draw, file, lanes.size());
+      double* values = file.registers() + (model_.width() + draw) * kRegisterStride;
+      for (std::size_t lane = 0, count = lanes.size(); lane < count; ++lane)
+        values[lane] = model_.law(draw, at, file, lane).draw(lanes[lane].random);
+    }
+    return model_.run(model_.draws(), file, lanes.size());
+  }
+
+  void store_states(const std::vector<Lane>& lanes, const std::vector<Index>& next,
+                    RegisterFile& file) const {
+    const double* values = file.registers();
+    const std::size_t width = model_.width();
+    for (const Lane& lane : lanes) {
+      // All are checked first, as a failure shows the state before the step.
+      for (std::size_t cell = 0; cell < width; ++cell) {
+        if (!is_count(values[next[cell]])) model_.checked_count(values[next[cell]], cell, lane.state);
       }
-    }
-    const std::vector<Index>& next = run(draws);
-    std::vector<Count> counts(width);
-    for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
       for (std::size_t cell = 0; cell < width; ++cell)
-        counts[cell] = model_.checked_count(registers[next[cell] + lane], cell, state_of(lane));
-      std::copy(counts.begin(), counts.end(), state_of(lane));
+        lane.state[cell] = static_cast<Count>(values[next[cell]]);
+      ++values;
     }
-    load_states();
-    const double* tests = registers + run(draws + 1)[0];
-    for (std::size_t lane = 0; lane < lanes.size(); ++lane) {
-      move.fates[lanes[lane].particle] =
-          model_.passes_test(state_of(lane), tests[lane]) ? Fate::absorbed : Fate::alive;
-      --lanes[lane].steps_left;
+  }
+
+  void drop_finished(const Move& move, std::vector<Lane>& lanes, RegisterFile& file) const {
+    const double* tests = file.registers() + model_.run(model_.draws() + 1, file, lanes.size())[0];
+    bool has_finished = false;
+    for (Lane& lane : lanes) {
+      const double test = *tests++;
+      if (--lane.steps_left > 0 && test == 0) continue;
+      move.fates[lane.particle] = model_.passes_test(lane.state, test) ? Fate::absorbed : Fate::alive;
+      lane.steps_left = 0;
+      has_finished = true;
     }
+    const auto is_finished = [](const Lane& lane) { return lane.steps_left == 0; };
+    if (has_finished) lanes.erase(std::remove_if(lanes.begin(), lanes.end(), is_finished), lanes.end());
   }
 
   Updates model_;

@@ -40,7 +40,7 @@ class Channels {
 };
 
 inline bool is_count(double value) {
-  return value >= 0 && value <= kMaxCount && value == std::floor(value);
+  return value >= 0 && value <= kMaxCount && value == static_cast<Count>(value);
 }
 
 inline Failure bad_update(double value, std::size_t column) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <boost/random/binomial_distribution.hpp>
 #include <boost/random/gamma_distribution.hpp>
 #include <boost/random/normal_distribution.hpp>
@@ -17,16 +18,24 @@ namespace qsd::variate {
 // here by parts in a million of a rare branch, and at 1e15 by enough to see in a variance.
 constexpr double kLargestForBoost = 0x1p34;
 
-// Searches upwards from zero. `ratio(k)` is P(k + 1) / P(k).
-template <typename Ratio, typename Generator>
-double invert_from_zero(double probability, const Ratio& ratio, Generator& generator) {
+// 1 / (k + 1). A count with a mean of 11 has next to no chance of passing the last k.
+inline constexpr std::array<double, 64> kInverses = [] {
+  std::array<double, 64> inverses{};
+  for (std::size_t k = 0; k < inverses.size(); ++k) inverses[k] = 1 / static_cast<double>(k + 1);
+  return inverses;
+}();
+
+// Searches upwards from zero. `rise(k)` is (k + 1) P(k + 1) / P(k).
+template <typename Rise, typename Generator>
+double invert_from_zero(double probability, const Rise& rise, Generator& generator) {
   // Rounding can leave the probabilities just short of the uniform, so the search needs an end.
   constexpr double kBelowAnyUniform = 0x1p-64;
   double left = boost::random::uniform_01<double>()(generator);
   double count = 0;
-  while (left > probability) {
+  for (const double inverse : kInverses) {
+    if (left <= probability) break;
     left -= probability;
-    probability *= ratio(count);
+    probability *= rise(count) * inverse;
     if (probability < kBelowAnyUniform) break;
     ++count;
   }
@@ -53,35 +62,50 @@ double gamma(double shape, Generator& generator) {
   return boost::random::gamma_distribution<double>(shape)(generator);
 }
 
-// Boost inverts below this mode too, so both take the same value from the same uniform.
+// Below this mode, a search from zero is quicker than Boost's rejection.
 inline bool has_small_mode(double size, double prob) {
   constexpr double kLeastModeForRejection = 11;
   return (size + 1) * prob < kLeastModeForRejection;
 }
 
-template <typename Generator>
-double large_binomial(double size, double prob, Generator& generator);
-
-// `Whole` is double or an integer type, which spares a caller with counts two conversions.
-template <typename Whole, typename Generator>
-inline Whole binomial(Whole size, double prob, Generator& generator) {
-  // Boost inverts from a rounded 1 - prob to the power `size`. Up to here that errs by under 1e-12.
-  constexpr int kLargestSizeToInvert = 10000;
-  const bool is_large = size > kLargestSizeToInvert &&
-                        (size > kLargestForBoost || has_small_mode(size, std::min(prob, 1 - prob)));
-  if (is_large) return static_cast<Whole>(large_binomial(size, prob, generator));
-  return static_cast<Whole>(boost::random::binomial_distribution<std::int64_t>(
-      static_cast<std::int64_t>(size), prob)(generator));
+// The chance of no success. Squaring is quickest, and up to this size errs by under 1e-12.
+inline double chance_of_none(double size, double prob) {
+  constexpr double kLargestSizeToSquare = 4000;
+  if (size > kLargestSizeToSquare) return std::exp(size * std::log1p(-prob));
+  double chance = 1;
+  std::array<double, 2> factors{1, 1 - prob};
+  for (auto left = static_cast<unsigned>(size); left != 0; left >>= 1) {
+    chance *= factors[left & 1];
+    factors[1] *= factors[1];
+  }
+  return chance;
 }
 
 template <typename Generator>
-double large_binomial(double size, double prob, Generator& generator) {
-  if (prob > 0.5) return size - large_binomial(size, 1 - prob, generator);
-  if (has_small_mode(size, prob)) {
-    const double odds = prob / (1 - prob);
-    const auto ratio = [&](double k) { return (size - k) * odds / (k + 1); };
-    return invert_from_zero(std::exp(size * std::log1p(-prob)), ratio, generator);
+double huge_binomial(double size, double prob, Generator& generator);
+
+template <typename Generator>
+inline double binomial(double size, double prob, Generator& generator) {
+  // The rarer outcome is counted.
+  const double rarer = std::min(prob, 1 - prob);
+  double count = 0;
+  if (size == 1) {
+    count = static_cast<int>(boost::random::uniform_01<double>()(generator) > 1 - rarer);
+  } else if (has_small_mode(size, rarer)) {
+    const double odds = rarer / (1 - rarer);
+    const auto rise = [&](double k) { return (size - k) * odds; };
+    count = invert_from_zero(chance_of_none(size, rarer), rise, generator);
+  } else if (size <= kLargestForBoost) {
+    count = static_cast<double>(boost::random::binomial_distribution<std::int64_t>(
+        static_cast<std::int64_t>(size), rarer)(generator));
+  } else {
+    count = huge_binomial(size, rarer, generator);
   }
+  return std::array{count, size - count}[prob > 0.5 ? 1 : 0];
+}
+
+template <typename Generator>
+double huge_binomial(double size, double prob, Generator& generator) {
   // The count is that of `size` uniforms below `prob`. The one whose rank is the mean has a beta
   // distribution, and leaves only those between it and `prob` to count: about the mean's square
   // root. The gammas are halved so that their sum cannot overflow.
@@ -98,10 +122,8 @@ double poisson(double mean, Generator& generator) {
   // As in Boost, whose own inversion has no end for a uniform within rounding of 1.
   constexpr double kLeastMeanForRejection = 10;
   if (mean == 0) return 0;
-  if (mean < kLeastMeanForRejection) {
-    const auto ratio = [&](double k) { return mean / (k + 1); };
-    return invert_from_zero(std::exp(-mean), ratio, generator);
-  }
+  if (mean < kLeastMeanForRejection)
+    return invert_from_zero(std::exp(-mean), [&](double /*k*/) { return mean; }, generator);
   if (mean <= kLargestForBoost)
     return static_cast<double>(boost::random::poisson_distribution<std::int64_t>(mean)(generator));
   // The count is that of arrivals by the time `mean`. The time of one near the end has a gamma

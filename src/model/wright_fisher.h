@@ -71,7 +71,7 @@ class WrightFisher final : public Process, public Draws {
   // Moves on one generation and says whether that absorbed the state.
   template <typename Generator>
   bool step(Count* state, Generator& generator) const {
-    *state = variate::binomial(size_, share_one(*state), generator);
+    *state = static_cast<Count>(variate::binomial(size_, share_one(*state), generator));
     return is_fixed(*state);
   }
 
