@@ -21,8 +21,8 @@
 #include "model/runaway.h"
 #include "model/scalar_ops.h"
 
-// MinGW does not align the stack for AVX, so Windows takes the plain path.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(_WIN32)
+// Makevars.win says why Windows needs more.
+#if defined(__x86_64__) && defined(__GNUC__) && (!defined(_WIN32) || defined(QSD_MOVES_ARE_UNALIGNED))
 #define QSD_HAS_AVX 1
 #else
 #define QSD_HAS_AVX 0
