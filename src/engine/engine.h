@@ -71,11 +71,13 @@ class Engine {
   // Readies such an engine for a Watch on the regions that the program gives.
   virtual void watch_regions(const Program& /*key*/) {}
 
-  // The next three are for a process that has channels. Both this and `kinds` outlive the runner.
+  // The rest are for a process that has channels. Both this and `kinds` outlive the runner.
   virtual std::unique_ptr<LegRunner> leg_runner(const Kinds& /*kinds*/) { return nullptr; }
 
   // If not, a leg has no rare jumps, and where there is no leg all jumps are rare.
   virtual bool can_stop_at_rare() const { return false; }
+
+  virtual bool can_tilt() { return false; }
 
   // A leg's moves may include tries that change nothing.
   virtual double moves_per_jump(const Count* /*state*/) const { return 1; }

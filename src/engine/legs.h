@@ -38,11 +38,15 @@ struct Legs {
   PerLane<double> moments{};
   // A state with a lower rate makes idle moves too, so that no stay stands for a very long time.
   PerLane<double> least_rates{};
+  // By channel, a row of factors for its rate; or null. Only for an engine that can_tilt().
+  const double* const* tilts = nullptr;
 
   // One bit for each lane that got so far.
   std::uint64_t stayed = 0;
   std::uint64_t ended = 0;
-  PerLane<double> move_rates{};  // at the stay
+  // Each is times the weight that undoes the tilts so far.
+  PerLane<double> move_times{};  // the mean wait at the stay
+  PerLane<double> end_weights{};
 };
 
 // By lane. The rates of the kinds leave out the jumps that absorb.

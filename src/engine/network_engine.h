@@ -54,6 +54,7 @@ class NetworkLegs final : public LegRunner {
     Random random(block.key);
     std::uint64_t events = 0;
     legs.stayed = legs.ended = 0;
+    legs.end_weights.fill(1);
     for (std::size_t lane = 0; lane < block.lanes; ++lane) {
       const std::size_t first = block.particles[lane] * width_;
       Count* state = legs.ends + first;
@@ -70,7 +71,7 @@ class NetworkLegs final : public LegRunner {
       };
       if (!lives_through(legs.moments[lane])) continue;
       std::copy_n(state, width_, legs.stays + first);
-      legs.move_rates[lane] = std::max(least, walker_.rate());
+      legs.move_times[lane] = 1 / std::max(least, walker_.rate());
       legs.stayed |= std::uint64_t{1} << lane;
       if (lives_through(legs.lengths[lane] - legs.moments[lane]))
         legs.ended |= std::uint64_t{1} << lane;

@@ -20,6 +20,11 @@ class ReactionEngine final : public Engine {
   bool times_jumps() const override { return true; }
   bool can_stop_at_rare() const override { return true; }
 
+  bool can_tilt() override {
+    routine();
+    return !graph_;
+  }
+
   double cost_per_event() override {
     constexpr double kGraphEvent = 80;
     routine();

@@ -60,8 +60,8 @@ class Ensemble {
       Cell& cell = map.cells[c];
       const States states{map.state(firsts_[c]), cell.quota};
       sweep.inverse_units[c] = Wide(1) / cell.mass;
-      cell.pace = mover_.pace(map, states, map.teams[cell.team].decay, {});
       centre_ramp(c);
+      cell.pace = mover_.pace(map, states, map.teams[cell.team].decay, {}, map.ramp(c));
     }
     rescale_teams();
     return opened.size();

@@ -255,7 +255,7 @@ class Layout {
       map.lifts.push_back(lifts[drawn] / mean_lift);
     }
     const Pace pace =
-        mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes);
+        mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes, ramp.data());
     map.cells.push_back({pool.phase, pool.team, quota, mass * Wide(pace.turnover),
                          pool.lifetime, pace, pool.chief->worth.is_adrift,
  !map.grid.is_narrow(pool.states[0])});

@@ -22,6 +22,7 @@ struct Pace {
   double turnover = 1;  // about how many sweeps make a unit of the cell's time
   bool tallies_rates = false;
   bool is_sluggish = false;  // a sweep may take few of its particles out
+  double tilt = 0;  // the share of its ramp by which a leg's rates are tilted
 };
 
 struct Cell {
@@ -58,7 +59,7 @@ inline double lift_of(double power) {
 // A slope is only roughly known, and a lift that is too steep wastes the cell's particles.
 inline double bounded_ramp(double slope, double width) {
   constexpr double kMostRise = 12;
-  return width > 1 ? std::clamp(slope, -kMostRise / width, kMostRise / width) : 0;
+  return std::clamp(slope, -kMostRise / width, kMostRise / width);
 }
 
 // A point on the map, as scouts and the start give them.
@@ -115,6 +116,7 @@ struct Map {
     archive("moves", paces, &Pace::moves);
     archive("rares", paces, &Pace::rare);
     archive("turnovers", paces, &Pace::turnover);
+    archive("tilts", paces, &Pace::tilt);
     archive("tallies_rates", paces, &Pace::tallies_rates);
     archive("is_sluggish", paces, &Pace::is_sluggish);
     for (std::size_t i = 0; i < cells.size(); ++i) cells[i].pace = paces.at(i);

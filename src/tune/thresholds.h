@@ -27,6 +27,8 @@ struct Thresholds {
   double weights_gain = 1.5;
   // The fall in log probability across a leg.
   double leg_slope = 1;
+  // The share of that fall by which a leg is tilted. With all of it, a rough slope overshoots.
+  double leg_tilt = 0.7;
   // A measured slope is rough, so it can make the one that the drift suggests only this much less.
   double most_easing = 2;
   // A wide cell gets at least this share of the particles that are due to a neighbour.
@@ -99,7 +101,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 42> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 43> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -108,6 +110,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 4
     {"minor_shift", &Thresholds::minor_shift},
     {"weights_gain", &Thresholds::weights_gain},
     {"leg_slope", &Thresholds::leg_slope},
+    {"leg_tilt", &Thresholds::leg_tilt},
     {"most_easing", &Thresholds::most_easing},
     {"neighbour_share", &Thresholds::neighbour_share},
     {"search_share", &Thresholds::search_share},

@@ -33,7 +33,7 @@ class DirectJumps {
   void take(Step& step, std::size_t lanes) const {
     step.moved = step.strayed = 0;
     for (std::size_t first = 0; first < lanes; first += kGroupLanes) {
-      sum_rates(step, first);
+      step.tilts == nullptr ? sum_rates<false>(step, first) : sum_rates<true>(step, first);
       choose_reactions(step, first);
       if (stride_ > 1) apply_by_lanes<kLongStride>(step, first);
       if (stride_ == 1 && goes_by_lanes_) apply_by_lanes<1>(step, first);
@@ -46,6 +46,7 @@ class DirectJumps {
   const double* tests;  // for absorption, or null
 
  private:
+  template <bool is_tilted>
   void sum_rates(Step& step, std::size_t first) const {
     const std::size_t reactions = reactions_;
     const Index* outputs = job_.routine.outputs.data();
@@ -53,6 +54,7 @@ class DirectJumps {
     const std::size_t within_stride = stride_ - 1;
     double* sums = sums_;
     Group totals{};
+    Group untilted{};
     std::array<Bits, 2> signs{};
     for (std::size_t reaction = 0; reaction < reactions; ++reaction) {
       if ((reaction & within_stride) == 0) {
@@ -60,13 +62,20 @@ class DirectJumps {
         sums += kGroupLanes;
       }
       const double* rates = registers + outputs[reaction];
+      const double* tilts = is_tilted ? step.tilts[reaction] + first : nullptr;
       QSD_EACH_PACK(p) {
         const Pack rate = load(rates + p * kPackLanes);
-        totals[p] += rate;
+        if constexpr (is_tilted) {
+          untilted[p] += rate;
+          totals[p] += rate * load(tilts + p * kPackLanes);
+        } else {
+          totals[p] += rate;
+        }
         signs[p % 2] |= bits_of(rate);
       }
     }
     QSD_EACH_PACK(p) store(&step.totals[first + p * kPackLanes], totals[p]);
+    if constexpr (is_tilted) QSD_EACH_PACK(p) span_tilted(step, untilted[p], first + p * kPackLanes);
     const Bits sign = (signs[0] | signs[1]) & std::uint64_t{1} << 63;
     if (lane_bits(pack_of(sign | kBitsOfOne) < 0.0) != 0) mark_negative_rates(step, first);
   }
@@ -137,6 +146,7 @@ class DirectJumps {
     const LaneReaction* reactions = job_.reactions.data();
     const std::size_t last = reactions_ - 1;
     const double* rares = step.rares;
+    const double* const* tilts = step.tilts;
     double* registers = registers_;
     std::uint64_t stopped = 0;
     for (std::uint64_t left = step.moved >> first << first; left != 0; left &= left - 1) {
@@ -149,7 +159,11 @@ class DirectJumps {
         double sum = sums_[reached * kGroupLanes + lane - first];
 #pragma GCC unroll 4
         for (std::size_t i = 0; i + 1 < stride; ++i)
-          chosen += (sum += registers[own[i].rate + lane]) <= target ? 1 : 0;
+          {
+          double rate = registers[own[i].rate + lane];
+          if (tilts != nullptr) rate *= tilts[std::min(reached * stride + i, last)][lane];
+          chosen += (sum += rate) <= target ? 1 : 0;
+          }
         chosen = std::min(chosen, last);
       }
       const LaneReaction& reaction = reactions[chosen];

@@ -27,6 +27,13 @@ inline void spread_picks(Step& step, const Strata::Row& strata, std::uint64_t sh
   }
 }
 
+inline void note_factors(const Step& step, PerLane<double>& factors, std::uint64_t running) {
+  for (std::uint64_t left = step.moved & running; left != 0; left &= left - 1) {
+    const std::size_t lane = lowest_lane(left);
+    factors[lane] *= step.tilts[static_cast<std::int64_t>(step.chosen[lane])][lane];
+  }
+}
+
 template <typename Jumps>
 std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
   constexpr std::size_t kWorkBetweenPolls = 1 << 16;
@@ -39,7 +46,10 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
   // A lane's clock passes this end just if its pick is beyond its rates, which is an idle move.
   constexpr double kEnd = 1 - 0x1p-53;
   Step step;
-  step.spans = legs.least_rates;
+  step.spans = step.least_rates = legs.least_rates;
+  step.tilts = legs.tilts;
+  step.gains.fill(1);
+  PerLane<double> factors = step.gains;
   step.ends.fill(-1);
   for (std::size_t lane = 0; lane < lanes; ++lane) {
     copy_in(legs.starts + block.particles[lane] * width, width, registers + lane);
@@ -66,10 +76,16 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
     const std::uint64_t ending =
         running & lanes_equal(legs.lengths, static_cast<double>(round), lanes);
     copy_lanes(staying, legs.stays);
-    for (std::uint64_t left = ending; left != 0; left &= left - 1) step.ends[lowest_lane(left)] = -1;
+    for (std::uint64_t left = staying | ending; left != 0; left &= left - 1) {
+      const std::size_t lane = lowest_lane(left);
+      const bool is_ending = (ending >> lane & 1) != 0;
+      (is_ending ? legs.end_weights : legs.move_times)[lane] = step.gains[lane] / factors[lane];
+      if (is_ending) step.ends[lane] = -1;
+    }
     interpret(job.routine, workspace.registers, lanes);
     spread_picks(step, kStrata.row(first_row + round), random(), lanes);
     jumps.take(step, lanes);
+    if (step.tilts != nullptr) note_factors(step, factors, running);
     for (std::uint64_t left = step.strayed & running; left != 0; left &= left - 1)
       examine(job, jumps, registers, step, lowest_lane(left));
     for (std::uint64_t left = running & (staying | ~step.moved); left != 0; left &= left - 1) {
@@ -81,7 +97,9 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
         copy_lanes(bit, legs.ends);
         throw Failure("stuck").in_state(legs.ends + block.particles[lane] * width, width);
       }
-      if ((staying & bit) != 0) legs.move_rates[lane] = std::max(total, step.spans[lane]);
+      if ((staying & bit) != 0) {
+        legs.move_times[lane] /= step.tilts != nullptr ? step.move_rates[lane] : std::max(total, step.spans[lane]);
+      }
       legs.stayed |= total > 0 ? staying & bit : 0;
       legs.ended |= total > 0 ? ending & bit : 0;
       if (total > 0 && ((ending | step.stopped) & bit) == 0) continue;

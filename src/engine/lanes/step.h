@@ -36,6 +36,11 @@ struct alignas(64) Step {
   std::uint64_t strayed = 0;  // a count has left its range
   // For legs: the least rate that a pick spans, and the rate under which a jump stops the lane.
   alignas(64) PerLane<double> spans{};
+  // A tilted leg's weight is `gains` over the factors of its jumps. The rates set its spans.
+  PerLane<double> gains{};
+  PerLane<double> least_rates{};
+  PerLane<double> move_rates{};  // before the tilt
+  const double* const* tilts = nullptr;
   const double* rares = nullptr;
   std::uint64_t stopped = 0;
 };
@@ -69,6 +74,16 @@ inline const double* absorption_tests(const LaneModel& job, const double* regist
 inline Pack target_of(const Step& step, Pack total, std::size_t i) {
   const Pack span = load(&step.spans[i]);
   return load(&step.picks[i]) * greater(total, span);
+}
+
+// Follows the sum of the tilted rates. Idle moves keep their own.
+inline void span_tilted(Step& step, Pack untilted, std::size_t i) {
+  const Pack move_rate = greater(load(&step.least_rates[i]), untilted);
+  const Pack span = load(&step.totals[i]) + (move_rate - untilted);
+  store(&step.move_rates[i], move_rate);
+  store(&step.spans[i], span);
+  store(&step.waits[i], load(&step.picks[i]) * span);
+  store(&step.gains[i], load(&step.gains[i]) * (span / move_rate));
 }
 
 // Moves the clocks of the pack at lane i to its next jumps, and says which come in time. None does

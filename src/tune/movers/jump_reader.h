@@ -9,12 +9,10 @@
 
 #include "model/mechanisms.h"
 #include "model/routine.h"
+#include "tune/movers/leg_tilts.h"
 #include "tune/movers/mover.h"
 
 namespace qsd::tune {
-
-// What a kind of channel does to each form. The first is the nearest to a way out.
-using Effect = std::vector<double>;
 
 class JumpReader : public Mover {
  public:
@@ -64,7 +62,7 @@ class JumpReader : public Mover {
     return all;
   }
 
-  Pace pace(const Map& map, States states, double decay, const Slopes& slopes) override {
+  Pace pace(const Map& map, States states, double decay, const Slopes& slopes, const double* ramp) override {
     // A leg must be short beside a lifetime, or the error in `decay` would matter.
     constexpr double kLegsInLifetime = 4;
     // Keeps a sweep short where the coordinates stand still.
@@ -85,6 +83,7 @@ class JumpReader : public Mover {
     const double moves = std::clamp(std::floor(move_rate / leg_rate), 1.0, 100 * kLongestLeg);
     Pace pace{static_cast<Index>(moves), 0, move_rate / (moves + 0.5), is_narrow};
     pace.is_sluggish = !pace.tallies_rates && leg_rate <= total / kLongestLeg;
+    if (engine_.can_tilt()) pace.tilt = tilt_of(map.grid, ramp, means, pace.turnover);
     if (!engine_.can_stop_at_rare()) return pace;
     // The slowest jumps, as long as most legs escape them all.
     constexpr double kMostDropped = 0.25;
@@ -174,6 +173,16 @@ class JumpReader : public Mover {
     channels_.list_rates(states.cells, lanes, rates_, absorbs_);
     for (std::size_t lane = 0; lane < lanes; ++lane)
       visit(states.cells + lane * width_, &rates_[lane * count_], &absorbs_[lane * count_]);
+  }
+
+  // A ramp can be far out, and must not make the weights of a long leg vary wildly.
+  double tilt_of(const Grid& grid, const double* ramp, const std::vector<double>& rates, double turnover) const {
+    double variance = 0;
+    for (std::size_t kind = 0; kind < kinds_.count(); ++kind) {
+      const double fall = fall_of(grid, ramp, effects_[kind]);
+      for (const Index channel : kinds_.members[kind]) variance += rates[channel] / turnover * fall * fall;
+    }
+    return variance > 0 ? std::min({1.0, thresholds_.leg_tilt, thresholds_.leg_slope / std::sqrt(variance)}) : 0;
   }
 
   std::vector<double> gains_of(const Form& form) const {

@@ -21,7 +21,7 @@ class alignas(64) JumpCrew {
  public:
   JumpCrew(Engine& engine, const Kinds& kinds, const std::vector<Effect>& effects)
       : runner_(engine.leg_runner(kinds)),
-        effects_(effects) {}
+        effects_(effects), tilts_(kinds, effects) {}
 
   void move(const PartJob& job) {
     const Map& map = job.map;
@@ -60,10 +60,6 @@ class alignas(64) JumpCrew {
       order_[next[rank_of(i)]++] = static_cast<Index>(i);
   }
 
-  const Cell& cell_at(const PartJob& job, std::size_t lane) const {
-    return job.map.cells[job.sweep.cells[block_.particles[lane]]];
-  }
-
   void move_block(const PartJob& job, bool has_legs) {
     if (block_.lanes == 0) return;
     const std::uint64_t events = has_legs ? run_legs(job) : block_.lanes;
@@ -85,11 +81,13 @@ class alignas(64) JumpCrew {
     const double extra = static_cast<double>(job.random() & 1);
     const double moment = job.random.uniform();
     for (std::size_t lane = 0; lane < block_.lanes; ++lane) {
-      const Pace& pace = cell_at(job, lane).pace;
+      sources_[lane] = job.sweep.cells[block_.particles[lane]];
+      const Pace& pace = job.map.cells[sources_[lane]].pace;
       legs_.lengths[lane] = pace.moves + extra;
       legs_.moments[lane] = static_cast<int>(moment * legs_.lengths[lane]);
       legs_.least_rates[lane] = pace.least_rate();
     }
+    legs_.tilts = tilts_.rows(job.map, sources_.data(), block_.lanes);
     block_.key = job.random();
     const std::uint64_t events = runner_->run(block_, legs_, job.workers, job.worker);
     std::size_t kept = 0;
@@ -98,7 +96,8 @@ class alignas(64) JumpCrew {
       const std::size_t lane = lowest_lane(left);
       block_.particles[kept] = block_.particles[lane];
       block_.rares[kept] = block_.rares[lane];
-      times_[kept] = legs_.lengths[lane] / legs_.move_rates[lane];
+      times_[kept] = legs_.lengths[lane] * legs_.move_times[lane];
+      end_weights_[kept] = legs_.end_weights[lane];
       ended_ |= (legs_.ended >> lane & 1) << kept;
     }
     block_.lanes = kept;
@@ -153,7 +152,7 @@ class alignas(64) JumpCrew {
       job.part.flows.prefetch({sources_[lane], locator_.cells[lane]});
     for (std::uint64_t left = ended_; left != 0; left &= left - 1) {
       const std::size_t lane = lowest_lane(left);
-      send(job, lane, ends[lane], kNone, shares_[lane]);
+      send(job, lane, ends[lane], kNone, shares_[lane] * end_weights_[lane]);
     }
   }
 
@@ -217,6 +216,7 @@ class alignas(64) JumpCrew {
 
   std::unique_ptr<LegRunner> runner_;
   const std::vector<Effect>& effects_;
+  LegTilts tilts_;
 
   // Scratch space.
   std::vector<Index> order_;
@@ -230,6 +230,7 @@ class alignas(64) JumpCrew {
   PerLane<Index> stays_{};  // among the sweep's states
   PerLane<Index> homes_{};  // the cells that tally those
   PerLane<double> shares_{};
+  PerLane<double> end_weights_{};
   PerLane<double> times_{};
   PerLane<double> flow_units_{};  // zero where flows are not tallied
   PerLane<double> read_times_{};

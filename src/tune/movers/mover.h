@@ -92,7 +92,7 @@ class Mover {
   virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;
 
   // For a cell that holds these states.
-  virtual Pace pace(const Map& map, States states, double /*decay*/, const Slopes& /*slopes*/) {
+  virtual Pace pace(const Map& map, States states, double /*decay*/, const Slopes& /*slopes*/, const double* /*ramp*/) {
     return {0, 0, 1, false, !map.grid.is_narrow(states.cells)};
   }
 
