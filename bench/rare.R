@@ -87,17 +87,16 @@ threads <- function() {
   }
   case <- hard_models[["Deep: SIS, unequal"]]
   show_speed_up("Groups of 200", case)
-  sampled(show_speed_up("Groups of 200, to 0.1%", case, precision = 0.001))
-  show_speed_up("Groups of 800", unequal_sis(800))
+  sampled(show_speed_up("Groups of 200, to 0.3%", case, precision = 0.003))
 }
 
 depth <- function() {
   show_head("Group size", "Rate", "Listed", "Units", "Units if not listed", "Standard error", "Largest error")
   for (size in 50 * 2^(0:4)) {
     case <- unequal_sis(size)
-    case$rate <- decay_rate(qsd_exact(case$model, case$start, max_states = 1e6))$estimate
-    runs <- timed(case, 1:5)
-    unlisted <- sampled(timed(case, 1:5, regions = qsd_map_regions))
+    case$rate <- decay_rate(qsd_exact(case$model, case$start, progress = FALSE))$estimate
+    runs <- timed(case, 1:3)
+    unlisted <- if (any(runs$is_listed)) sampled(timed(case, 1:3)) else runs
     show_row(
       size, sprintf("%.1e", case$rate), sum(runs$is_listed), middle(runs$units),
       middle(unlisted$units), median_se(unlisted), percent(max(abs(unlisted$error)))
@@ -105,6 +104,34 @@ depth <- function() {
   }
 }
 
+# The answers for a complete graph and a star are those of small chains.
+network <- function() {
+  exact_rate <- function(model, start) decay_rate(qsd_exact(model, start))$estimate
+  hub <- model_reactions(c(
+    "@ -> 0.18 * L * (1 - H) -> H", "H -> H -> @", "@ -> 0.18 * H * (999 - L) -> L", "L -> L -> @"
+  ))
+  pairs <- withr::with_seed(1, t(utils::combn(1000, 2))[sample(choose(1000, 2), 3000), ])
+  cases <- list(
+    "Complete, 200 nodes" = known(
+      model_network(t(utils::combn(200, 2)), 0.009, 1), 1:100,
+      exact_rate(model_sis(200, 1.8, 1), 100)
+    ),
+    "Star, 1,000 nodes" = known(
+      model_network(cbind(1, 2:1000), 0.18, 1), 1:150, exact_rate(hub, c(H = 1, L = 149))
+    ),
+    "Random, 1,000 nodes" = known(model_network(pairs, 0.22, 1), unique(pairs[, 1]), NA)
+  )
+  show_head("Graph", "Rate", "Seconds", "Most", "Standard error", "Scatter", "Largest error", "Warned")
+  for (name in names(cases)) {
+    runs <- over(1:6, function(seed) score(cases[[name]], seed = seed, precision = 0.1))
+    show_row(
+      name, sprintf("%.1e", mean(runs$rate)), middle(runs$seconds), figure(max(runs$seconds), 2),
+      percent(c(rms(runs$se), stats::sd(runs$rate) / mean(runs$rate))),
+      if (anyNA(runs$error)) "" else percent(max(abs(runs$error))), sum(runs$has_warned)
+    )
+  }
+}
+
 # nolint end
 
-show_tables(list(cost = cost, coverage = coverage, threads = threads, depth = depth))
+show_tables(list(cost = cost, coverage = coverage, threads = threads, depth = depth, network = network))

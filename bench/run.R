@@ -3,7 +3,8 @@
 scripts <- commandArgs(trailingOnly = TRUE)
 if (length(scripts) == 0) {
   scripts <- c(
-    "simulate", "sampler", "efficiency", "memory", "models", "growth", "defaults", "exact"
+    "simulate", "draws", "sampler", "efficiency", "memory", "models", "growth", "rare", "defaults",
+    "exact"
   )
 }
 for (script in file.path("bench", paste0(scripts, ".R"))) {

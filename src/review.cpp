@@ -57,7 +57,7 @@ tune::Evidence read_evidence(const Field& fit, const Field& columns) {
                      map["hidden"].size() > 0,
                      map["is_closed"].flag(),
                      estimate::mean_of(verdict("transit")),
- map_bias(fit)};
+                     map_bias(fit)};
   const std::vector<double> edges = verdict("edge_error");
   const std::vector<double> fluxes = verdict("log_flux");
   const std::vector<double> leads = verdict("log_lead");

@@ -52,7 +52,8 @@ std::uint64_t checksum(Engine& engine, const std::vector<Count>& start, double t
   std::vector<Fate> fates(kPaths);
   std::vector<Index> particles(kPaths);
   std::iota(particles.begin(), particles.end(), 0);
-  std::uint64_t sum = engine.advance({states.data(), fates.data(), particles, time, 1, {}}, workers);
+  std::uint64_t sum =
+      engine.advance({states.data(), fates.data(), particles, time, 1, {}}, workers);
 
   const Kinds kinds{{{0}, {1}}};
   LegBlock block;

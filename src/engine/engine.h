@@ -35,7 +35,8 @@ struct Stretch {
 
 struct Move {
   Stretch stretch(Index particle) const {
-    return stretches != nullptr ? stretches[particle] : Stretch{0, duration, child_key(key, particle)};
+    return stretches != nullptr ? stretches[particle]
+                                : Stretch{0, duration, child_key(key, particle)};
   }
   bool watches_regions() const { return watch != nullptr && watch->keys != nullptr; }
 

@@ -22,7 +22,8 @@
 #include "model/scalar_ops.h"
 
 // Makevars.win says why Windows needs more.
-#if defined(__x86_64__) && defined(__GNUC__) && (!defined(_WIN32) || defined(QSD_MOVES_ARE_UNALIGNED))
+#if defined(__x86_64__) && defined(__GNUC__) && \
+    (!defined(_WIN32) || defined(QSD_MOVES_ARE_UNALIGNED))
 #define QSD_HAS_AVX 1
 #else
 #define QSD_HAS_AVX 0

@@ -115,9 +115,8 @@ class NetworkLegs final : public LegRunner {
   // With a bit for each lane in each node's word, one pass over the edges serves all lanes.
   void count_channels(const LegBlock& block, const Count* states) {
     for (std::size_t lane = 0; lane < block.lanes; ++lane) {
-      network_.for_each_infected(states + block.particles[lane] * width_, [&](Index node) {
-        infected_[node] |= std::uint64_t{1} << lane;
-      });
+      network_.for_each_infected(states + block.particles[lane] * width_,
+                                 [&](Index node) { infected_[node] |= std::uint64_t{1} << lane; });
     }
     std::fill(counters_.begin(), counters_.end(), Counters{});
     for (std::size_t node = 0; node < graph_.nodes(); ++node) {

@@ -75,13 +75,15 @@ class ReactionEngine final : public Engine {
         changes_[change.species].amounts.emplace_back(reaction, change.amount);
       }
     }
-    routine_.emplace(with_reciprocals(model_.program(), model_.jumps().size()), model_.width(), Inputs::counts);
+    routine_.emplace(with_reciprocals(model_.program(), model_.jumps().size()), model_.width(),
+                     Inputs::counts);
     for (std::size_t i = 0; i < model_.jumps().size() + kLongStride; ++i) {
       const std::size_t reaction = std::min(i, model_.jumps().size() - 1);
       const Jump& jump = model_.jumps()[reaction];
       reactions_.push_back({routine_->outputs[reaction],
                             static_cast<Index>(jump[0].species * kRegisterStride),
-                            static_cast<double>(jump[0].amount), static_cast<double>(reaction),
+                            static_cast<double>(jump[0].amount),
+                            static_cast<double>(reaction),
                             {jump.data() + 1, jump.data() + jump.size()}});
     }
     return *routine_;

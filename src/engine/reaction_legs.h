@@ -15,7 +15,8 @@ class ReactionLegs final : public LegRunner {
         kinds_(kinds),
         kernels_(kernels),
         model_(shared.model),
-        routine_(with_reciprocals(with_exit_screen(model_), model_.jumps().size()), model_.width(), Inputs::counts),
+        routine_(with_reciprocals(with_exit_screen(model_), model_.jumps().size()), model_.width(),
+                 Inputs::counts),
         registers_(file_.prepare(routine_)) {
     workspace_.registers.prepare(shared.routine);
     for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction)

@@ -86,7 +86,8 @@ class UpdateEngine final : public Engine {
     for (const Lane& lane : lanes) {
       // All are checked first, as a failure shows the state before the step.
       for (std::size_t cell = 0; cell < width; ++cell) {
-        if (!is_count(values[next[cell]])) model_.checked_count(values[next[cell]], cell, lane.state);
+        if (!is_count(values[next[cell]]))
+          model_.checked_count(values[next[cell]], cell, lane.state);
       }
       for (std::size_t cell = 0; cell < width; ++cell)
         lane.state[cell] = static_cast<Count>(values[next[cell]]);
@@ -100,12 +101,14 @@ class UpdateEngine final : public Engine {
     for (Lane& lane : lanes) {
       const double test = *tests++;
       if (--lane.steps_left > 0 && test == 0) continue;
-      move.fates[lane.particle] = model_.passes_test(lane.state, test) ? Fate::absorbed : Fate::alive;
+      move.fates[lane.particle] =
+          model_.passes_test(lane.state, test) ? Fate::absorbed : Fate::alive;
       lane.steps_left = 0;
       has_finished = true;
     }
     const auto is_finished = [](const Lane& lane) { return lane.steps_left == 0; };
-    if (has_finished) lanes.erase(std::remove_if(lanes.begin(), lanes.end(), is_finished), lanes.end());
+    if (has_finished)
+      lanes.erase(std::remove_if(lanes.begin(), lanes.end(), is_finished), lanes.end());
   }
 
   Updates model_;

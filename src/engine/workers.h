@@ -107,7 +107,8 @@ class Workers {
   bool keep_going(std::size_t worker) {
     if (worker == 0) {
       const double claimed = fraction_claimed();
-      if (!open_ && size_ > 1 && items_ > 0 && claimed < 1 && worth_sharing(claimed)) call_helpers();
+      if (!open_ && size_ > 1 && items_ > 0 && claimed < 1 && worth_sharing(claimed))
+        call_helpers();
       monitor_.poll(claimed);
     }
     return !cancelled_.load(std::memory_order_relaxed);
@@ -154,7 +155,8 @@ class Workers {
   template <typename Condition>
   static void spin_until(const Condition& condition) {
     const Clock::time_point began = Clock::now();
-    for (Clock::duration waited{}; !condition() && waited < kSpinTime; waited = Clock::now() - began) {
+    for (Clock::duration waited{}; !condition() && waited < kSpinTime;
+         waited = Clock::now() - began) {
       if (waited > kCallTime) std::this_thread::yield();
     }
   }

@@ -18,7 +18,7 @@ class Factors {
   Factors(const Plan& plan, const Moves& out, const Moves& in, const Vector& tilt,
           const Vector& leak, Wide fastest, Monitor& monitor, bool uses_blas)
       : plan_(plan),
- uses_blas_(uses_blas),
+        uses_blas_(uses_blas),
         unit_(Wide(kLift) * Wide(kLift) / fastest),
         onward_(plan.entries),
         inward_(plan.entries),

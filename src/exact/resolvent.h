@@ -12,7 +12,8 @@ namespace qsd::exact {
 
 class Resolvent {
  public:
-  Resolvent(const Block& block, const Moves& reversed, const Plan& plan, Monitor& monitor, bool uses_blas = true)
+  Resolvent(const Block& block, const Moves& reversed, const Plan& plan, Monitor& monitor,
+            bool uses_blas = true)
       : block_(block), reversed_(reversed), plan_(plan), monitor_(monitor), uses_blas_(uses_blas) {
     for (std::size_t i = 0; i < block.size(); ++i) {
       fastest_ = std::max(fastest_, block.leak[i] + Wide(block.moves.total(i)));
@@ -72,8 +73,8 @@ class Resolvent {
   bool uses_blas_;
   Wide fastest_;
   Vector tilt_;
-  bool try_doubles_ = plan_.work >
-                      std::max(uses_blas_ ? kLeastWorkForDoubles : 0, 100 * static_cast<double>(block_.size()));
+  bool try_doubles_ = plan_.work > std::max(uses_blas_ ? kLeastWorkForDoubles : 0,
+                                            100 * static_cast<double>(block_.size()));
   std::optional<Factors<double>> plain_;
   std::optional<Factors<Wide>> wide_;
 };

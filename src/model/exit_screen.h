@@ -52,7 +52,8 @@ class JumpBounds {
     const Node& own = original_.nodes[node];
     if (own.op == Op::constant) return {node, node, own.value >= 0};
     double largest = 0;
-    for (const Term& term : reader_.sum_at(node)) largest = std::max(largest, std::abs(term.weight));
+    for (const Term& term : reader_.sum_at(node))
+      largest = std::max(largest, std::abs(term.weight));
     const Index change = constant(kMargin * reach * largest);
     const Index low = add(Op::subtract, {node, change});
     const bool is_count = own.op == Op::input;
@@ -122,9 +123,8 @@ inline Program with_exit_screen(const Reactions& model) {
   JumpBounds all(model.witness(), reach);
   Index screen = all.constant(1);
   if (const auto bounds = all.of_output()) {
-    screen = model.has_absorption_test()
-                 ? all.add(Op::either, {bounds->low, bounds->high})
-                 : all.add(Op::less_equal, {bounds->low, all.constant(0)});
+    screen = model.has_absorption_test() ? all.add(Op::either, {bounds->low, bounds->high})
+                                         : all.add(Op::less_equal, {bounds->low, all.constant(0)});
   }
   Program program = std::move(all.program);
   program.outputs = model.program().outputs;

@@ -38,7 +38,7 @@ inline Program with_reciprocals(const Program& original, std::size_t rates) {
       const Node& divisor = nodes[nodes[i].arguments[1]];
       const double size = std::abs(divisor.value);
       if (divisor.op == Op::constant && size < kModest && size > 1 / kModest) {
-const auto [known, is_new] = reciprocals.emplace(divisor.value, program.nodes.size());
+        const auto [known, is_new] = reciprocals.emplace(divisor.value, program.nodes.size());
         if (is_new) program.nodes.push_back({Op::constant, {}, 1 / divisor.value});
         node = {Op::multiply, {node.arguments[0], known->second}, 0};
       }

@@ -71,7 +71,8 @@ struct Routine {
         if (reads_table(node.op)) instruction.table = static_cast<Index>(node.value);
         instruction.first_link = static_cast<Index>(links.size());
         for (ChainLink link : chains.links[i]) {
-          for (std::size_t k = 0; k < link.count; ++k) link.sources.at(k) = read(link.sources.at(k));
+          for (std::size_t k = 0; k < link.count; ++k)
+            link.sources.at(k) = read(link.sources.at(k));
           links.push_back(link);
         }
         instruction.end_link = static_cast<Index>(links.size());

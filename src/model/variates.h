@@ -123,7 +123,8 @@ double poisson(double mean, Generator& generator) {
   constexpr double kLeastMeanForRejection = 10;
   if (mean == 0) return 0;
   if (mean < kLeastMeanForRejection)
-    return invert_from_zero(std::exp(-mean), [&](double /*k*/) { return mean; }, generator);
+    return invert_from_zero(
+        std::exp(-mean), [&](double /*k*/) { return mean; }, generator);
   if (mean <= kLargestForBoost)
     return static_cast<double>(boost::random::poisson_distribution<std::int64_t>(mean)(generator));
   // The count is that of arrivals by the time `mean`. The time of one near the end has a gamma

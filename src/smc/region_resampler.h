@@ -26,7 +26,8 @@ class RegionResampler {
       const Weighted part =
           resamplers_[worker](population, regions[i].particles, quotas[i].particles, own);
       std::copy(part.members.begin(), part.members.end(), all.members.data() + firsts[i]);
-      std::copy(part.log_weights.begin(), part.log_weights.end(), all.log_weights.data() + firsts[i]);
+      std::copy(part.log_weights.begin(), part.log_weights.end(),
+                all.log_weights.data() + firsts[i]);
     };
     const bool is_shared = takes_one_each_ && workers != nullptr && workers->size() > 1 &&
                            regions.size() > 1 && firsts.back() >= kFewestShared;

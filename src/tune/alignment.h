@@ -2,8 +2,8 @@
 // absorption are rare within their cells too. Weighting each column by what it does for survival
 // mends that.
 //
-// If the chance of dying out went as exp(-s w x), its mean would neither grow nor fall, in any state
-// of a cell. So the weights w are turned until its growth changes only from cell to cell.
+// If the chance of dying out went as exp(-s w x), its mean would neither grow nor fall, in any
+// state of a cell. So the weights w are turned until its growth changes only from cell to cell.
 #pragma once
 
 #include <algorithm>
@@ -19,7 +19,11 @@ class Alignment {
  public:
   // The form is a sum of counts, and the process is absorbed when it is 0.
   Alignment(const Map& map, Form form, Mover& mover, const Thresholds& thresholds, Random& random)
-      : map_(map), form_(std::move(form)), mover_(mover), thresholds_(thresholds), random_(random) {}
+      : map_(map),
+        form_(std::move(form)),
+        mover_(mover),
+        thresholds_(thresholds),
+        random_(random) {}
 
   // With whole weights, or as it was if that would hardly help.
   Form run(const std::vector<Place>& settled) {
@@ -32,7 +36,6 @@ class Alignment {
       const Misfit misfit = misfit_of(plain);
       if (!(misfit.noise > 0 && misfit.depth > thresholds_.usual_depth / 2)) return form_;
       const std::vector<double> whole = in_whole_numbers(turned(plain, misfit));
-      if (getenv("DBG")) { for (double w : turned(plain, misfit)) fprintf(stderr, "%.2f ", w); for (double w : whole) fprintf(stderr, "%.0f ", w); fprintf(stderr, "depth %g noise %g best %g whole %g\n", misfit.depth, misfit.noise, misfit_of(turned(plain, misfit)).noise, misfit_of(whole).noise); } // DEBUG
       const bool helps = thresholds_.weights_gain * misfit_of(whole).noise < misfit.noise;
       return helps ? weighted(whole, 1) : form_;
     } catch (const Failure&) {
@@ -44,8 +47,8 @@ class Alignment {
   static constexpr double kMostCost = 2e8;  // in nanoseconds
 
   struct Misfit {
-    double noise = 0;  // in proportion to the variance that the cells would hide
-    double depth = 0;  // about the fall in log probability on the way down
+    double noise = 0;            // in proportion to the variance that the cells would hide
+    double depth = 0;            // about the fall in log probability on the way down
     std::vector<double> shifts;  // of the weights, to lessen the noise
   };
 
@@ -197,7 +200,8 @@ class Alignment {
   std::vector<std::vector<Count>> points_;  // on the way down
 };
 
-// Gives weights to the first coordinate that is a total whose loss absorbs, and that no other reads.
+// Gives weights to the first coordinate that is a total whose loss absorbs, and that no other
+// reads.
 inline void align(Map& map, const std::vector<Place>& settled, Mover& mover,
                   const Thresholds& thresholds, Random& random) {
   constexpr std::size_t kMostColumns = 200;
@@ -210,7 +214,8 @@ inline void align(Map& map, const std::vector<Place>& settled, Mover& mover,
   for (const Axis& axis : map.grid.axes) {
     Form& form = map.grid.forms[axis.forms[0]];
     std::vector<Count> emptied = settled[0].state;
-    bool is_total = axis.reading == Reading::level && form.size() > 1 && form.size() <= kMostColumns;
+    bool is_total =
+        axis.reading == Reading::level && form.size() > 1 && form.size() <= kMostColumns;
     for (const Term& term : form) {
       is_total = is_total && term.weight > 0 && readers[term.column] == 1;
       emptied[term.column] = 0;

@@ -159,8 +159,8 @@ class Appraisal {
   }
 
   // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
-  void weigh_class(std::size_t c, const Map& map, const Vector& masses, const Thresholds& thresholds,
-                   Monitor& monitor) {
+  void weigh_class(std::size_t c, const Map& map, const Vector& masses,
+                   const Thresholds& thresholds, Monitor& monitor) {
     // Sets a whole well beside one rung on the way out.
     constexpr double kWellWeight = 4;
     constexpr double kLongestLife = 1e100;
@@ -184,7 +184,8 @@ class Appraisal {
       // A leg through narrow cells makes many passes.
       constexpr double kPassesInLeg = 3;
       const double turnover = map.cells[solution_.cells[node]].pace.turnover;
-      const Wide legs = passes * Wide(std::min(1.0, kPassesInLeg * turnover / solution_.chain.rate_out(node)));
+      const Wide legs =
+          passes * Wide(std::min(1.0, kPassesInLeg * turnover / solution_.chain.rate_out(node)));
       if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), legs).value();
       if (!escapes.known.empty()) exit_chances_[node] = escapes.known[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);

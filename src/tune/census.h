@@ -66,7 +66,9 @@ class Census {
       if (is_kept && sample[i].weight > 0) count(row.data(), sample[i]);
     }
     if (is_kept) end_sample(sample);
-    if (is_kept) new_share_ = static_cast<double>(pairs_.size() - known + 1) / static_cast<double>(sample.size() + 1);
+    if (is_kept)
+      new_share_ =
+          static_cast<double>(pairs_.size() - known + 1) / static_cast<double>(sample.size() + 1);
     for (double& mean : means) mean = total > 0 ? mean / total : 0;
     return means;
   }

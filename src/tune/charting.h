@@ -108,7 +108,8 @@ class Charting {
   // A wide state takes as long to list as many narrow ones.
   double listable(double states) const {
     constexpr double kNarrow = 16;
-    return states * mover_.listing_ease() * std::min(1.0, kNarrow / static_cast<double>(blank_.width));
+    return states * mover_.listing_ease() *
+           std::min(1.0, kNarrow / static_cast<double>(blank_.width));
   }
 
   // Listing one step with too many outcomes would take longer than sampling.

@@ -13,7 +13,10 @@ namespace qsd::tune {
 class Ensemble {
  public:
   Ensemble(Map start, Mover& mover, const Thresholds& thresholds)
-      : map(std::move(start)), open_cells(map.cells.size()), mover_(mover), thresholds_(thresholds) {
+      : map(std::move(start)),
+        open_cells(map.cells.size()),
+        mover_(mover),
+        thresholds_(thresholds) {
     count_particles();
     for (std::size_t c = 0; c < map.cells.size(); ++c) {
       const Cell& cell = map.cells[c];
@@ -60,8 +63,8 @@ class Ensemble {
       Cell& cell = map.cells[c];
       const States states{map.state(firsts_[c]), cell.quota};
       sweep.inverse_units[c] = Wide(1) / cell.mass;
+      cell.pace = mover_.pace(map, states, map.teams[cell.team].decay, {}, nullptr);
       centre_ramp(c);
-      cell.pace = mover_.pace(map, states, map.teams[cell.team].decay, {}, map.ramp(c));
     }
     rescale_teams();
     return opened.size();
@@ -116,8 +119,8 @@ class Ensemble {
       work.events += part.events;
       work.overhead += part.overhead + kOfferCost * static_cast<double>(part.offers.size());
     }
-    work.overhead += (kParticleCost + 2 * static_cast<double>(map.width)) *
-                     static_cast<double>(map.particles());
+    work.overhead +=
+        (kParticleCost + 2 * static_cast<double>(map.width)) * static_cast<double>(map.particles());
     const std::size_t cells = sweep.cell_keys.size();
     map.cells.resize(cells);
     map.ramps.resize(cells * map.ramp_size());

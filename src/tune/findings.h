@@ -11,11 +11,11 @@ namespace qsd::tune {
 struct Effort {
   double particles;
   double most_particles;  // for a well that proves deep
-  bool is_fixed;        // the user gave the number of particles
-  double sweeps;        // in a round, at least
-  double most_cost;     // in rough nanoseconds
-  double replicates;    // of the run to come
-  bool is_for_regions;  // the paper's sampler will run, so no answer is wanted
+  bool is_fixed;          // the user gave the number of particles
+  double sweeps;          // in a round, at least
+  double most_cost;       // in rough nanoseconds
+  double replicates;      // of the run to come
+  bool is_for_regions;    // the paper's sampler will run, so no answer is wanted
 };
 
 struct Findings {
@@ -23,9 +23,9 @@ struct Findings {
   double sweep_cost = 0;  // in nanoseconds, of the last round's sweeps
   double solve_cost = 0;
   double sweeps = 0;
-  double transit = 0;  // see Appraisal
-  double change = kNaN;  // in the log rate, in the last round
-  double particles = 0;  // that were shared out
+  double transit = 0;        // see Appraisal
+  double change = kNaN;      // in the log rate, in the last round
+  double particles = 0;      // that were shared out
   double scouted_at = kNaN;  // the log rate up to which all rivals are known to be on the map
   bool is_closed = false;    // the search found nothing more to open
   bool is_steady = false;

@@ -69,7 +69,7 @@ inline std::vector<Group> groups_of(const Map& swept, const Solution& solution,
                       swept.cells[c].phase,
                       worth,
                       swept.cells[c].pace.turnover,
- std::move(shares)});
+                      std::move(shares)});
   }
   measure_slopes(swept.grid, groups);
   return groups;

@@ -82,11 +82,13 @@ class Layout {
     Wide total;
     for (const Pool& pool : pools) total += pool.relevance;
     constexpr double kSlightDue = 0.01;
+    const auto is_slight = [&](const Pool& pool) {
+      return (pool.relevance / total).value() * room.particles < kSlightDue;
+    };
     const auto least_of = [&](const Pool& pool) {
-      const bool is_slight = (pool.relevance / total).value() * room.particles < kSlightDue;
       const bool is_deep =
           map.teams[pool.team].loss * Wide(thresholds_.deep_ratio) < Wide(pool.turnover);
-      return is_for_run && is_slight && is_deep ? std::min(1.0, least) : least;
+      return is_for_run && is_slight(pool) && is_deep ? std::min(1.0, least) : least;
     };
     double spare = room.particles + (room.is_fixed ? 0 : least * cells);
     for (const Pool& pool : pools) spare -= least_of(pool);
@@ -98,7 +100,9 @@ class Layout {
     double given = 0;
     for (const Pool& pool : pools) {
       const double due = std::round(((reached += pool.relevance) / total).value() * spare);
-      add_cell(map, pool, static_cast<Index>(least_of(pool) + due - std::exchange(given, due)));
+      // Tilted weights would let the mass of a lone particle wither, and then burst.
+      add_cell(map, pool, static_cast<Index>(least_of(pool) + due - std::exchange(given, due)),
+               !is_slight(pool));
     }
   }
 
@@ -236,7 +240,7 @@ class Layout {
     return ramp;
   }
 
-  void add_cell(Map& map, const Pool& pool, Index quota) const {
+  void add_cell(Map& map, const Pool& pool, Index quota, bool is_tilted) const {
     const Wide mass = exact::sum(pool.weights);
     std::vector<double> ramp = ramp_of(map, pool);
     std::vector<double> lifts;
@@ -254,11 +258,10 @@ class Layout {
       map.states.insert(map.states.end(), pool.states[drawn], pool.states[drawn] + map.width);
       map.lifts.push_back(lifts[drawn] / mean_lift);
     }
-    const Pace pace =
-        mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay, pool.chief->slopes, ramp.data());
-    map.cells.push_back({pool.phase, pool.team, quota, mass * Wide(pace.turnover),
-                         pool.lifetime, pace, pool.chief->worth.is_adrift,
- !map.grid.is_narrow(pool.states[0])});
+    const Pace pace = mover_.pace(map, {map.state(first), quota}, map.teams[pool.team].decay,
+                                  pool.chief->slopes, is_tilted ? ramp.data() : nullptr);
+    map.cells.push_back({pool.phase, pool.team, quota, mass * Wide(pace.turnover), pool.lifetime,
+                         pace, pool.chief->worth.is_adrift, !map.grid.is_narrow(pool.states[0])});
   }
 
   Mover& mover_;

@@ -22,13 +22,15 @@ class Lingering {
   // Throws what the engine does, but for the cap.
   std::vector<Party> run(const std::vector<Place>& stops, Fence fence, double most_events) {
     constexpr std::size_t kMostStages = 8;
+    // A small party only says where a large one is worth sending, and may be this far out.
+    constexpr double kSlack = 3;
     last_event_ = mover_.work.events + most_events;
     std::vector<Party> found;
     for (const Place& stop : stops) {
       Party party = scouts_.party_at(stop, kPaths);
       for (std::size_t stage = 0; stage < kMostStages && is_beyond(party, fence); ++stage) {
         const Party before = party;
-        if (is_slow(party) && is_surely_slow(before)) {
+        if (is_slow(party, kSlack * most_rate_) && is_surely_slow(before)) {
           found.push_back(before);
           found.back().states.resize(Scouts::kPaths * map_.width);
           break;
@@ -56,11 +58,11 @@ class Lingering {
     Party large{{}, party.phase};
     for (std::size_t i = 0; i < kCopies; ++i)
       large.states.insert(large.states.end(), party.states.begin(), party.states.end());
-    return is_slow(large);
+    return is_slow(large, most_rate_);
   }
 
   // Moves the party by a stage.
-  bool is_slow(Party& party) const {
+  bool is_slow(Party& party, double most_rate) const {
     std::vector<Party> moved{party};
     scouts_.release(moved, stage_, 1, std::max(0.0, last_event_ - mover_.work.events));
     const Party before = std::exchange(party, moved[0]);
@@ -75,7 +77,7 @@ class Lingering {
         mean += change / paths;
         square += change * change / paths;
       }
-      return mean * mean <= 2 * (square - mean * mean) * stage_ * most_rate_;
+      return mean * mean <= 2 * (square - mean * mean) * stage_ * most_rate;
     });
   }
 

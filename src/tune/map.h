@@ -17,12 +17,12 @@ struct Pace {
   // Half the rate of moves in its usual state.
   double least_rate() const { return turnover * moves / 2; }
 
-  Index moves = 0;  // in a leg; none for a single jump
+  Index moves = 0;      // in a leg; none for a single jump
   double rare = 0;      // jumps with a lower rate are not left to chance
   double turnover = 1;  // about how many sweeps make a unit of the cell's time
   bool tallies_rates = false;
   bool is_sluggish = false;  // a sweep may take few of its particles out
-  double tilt = 0;  // the share of its ramp by which a leg's rates are tilted
+  double tilt = 0;           // the share of its ramp by which a leg's rates are tilted
 };
 
 struct Cell {

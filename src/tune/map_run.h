@@ -76,7 +76,8 @@ class MapObserver final : public Observer {
   void finish(const Swarm& swarm, Report& report) override {
     const Map& map = ensemble.map;
     tallies_.take_from(ensemble.parts);
-    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, *workers_, monitor_);
+    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, *workers_,
+                             monitor_);
     const Solution& solution = answer.solution;
     if (answer.log_rate == kLogZero) check_can_end(solution);
     if (mover->shares_clock() && solution.decay().kept < Wide(1e10 * Solution::kLeastStay))
@@ -132,7 +133,8 @@ class MapObserver final : public Observer {
     const double affordable = std::max(kLeastNew, moved / kMovesForNew) / census_.new_share();
     // Later samples of a long run are smaller, so that the table of states grows only slowly.
     const auto taken = static_cast<double>(trace_.survivors.size());
-    const double most = static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples));
+    const double most =
+        static_cast<double>(most_seen_) / std::max(1.0, taken / (1.25 * kMostSamples));
     return std::max(1.0, std::min(most, affordable));
   }
 

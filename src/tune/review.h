@@ -35,15 +35,16 @@ inline RunSize size_of_run(double sweeps, double affordable) {
   return {samples, std::ceil(kBurnInShare * samples), each, sweeps > affordable};
 }
 
-// A run that is brief beside a way out has too rough an error to say what more it needs. So the first
-// is brief only if the survey's last rounds show next to no noise.
+// A run that is brief beside a way out has too rough an error to say what more it needs. So the
+// first is brief only if the survey's last rounds show next to no noise.
 inline double first_run_sweeps(const Findings& found, double precision,
                                const Thresholds& thresholds) {
   constexpr double kTrifle = 5e7;  // in nanoseconds: work that no one would want spared
   constexpr double kSlightChange = 0.02;
   const double trifling = std::clamp(kTrifle / found.sweep_cost, 4 * kBatches, 16 * kBatches);
   const bool is_noisy = !(found.change < kSlightChange * precision);
-  return std::max({2 * found.sweeps, trifling, is_noisy ? thresholds.least_transits * found.transit : 0});
+  return std::max(
+      {2 * found.sweeps, trifling, is_noisy ? thresholds.least_transits * found.transit : 0});
 }
 
 // What R has gathered of a run's replicates.

@@ -78,6 +78,8 @@ class Scouting {
         }
         stops = stops_along({form}, bulk, any_of(starts), kLeastScale);
         if (!stops.empty()) send(form, false, {stops.back()});
+        // One push can leap over a short stretch.
+        if (is_short_lived(bulk)) send_lingering(fence_of(bulk, form), bulk, stops);
       }
     }
     send({}, false, starts);

@@ -59,15 +59,13 @@ class Survey {
     // Lengthens a round that was not steady, so that slow relaxation is waited for.
     constexpr double kLengthening = 1.3;
     constexpr std::size_t kCreepingRounds = 4;
-    std::size_t rounds = 0;
+    std::size_t rounds = 0;  // since scouts were last sent
     found.sweeps = effort_.sweeps;
     found.is_steady = false;
     bool has_closed = false;
     for (bool was_closed = false; !found.is_steady;) {
       const double before = found.log_rate;
-      const auto t0 = Clock::now(); // DEBUG
       Round round = run_round();
-      const auto t1 = Clock::now(); // DEBUG
       const bool is_closed = round.is_closed;
       found.change = std::abs(found.log_rate - before);
       const bool agrees = found.change < thresholds_.steady_change * std::sqrt(deepness());
@@ -75,8 +73,10 @@ class Survey {
       bool has_news = false;
       // A search that creeps from class to class is overtaken by scouts.
       const bool is_creeping = ++rounds % kCreepingRounds == 0 && found.log_rate > kLogZero;
-      if (!is_last && (is_closed ? needs_scouts() : is_creeping))
+      if (!is_last && (is_closed ? needs_scouts() : is_creeping)) {
         has_news = scout(round.groups, starts, coordinates);
+        rounds = 0;
+      }
       if (!is_closed && is_creeping) found.scouted_at = kNaN;
       // Rounds that disagree show that what the grid does not tell matters.
       const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
@@ -89,7 +89,6 @@ class Survey {
       // The last bins are laid when the search is over, and a round is then run on them.
       lay_out(round.groups, !is_last && (!is_closed || !was_closed || has_news), !is_closed,
               found.is_steady);
-      if (getenv("DBG")) fprintf(stderr, "   round %zu sweeps %.0f rate %.2f closed %d news %d -> cells %zu N %zu co %.2f teams %zu axes %zu | %.0f ms (solve %.0f, priced %.0f), rest %.0f ms\n", rounds, found.sweeps, found.log_rate, is_closed, has_news, map.cells.size(), map.particles(), map.coarseness, map.teams.size(), map.grid.axes.size(), (t1-t0).count()/1e6, dbg_solve, (found.sweep_cost*found.sweeps+3*found.solve_cost)/1e6, (Clock::now()-t1).count()/1e6); // DEBUG
       found.is_cut = is_last && !found.is_steady && !round.is_hopeless;
       if (is_last || round.is_hopeless) return;
       // Long rounds served the search, and need not be as long to settle.
@@ -101,8 +100,8 @@ class Survey {
     }
   }
 
-  // Narrow cells tally rates, and need particles only to keep their masses from bursting. Where there
-  // are several axes, most cells are off the way out.
+  // Narrow cells tally rates, and need particles only to keep their masses from bursting. Where
+  // there are several axes, most cells are off the way out.
   double growth() const {
     constexpr double kForBreadth = 3;
     if (map.coarseness == 0 && !mover_.shares_clock()) return std::sqrt(deepness());
@@ -113,7 +112,8 @@ class Survey {
   // To be shared out. A search needs few until it has found the way out.
   double particles() const {
     const bool is_set = effort_.is_fixed || earlier_survey_ || !(found.log_rate > kLogZero);
-    return is_set ? effort_.particles : std::ceil(std::min(effort_.particles * growth(), effort_.most_particles));
+    return is_set ? effort_.particles
+                  : std::ceil(std::min(effort_.particles * growth(), effort_.most_particles));
   }
 
   Map map;
@@ -157,7 +157,6 @@ class Survey {
     return std::clamp(depth_ / thresholds_.usual_depth, 1.0, kMostDeepness);
   }
 
-
   void lay_out(const std::vector<Group>& groups, bool lays_bins, bool is_spreading,
                bool is_for_run = false) {
     if (lays_bins) layout_.lay_bins(map, groups, room(), is_spreading);
@@ -200,7 +199,6 @@ class Survey {
     tallies.end_sample(ensemble.parts);
     found.sweep_cost = (mover_.cost() - began) / sweeps;
     rounds_cost_ += mover_.cost() - began;
-    const auto t0 = Clock::now(); // DEBUG
     const Sums sums(ensemble, tallies);
     const Solution solution(ensemble, sums, Trade(ensemble, sums, thresholds_).targets(),
                             mover_.shares_clock(), rough_effort(true), monitor_);
@@ -218,7 +216,6 @@ class Survey {
                 opened > 0, is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
       adjust_step(solution, appraisal);
-    dbg_solve = (Clock::now()-t0).count()/1e6; // DEBUG
     return round;
   }
 
@@ -360,7 +357,6 @@ class Survey {
   std::size_t edge_looks_ = 0;
   double rounds_cost_ = 0;
   double depth_ = 0;  // as far as the search has gone
-  double dbg_solve = 0; // DEBUG
   bool has_waited_ = false;
   bool earlier_survey_ = false;
   bool has_tried_axes_ = false;

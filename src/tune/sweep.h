@@ -55,11 +55,11 @@ struct Sweep {
 
   const Count* state(Index number, const Map& map) const { return &states[number * map.width]; }
 
-  KeyIndex cell_keys;             // a cell is numbered when it is first seen, before it is open
+  KeyIndex cell_keys;               // a cell is numbered when it is first seen, before it is open
   std::vector<Wide> inverse_units;  // by cell: a tally's unit is the cell's mass when it opened
-  std::vector<Index> cells;       // by particle
-  std::vector<Stay> stays;        // by particle
-  std::vector<Count> states;      // those of the particles, and then room for two more of each
+  std::vector<Index> cells;         // by particle
+  std::vector<Stay> stays;          // by particle
+  std::vector<Count> states;        // those of the particles, and then room for two more of each
   bool is_tallied = false;
 };
 
@@ -84,7 +84,8 @@ class alignas(64) Part {
     faults.clear();
     teams.assign(map.teams.size(), {});
     events = overhead = 0;
-    std::copy(map.state(own.first), map.state(own.end), sweep.states.data() + own.first * map.width);
+    std::copy(map.state(own.first), map.state(own.end),
+              sweep.states.data() + own.first * map.width);
     std::fill(sweep.stays.data() + own.first, sweep.stays.data() + own.end, Stay{});
   }
 
@@ -157,7 +158,8 @@ class alignas(64) Part {
     for (Index i = 0; i < new_keys_.size(); ++i)
       numbers.push_back(sweep_->cell_keys.insert(new_keys_.key(i)));
     const auto renumber = [&](auto& item) {
-      if (item.target >= map_->cells.size()) item.target = numbers[item.target - map_->cells.size()];
+      if (item.target >= map_->cells.size())
+        item.target = numbers[item.target - map_->cells.size()];
     };
     std::for_each(offers.begin(), offers.end(), renumber);
     std::for_each(spills.begin(), spills.end(), renumber);

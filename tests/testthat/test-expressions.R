@@ -46,6 +46,26 @@ test_that("random expressions evaluate as they do in R", {
   }
 })
 
+test_that("long runs of arithmetic keep R's order of operations, to the last bit", {
+  withr::local_seed(1)
+  data <- data.frame(X = sample(1000, 70) + 0, Y = sample(50, 70, replace = TRUE) + 0)
+  arithmetic <- function(size) {
+    if (size == 1) {
+      return(sample(list(quote(X), quote(Y), quote(X + Y), 0.3, 7, 1.1), 1)[[1]])
+    }
+    left <- sample(size - 1, 1)
+    call(sample(c("+", "-", "*", "/"), 1), arithmetic(left), arithmetic(size - left))
+  }
+  for (instructions in core_instruction_sets()) {
+    withr::local_options(qsdsmc.instructions = instructions)
+    expressions <- replicate(60, arithmetic(sample(2:12, 1)))
+    expect_identical(
+      lapply(expressions, evaluate_in_core, data),
+      lapply(expressions, function(expression) rep_len(as.double(eval(expression, data)), 70))
+    )
+  }
+})
+
 test_that("the functions that R does not vectorise, and the rarer ones, mean what they do in R", {
   data <- expand.grid(X = c(0, 1, 2, 5, 40), Y = c(1, 2, 3))
   constants <- list(v = c(0.5, 4, 9), pow = function(x, y) x^y)

@@ -106,7 +106,7 @@ test_that("a stretch where paths only linger sets the rate, if they die faster e
       A ~ rbinom(80, 1 - exp(-low * A * (1 + rise * A^4 / (26^4 + A^4)) / 80)),
       list(low = within_range(0.5, 0.56), rise = within_range(1.45, 1.7)), ~ A == 0
     )
-    expect_well_found(lingering, 1)
+    expect_well_found(lingering, 1, seeds = 1:4)
   }
 })
 

@@ -157,7 +157,7 @@ test_that("a run on a map repeats, continues and pools like any other", {
   }
   observed <- run(observe = list(total = total_of_six))
   expect_equal(qsd_mean(observed, ~total)$estimate, qsd_mean(fit, total_of_six)$estimate)
-  expect_estimate(decay_rate(fit, "survival"), decay_rate(truth)$estimate)
+  expect_estimate(decay_rate(fit, "survival"), decay_rate(truth)$estimate, sharp = 0.1)
   expect_qsd_error(
     qsd_smc(split_sis(41, 6), split_start(6), t_end = 9, regions = settings$regions), "damaged_run"
   )

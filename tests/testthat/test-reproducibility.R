@@ -98,3 +98,15 @@ test_that("a progress bar is drawn when asked for", {
   )
   expect_match(paste(messages, collapse = ""), "Sampling")
 })
+
+test_that("threads that share a resampling draw what one thread does", {
+  for (resampler in all_resamplers()) {
+    run <- function(threads) {
+      plain_smc(model_birth_death(0.9, 1), 4, 4000,
+        t_end = 1, regions = regions_by(~X, breaks = 2:8), resampler = resampler,
+        schedule = schedule_every(0.25), seed = 7, threads = threads
+      )
+    }
+    expect_identical(run(2), run(1))
+  }
+})

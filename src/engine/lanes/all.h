@@ -6,5 +6,8 @@
 #include "engine/lanes/maths.h"
 #include "engine/lanes/reaction_lanes.h"
 
-#define QSD_KERNELS(set) \
-  { #set, set::interpret, set::run_reactions, set::run_legs, set::unsound_lanes, set::sum_kinds, set::logarithms, set::exponentials }
+#define QSD_KERNELS(set)                                                                         \
+  {                                                                                              \
+#set, set::interpret, set::run_reactions, set::run_legs, set::unsound_lanes, set::sum_kinds, \
+        set::logarithms, set::exponentials                                                       \
+  }

@@ -38,12 +38,14 @@ template <std::size_t code>
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define QSD_CASE(code) \
-  case code:           \
+#define QSD_CASE(code)             \
+  case code:                       \
     follow<code>(*link, cells, x); \
     break;
-#define QSD_CASES(combine) \
-  QSD_CASE(6 * combine) QSD_CASE(6 * combine + 1) QSD_CASE(6 * combine + 2) QSD_CASE(6 * combine + 3) QSD_CASE(6 * combine + 4) QSD_CASE(6 * combine + 5)
+#define QSD_CASES(combine)                                                      \
+  QSD_CASE(6 * combine)                                                         \
+  QSD_CASE(6 * combine + 1) QSD_CASE(6 * combine + 2) QSD_CASE(6 * combine + 3) \
+      QSD_CASE(6 * combine + 4) QSD_CASE(6 * combine + 5)
 // NOLINTEND(bugprone-macro-parentheses)
 
 [[gnu::always_inline]] inline void run_chain(const Instruction& instruction, const ChainLink* links,
@@ -58,7 +60,7 @@ template <std::size_t code>
         // clang-format off
         QSD_CASES(0) QSD_CASES(1) QSD_CASES(2) QSD_CASES(3) QSD_CASES(4) QSD_CASES(5) QSD_CASES(6)
         default: __builtin_unreachable();
-          // clang-format on
+        // clang-format on
       }
     } while (++link != end);
 #pragma GCC unroll 8

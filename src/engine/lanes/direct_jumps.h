@@ -16,10 +16,12 @@ class DirectJumps {
         // By packs, the cost grows with the model. Lane by lane it hardly does, but starts higher.
         goes_by_lanes_(job.changes.size() + reactions_ > 3 * kPackLanes),
         stride_(reactions_ > 8 * kPackLanes ? kLongStride : 1),
- strides_((reactions_ + stride_ - 1) / stride_) {}
+        strides_((reactions_ + stride_ - 1) / stride_) {}
 
   // A rough count of the instructions in a round.
-  std::size_t work() const { return job_.routine.end_register + job_.routine.instructions.size() + job_.routine.links.size(); }
+  std::size_t work() const {
+    return job_.routine.end_register + job_.routine.instructions.size() + job_.routine.links.size();
+  }
 
   double rate(std::size_t reaction, std::size_t lane) const {
     return registers_[job_.routine.outputs[reaction] + lane];
@@ -75,7 +77,8 @@ class DirectJumps {
       }
     }
     QSD_EACH_PACK(p) store(&step.totals[first + p * kPackLanes], totals[p]);
-    if constexpr (is_tilted) QSD_EACH_PACK(p) span_tilted(step, untilted[p], first + p * kPackLanes);
+    if constexpr (is_tilted)
+      QSD_EACH_PACK(p) span_tilted(step, untilted[p], first + p * kPackLanes);
     const Bits sign = (signs[0] | signs[1]) & std::uint64_t{1} << 63;
     if (lane_bits(pack_of(sign | kBitsOfOne) < 0.0) != 0) mark_negative_rates(step, first);
   }
@@ -113,7 +116,8 @@ class DirectJumps {
       for (std::size_t p = 0; p < kPacks; ++p) {
         const std::size_t i = first + part + p * kPackLanes;
         const Mask fires = advance_clocks(step, load(&step.totals[i]), own_tests, i);
-        store(&step.chosen[i], add_where(fires, broadcast(kNoReaction), as_numbers(reached[p] + 1)));
+        store(&step.chosen[i],
+              add_where(fires, broadcast(kNoReaction), as_numbers(reached[p] + 1)));
         moved |= lane_bits(fires) << (part + p * kPackLanes);
       }
     }
@@ -158,12 +162,11 @@ class DirectJumps {
         const double target = step.picks[lane];
         double sum = sums_[reached * kGroupLanes + lane - first];
 #pragma GCC unroll 4
-        for (std::size_t i = 0; i + 1 < stride; ++i)
-          {
+        for (std::size_t i = 0; i + 1 < stride; ++i) {
           double rate = registers[own[i].rate + lane];
           if (tilts != nullptr) rate *= tilts[std::min(reached * stride + i, last)][lane];
           chosen += (sum += rate) <= target ? 1 : 0;
-          }
+        }
         chosen = std::min(chosen, last);
       }
       const LaneReaction& reaction = reactions[chosen];

@@ -49,7 +49,13 @@ inline SplitLog split_log(Pack x) {
 
 // The polynomial in s^2 meets the series at six Chebyshev nodes, and errs by under 1e-15 of it.
 inline Pack finish_log(SplitLog split) {
-  constexpr std::array kCoefficients{0.16621817152858928, 0.18140193802865992, 0.22222862280108716, 0.2857142413832416, 0.40000000011206505, 0.6666666666666208, 2.0};
+  constexpr std::array kCoefficients{0.16621817152858928,
+                                     0.18140193802865992,
+                                     0.22222862280108716,
+                                     0.2857142413832416,
+                                     0.40000000011206505,
+                                     0.6666666666666208,
+                                     2.0};
   const Pack z = split.ratio * split.ratio;
   Pack sum = broadcast(kCoefficients[0]);
 #pragma GCC unroll 6

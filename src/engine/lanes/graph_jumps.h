@@ -11,7 +11,7 @@ class GraphJumps {
  public:
   GraphJumps(const LaneModel& job, LaneWorkspace& workspace)
       : tests(absorption_tests(job, workspace.registers.registers())),
- graph_(*job.graph),
+        graph_(*job.graph),
         workspace_(workspace.graph),
         registers_(workspace.registers.registers()),
         totals_(registers_ + job.model.width() * kRegisterStride) {
@@ -217,7 +217,8 @@ class GraphJumps {
         step.chosen[lane] = kNoReaction;
         continue;
       }
-      const Index reaction = causes_[lane] = static_cast<Index>(static_cast<std::int64_t>(step.chosen[lane]));
+      const Index reaction = causes_[lane] =
+          static_cast<Index>(static_cast<std::int64_t>(step.chosen[lane]));
       __builtin_prefetch(graph_.stale_rates[reaction].begin());
       __builtin_prefetch(graph_.stale_rates[reaction].end());
       __builtin_prefetch(graph_.stale_nodes[reaction].begin());

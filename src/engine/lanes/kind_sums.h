@@ -23,7 +23,8 @@ inline std::uint64_t unsound_lanes(const Reactions& model, const double* const* 
       lowest = rate < lowest ? rate : lowest;
       for (const Change& change : jumps[reaction]) {
         const Pack count = load(counts + change.species * kRegisterStride + i);
-        const Pack distance = blend(rate > 0.0, magnitude(count + (change.amount - kMiddle)), Pack{});
+        const Pack distance =
+            blend(rate > 0.0, magnitude(count + (change.amount - kMiddle)), Pack{});
         outside = distance > outside ? distance : outside;
       }
     }

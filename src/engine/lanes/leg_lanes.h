@@ -91,14 +91,16 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
     for (std::uint64_t left = running & (staying | ~step.moved); left != 0; left &= left - 1) {
       const std::size_t lane = lowest_lane(left);
       const std::uint64_t bit = std::uint64_t{1} << lane;
-      const double total = (step.moved & bit) != 0 ? step.totals[lane]
- : judged_total(job, jumps, registers, step, lane);
+      const double total = (step.moved & bit) != 0
+                               ? step.totals[lane]
+                               : judged_total(job, jumps, registers, step, lane);
       if (total == 0 && job.model.has_absorption_test()) {
         copy_lanes(bit, legs.ends);
         throw Failure("stuck").in_state(legs.ends + block.particles[lane] * width, width);
       }
       if ((staying & bit) != 0) {
-        legs.move_times[lane] /= step.tilts != nullptr ? step.move_rates[lane] : std::max(total, step.spans[lane]);
+        legs.move_times[lane] /=
+            step.tilts != nullptr ? step.move_rates[lane] : std::max(total, step.spans[lane]);
       }
       legs.stayed |= total > 0 ? staying & bit : 0;
       legs.ended |= total > 0 ? ending & bit : 0;

@@ -100,8 +100,7 @@ inline Mask advance_clocks(Step& step, Pack total, const double* tests, std::siz
 
 template <typename Jumps>
 inline void stop_at_rare(const Jumps& jumps, Step& step, std::size_t lanes) {
-  for (std::uint64_t left = step.moved & first_lanes(lanes); left != 0;
-       left &= left - 1) {
+  for (std::uint64_t left = step.moved & first_lanes(lanes); left != 0; left &= left - 1) {
     const std::size_t lane = lowest_lane(left);
     if (jumps.rate(static_cast<Index>(step.chosen[lane]), lane) >= step.rares[lane]) continue;
     step.moved ^= std::uint64_t{1} << lane;
@@ -131,8 +130,8 @@ inline void copy_out(const double* lane, std::size_t width, Count* state) {
 
 // Throws the lane's fault, unless it is a harmless 0/0 in a state with no way out.
 template <typename Jumps>
-[[gnu::noinline]] void examine(const LaneModel& job, const Jumps& jumps, double* registers, Step& step,
-             std::size_t lane) {
+[[gnu::noinline]] void examine(const LaneModel& job, const Jumps& jumps, double* registers,
+                               Step& step, std::size_t lane) {
   const Reactions& model = job.model;
   const bool jumped = step.chosen[lane] != kNoReaction;
   const auto reaction = static_cast<std::size_t>(jumped ? step.chosen[lane] : 0);

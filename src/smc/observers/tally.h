@@ -50,7 +50,8 @@ class Tally {
   void each_in(std::size_t batch, const Visit& visit) const {
     const int* entries = closed_.entries.data();
     std::size_t entry = std::accumulate(entries, entries + batch, std::size_t{0});
-    for (int i = 0; i < entries[batch]; ++i, ++entry) visit(closed_.ids[entry], closed_.sums[entry]);
+    for (int i = 0; i < entries[batch]; ++i, ++entry)
+      visit(closed_.ids[entry], closed_.sums[entry]);
   }
 
   // `row` is an id counted from 1.

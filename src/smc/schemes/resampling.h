@@ -31,8 +31,9 @@ class Resampling final : public Scheme {
   }
 
   void begin() override {
- RegionResampler spread(plan_.spread);
- resample(plan_.regions.partition(swarm_.population), spread, nullptr); }
+    RegionResampler spread(plan_.spread);
+    resample(plan_.regions.partition(swarm_.population), spread, nullptr);
+  }
 
   // Counts are watched within a move where the engine can do that, and between short moves if not.
   double next_stop() const override {

@@ -1,7 +1,7 @@
 // Continuous time, with listed rates. A particle runs a leg of some moves, and is dropped if it
-// takes a rare jump. Its stay, which is where it was at a random move of the leg, is sent down every
-// rare jump in proportion to the rate. Where a leg would be short there is none, and every jump
-// counts as rare.
+// takes a rare jump. Its stay, which is where it was at a random move of the leg, is sent down
+// every rare jump in proportion to the rate. Where a leg would be short there is none, and every
+// jump counts as rare.
 //
 // With Q = C + R for the common and the rare jumps, weight m that sets out ends as m + v C, where v
 // is its stay. That and v (R + decay) set out next, so m is steady just if v Q = -decay v.
@@ -20,8 +20,7 @@ namespace qsd::tune {
 class alignas(64) JumpCrew {
  public:
   JumpCrew(Engine& engine, const Kinds& kinds, const std::vector<Effect>& effects)
-      : runner_(engine.leg_runner(kinds)),
-        effects_(effects), tilts_(kinds, effects) {}
+      : runner_(engine.leg_runner(kinds)), effects_(effects), tilts_(kinds, effects) {}
 
   void move(const PartJob& job) {
     const Map& map = job.map;
@@ -182,7 +181,8 @@ class alignas(64) JumpCrew {
       // is left out.
       if (!map.is_in_team(at, map.cells[c].team)) continue;
       const double units = job.sweep.in_units(map, c, at);
-      job.part.stay(block_.particles[lane], at, stays_[lane], times_[lane], rates_.exits[lane], units);
+      job.part.stay(block_.particles[lane], at, stays_[lane], times_[lane], rates_.exits[lane],
+                    units);
       read_times_[lane] = times_[lane] * units;
       tallying |= std::uint64_t{is_read && job.sweep.is_tallied} << lane;
     }

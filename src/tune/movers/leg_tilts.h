@@ -48,7 +48,8 @@ class LegTilts {
       const Index cell = cells[lane];
       while (end < lanes && cells[end] == cell) ++end;
       for (std::size_t kind = 0; kind < factors_.size(); ++kind) {
-        const double fall = map.cells[cell].pace.tilt * fall_of(map.grid, map.ramp(cell), effects_[kind]);
+        const double fall =
+            map.cells[cell].pace.tilt * fall_of(map.grid, map.ramp(cell), effects_[kind]);
         // About exp(fall).
         std::fill_n(&factors_[kind][lane], end - lane, (2 + fall) / (2 - fall));
       }

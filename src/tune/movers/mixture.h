@@ -1,5 +1,5 @@
-// Draws steps from a mixture of tilts that includes the plain law, and weights each by the mixture's
-// likelihood ratio, which keeps weights bounded.
+// Draws steps from a mixture of tilts that includes the plain law, and weights each by the
+// mixture's likelihood ratio, which keeps weights bounded.
 #pragma once
 
 #include <algorithm>
@@ -64,7 +64,8 @@ class alignas(64) Mixture {
       constexpr double kGoldenRatio = 0.6180339887498949;
       std::copy_n(from.cells + lane / tries * width, width, &sources_[lane * width]);
       turn += turn + kGoldenRatio < 1 ? kGoldenRatio : kGoldenRatio - 1;
-      lanes_[lane].tilt = turns_[static_cast<std::size_t>(turn * static_cast<double>(turns_.size()))];
+      lanes_[lane].tilt =
+          turns_[static_cast<std::size_t>(turn * static_cast<double>(turns_.size()))];
       lanes_[lane].rungs = chosen_rungs_.data() + lane / tries * ladders_.size();
       lanes_[lane].binomials.clear();
       lanes_[lane].poisson = {};
@@ -72,7 +73,8 @@ class alignas(64) Mixture {
     log_ratios_.assign(lanes * shares_.size(), 0);
     const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
       for (std::size_t lane = 0; lane < lanes; ++lane)
-        laws[lane].visit([&](const auto& law) { values[lane] = draw_one(law, draw, lane, random); });
+        laws[lane].visit(
+            [&](const auto& law) { values[lane] = draw_one(law, draw, lane, random); });
       if (draw + 1 < classes_.size() && classes_[draw + 1] == classes_[draw]) return;
       for (std::size_t lane = 0; lane < lanes; ++lane) weigh_gathered(draw, lane);
     };

@@ -91,8 +91,9 @@ class Mover {
   // By axis, on average over some live states.
   virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;
 
-  // For a cell that holds these states.
-  virtual Pace pace(const Map& map, States states, double /*decay*/, const Slopes& /*slopes*/, const double* /*ramp*/) {
+  // For a cell that holds these states. Without a ramp its legs are not tilted.
+  virtual Pace pace(const Map& map, States states, double /*decay*/, const Slopes& /*slopes*/,
+                    const double* /*ramp*/) {
     return {0, 0, 1, false, !map.grid.is_narrow(states.cells)};
   }
 

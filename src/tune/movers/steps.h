@@ -146,7 +146,8 @@ class CountedMover final : public StepMover {
     const Range own = job.part.particles;
     Locator locator;
     for (std::size_t first = own.first; first < own.end; first += kLanes)
-      file(job, static_cast<Index>(first), steps_, {first, std::min(own.end, first + kLanes)}, locator);
+      file(job, static_cast<Index>(first), steps_, {first, std::min(own.end, first + kLanes)},
+           locator);
   }
 
   // An invented state might be an error to the user's function, so any column may rise.

@@ -36,12 +36,14 @@ class TiltMover final : public StepMover {
     add_direction(in_quarters(together));
     const double depth = map.teams.empty() ? 0 : -map.teams[0].loss.log();
     for (Ladder& ladder : ladders_)
-      ladder.distances = distances_to(std::max(kLeastReach, 2 * std::sqrt(2 * std::max(depth, 0.0))));
+      ladder.distances =
+          distances_to(std::max(kLeastReach, 2 * std::sqrt(2 * std::max(depth, 0.0))));
     add_rare_draws(probes);
     pushing_.clear();
   }
 
-  void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& /*random*/, Workers& workers) override {
+  void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& /*random*/,
+                   Workers& workers) override {
     constexpr double kStepCost = 50;  // in nanoseconds
     constexpr double kTiltCost = 0.5;
     const std::vector<double> shares = even_shares(ladders_);
