@@ -21,8 +21,10 @@
 #' 3. whatever else moves the process, such as a flag, a season or a pool of susceptibles;
 #' 4. any quantity that scouts find to be slow.
 #'
-#' Bins are narrow where probability falls steeply. A map has up to 6000 cells, or 1500 in discrete
-#' time, and where those are too few the coordinates of the third kind get wide bins first.
+#' A total over groups that differ gets whole weights, such as `2 * A + B`, by what each group does
+#' for survival. Bins are narrow where probability falls steeply. A map has up to 6000 cells, or
+#' 1500 in discrete time, and where those are too few the coordinates of the third kind get wide
+#' bins first.
 #'
 #' @section The search:
 #' Every listed jump is followed with the weight that its rate implies, so a link of rate 1e-9 is
@@ -36,6 +38,14 @@
 #'
 #' A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
 #' means over a cycle, and [as.data.frame.qsd_fit()] gives each phase.
+#'
+#' @section The run:
+#' Particles go to the cells that hold much weight or long survivors, or that lie on the way out,
+#' and a deeper well gets more of them. In continuous time each moves by a few jumps, as many as its
+#' cell's own rates allow, with the rates tilted towards the cell's less likely side and a weight
+#' that makes up for it. (Networks, and models with hundreds of reactions, are not tilted.) A run
+#' that falls short of `precision` is made longer, and keeps its work. The survey's rounds do not
+#' count towards the estimate, since they reset the weights.
 #'
 #' @section What it cannot see:
 #' * A well beyond the scouts' reach, or one that needs several coordinates in narrow ranges.

@@ -19,7 +19,8 @@ for (draw in draws) {
   model <- model_discrete(eval(bquote(X ~ .(call))), absorbed = ~ X > 1e6)
   ours <- function() simulate(model, paths, start = 1, times = steps, threads = 1)
   parameters <- lapply(as.list(call)[-1], eval, ours())
-  theirs <- function() for (step in seq_len(steps)) do.call(format(call[[1]]), c(list(paths), parameters))
+  arguments <- c(list(paths), parameters)
+  theirs <- function() for (step in seq_len(steps)) do.call(format(call[[1]]), arguments)
   costs <- 1e9 * back_to_back(list(theirs, ours)) / (paths * steps)
   show_row(sprintf("`%s`", format(call)), figure(c(costs, costs[2] / costs[1]), 2))
 }

@@ -11,6 +11,12 @@ source("bench/reference-models.R")
 
 seeds <- 1:100
 
+# Too large for qsd_smc() to list.
+ring <- model_network(cbind(1:18, c(2:18, 1)), 3.297848 / 2, 1)
+reference_models[["Contact process, ring of 18"]] <- known(
+  ring, 1:18, decay_rate(qsd_exact(ring, 1:18, progress = FALSE))$estimate
+)
+
 paper_smc <- function(...) function(model, start, seed) qsd_smc(model, start, ..., seed = seed)
 
 # The paper's Figure 4. It has no rare or network example, so these serve there too.
@@ -30,7 +36,7 @@ cases <- list(
   easy = list("Birth-death", figure_4, t_end = 7, paths = 1e6),
   reducible = list("Immunity, delta 0.6", figure_7, t_end = 16, paths = 1e6),
   rare = list("SIS, size 100", figure_4, t_end = 10, paths = 1e5),
-  network = list("Contact process, ring of 12", figure_4, t_end = 10, paths = 1e4)
+  network = list("Contact process, ring of 18", figure_4, t_end = 20, paths = 1e4)
 )
 
 by_default <- function(method) function(model, start, seed) method(model, start, seed = seed)

@@ -21,7 +21,9 @@ unit_seconds <- function() {
 }
 
 # Maps the model even where listing its states would be quicker.
-sampled <- function(code) withr::with_options(list(qsdsmc.thresholds = list(mapped_listing = 1e-9)), code)
+sampled <- function(code) {
+  withr::with_options(list(qsdsmc.thresholds = list(mapped_listing = 1e-9)), code)
+}
 
 score <- function(case, ...) {
   run <- run_quietly(case, ...)
@@ -50,7 +52,9 @@ cost <- function() {
   cases <- c(
     hard_models[grep("^(Leap|Deep)", names(hard_models))], reference_models["Ring of 8 patches"]
   )
-  show_head("Model", "Listed", "Units", "Most", "Error delivered / asked", "Largest error", "Warned")
+  show_head(
+    "Model", "Listed", "Units", "Most", "Error delivered / asked", "Largest error", "Warned"
+  )
   for (name in names(cases)) {
     runs <- timed(cases[[name]], 1:11)
     show_row(
@@ -91,7 +95,10 @@ threads <- function() {
 }
 
 depth <- function() {
-  show_head("Group size", "Rate", "Listed", "Units", "Units if not listed", "Standard error", "Largest error")
+  show_head(
+    "Group size", "Rate", "Listed", "Units", "Units if not listed", "Standard error",
+    "Largest error"
+  )
   for (size in 50 * 2^(0:4)) {
     case <- unequal_sis(size)
     case$rate <- decay_rate(qsd_exact(case$model, case$start, progress = FALSE))$estimate
@@ -121,7 +128,9 @@ network <- function() {
     ),
     "Random, 1,000 nodes" = known(model_network(pairs, 0.22, 1), unique(pairs[, 1]), NA)
   )
-  show_head("Graph", "Rate", "Seconds", "Most", "Standard error", "Scatter", "Largest error", "Warned")
+  show_head(
+    "Graph", "Rate", "Seconds", "Most", "Standard error", "Scatter", "Largest error", "Warned"
+  )
   for (name in names(cases)) {
     runs <- over(1:6, function(seed) score(cases[[name]], seed = seed, precision = 0.1))
     show_row(
@@ -134,4 +143,6 @@ network <- function() {
 
 # nolint end
 
-show_tables(list(cost = cost, coverage = coverage, threads = threads, depth = depth, network = network))
+show_tables(
+  list(cost = cost, coverage = coverage, threads = threads, depth = depth, network = network)
+)

@@ -1,5 +1,5 @@
-# Builds the reaction kernels for ARM and for Windows, runs them under QEMU and Wine, and checks that
-# every instruction set gives the paths that this machine does. Run from the repository's root:
+# Builds the reaction kernels for ARM and for Windows, runs them under QEMU and Wine, and checks
+# that every instruction set gives the paths that this machine does. Run from the repository's root:
 #   Rscript tools/cross.R
 # On Debian it needs g++-aarch64-linux-gnu, qemu-user, g++-mingw-w64-x86-64 and wine.
 source("tools/setup.R")

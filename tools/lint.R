@@ -51,7 +51,8 @@ warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-We
 passed <- c(
   lintr = all(lengths(lints) == 0),
   format = passes(
-    "clang-format", "clang-format", c("--dry-run", "--Werror", cpp_files, Sys.glob(c("bench/*.cpp", "tools/*.cpp")))
+    "clang-format", "clang-format",
+    c("--dry-run", "--Werror", cpp_files, Sys.glob(c("bench/*.cpp", "tools/*.cpp")))
   ),
   warnings = passes_on_each(
     "compiler warnings", "g++", sources, c("-fsyntax-only", flags, warnings)

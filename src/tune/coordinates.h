@@ -198,9 +198,10 @@ class Coordinates {
     const Losable all(map_, moving, mover_, thresholds_);
     const std::size_t before = moving.size();
     for (auto group = all.fed.rbegin(); group != all.fed.rend(); ++group) {
-      Form others = moving;
-      others.erase(std::find(others.begin(), others.end(), group->front()));
-      if (group->size() == 1) cover(Complements(map_.width, mover_, others).among(*group), moving);
+      Form remaining = moving;
+      remaining.erase(std::find(remaining.begin(), remaining.end(), group->front()));
+      if (group->size() == 1)
+        cover(Complements(map_.width, mover_, remaining).among(*group), moving);
     }
     return moving.size() < before ? Losable(map_, moving, mover_, thresholds_) : all;
   }

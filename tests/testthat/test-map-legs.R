@@ -81,7 +81,9 @@ test_that("no exit is overlooked, whatever the form of `absorbed` and the length
     ~ A * B == 0, ~ A < 2 | B > 11, ~ A <= 3 & B <= 3, ~ (A - 4) * (B + 1) < -8, ~ min(A, B) == 0,
     ~ 2 * B - A > 16, ~ sqrt(A + B) < 2
   )
-  for (absorbed in tests) expect_mapped(model_reactions(reactions, list(), absorbed), c(A = 9, B = 7))
+  for (absorbed in tests) {
+    expect_mapped(model_reactions(reactions, list(), absorbed), c(A = 9, B = 7))
+  }
 })
 
 test_that("a map gives one result on any number of threads and with every instruction set", {

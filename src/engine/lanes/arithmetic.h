@@ -42,10 +42,11 @@ template <std::size_t code>
   case code:                       \
     follow<code>(*link, cells, x); \
     break;
-#define QSD_CASES(combine)                                                      \
-  QSD_CASE(6 * combine)                                                         \
-  QSD_CASE(6 * combine + 1) QSD_CASE(6 * combine + 2) QSD_CASE(6 * combine + 3) \
-      QSD_CASE(6 * combine + 4) QSD_CASE(6 * combine + 5)
+// clang-format off
+#define QSD_CASES(combine) \
+  QSD_CASE(6 * combine) QSD_CASE(6 * combine + 1) QSD_CASE(6 * combine + 2) \
+  QSD_CASE(6 * combine + 3) QSD_CASE(6 * combine + 4) QSD_CASE(6 * combine + 5)
+// clang-format on
 // NOLINTEND(bugprone-macro-parentheses)
 
 [[gnu::always_inline]] inline void run_chain(const Instruction& instruction, const ChainLink* links,
