@@ -22,7 +22,7 @@ unit_seconds <- function() {
 
 # Maps the model even where listing its states would be quicker.
 sampled <- function(code) {
-  withr::with_options(list(qsdsmc.thresholds = list(mapped_listing = 1e-9)), code)
+  withr::with_options(list(qsdsmc.thresholds = list(listed_states = 10, mapped_listing = 1e-9)), code)
 }
 
 score <- function(case, ...) {

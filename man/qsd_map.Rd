@@ -28,8 +28,10 @@ weakly joined communities and hubs;
 \item any quantity that scouts find to be slow.
 }
 
-Bins are narrow where probability falls steeply. A map has up to 6000 cells, or 1500 in discrete
-time, and where those are too few the coordinates of the third kind get wide bins first.
+A total over groups that differ gets whole weights, such as \code{2 * A + B}, by what each group does
+for survival. Bins are narrow where probability falls steeply. A map has up to 6000 cells, or
+1500 in discrete time, and where those are too few the coordinates of the third kind get wide
+bins first.
 }
 
 \section{The search}{
@@ -45,6 +47,16 @@ is searched like a well. Between rounds, each cell gets the weight that the smal
 
 A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
 means over a cycle, and \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit()}} gives each phase.
+}
+
+\section{The run}{
+
+Particles go to the cells that hold much weight or long survivors, or that lie on the way out,
+and a deeper well gets more of them. In continuous time each moves by a few jumps, as many as its
+cell's own rates allow, with the rates tilted towards the cell's less likely side and a weight
+that makes up for it. (Networks, and models with hundreds of reactions, are not tilted.) A run
+that falls short of \code{precision} is made longer, and keeps its work. The survey's rounds do not
+count towards the estimate, since they reset the weights.
 }
 
 \section{What it cannot see}{

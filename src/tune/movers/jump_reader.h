@@ -84,8 +84,7 @@ class JumpReader : public Mover {
     const double moves = std::clamp(std::floor(move_rate / leg_rate), 1.0, 100 * kLongestLeg);
     Pace pace{static_cast<Index>(moves), 0, move_rate / (moves + 0.5), is_narrow};
     pace.is_sluggish = !pace.tallies_rates && leg_rate <= total / kLongestLeg;
-    if (ramp != nullptr && engine_.can_tilt())
-      pace.tilt = tilt_of(map.grid, ramp, means, pace.turnover);
+    if (ramp != nullptr && engine_.can_tilt()) pace.tilt = tilt_of(map.grid, ramp, means, pace);
     if (!engine_.can_stop_at_rare()) return pace;
     // The slowest jumps, as long as most legs escape them all.
     constexpr double kMostDropped = 0.25;
@@ -179,16 +178,18 @@ class JumpReader : public Mover {
 
   // A ramp can be far out, and must not make the weights of a long leg vary wildly.
   double tilt_of(const Grid& grid, const double* ramp, const std::vector<double>& rates,
-                 double turnover) const {
+                 const Pace& pace) const {
+    // Whatever jumps a leg makes, the product of their factors must fit a double.
+    constexpr double kLargestLog = 400;
     double variance = 0;
     for (std::size_t kind = 0; kind < kinds_.count(); ++kind) {
       const double fall = fall_of(grid, ramp, effects_[kind]);
       for (const Index channel : kinds_.members[kind])
-        variance += rates[channel] / turnover * fall * fall;
+        variance += rates[channel] / pace.turnover * fall * fall;
     }
-    return variance > 0
-               ? std::min({1.0, thresholds_.leg_tilt, thresholds_.leg_slope / std::sqrt(variance)})
-               : 0;
+    return variance > 0 ? std::min({1.0, kLargestLog / pace.moves, thresholds_.leg_tilt,
+                                    thresholds_.leg_slope / std::sqrt(variance)})
+                        : 0;
   }
 
   std::vector<double> gains_of(const Form& form) const {
