@@ -158,6 +158,17 @@ class Appraisal {
     return escapes;
   }
 
+  // A leg through narrow cells makes several passes, and a pass through a wide one takes several
+  // legs.
+  double sweeps_in(Index node, Wide passes, const Map& map, const Thresholds& thresholds) const {
+    constexpr double kPassesInLeg = 3;
+    const double turnover = map.cells[solution_.cells[node]].pace.turnover;
+    const double legs_in_pass = turnover / solution_.chain.rate_out(node);
+    const Wide counted = passes * Wide(std::min(1.0, kPassesInLeg * legs_in_pass));
+    return std::min(Wide(thresholds.most_passes), counted).value() *
+           std::max(1.0, std::min(legs_in_pass, thresholds.most_passes));
+  }
+
   // A cell matters if much weight is in it, if long survivors are, or if the way out leads through.
   void weigh_class(std::size_t c, const Map& map, const Vector& masses,
                    const Thresholds& thresholds, Monitor& monitor) {
@@ -181,12 +192,7 @@ class Appraisal {
                           spectrum_.decays[c].lost;
       Worth& worth = worths[node];
       worth.relevance = std::min(Wide(1), passes) + (masses[i] + lasting[i]) * Wide(kWellWeight);
-      // A leg through narrow cells makes many passes.
-      constexpr double kPassesInLeg = 3;
-      const double turnover = map.cells[solution_.cells[node]].pace.turnover;
-      const Wide legs =
-          passes * Wide(std::min(1.0, kPassesInLeg * turnover / solution_.chain.rate_out(node)));
-      if (worth.team == 0) transit += std::min(Wide(thresholds.most_passes), legs).value();
+      if (worth.team == 0) transit += sweeps_in(node, passes, map, thresholds);
       if (!escapes.known.empty()) exit_chances_[node] = escapes.known[i];
       worth.lifetime = std::clamp((right[i] / usual).value(), 1.0, kLongestLife);
     }

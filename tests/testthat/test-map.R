@@ -41,6 +41,9 @@ test_that("paths that circle get longer legs than their drift suggests", {
   coarse <- list(narrowest_bin = 2, most_cells = 600)
   withr::local_options(qsdsmc.thresholds = coarse)
   fit <- expect_mapped(waves, c(S = 100, I = 33), formula = ~I)
+  # The way out winds round about once at least, however few the cells on it.
+  wave_period <- 2 * pi / sqrt(0.2 * 1.2 * (3 - 1))
+  expect_gt(fit$map$verdicts$transit * fit$settings$regions$step, 0.75 * wave_period)
   withr::local_options(qsdsmc.thresholds = c(coarse, most_easing = 1))
   plain <- qsd_smc(waves, c(S = 100, I = 33), seed = 1)
   leg <- function(fit) with(fit$settings, fit$events / particles / t_end * regions$step)
