@@ -22,7 +22,8 @@ unit_seconds <- function() {
 
 # Maps the model even where listing its states would be quicker.
 sampled <- function(code) {
-  withr::with_options(list(qsdsmc.thresholds = list(listed_states = 10, mapped_listing = 1e-9)), code)
+  thresholds <- list(listed_states = 10, mapped_listing = 1e-9)
+  withr::with_options(list(qsdsmc.thresholds = thresholds), code)
 }
 
 score <- function(case, ...) {
