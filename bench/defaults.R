@@ -16,28 +16,7 @@ causes_text <- function(causes) {
   toString(paste(names(counts), counts))
 }
 
-covers <- function(table, truth) isTRUE(table$lower <= truth && truth <= table$upper)
-
-score <- function(case, ...) {
-  run <- run_quietly(case, ...)
-  rate <- suppressWarnings(decay_rate(run$fit))
-  mean <- if (!is.null(case$formula)) qsd_mean(run$fit, case$formula)
-  data.frame(
-    error = abs(rate$estimate / case$rate - 1), causes = paste(run$causes, collapse = " "),
-    events = run$fit$events + run$fit$pilot_events, seconds = run$seconds,
-    is_listed = isTRUE(run$fit$map$is_listed),
-    rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
-    is_off = isTRUE(
-      any(
-        abs(
-          c(rate$estimate - case$rate, mean$estimate - case$mean)
-        ) > 4 * c(rate$se, mean$se) + 1e-9 * case$rate
-      )
-    )
-  )
-}
-
-is_near <- function(runs) !is.na(runs$error) & runs$error <= 0.25
+is_near <- function(runs) !is.na(runs$error) & abs(runs$error) <= 0.25
 is_right <- function(runs) is_near(runs) & runs$causes == ""
 is_silently_wrong <- function(runs) !is_near(runs) & runs$causes == ""
 
@@ -49,7 +28,7 @@ hard <- function() {
     runs <- over(1:10, function(seed) score(hard_models[[name]], seed = seed))
     show_row(
       name, sum(runs$is_listed), sum(is_right(runs)), sum(is_silently_wrong(runs)),
-      sum(runs$rate_covered), percent(max(runs$error)), causes_text(runs$causes),
+      sum(runs$rate_covered), percent(max(abs(runs$error))), causes_text(runs$causes),
       sprintf("%.1f", stats::median(runs$seconds))
     )
   }
@@ -96,7 +75,7 @@ thresholds <- function() {
     })
     notes <- sprintf("%s (%s)", grid$model, trimws(paste(percent(runs$error), runs$causes)))
     faults <- function(by) paste(notes[!is_right(runs) & grid$factor == by], collapse = "; ")
-    show_row(name, figure(usual[[name]]), percent(max(runs$error)), faults(0.5), faults(2))
+    show_row(name, figure(usual[[name]]), percent(max(abs(runs$error))), faults(0.5), faults(2))
   }
 }
 
@@ -105,7 +84,7 @@ accuracy <- function() {
   for (name in names(reference_models)) {
     runs <- over(1:20, function(seed) score(reference_models[[name]], seed = seed))
     show_row(
-      name, percent(c(stats::median(runs$error), max(runs$error))), sum(runs$causes == ""),
+      name, percent(c(stats::median(abs(runs$error)), max(abs(runs$error)))), sum(runs$causes == ""),
       causes_text(runs$causes),
       format(stats::median(runs$events), digits = 1, scientific = TRUE),
       sprintf("%.1f", stats::median(runs$seconds))

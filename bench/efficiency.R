@@ -41,7 +41,7 @@ cases <- list(
 
 by_default <- function(method) function(model, start, seed) method(model, start, seed = seed)
 
-score <- function(run, known, seed) {
+score_method <- function(run, known, seed) {
   warned <- FALSE
   began <- proc.time()
   fit <- withCallingHandlers(
@@ -70,8 +70,8 @@ compare <- function(case) {
   show_head(case[[1]], "RMS error", "Seconds", "Product", "Warned", "No estimate")
   for (name in names(runs)) {
     # The first run loads code, which is not timed.
-    score(runs[[name]], known, 0)
-    scores <- over(seeds, function(seed) score(runs[[name]], known, seed))
+    score_method(runs[[name]], known, 0)
+    scores <- over(seeds, function(seed) score_method(runs[[name]], known, seed))
     # A run with no estimate counts as an error of 100%.
     squared <- mean(ifelse(is.na(scores$error), 1, scores$error^2))
     show_row(

@@ -26,17 +26,6 @@ sampled <- function(code) {
   withr::with_options(list(qsdsmc.thresholds = thresholds), code)
 }
 
-score <- function(case, ...) {
-  run <- run_quietly(case, ...)
-  rate <- quietly(decay_rate(run$fit))
-  data.frame(
-    seconds = run$seconds, rate = rate$estimate, se = rate$se / rate$estimate,
-    error = rate$estimate / case$rate - 1,
-    is_covered = rate$lower <= case$rate && case$rate <= rate$upper,
-    is_listed = isTRUE(run$fit$map$is_listed), has_warned = length(run$causes) > 0
-  )
-}
-
 # One at a time, each beside a timing of the unit.
 timed <- function(case, seeds, ...) {
   do.call(rbind, lapply(seeds, function(seed) {
@@ -61,7 +50,7 @@ cost <- function() {
     show_row(
       name, sum(runs$is_listed), middle(runs$units), figure(max(runs$units), 2),
       if (all(runs$is_listed)) "" else middle(runs$se / asked), percent(max(abs(runs$error))),
-      sum(runs$has_warned)
+      sum(runs$causes != "")
     )
   }
 }
@@ -71,8 +60,8 @@ coverage <- function() {
   show_runs <- function(name, case) {
     runs <- over(1:50, function(seed) score(case, seed = seed))
     show_row(
-      name, sum(runs$is_listed), sum(runs$is_covered), percent(c(rms(runs$error), rms(runs$se))),
-      sum(runs$has_warned)
+      name, sum(runs$is_listed), sum(runs$rate_covered), percent(c(rms(runs$error), rms(runs$se))),
+      sum(runs$causes != "")
     )
   }
   for (name in c("Leap: Ricker, unequal", "Deep: SIR in parts", "Deep: SIS, unequal")) {
@@ -137,7 +126,7 @@ network <- function() {
     show_row(
       name, sprintf("%.1e", mean(runs$rate)), middle(runs$seconds), figure(max(runs$seconds), 2),
       percent(c(rms(runs$se), stats::sd(runs$rate) / mean(runs$rate))),
-      if (anyNA(runs$error)) "" else percent(max(abs(runs$error))), sum(runs$has_warned)
+      if (anyNA(runs$error)) "" else percent(max(abs(runs$error))), sum(runs$causes != "")
     )
   }
 }

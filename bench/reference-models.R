@@ -90,3 +90,20 @@ run_quietly <- function(case, ...) {
   )
   list(fit = fit, causes = causes, seconds = sum((proc.time() - began)[1:2]))
 }
+
+covers <- function(table, truth) isTRUE(table$lower <= truth && truth <= table$upper)
+
+# One row on how a run compares with the known answer. `se` and `error` are relative.
+score <- function(case, ...) {
+  run <- run_quietly(case, ...)
+  rate <- suppressWarnings(decay_rate(run$fit))
+  mean <- if (!is.null(case$formula)) qsd_mean(run$fit, case$formula)
+  misses <- abs(c(rate$estimate - case$rate, mean$estimate - case$mean))
+  data.frame(
+    rate = rate$estimate, se = rate$se / rate$estimate, error = rate$estimate / case$rate - 1,
+    causes = paste(run$causes, collapse = " "), events = run$fit$events + run$fit$pilot_events,
+    seconds = run$seconds, is_listed = isTRUE(run$fit$map$is_listed),
+    rate_covered = covers(rate, case$rate), mean_covered = covers(mean, case$mean),
+    is_off = isTRUE(any(misses > 4 * c(rate$se, mean$se) + 1e-9 * case$rate))
+  )
+}

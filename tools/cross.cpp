@@ -42,7 +42,7 @@ std::vector<Jump> next_jumps() {
   return jumps;
 }
 
-// Of timed paths on two threads, and then of a map's legs from where those ended.
+// Of timed paths on two threads, and then of a map's legs, plain and tilted, from their ends.
 std::uint64_t checksum(Engine& engine, const std::vector<Count>& start, double time) {
   constexpr std::size_t kPaths = 300;
   Monitor monitor([](const Progress&) {});
@@ -70,6 +70,21 @@ std::uint64_t checksum(Engine& engine, const std::vector<Count>& start, double t
   }
   const auto runner = engine.leg_runner(kinds);
   sum += runner->run(block, legs, workers, 0);
+  if (engine.can_tilt()) {
+    PerLane<double> factors;
+    for (std::size_t lane = 0; lane < kLanes; ++lane)
+      factors[lane] = 0.5 + 0.03 * static_cast<double>(lane);
+    PerLane<double> ones;
+    ones.fill(1);
+    std::vector<const double*> tilts(engine.process().fan_out(), ones.data());
+    tilts[0] = factors.data();
+    legs.tilts = tilts.data();
+    sum = child_key(sum, runner->run(block, legs, workers, 0));
+    for (std::uint64_t left = legs.ended; left != 0; left &= left - 1) {
+      const double weight = legs.end_weights[lowest_lane(left)];
+      sum = child_key(sum, static_cast<std::uint64_t>(0x1p30 * std::min(weight, 0x1p30)));
+    }
+  }
   KindRates rates;
   runner->read(block, states.data(), rates);
   for (std::size_t lane = 0; lane < block.lanes; ++lane)

@@ -85,10 +85,8 @@ class UpdateEngine final : public Engine {
     const std::size_t width = model_.width();
     for (const Lane& lane : lanes) {
       // All are checked first, as a failure shows the state before the step.
-      for (std::size_t cell = 0; cell < width; ++cell) {
-        if (!is_count(values[next[cell]]))
-          model_.checked_count(values[next[cell]], cell, lane.state);
-      }
+      for (std::size_t cell = 0; cell < width; ++cell)
+        model_.check_count(values[next[cell]], cell, lane.state);
       for (std::size_t cell = 0; cell < width; ++cell)
         lane.state[cell] = static_cast<Count>(values[next[cell]]);
       ++values;

@@ -138,9 +138,8 @@ class Updates final : public Process, public Draws {
     return {families_[draw], {own[at[0]], own[at[1]], own[at[2]]}};
   }
 
-  Count checked_count(double value, std::size_t column, const Count* state) const {
-    if (is_count(value)) return static_cast<Count>(value);
-    throw bad_update(value, column).in_state(state, width());
+  void check_count(double value, std::size_t column, const Count* state) const {
+    if (!is_count(value)) throw bad_update(value, column).in_state(state, width());
   }
 
  private:
@@ -193,8 +192,10 @@ class Updates final : public Process, public Draws {
       const double* row = &values[i * width()];
       // The far end of a draw's range may be no count, but is no fault if it can never come up.
       if (!std::all_of(row, row + width(), is_count) && std::exp(logs[i]) == 0) continue;
-      for (std::size_t cell = 0; cell < width(); ++cell)
-        next.states.push_back(checked_count(row[cell], cell, state));
+      for (std::size_t cell = 0; cell < width(); ++cell) {
+        check_count(row[cell], cell, state);
+        next.states.push_back(static_cast<Count>(row[cell]));
+      }
       next.logs.push_back(logs[i]);
     }
     next.absorbing = absorbed(next.states.data(), next.logs.size());

@@ -47,6 +47,7 @@ class Sampler {
   Report run_to_end(Workers& workers, Monitor& monitor) {
     while (!is_over()) step(std::min(next_stop(), plan_.t_end), workers, monitor);
     Report report{{"", {{"events", std::vector{static_cast<double>(swarm_.events)}}}}};
+    observers_.tell(&Observer::conclude, workers);
     observers_.tell(&Observer::finish, swarm_, report);
     report["lost"] = scheme_.lost_regions();
     return report;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "estimate/rates.h"
@@ -43,7 +44,6 @@ class MapObserver final : public Observer {
         log_(recording.most_log_entries) {}
 
   void move(Random& random, Workers& workers) {
-    workers_ = &workers;
     ensemble.move(random, workers, trace_.survivors.size() >= burn_in_samples_);
     ++sweeps_in_sample_;
     sums_[kTime].value += ensemble.teams[0].time;
@@ -73,11 +73,14 @@ class MapObserver final : public Observer {
 
   void flush(Report& report) override { log_.flush(report); }
 
+  void conclude(Workers& workers) override {
+    tallies_.take_from(ensemble.parts);
+    answer_.emplace(ensemble, tallies_, mover->shares_clock(), thresholds_, workers, monitor_);
+  }
+
   void finish(const Swarm& swarm, Report& report) override {
     const Map& map = ensemble.map;
-    tallies_.take_from(ensemble.parts);
-    const Reweighting answer(ensemble, tallies_, mover->shares_clock(), thresholds_, *workers_,
-                             monitor_);
+    const Reweighting& answer = answer_.value();
     const Solution& solution = answer.solution;
     if (answer.log_rate == kLogZero) check_can_end(solution);
     if (mover->shares_clock() && solution.decay().kept < Wide(1e10 * Solution::kLeastStay))
@@ -212,7 +215,7 @@ class MapObserver final : public Observer {
 
   Thresholds thresholds_;
   Monitor& monitor_;
-  Workers* workers_ = nullptr;  // of the last move, for the solving at the end
+  std::optional<Reweighting> answer_;
   std::size_t most_seen_;
   std::size_t burn_in_samples_;
   Tallies tallies_;

@@ -62,7 +62,9 @@ class Scouting {
     others.resize(std::min(others.size(), kMostOthers));
     const std::vector<Form>& forms = map_.grid.forms;
     const std::size_t along = std::min(forms.size(), kMostOthers);
-    const std::size_t pushes = 2 * (4 * along + others.size()) + 2 * losables.size();
+    // Up to five parties go each way along an axis, but seldom all.
+    constexpr std::size_t kUsualParties = 4;
+    const std::size_t pushes = 2 * (kUsualParties * along + others.size()) + 2 * losables.size();
     const double for_corners = along > 1 ? kCornersShare * most_events : 0;
     allowance_ = (most_events - for_corners) / static_cast<double>(pushes + 1);
     set_pace(bulk);

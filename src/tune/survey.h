@@ -5,8 +5,8 @@
 
 #include <vector>
 
-#include "tune/debrief.h"
 #include "tune/findings.h"
+#include "tune/recruiter.h"
 #include "tune/trickles.h"
 
 namespace qsd::tune {
@@ -22,12 +22,13 @@ class Survey {
         random_(random),
         workers_(workers),
         monitor_(monitor),
-        layout_(mover, thresholds, random) {}
+        layout_(mover, thresholds, random),
+        recruiter_(map, found, mover, thresholds, random, monitor) {}
 
   // Each list of places becomes a team.
   void seed(const std::vector<std::vector<Place>>& teams) {
     std::vector<Group> groups;
-    for (const std::vector<Place>& places : teams) add_team(places, groups);
+    for (const std::vector<Place>& places : teams) recruiter_.add_team(places, groups);
     lay_out(groups, true, true);
   }
 
@@ -74,7 +75,7 @@ class Survey {
       // A search that creeps from class to class is overtaken by scouts.
       const bool is_creeping = ++rounds % kCreepingRounds == 0 && found.log_rate > kLogZero;
       if (!is_last && (is_closed ? needs_scouts() : is_creeping)) {
-        has_news = scout(round.groups, starts, coordinates);
+        has_news = recruiter_.scout(round.groups, starts, coordinates, scouting_events());
         rounds = 0;
       }
       if (!is_closed && is_creeping) found.scouted_at = kNaN;
@@ -83,7 +84,7 @@ class Survey {
       if (is_closed && is_noisy && !has_news && !is_last)
         has_news = add_cheap_axis(round.groups, coordinates);
       if (is_closed && was_closed && agrees && !has_news && !is_last && !earlier_survey_)
-        has_news = scout_edge(round.groups);
+        has_news = recruiter_.scout_edge(round.groups, scouting_events());
       found.is_closed = is_closed && !needs_scouts();
       found.is_steady = is_closed && was_closed && agrees && !has_news;
       // The last bins are laid when the search is over, and a round is then run on them.
@@ -162,18 +163,6 @@ class Survey {
     if (lays_bins) layout_.lay_bins(map, groups, room(), is_spreading);
     layout_.fill(map, groups, room(), is_for_run);
     mover_.prepare(map, random_);
-  }
-
-  void add_team(const std::vector<Place>& places, std::vector<Group>& groups) {
-    const auto team = static_cast<Index>(map.teams.size());
-    const Wide share(1 / static_cast<double>(places.size()));
-    // Until it has been seen, a team is taken to lose all that moves.
-    Wide loss(1);
-    if (!mover_.shares_clock())
-      loss = Wide(1e-300 + mover_.engine().process().jump_rate(places[0].state.data()));
-    map.teams.push_back({0, 1, loss});
-    for (const Place& place : places)
-      groups.push_back({place.state, place.phase, {team, share, share, 1}, 0});
   }
 
   Round run_round() {
@@ -256,59 +245,6 @@ class Survey {
            mover_.event_cost();
   }
 
-  // Adds a team for each party that ended off the map.
-  bool add_strays(const std::vector<Sighting>& sightings, const Debrief& debrief,
-                  std::vector<Group>& groups) {
-    const std::size_t before = groups.size();
-    for (const Sighting& sighting : sightings) {
-      const std::vector<Place> off = debrief.strays(sighting.party);
-      if (!off.empty()) add_team(off, groups);
-    }
-    return groups.size() > before;
-  }
-
-  // Adds teams for new wells, and an axis for what kept a party apart on the map.
-  bool scout(std::vector<Group>& groups, const std::vector<Place>& starts,
-             const Coordinates& coordinates) {
-    found.scouted_at = std::fmax(found.log_rate, -1e300);
-    const Bulk bulk = bulk_of(groups, map.width, std::exp(found.log_rate), random_);
-    Scouting scouting(mover_, map, thresholds_, random_, monitor_);
-    std::vector<Form> others;
-    std::copy_if(coordinates.others.begin(), coordinates.others.end(), std::back_inserter(others),
-                 [&](const Form& form) { return !map.grid.has_level(form); });
-    const std::vector<Sighting> sightings =
-        scouting.run(bulk, starts, coordinates.losables, others, scouting_events());
-    found.reach = scouting.reach;
-    found.hidden.clear();
-    const Debrief debrief(map, groups, thresholds_);
-    const bool has_seeds = add_strays(sightings, debrief, groups);
-    const Sighting* furthest = nullptr;
-    double distance = thresholds_.slow_distance;
-    for (const Sighting& sighting : sightings) {
-      const double own = debrief.distance(sighting, bulk);
-      if (own > distance) std::tie(distance, furthest) = std::pair{own, &sighting};
-    }
-    if (furthest == nullptr) return has_seeds;
-    // What sets a party apart may be only that its well is not yet on the map.
-    if (has_seeds && !std::exchange(has_waited_, true)) {
-      found.scouted_at = kNaN;
-      return true;
-    }
-    return add_slow_axis(*furthest, groups) || has_seeds;
-  }
-
-  // A slight flow across the edge does no harm if it comes back, but may lead to a deeper well.
-  bool scout_edge(std::vector<Group>& groups) {
-    constexpr std::size_t kMostLooks = 2;
-    constexpr double kShare = 0.1;
-    const std::vector<Place> places = leaking_places(groups, map.width, thresholds_);
-    if (places.empty() || edge_looks_++ >= kMostLooks) return false;
-    const Bulk bulk = bulk_of(groups, map.width, std::exp(found.log_rate), random_);
-    Scouting scouting(mover_, map, thresholds_, random_, monitor_);
-    return add_strays(scouting.run_from(bulk, places, kShare * scouting_events()),
-                      Debrief(map, groups, thresholds_), groups);
-  }
-
   // Adds the last few columns that the grid does not tell, if that leaves its bins as they are.
   bool add_cheap_axis(const std::vector<Group>& groups, const Coordinates& coordinates) {
     if (std::exchange(has_tried_axes_, true) || coordinates.rest.empty()) return false;
@@ -331,21 +267,6 @@ class Survey {
     return is_cheap;
   }
 
-  // One at a time, since it may explain the rest. The scouts are then sent again.
-  bool add_slow_axis(const Sighting& furthest, std::vector<Group>& groups) {
-    constexpr std::size_t kMostSlowAxes = 3;
-    if (slow_axes_ == kMostSlowAxes) {
-      found.hidden = {furthest.form};
-      return false;
-    }
-    ++slow_axes_;
-    map.grid.add(Reading::level, {furthest.form});
-    mover_.prepare(map, random_);
-    add_team(places_of(furthest.party, map.width), groups);
-    found.scouted_at = kNaN;
-    return true;
-  }
-
   Mover& mover_;
   const Thresholds& thresholds_;
   Effort effort_;
@@ -353,11 +274,9 @@ class Survey {
   Workers& workers_;
   Monitor& monitor_;
   Layout layout_;
-  std::size_t slow_axes_ = 0;
-  std::size_t edge_looks_ = 0;
+  Recruiter recruiter_;
   double rounds_cost_ = 0;
   double depth_ = 0;  // as far as the search has gone
-  bool has_waited_ = false;
   bool earlier_survey_ = false;
   bool has_tried_axes_ = false;
 };

@@ -49,7 +49,8 @@ class Observer {
   // Hands over what is new since the last call and too large for a snapshot.
   virtual void flush(Report& /*report*/) {}
 
-  // At the end of the run.
+  // At the end of the run: first any work that the threads can share, and then the report.
+  virtual void conclude(Workers& /*workers*/) {}
   virtual void finish(const Swarm& swarm, Report& report) = 0;
 
   virtual void exchange(Archive& archive) = 0;
