@@ -97,6 +97,10 @@ core_ways_out <- function(model, plan) {
     .Call(`_qsdsmc_core_ways_out`, model, plan)
 }
 
+core_listed_rate <- function(model, plan) {
+    .Call(`_qsdsmc_core_listed_rate`, model, plan)
+}
+
 core_thresholds <- function() {
     .Call(`_qsdsmc_core_thresholds`)
 }
@@ -139,6 +143,14 @@ core_review <- function(fit, columns, goal) {
 
 core_whole_batches <- function(samples) {
     .Call(`_qsdsmc_core_whole_batches`, samples)
+}
+
+core_exact_risk <- function(model, request, progress) {
+    .Call(`_qsdsmc_core_exact_risk`, model, request, progress)
+}
+
+core_sampled_risk <- function(model, request, progress) {
+    .Call(`_qsdsmc_core_sampled_risk`, model, request, progress)
 }
 
 core_simulate <- function(model, request, progress) {

@@ -86,6 +86,10 @@ with_estimates <- function(fit, runs) {
   if (!is.null(fit[["row_phases"]])) fit <- with_phases(fit)
   shares <- check_core(core_shares(fit, seq_len(nrow(fit$distribution)), NULL))
   fit$distribution <- list2DF(c(fit$distribution, list(prob = shares$mean, se = shares$se)))
-  if (!is.null(fit$model$nodes)) fit$nodes <- collect_nodes(fit, lapply(runs, `[[`, "sites"))
+  if (!is.null(fit$model$nodes)) {
+    fit$nodes <- collect_nodes(fit, lapply(runs, `[[`, "sites"))
+    cloud <- runs[[1]]$cloud
+    fit$whole_states <- if (!is.null(cloud)) whole_states(cloud$states, cloud$log_weights)
+  }
   fit
 }

@@ -4,8 +4,9 @@
 #' `exp(-rate * t)`, in discrete time too. `decay_rate()` estimates that rate. `extinction_time()`
 #' gives the mean time to absorption: `1 / rate`, or `1 / (1 - exp(-rate))` steps in discrete time.
 #' That is the time from the quasi-stationary distribution. From the fit's `start` it can be quite
-#' another: 200 generations for `model_wright_fisher(200)`, where a single mutant lasts 12. A fit at
-#' a finite time has only the hazard then, which is what `decay_rate()` gives.
+#' another: 200 generations for `model_wright_fisher(200)`, where a single mutant lasts 12. For that,
+#' apply it to a result of [extinction_risk()]; see [quantile.qsd_risk()]. A fit at a finite time has
+#' only the hazard then, which is what `decay_rate()` gives.
 #'
 #' The `"exit"` estimator averages, over the weighted particles, the rate of jumping straight into
 #' absorption. The `"survival"` estimator measures how fast the particles lose weight after the
@@ -34,7 +35,10 @@ decay_rate <- function(fit, method = c("exit", "survival")) {
 
 #' @rdname decay_rate
 #' @export
-extinction_time <- function(fit, method = c("exit", "survival")) {
+extinction_time <- function(fit, method = c("exit", "survival")) UseMethod("extinction_time")
+
+#' @export
+extinction_time.default <- function(fit, method = c("exit", "survival")) {
   log_rate <- known_log_rate(fit, method)
   if (is_exact(fit) && is.finite(law_time(fit))) {
     warn_qsd(

@@ -36,6 +36,7 @@ qsd_pool <- function(...) {
   fit$distribution[c("prob", "se")] <- pool_tables(fit, "distribution", fit$part_rows)
   if (!is.null(first$nodes)) {
     fit$nodes <- first$nodes
+    fit$whole_states <- first[["whole_states"]]
     rows <- rep(list(seq_len(nrow(fit$nodes))), length(parts))
     fit$nodes[c("prob", "se")] <- pool_tables(fit, "nodes", rows)
   }

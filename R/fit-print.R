@@ -39,6 +39,15 @@ interval_text <- function(table) {
   }
 }
 
+# Only `qsd()` looks for the time from the start.
+start_time_line <- function(own, usual) {
+  if (is.null(own) || isTRUE(abs(own$log_estimate - usual$log_estimate) < log(1.25))) {
+    return(NULL)
+  }
+  is_known <- !is.na(own$log_estimate)
+  c(" " = if (is_known) paste(interval_text(own), "from the start") else "from the start, see `extinction_risk()`")
+}
+
 estimate_lines <- function(fit) {
   tables <- rate_tables(fit)
   time <- law_time(fit)
@@ -52,7 +61,8 @@ estimate_lines <- function(fit) {
       "Decay rate" = interval_text(tables$decay_rate),
       "Extinction time" = paste(
         interval_text(tables$extinction_time), "from the quasi-stationary state"
-      )
+      ),
+      start_time_line(fit[["start_time"]], tables$extinction_time)
     )
   }
   columns <- utils::head(numeric_columns(fit), 6)

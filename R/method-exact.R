@@ -87,7 +87,12 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6,
 #' @param report A result of `start_task_progress()`.
 #' @noRd
 solve_exactly <- function(model, start, request, report = NULL) {
-  answer <- check_exact(core_exact(model, request, report), model, request)
+  exact_fit(check_exact(core_exact(model, request, report), model, request), model, start, request)
+}
+
+#' @param answer A result of `core_exact()` that is no failure.
+#' @noRd
+exact_fit <- function(answer, model, start, request) {
   states <- exact_state_table(answer$cells, model, nrow(start$states))
   distinct <- distinct_rows(encode_states(states, model))
   distribution <- list2DF(decode_states(distinct$rows, model))
@@ -114,7 +119,10 @@ solve_exactly <- function(model, start, request, report = NULL) {
   if (!is.null(cycle)) {
     fit$phases <- new_phases(distinct$id[cycle$state], cycle$phase, cycle$prob, 0)
   }
-  if (!is.null(model$nodes)) fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
+  if (!is.null(model$nodes)) {
+    fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
+    fit$whole_states <- whole_states(answer$cells, log(answer$prob))
+  }
   warn_if_inexact(fit, sum(answer$escape, answer$escaped))
   fit
 }

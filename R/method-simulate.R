@@ -1,22 +1,39 @@
 #' Simulate paths of a model, or states from a fit
 #'
-#' For a model, simulates unconditioned paths exactly. For a fit, draws independent states from its
-#' estimate of the quasi-stationary distribution.
+#' For a model, simulates paths exactly, or paths `given` that they survive or end in some way. For
+#' a fit, draws independent states from its estimate of the quasi-stationary distribution.
+#'
+#' @section Conditioned paths:
+#' They are unweighted, and the condition may be as rare as you like. Where the states can be
+#' listed, Doob's transform gives independent paths with exactly the conditioned law.
+#'
+#' Otherwise they are the ancestral lines of particles that met the condition, in runs of the
+#' sampler of [extinction_risk()]. Each path comes from a run of its own if that takes a few seconds
+#' at most. If some share an ancestor, a message of class `qsdsmc_message_shared_ancestors` says so.
 #'
 #' @param object A `qsd_model` or a `qsd_fit`.
 #' @param nsim A whole number: how many paths or states.
 #' @param times A numeric vector of times in rising order, zero or more, at which to report the
 #'   state. Paths start at time 0.
 #' @param ... Must be empty.
+#' @param given `"survival"` for paths that are alive at the last of `times`, a one-sided formula
+#'   such as `~ X == N` for paths that are absorbed in such a state in the end, or `NULL`.
+#' @param method,max_events For conditioned paths, as for [extinction_risk()].
 #' @inheritParams qsd_smc
 #' @return For a model, a data frame with a row for each path and time: `sim`, `time`, the state
-#'   columns and `absorbed`. A path stays in the state where it was absorbed. The attributes `seed`
-#'   and `events` hold the seed and the number of jumps.
+#'   columns, `absorbed` and `absorbed_at`. A path stays in the state where it was absorbed.
+#'   `absorbed_at` is when, in all of its rows, or `NA` if that is not by the last of `times`. A
+#'   [model_function()] in continuous time shows only the first time at which it is seen absorbed.
+#'
+#'   The attributes `seed` and `events` hold the seed and the number of jumps. With `given`,
+#'   `log_probability` is that of the condition, and `ancestors` says for each time how many
+#'   separate pasts the paths have up to then.
 #'
 #'   For a fit, a data frame of `nsim` states, with the attribute `seed`.
 #' @examples
 #' model <- model_birth_death(beta = 0.4, gamma = 1)
 #' simulate(model, nsim = 2, seed = 1, start = 5, times = 0:3)
+#' simulate(model, nsim = 2, seed = 1, start = 1, times = c(0, 25, 50), given = "survival")
 #'
 #' fit <- qsd_smc(model, start = 1, particles = 200, seed = 1)
 #' simulate(fit, nsim = 5)
@@ -24,7 +41,8 @@
 #' @export
 simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
                                threads = getOption("qsdsmc.threads", 2),
-                               progress = interactive(), ...) {
+                               progress = interactive(), ..., given = NULL,
+                               method = c("auto", "exact", "smc"), max_events = NULL) {
   check_no_dots(...)
   check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(times), "times", "times = 0:10")
@@ -33,29 +51,43 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   times <- check_rising(times, "times", "finite times from zero up, in rising order", least = 0)
   check_steps(times, "times", model)
   model <- bind_start(model, start)
-  start <- read_start(start, model, live = FALSE)
+  start <- read_start(start, model, live = !is.null(given))
   check_limit(
     nsim * length(times) * (length(model$columns) + 3), "path_cells",
     "Lower `nsim`, or ask for fewer `times`."
   )
-  settings <- list(
-    paths = nsim, times = times, starts = start$states, columns = length(model$columns),
-    cumulative = cumsum(start$prob), seed = check_seed(seed),
-    threads = usable_threads(check_count(threads, "threads", limit = "threads"))
-  )
-  report <- start_progress(progress, "Simulating")
-  paths <- check_core(core_simulate(model, settings, report), model)
+  control <- new_control(threads, progress)
+  outcomes <- if (!is.null(given)) check_condition(given)
+  seed <- check_seed(seed)
+  # All survive to time 0.
+  paths <- if (is.null(given) || (length(outcomes) == 0 && max(times) == 0)) {
+    plain_paths(model, start, nsim, times, seed, control)
+  } else {
+    question <- new_question(model, start, outcomes, method, 0.05, max_events, seed)
+    conditioned_paths(question, nsim, times, control)
+  }
   # R holds a plain sequence without writing it out.
   sim <- if (length(times) == 1) seq_len(nsim) else rep(seq_len(nsim), each = length(times))
   columns <- c(
     list(sim = sim, time = paths$time),
     decode_states(paths$states, model),
-    list(absorbed = paths$absorbed)
+    list(absorbed = paths$absorbed, absorbed_at = paths$ends)
   )
+  # A species may have the last of those names.
+  names(columns) <- make.unique(names(columns))
   result <- list2DF(columns)
-  attr(result, "seed") <- settings$seed
-  attr(result, "events") <- paths$events
+  facts <- c(list(seed = seed, events = paths$events), paths$attributes)
+  for (name in names(facts)) attr(result, name) <- facts[[name]]
   result
+}
+
+plain_paths <- function(model, start, nsim, times, seed, control) {
+  settings <- list(
+    paths = nsim, times = times, starts = start$states, columns = length(model$columns),
+    cumulative = cumsum(start$prob), seed = seed, threads = usable_threads(control$threads)
+  )
+  report <- start_progress(control$progress, "Simulating")
+  check_core(core_simulate(model, settings, report), model)
 }
 
 #' @rdname simulate.qsd_model

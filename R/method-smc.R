@@ -58,8 +58,8 @@
 #'   [model_network()] or [model_function()], or one of the [built_in_models].
 #' @param start One state, as a named vector such as `c(I = 1, R = 0)` or a bare value where the
 #'   state has one column (for [model_network()], the infected nodes).
-#'   Or a data frame of states with a `prob` column, which is scaled to sum
-#'   to 1.
+#'   Or a data frame of states with a `prob` column, which is scaled to sum to 1. Or a fit, for a
+#'   draw from its distribution.
 #' @param particles A whole number: how many particles, or `NULL` to have it chosen. Quotas in
 #'   `regions` replace it.
 #' @param t_end A positive number: the length of the run.

@@ -80,18 +80,19 @@ advance_by_function <- function(model, cells, duration, seed, most_events) {
   saved <- globalenv()$.Random.seed %||% RNGkind()
   on.exit(restore_generator(saved))
   set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  while (duration > 0 && length(live) > 0) {
+  ends <- rep(Inf, nrow(states))
+  now <- 0
+  while (now < duration && length(live) > 0) {
     events <- events + length(live)
     if (events > most_events) break
     before <- states[live, , drop = FALSE]
     states[live, ] <- after <- check_moved(model$step(before, dt), before)
-    live <- live[!is_absorbed(model, after)]
-    duration <- duration - dt
+    now <- now + dt
+    has_ended <- is_absorbed(model, after)
+    ends[live[has_ended]] <- now
+    live <- live[!has_ended]
   }
-  list(
-    states = as.integer(t(states)), absorbed = replace(rep(TRUE, nrow(states)), live, FALSE),
-    events = events
-  )
+  list(states = as.integer(t(states)), ends = ends, events = events)
 }
 
 #' @param saved R's seed or, if there was none yet, the kinds of its generators.

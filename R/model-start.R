@@ -7,19 +7,21 @@ bind_start.qsd_model <- function(model, start) model # nolint: object_name.
 
 # NULL for a bare value.
 start_names <- function(start) {
+  if (inherits(start, "qsd_fit")) start <- start$distribution
   names <- if (is.matrix(start)) colnames(start) else names(start)
   if (is.data.frame(start)) names <- names[!names %in% c("prob", "se")]
   if (length(names) > 0 && all(nzchar(names))) names
 }
 
 #' Reads the `start` argument
-#' @param start One state or a data frame of states with a `prob` column.
+#' @param start One state, a data frame of states with a `prob` column, or a fit.
 #' @param model A result of `bind_start()`.
 #' @param live A flag: must every state be live?
 #' @return A list: `states`, an integer matrix with a state in each column, and their `prob`.
 #' @noRd
 read_start <- function(start, model, live = TRUE) {
-  start <- start_distribution(model, start)
+  is_fit <- inherits(start, "qsd_fit")
+  start <- if (is_fit) fit_as_start(start, model) else start_distribution(model, start)
   absorbed <- if (live) which(check_core(core_absorbed(model, start$states), model))
   if (length(absorbed) > 0) {
     abort_qsd(
@@ -32,6 +34,9 @@ read_start <- function(start, model, live = TRUE) {
   }
   start
 }
+
+# As `start_distribution()`. A fit knows which of its parts to give.
+fit_as_start <- function(fit, model) UseMethod("fit_as_start")
 
 start_distribution <- function(model, start) UseMethod("start_distribution")
 

@@ -58,11 +58,15 @@ time_panels <- function(count) {
   list(panels, ggplot2::labs(y = NULL))
 }
 
-time_scale <- function(model) {
+time_scale <- function(model, is_log = FALSE) {
   discrete <- model$time == "discrete"
   breaks <- if (discrete) whole_breaks() else ggplot2::waiver()
   list(
-    ggplot2::scale_x_continuous(limits = c(0, NA), breaks = breaks, labels = plain_labels),
+    if (is_log) {
+      ggplot2::scale_x_log10(labels = log_labels)
+    } else {
+      ggplot2::scale_x_continuous(limits = c(0, NA), breaks = breaks, labels = plain_labels)
+    },
     ggplot2::labs(x = if (discrete) "Time (steps)" else "Time")
   )
 }
@@ -116,3 +120,6 @@ power_breaks <- function(limits) {
 #' @param tables A list of data frames with the same columns, or `NULL`s.
 #' @noRd
 bind_tables <- function(tables) do.call(rbind, unname(tables))
+
+# Whether some positive values span so much that an axis of them should be logarithmic.
+is_wide <- function(values) max(values) >= 1000 * min(values)

@@ -18,6 +18,9 @@ limits <- list(
   scheduled = list(most = 1e9, what = "scheduled resamplings or checks in a run"),
   steps = list(most = 1e15, what = "steps in discrete time"),
   path_cells = list(most = 1e9, what = "cells in simulated paths (rows times columns)"),
+  risk_times = list(most = 1e4, what = "times in a risk"),
+  outcomes = list(most = 20, what = "outcomes in a risk"),
+  sweep_rows = list(most = 1e5, what = "rows in a sweep"),
   threads = list(most = 256, what = "threads")
 )
 

@@ -30,8 +30,8 @@ qsd_smc(
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
 state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
-Or a data frame of states with a \code{prob} column, which is scaled to sum
-to 1.}
+Or a data frame of states with a \code{prob} column, which is scaled to sum to 1. Or a fit, for a
+draw from its distribution.}
 
 \item{particles}{A whole number: how many particles, or \code{NULL} to have it chosen. Quotas in
 \code{regions} replace it.}

@@ -50,6 +50,9 @@ Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \item 1,000,000,000 scheduled resamplings or checks in a run
 \item 1,000,000,000,000,000 steps in discrete time
 \item 1,000,000,000 cells in simulated paths (rows times columns)
+\item 10,000 times in a risk
+\item 20 outcomes in a risk
+\item 100,000 rows in a sweep
 \item 256 threads
 }
 }

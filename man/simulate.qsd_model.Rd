@@ -13,7 +13,10 @@
   times,
   threads = getOption("qsdsmc.threads", 2),
   progress = interactive(),
-  ...
+  ...,
+  given = NULL,
+  method = c("auto", "exact", "smc"),
+  max_events = NULL
 )
 
 \method{simulate}{qsd_fit}(object, nsim = 1, seed = NULL, ...)
@@ -28,8 +31,8 @@ seed gives identical results on any number of threads.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
 state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
-Or a data frame of states with a \code{prob} column, which is scaled to sum
-to 1.}
+Or a data frame of states with a \code{prob} column, which is scaled to sum to 1. Or a fit, for a
+draw from its distribution.}
 
 \item{times}{A numeric vector of times in rising order, zero or more, at which to report the
 state. Paths start at time 0.}
@@ -39,21 +42,42 @@ state. Paths start at time 0.}
 \item{progress}{A flag: show a progress bar on a long run?}
 
 \item{...}{Must be empty.}
+
+\item{given}{\code{"survival"} for paths that are alive at the last of \code{times}, a one-sided formula
+such as \code{~ X == N} for paths that are absorbed in such a state in the end, or \code{NULL}.}
+
+\item{method, max_events}{For conditioned paths, as for \code{\link[=extinction_risk]{extinction_risk()}}.}
 }
 \value{
 For a model, a data frame with a row for each path and time: \code{sim}, \code{time}, the state
-columns and \code{absorbed}. A path stays in the state where it was absorbed. The attributes \code{seed}
-and \code{events} hold the seed and the number of jumps.
+columns, \code{absorbed} and \code{absorbed_at}. A path stays in the state where it was absorbed.
+\code{absorbed_at} is when, in all of its rows, or \code{NA} if that is not by the last of \code{times}. A
+\code{\link[=model_function]{model_function()}} in continuous time shows only the first time at which it is seen absorbed.
+
+The attributes \code{seed} and \code{events} hold the seed and the number of jumps. With \code{given},
+\code{log_probability} is that of the condition, and \code{ancestors} says for each time how many
+separate pasts the paths have up to then.
 
 For a fit, a data frame of \code{nsim} states, with the attribute \code{seed}.
 }
 \description{
-For a model, simulates unconditioned paths exactly. For a fit, draws independent states from its
-estimate of the quasi-stationary distribution.
+For a model, simulates paths exactly, or paths \code{given} that they survive or end in some way. For
+a fit, draws independent states from its estimate of the quasi-stationary distribution.
 }
+\section{Conditioned paths}{
+
+They are unweighted, and the condition may be as rare as you like. Where the states can be
+listed, Doob's transform gives independent paths with exactly the conditioned law.
+
+Otherwise they are the ancestral lines of particles that met the condition, in runs of the
+sampler of \code{\link[=extinction_risk]{extinction_risk()}}. Each path comes from a run of its own if that takes a few seconds
+at most. If some share an ancestor, a message of class \code{qsdsmc_message_shared_ancestors} says so.
+}
+
 \examples{
 model <- model_birth_death(beta = 0.4, gamma = 1)
 simulate(model, nsim = 2, seed = 1, start = 5, times = 0:3)
+simulate(model, nsim = 2, seed = 1, start = 1, times = c(0, 25, 50), given = "survival")
 
 fit <- qsd_smc(model, start = 1, particles = 200, seed = 1)
 simulate(fit, nsim = 5)

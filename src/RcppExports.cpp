@@ -282,6 +282,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_listed_rate
+SEXP core_listed_rate(SEXP model, SEXP plan);
+RcppExport SEXP _qsdsmc_core_listed_rate(SEXP modelSEXP, SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_listed_rate(model, plan));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_thresholds
 Rcpp::NumericVector core_thresholds();
 RcppExport SEXP _qsdsmc_core_thresholds() {
@@ -398,6 +409,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_exact_risk
+SEXP core_exact_risk(SEXP model, SEXP request, SEXP progress);
+RcppExport SEXP _qsdsmc_core_exact_risk(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_exact_risk(model, request, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sampled_risk
+SEXP core_sampled_risk(SEXP model, SEXP request, SEXP progress);
+RcppExport SEXP _qsdsmc_core_sampled_risk(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type progress(progressSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sampled_risk(model, request, progress));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simulate
 SEXP core_simulate(SEXP model, SEXP request, SEXP progress);
 RcppExport SEXP _qsdsmc_core_simulate(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
@@ -450,6 +485,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
     {"_qsdsmc_core_survey", (DL_FUNC) &_qsdsmc_core_survey, 3},
     {"_qsdsmc_core_ways_out", (DL_FUNC) &_qsdsmc_core_ways_out, 2},
+    {"_qsdsmc_core_listed_rate", (DL_FUNC) &_qsdsmc_core_listed_rate, 2},
     {"_qsdsmc_core_thresholds", (DL_FUNC) &_qsdsmc_core_thresholds, 0},
     {"_qsdsmc_core_ladder", (DL_FUNC) &_qsdsmc_core_ladder, 1},
     {"_qsdsmc_core_instruction_sets", (DL_FUNC) &_qsdsmc_core_instruction_sets, 0},
@@ -461,6 +497,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_map_rate", (DL_FUNC) &_qsdsmc_core_map_rate, 1},
     {"_qsdsmc_core_review", (DL_FUNC) &_qsdsmc_core_review, 3},
     {"_qsdsmc_core_whole_batches", (DL_FUNC) &_qsdsmc_core_whole_batches, 1},
+    {"_qsdsmc_core_exact_risk", (DL_FUNC) &_qsdsmc_core_exact_risk, 3},
+    {"_qsdsmc_core_sampled_risk", (DL_FUNC) &_qsdsmc_core_sampled_risk, 3},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
     {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
     {NULL, NULL, 0}

@@ -1,51 +1,13 @@
 // Lists a model's chain, and solves it.
 #include "model/no_fusing.h"
 
-#include "adapter/bridge.h"
-#include "exact/truncation.h"
+#include "adapter/listing.h"
 
 namespace {
 
-using qsd::adapter::Field;
 using Rcpp::Named;
 namespace adapter = qsd::adapter;
 namespace exact = qsd::exact;
-
-exact::Capacity read_capacity(const Field& capacity) {
-  return {capacity["states"].number(adapter::kCounts), capacity["moves"].number({0, 1e10}),
-          capacity["outcomes"].number(adapter::kNonNegative)};
-}
-
-exact::Request read_request(const Field& settings, const qsd::Process& process) {
-  const std::vector<double> probs = settings["probs"].numbers(adapter::kPositive);
-  const std::vector<qsd::Count> cells = read_starts(settings["starts"], process, probs.size());
-  const exact::Bounds bounds = settings["bounds"].wholes<qsd::Count>(adapter::kCounts);
-  adapter::require(!bounds.empty() && bounds.size() <= process.width(), "bounds");
-  for (std::size_t i = 0; i < probs.size(); ++i) {
-    for (std::size_t column = 0; column < bounds.size(); ++column)
-      adapter::require(cells[i * process.width() + column] <= bounds[column], "bounds");
-  }
-  const double time = settings["time"].number(adapter::kNonNegativeOrInfinite);
-  adapter::require(time == qsd::kInfinity || adapter::times_of(process).holds(time), "time");
-  const exact::Capacity capacity = read_capacity(settings["capacity"]);
-  const exact::Capacity whole = read_capacity(settings["whole"]);
-  const exact::Effort effort{settings["work_per_move"].number(adapter::kNonNegativeOrInfinite),
-                             settings["most_work"].number({0, 1e18})};
-  return {{cells, probs}, bounds, time, capacity, whole, effort};
-}
-
-template <typename Body>
-SEXP with_request(SEXP model, const Field& settings, SEXP progress, const Body& body) {
-  return adapter::guarded([&]() -> SEXP {
-    const auto engine = adapter::engine_of({model, "model"});
-    qsd::Monitor monitor = adapter::make_monitor({progress, "progress"});
-    try {
-      return body(engine->process(), read_request(settings, engine->process()), monitor);
-    } catch (const exact::Refusal& refusal) {
-      throw qsd::Failure(refusal.cause).with_value(refusal.value);
-    }
-  });
-}
 
 template <typename Value>
 Rcpp::NumericVector tabulate(std::size_t count, const Value& value) {
@@ -119,18 +81,20 @@ SEXP describe_space(const exact::Space& space) {
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_exact(SEXP model, SEXP settings, SEXP progress) {
-  return with_request(
+  return adapter::with_request(
       model, {settings, "settings"}, progress,
-      [](const qsd::Process& process, const exact::Request& request, qsd::Monitor& monitor) {
+      [](qsd::Engine& engine, const exact::Request& request, qsd::Monitor& monitor) {
+        const qsd::Process& process = engine.process();
         return describe_answer(exact::Truncation(process, request, monitor).solve());
       });
 }
 
 // [[Rcpp::export(rng = false)]]
 SEXP core_list_chain(SEXP model, SEXP settings, SEXP progress) {
-  return with_request(
+  return adapter::with_request(
       model, {settings, "settings"}, progress,
-      [](const qsd::Process& process, const exact::Request& request, qsd::Monitor& monitor) {
+      [](qsd::Engine& engine, const exact::Request& request, qsd::Monitor& monitor) {
+        const qsd::Process& process = engine.process();
         if (exact::Census(process, request.bounds, request.capacity, monitor)
                 .exceeds(request.start))
           throw exact::Refusal("too_many_to_list");

@@ -153,6 +153,22 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       Named("is_cut") = size.is_cut || found.is_cut);
 }
 
+// `plan` has the start, and the `step` of a jump.
+template <typename Body>
+SEXP with_charting(SEXP model, SEXP plan, const Body& body) {
+  return guarded([&]() -> SEXP {
+    const auto engine = engine_of({model, "model"});
+    const Field given(plan, "plan");
+    Monitor monitor = make_monitor({R_NilValue, "report"});
+    Random random(0);
+    const tune::Thresholds thresholds;
+    const auto mover = tune::make_mover(*engine, thresholds, monitor);
+    tune::Charting charting(read_population(given, engine->process()),
+                            given["step"].number(kPositive), *mover, thresholds, random, monitor);
+    return body(charting);
+  });
+}
+
 }  // namespace
 
 std::unique_ptr<Scheme> make_map_scheme(const Field& plan, Swarm& swarm, Observers& observers,
@@ -197,22 +213,21 @@ SEXP core_survey(SEXP model, SEXP plan, SEXP hooks) {
   });
 }
 
-// The sums of columns that move towards absorption. `plan` has the start, and the `step` of a jump.
+// The sums of columns that move towards absorption.
 // [[Rcpp::export(rng = false)]]
 SEXP core_ways_out(SEXP model, SEXP plan) {
-  namespace adapter = qsd::adapter;
-  namespace tune = qsd::tune;
-  return adapter::guarded([&] {
-    const auto engine = adapter::engine_of({model, "model"});
-    const adapter::Field given(plan, "plan");
-    qsd::Monitor monitor = adapter::make_monitor({R_NilValue, "report"});
-    qsd::Random random(0);
-    const tune::Thresholds thresholds;
-    const auto mover = tune::make_mover(*engine, thresholds, monitor);
-    tune::Charting charting(adapter::read_population(given, engine->process()),
-                            given["step"].number(adapter::kPositive), *mover, thresholds, random,
-                            monitor);
-    return adapter::write_forms(charting.ways_out());
+  return qsd::adapter::with_charting(model, plan, [](qsd::tune::Charting& charting) {
+    return qsd::adapter::write_forms(charting.ways_out());
+  });
+}
+
+// As Charting::listed_rate(), for a moment's work.
+// [[Rcpp::export(rng = false)]]
+SEXP core_listed_rate(SEXP model, SEXP plan) {
+  constexpr double kMoment = 2e8;  // in nanoseconds
+  constexpr double kTolerance = 1e-3;
+  return qsd::adapter::with_charting(model, plan, [&](qsd::tune::Charting& charting) {
+    return Rcpp::wrap(charting.listed_rate(kMoment, kTolerance));
   });
 }
 

@@ -50,7 +50,8 @@ SEXP core_simulate(SEXP model, SEXP request, SEXP progress) {
     for (double *cell = time.begin(), *end = time.end(); cell != end;) {
       for (const double value : times) *cell++ = value;
     }
-    qsd::PathColumns columns{{}, absorbed.begin()};
+    auto ends = new_column<Rcpp::NumericVector>(rows);
+    qsd::PathColumns columns{{}, absorbed.begin(), ends.begin(), NA_REAL};
     for (R_xlen_t i = 0; i < states.size(); ++i) {
       auto column = new_column<Rcpp::IntegerVector>(rows);
       columns.states.push_back(column.begin());
@@ -72,7 +73,7 @@ SEXP core_simulate(SEXP model, SEXP request, SEXP progress) {
         qsd::PathSimulator(*engine, starts, cumulative)
             .run(paths, times, adapter::key_of_seed(settings["seed"]), workers, monitor, columns);
     return Rcpp::List::create(Rcpp::Named("states") = states, Rcpp::Named("absorbed") = absorbed,
-                              Rcpp::Named("time") = time,
+                              Rcpp::Named("time") = time, Rcpp::Named("ends") = ends,
                               Rcpp::Named("events") = static_cast<double>(events));
   });
 }

@@ -33,11 +33,12 @@ class FunctionEngine final : public Engine, private Process {
     const auto events = moved["events"].whole<std::uint64_t>({0, 0x1p53});
     workers.count(events);
     const std::vector<Count> states = moved["states"].wholes<Count>(kIntegers);
-    const std::vector<std::uint8_t> absorbed = moved["absorbed"].flags();
-    moved.expect(states.size() == cells.size() && absorbed.size() == move.particles.size());
+    const std::vector<double> ends = moved["ends"].numbers(kNonNegativeOrInfinite);
+    moved.expect(states.size() == cells.size() && ends.size() == move.particles.size());
     for (std::size_t i = 0; i < move.particles.size(); ++i) {
       std::copy_n(&states[i * width_], width_, move.states + move.particles[i] * width_);
-      move.fates[move.particles[i]] = absorbed[i] != 0 ? Fate::absorbed : Fate::alive;
+      move.fates[move.particles[i]] = ends[i] < kInfinity ? Fate::absorbed : Fate::alive;
+      move.note_end(move.particles[i], ends[i]);
     }
     return events;
   }

@@ -31,7 +31,8 @@ inline Observers make_observers(const Field& plan, const Process& process) {
   all.push_back(std::make_unique<SiteObserver>(process.sites(), batches));
   all.push_back(std::make_unique<ResamplingObserver>(plan["most_log_entries"].whole(kCounts)));
   all.push_back(std::make_unique<ClassObserver>(std::move(classes)));
-  if (plan["is_pilot"].flag()) all.push_back(std::make_unique<LastParticleObserver>());
+  if (plan["is_pilot"].flag() || process.sites() > 0)
+    all.push_back(std::make_unique<LastParticleObserver>());
   return observers;
 }
 

@@ -38,6 +38,9 @@ struct Move {
     return stretches != nullptr ? stretches[particle]
                                 : Stretch{0, duration, child_key(key, particle)};
   }
+  void note_end(Index particle, double time) const {
+    if (watch != nullptr) watch->last_jumps[particle] = time;
+  }
   bool watches_regions() const { return watch != nullptr && watch->keys != nullptr; }
 
   Count* states;                        // by particle, updated in place
@@ -66,7 +69,8 @@ class Engine {
   // Forgets any move that was cut short, so that another run can use the engine.
   virtual void reset() {}
 
-  // Only an engine that knows the time of each jump can keep a Watch or follow stretches.
+  // Only an engine that knows the time of each jump can keep a whole Watch or follow stretches. The
+  // others note the `last_jumps` of the particles that were absorbed, as nearly as they know.
   virtual bool times_jumps() const { return false; }
 
   // Readies such an engine for a Watch on the regions that the program gives.

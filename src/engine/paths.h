@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <vector>
 
@@ -13,6 +14,8 @@ namespace qsd {
 struct PathColumns {
   std::vector<Count*> states;
   int* absorbed;
+  double* ends;  // when the row's path is absorbed
+  double never;  // what those hold if that is not by the last time
 };
 
 // Simulates unconditioned paths from states drawn from `starts` by their cumulative probabilities.
@@ -39,7 +42,7 @@ class PathSimulator {
                static_cast<double>(paths);
       };
       Random random(child_key(key, first));
-      start(count, random);
+      start(count, random, columns.never);
       double now = 0;
       for (std::size_t k = 0; k < times.size(); now = times[k++]) {
         monitor.begin_stage(fraction(now), fraction(times[k]));
@@ -50,11 +53,15 @@ class PathSimulator {
                                      live_,
                                      times[k] - now,
                                      random(),
-                                     {now, times.back(), kMostGrowingEvents}},
+                                     {now, times.back(), kMostGrowingEvents},
+                                     &watch_},
                                     workers);
+          note_ends(now, times[k]);
         }
         write(columns, first * times.size() + k, times.size());
       }
+      double* ends = columns.ends + first * times.size();
+      for (const double end : ends_) ends = std::fill_n(ends, times.size(), end);
     }
     return events;
   }
@@ -66,7 +73,7 @@ class PathSimulator {
 
   // These loops are a tenth of a short path's cost. They read members through locals, which the
   // compiler knows that a store cannot change.
-  void start(std::size_t count, Random& random) {
+  void start(std::size_t count, Random& random, double never) {
     const std::size_t width = width_;
     const bool has_choice = cumulative_.size() > 1;
     states_.resize(count * width);
@@ -81,6 +88,22 @@ class PathSimulator {
     }
     for (std::size_t done = width; !has_choice && done < states_.size(); done *= 2)
       std::copy_n(states_.data(), std::min(done, states_.size() - done), &states_[done]);
+    watch_.jumps.resize(count);
+    watch_.last_jumps.resize(count);
+    ends_.resize(count);
+    for (std::size_t path = 0; path < count; ++path)
+      ends_[path] = fates_[path] == Fate::absorbed ? 0 : never;
+  }
+
+  // The choice is made by a table, because a branch on a path's fate cannot be predicted.
+  void note_ends(double from, double to) {
+    const Fate* fates = fates_.data();
+    const double* last_jumps = watch_.last_jumps.data();
+    double* ends = ends_.data();
+    for (const Index path : live_) {
+      const std::array<double, 2> choices{ends[path], std::min(to, from + last_jumps[path])};
+      ends[path] = choices[fates[path] == Fate::absorbed ? 1 : 0];
+    }
   }
 
   void list_live() {
@@ -119,6 +142,8 @@ class PathSimulator {
   std::vector<Count> states_;
   std::vector<Fate> fates_;
   std::vector<Index> live_;
+  std::vector<double> ends_;
+  Watch watch_;
 };
 
 }  // namespace qsd

@@ -34,13 +34,15 @@ class StepEngine final : public Engine {
         Count* state = move.states + particle * model_.width();
         Random random(child_key(move.key, particle));
         bool absorbed = false;
-        for (std::uint64_t step = 0; step < steps && !absorbed; ++step) {
+        std::uint64_t step = 0;
+        for (; step < steps && !absorbed; ++step) {
           absorbed = model_.step(state, random);
           if (++events % kPollEvery != 0) continue;
           workers.count(kPollEvery);
           if (!workers.keep_going(worker)) return events;
         }
         move.fates[particle] = absorbed ? Fate::absorbed : Fate::alive;
+        move.note_end(particle, static_cast<double>(step));
       }
     }
     workers.count(events % kPollEvery);

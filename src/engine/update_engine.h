@@ -101,6 +101,7 @@ class UpdateEngine final : public Engine {
       if (--lane.steps_left > 0 && test == 0) continue;
       move.fates[lane.particle] =
           model_.passes_test(lane.state, test) ? Fate::absorbed : Fate::alive;
+      move.note_end(lane.particle, move.duration - lane.steps_left);
       lane.steps_left = 0;
       has_finished = true;
     }

@@ -33,11 +33,20 @@ struct Crossing {
   double rate;
 };
 
+// The absorbed states, and the moves into them from each live one.
+struct Endings {
+  RowIndex<Count> states;
+  Moves moves;
+};
+
+enum class Listed : std::uint8_t { live_states, endings_too };
+
 struct Space {
   RowIndex<Count> states;
   Bounds bounds;
   Chain chain;
   std::vector<Crossing> crossings;
+  std::optional<Endings> endings = {};
 };
 
 inline void add_crossing(Space& space, Index state, Index column, double rate) {
@@ -66,11 +75,12 @@ inline void expand(const Process& process, Space& space, std::size_t count) {
     double stay = 0;
     chain.edge.push_back(0);
     for (; k < out.rates.size() && out.sources[k] == i; ++k) {
+      const Count* cells = &out.targets[k * width];
       if (out.absorbing[k] != 0) {
         exit += out.rates[k];
+        if (auto& ends = space.endings) ends->moves.add(ends->states.insert(cells), out.rates[k]);
         continue;
       }
-      const Count* cells = &out.targets[k * width];
       Index column = 0;
       while (column < space.bounds.size() && cells[column] <= space.bounds[column]) ++column;
       if (column < space.bounds.size()) {
@@ -82,6 +92,7 @@ inline void expand(const Process& process, Space& space, std::size_t count) {
       }
     }
     chain.moves.end_row();
+    if (space.endings) space.endings->moves.end_row();
     chain.stay.push_back(stay);
     const Wide precise = chain.discrete ? Wide::from_log(log_exits[i]) : Wide(exit);
     chain.exit.push_back(relative_gap(precise, Wide(exit)) < 1e-13 ? Wide(exit) : precise);
@@ -90,8 +101,10 @@ inline void expand(const Process& process, Space& space, std::size_t count) {
 
 // Gives nothing if the space outgrows the capacity. The start must lie within the bounds.
 inline std::optional<Space> explore(const Process& process, const Start& start,
-                                    const Bounds& bounds, Capacity capacity, Monitor& monitor) {
+                                    const Bounds& bounds, Capacity capacity, Monitor& monitor,
+                                    Listed listed = Listed::live_states) {
   Space space{RowIndex<Count>(process.width()), bounds, {}, {}};
+  if (listed == Listed::endings_too) space.endings = Endings{space.states, {}};
   Chain& chain = space.chain;
   chain.discrete = process.is_discrete();
   for (std::size_t i = 0; i < start.probs.size(); ++i) {

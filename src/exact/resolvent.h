@@ -12,12 +12,14 @@ namespace qsd::exact {
 
 class Resolvent {
  public:
+  // A negative shift must be no further below zero than `most_discount`.
   Resolvent(const Block& block, const Moves& reversed, const Plan& plan, Monitor& monitor,
-            bool uses_blas = true)
+            bool uses_blas = true, Wide most_discount = {})
       : block_(block), reversed_(reversed), plan_(plan), monitor_(monitor), uses_blas_(uses_blas) {
     for (std::size_t i = 0; i < block.size(); ++i) {
       fastest_ = std::max(fastest_, block.leak[i] + Wide(block.moves.total(i)));
     }
+    fastest_ += most_discount;
   }
 
   const Plan& plan() const { return plan_; }

@@ -22,6 +22,18 @@ struct Seen {
   bool is_in_limit;
 };
 
+// Those in the limit, as a LastParticleObserver reports them.
+inline Table cloud_of(const std::vector<Seen>& sample, std::size_t width) {
+  std::vector<Count> states;
+  std::vector<double> log_weights;
+  for (const Seen& seen : sample) {
+    if (!seen.is_in_limit || !(seen.mass > 0)) continue;
+    states.insert(states.end(), seen.state, seen.state + width);
+    log_weights.push_back(std::log(seen.mass));
+  }
+  return {{"states", states}, {"log_weights", log_weights}};
+}
+
 class Census {
  public:
   // Rows gain a last column for the phase where there are several.

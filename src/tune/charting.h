@@ -8,21 +8,12 @@
 #include "estimate/quantities.h"
 #include "tune/alignment.h"
 #include "tune/listed_run.h"
-#include "tune/movers/jumps.h"
-#include "tune/movers/tilts.h"
+#include "tune/movers/make_mover.h"
 #include "tune/survey.h"
 #include "tune/territory.h"
 #include "tune/warm_up.h"
 
 namespace qsd::tune {
-
-inline std::unique_ptr<Mover> make_mover(Engine& engine, const Thresholds& thresholds,
-                                         Monitor& monitor) {
-  const Process& process = engine.process();
-  if (process.channels() != nullptr) return std::make_unique<JumpMover>(engine, thresholds);
-  if (process.step_draws() != nullptr) return std::make_unique<TiltMover>(engine, thresholds);
-  return std::make_unique<CountedMover>(engine, thresholds, monitor);
-}
 
 // One of a listed law and a map is in use.
 struct Chart {
@@ -65,10 +56,12 @@ class Charting {
 
   // A listed law that is to stand must be right to within `tolerance`.
   Chart run(std::optional<Chart> earlier, Effort effort, double tolerance, Workers& workers) {
+    constexpr double kListingShare = 0.25;
     if (process_.is_tabulated()) return tabulated();
     const Coordinates coordinates(blank_, mover_, thresholds_, random_);
     blank_.grid = coordinates.grid;
-    if (auto listing = earlier ? std::nullopt : list(coordinates, effort, tolerance))
+    if (auto listing =
+            earlier ? std::nullopt : list(coordinates, kListingShare * effort.most_cost, tolerance))
       return listed(*listing, blank_.grid);
     Survey survey(earlier ? earlier->map : blank_, mover_, thresholds_, effort, random_, workers,
                   monitor_);
@@ -85,6 +78,14 @@ class Charting {
     if (listing) return listed(*listing, survey.map.grid);
     survey.found.particles = survey.particles();
     return {survey.map, false, {}, survey.found};
+  }
+
+  // The log decay rate, if a listing holds the limit and no scout settles beyond it. Else NaN.
+  double listed_rate(double most_cost, double tolerance) {
+    const Coordinates coordinates(blank_, mover_, thresholds_, random_);
+    blank_.grid = coordinates.grid;
+    const std::optional<Listing> listing = list(coordinates, most_cost, tolerance);
+    return listing ? listing->log_rate : kNaN;
   }
 
   std::vector<Form> ways_out() { return Coordinates(blank_, mover_, thresholds_, random_).ways; }
@@ -129,12 +130,10 @@ class Charting {
     return outcomes <= thresholds_.listed_states && thresholds_.narrowest_bin <= 1;
   }
 
-  std::optional<Listing> list(const Coordinates& coordinates, Effort effort, double tolerance) {
-    constexpr double kListingShare = 0.25;
+  std::optional<Listing> list(const Coordinates& coordinates, double most_cost, double tolerance) {
     // A part of a chain is worth only an elimination that is about as quick as its listing.
     constexpr double kProductsPerState = 5e3;
     if (!can_list()) return std::nullopt;
-    const double most_cost = kListingShare * effort.most_cost;
     const auto doubt = [&](const Listing& listing, std::size_t first) {
       return is_in_doubt(listing, first, coordinates, most_cost);
     };

@@ -105,6 +105,8 @@ class ListedObserver final : public Observer {
     report["batches"] = {{"log_rate_change", std::vector{0.0}}};
     report["verdict"] = Verdict{law_.log_rate, law_.error, law_.log_rate, kInfinity, 0}.table();
     report["atlas"] = law_.atlas(swarm.population.width).table();
+    if (swarm.engine.process().sites() > 0)
+      report["cloud"] = {{"states", law_.states}, {"log_weights", law_.log_masses}};
     report["work"] = {{"overhead", std::vector{0.0}}};
   }
 

@@ -63,7 +63,7 @@ class MapObserver final : public Observer {
     if (mover->shares_clock()) log_exit = std::min(log_exit, -1e-9);
     const double log_rate = log_rate_of(log_exit);
     Random random(child_key(swarm.random.position(), trace_.survivors.size()));
-    trace_.add(census_.add(thinned(random), sample.is_kept),
+    trace_.add(census_.add(thinned(sample_size(), random), sample.is_kept),
                swarm.engine.process().is_discrete() ? log_exit : log_rate,
                log_rate + std::log(swarm.now - std::exchange(last_sample_, swarm.now)),
                static_cast<double>(map.particles()), effective_size());
@@ -94,6 +94,10 @@ class MapObserver final : public Observer {
                                 answer.log_lead(), answer.appraisal.transit}
                             .table();
     report["atlas"] = atlas_of(solution).table();
+    if (swarm.engine.process().sites() > 0) {
+      Random random(swarm.random.position());
+      report["cloud"] = cloud_of(thinned(kMostSeen, random), map.width);
+    }
     const double solving = answer.cost + 2 * solution.cost();
     report["work"] = {{"overhead", std::vector{mover->work.overhead + solving}}};
   }
@@ -142,11 +146,10 @@ class MapObserver final : public Observer {
   }
 
   // Half of a sample goes by mass, for the means, and half evenly, for the tails.
-  std::vector<Seen> thinned(Random& random) const {
+  std::vector<Seen> thinned(double most, Random& random) const {
     const Map& map = ensemble.map;
     const std::vector<Stay>& stays = ensemble.sweep.stays;
     const auto count = static_cast<double>(stays.size());
-    const double most = sample_size();
     std::vector<Seen> sample;
     double due = random.uniform();
     for (std::size_t i = 0; i < stays.size(); ++i) {

@@ -4,7 +4,8 @@
 
 namespace qsd {
 
-// Where a run's particles ended, from which a pilot lays out the next run.
+// Where a run's particles ended, from which a pilot lays out the next run. A network's fit keeps
+// them too, since its table does not say which nodes are infected.
 class LastParticleObserver final : public Observer {
  public:
   void finish(const Swarm& swarm, Report& report) override {

@@ -52,8 +52,9 @@ class alignas(64) Mixture {
     for (double& share : shares_) share /= static_cast<double>(turns_.size());
   }
 
-  // `tries` from each state, and up to kLanes in all.
-  const Steps& steps(States from, std::size_t tries, Random& random) {
+  // `tries` from each state, and up to kLanes in all. If `leads_plain`, each state's first is drawn
+  // from the plain law, but has the weight that the mixture would give it.
+  const Steps& steps(States from, std::size_t tries, Random& random, bool leads_plain = false) {
     const std::size_t width = process_->width();
     const std::size_t lanes = from.count * tries;
     find_rungs(from);
@@ -66,6 +67,7 @@ class alignas(64) Mixture {
       turn += turn + kGoldenRatio < 1 ? kGoldenRatio : kGoldenRatio - 1;
       lanes_[lane].tilt =
           turns_[static_cast<std::size_t>(turn * static_cast<double>(turns_.size()))];
+      if (leads_plain && lane % tries == 0) lanes_[lane].tilt = turns_[0];
       lanes_[lane].rungs = chosen_rungs_.data() + lane / tries * ladders_.size();
       lanes_[lane].binomials.clear();
       lanes_[lane].poisson = {};

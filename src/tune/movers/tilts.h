@@ -42,6 +42,11 @@ class TiltMover final : public StepMover {
     pushing_.clear();
   }
 
+  // With the tilts that prepare() chose.
+  std::unique_ptr<Mixture> mixture() const {
+    return std::make_unique<Mixture>(draws_, ladders_, even_shares(ladders_));
+  }
+
   void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& /*random*/,
                    Workers& workers) override {
     constexpr double kStepCost = 50;  // in nanoseconds

@@ -1,0 +1,126 @@
+#' The risk of extinction by a time, from a given start
+#'
+#' Finds the probability that the process has been absorbed by each of some times, and in each of
+#' some ways. [extinction_time()] of the result gives the mean and standard deviation of the time,
+#' and [quantile()][quantile.qsd_risk] its quantiles. A process that can survive for ever has a risk
+#' below 1 at `Inf`, and its times are given absorption.
+#'
+#' @section The exact method:
+#' It lists the states, as [qsd_exact()] does, and has a relative error under 1e-8 however small a
+#' risk or long a time is. The risk ever and the moments come from an elimination that does not
+#' subtract. Early times are reached step by step, and later ones by a few linear solves for each
+#' fourfold span, until the hazard is constant.
+#'
+#' An infinite space is cut off at a box, which grows until the paths that leave it cannot matter.
+#' Paths whose mean drift carries them away for good are counted as never absorbed, once a larger
+#' box changes nothing. Where no box is large enough, as for a critical branching process at `Inf`,
+#' `lower` and `upper` bracket the risk.
+#'
+#' @section The sampler:
+#' It serves every kind of model. A survey lays cells over the coordinates of the [map][qsd_map] and
+#' over what `outcomes` read, and learns which cells lead to each outcome. Then 32 independent runs
+#' from `start` split their particles on the way there, so the estimate is unbiased and reaches risks
+#' down to 1e-280. Rare jumps are forced and discrete steps are tilted, except in a
+#' [model_function()], which shows only the moves that chance brings. Intervals come from the spread
+#' between the runs.
+#'
+#' For `Inf`, and for times that are too far off to simulate, the runs go on until the hazard is
+#' constant, and the rest follows from it. `print()` says from when. A process with several slow
+#' stages never gets that far, and needs the exact method.
+#'
+#' A risk that is under 1e-15 of the same outcome's at a later time is not sought. It has no `se`,
+#' and `upper` is that of the next time.
+#'
+#' @section Warnings:
+#' Each has the class `qsdsmc_warning_` and its name.
+#' * `truncated`, `not_converged`: an exact risk is known to fewer digits than usual.
+#' * `cap`: `max_events` was reached before `precision`, or before the survey was over.
+#' * `unseen`: no particle came to an outcome, which may be impossible.
+#' * `unsettled`: the sampler could not see to the end, so it gives only bounds.
+#'
+#' @inheritParams qsd_smc
+#' @inheritParams qsd_exact
+#' @param times A numeric vector of times, zero or more. `Inf` asks for the risk ever.
+#' @param outcomes A named list of up to 20 one-sided formulas, such as `list(fixed = ~ X == N)`,
+#'   which are tested on the state in which the process is absorbed. They may overlap.
+#' @param method A string. `"auto"` is `"exact"` where that takes some seconds at most, and
+#'   otherwise `"smc"`, the sampler.
+#' @param precision A positive number: the relative standard error to aim for, in every risk and,
+#'   with `Inf` among the `times`, in each mean time.
+#' @param max_events A positive number: the cap on the sampler's work, as for [qsd_smc()].
+#' @param progress A flag: show the progress of a long calculation?
+#' @return A `qsd_risk`. See [as.data.frame.qsd_risk()], [quantile.qsd_risk()] and
+#'   [plot.qsd_risk()].
+#' @seealso [simulate.qsd_model()] for paths that end in a given way.
+#' @examples
+#' # A new mutant with an advantage of 1%, among 200 copies.
+#' model <- model_discrete(
+#'   X ~ rbinom(N, X * w / (X * w + N - X)),
+#'   params = list(N = 200, w = 1.01), absorbed = ~ X == 0 | X == N
+#' )
+#' risk <- extinction_risk(model, start = 1, times = c(10, 500, Inf),
+#'   outcomes = list(lost = ~ X == 0, fixed = ~ X == N)
+#' )
+#' risk
+#' extinction_time(risk)
+#' quantile(risk, c(0.05, 0.5), outcome = "fixed")
+#'
+#' # Half of these lines grow for ever.
+#' extinction_risk(model_birth_death(beta = 2, gamma = 1), start = 1)
+#' @export
+extinction_risk <- function(model, start, times = Inf, outcomes = NULL,
+                            method = c("auto", "exact", "smc"), precision = 0.05,
+                            max_events = NULL, seed = NULL,
+                            threads = getOption("qsdsmc.threads", 2), progress = interactive(),
+                            bounds = NULL, max_states = 3e6) {
+  check_given(missing(start), "start", "start = c(X = 10)")
+  model <- bind_start(check_model(model), start)
+  question <- new_question(
+    model, read_start(start, model), check_outcomes(outcomes), method, precision, max_events, seed,
+    bounds, max_states
+  )
+  control <- new_control(threads, progress)
+  warn_about_risk(answer_risk(question, check_risk_times(times, model), control))
+}
+
+#' @param question A result of `new_question()`.
+#' @param times A result of `check_risk_times()`.
+#' @param control A result of `new_control()`.
+#' @return A `qsd_risk`, whose troubles have not been given as warnings.
+#' @noRd
+answer_risk <- function(question, times, control) {
+  wanted <- sort(unique(times))
+  answer <- by_method(
+    question,
+    function(is_quick) exact_risk(question, wanted, is_quick, control),
+    function() sampled_risk(question, wanted, control)
+  )
+  new_risk(question, times, answer)
+}
+
+check_risk_times <- function(times, model) {
+  if (!is.numeric(times) || length(times) == 0 || anyNA(times) || any(times < 0)) {
+    abort_argument("times", "numbers, zero or more, or Inf", times)
+  }
+  check_limit(length(times), "risk_times", "Ask for fewer `times`.")
+  check_steps(as.double(times), "times", model)
+}
+
+check_outcomes <- function(outcomes) {
+  if (rlang::is_formula(outcomes)) outcomes <- list(outcomes)
+  if (!is.null(outcomes) && !rlang::is_bare_list(outcomes)) {
+    abort_argument("outcomes", "a list of formulas, such as `list(lost = ~ X == 0)`", outcomes)
+  }
+  check_limit(length(outcomes), "outcomes", "Ask about a few at a time.")
+  names <- rlang::names2(outcomes)
+  wheres <- ifelse(nzchar(names), paste0("outcomes$", names), "outcomes")
+  frozen <- Map(freeze_formula, outcomes, wheres, rep("~ X == 0", length(outcomes)))
+  texts <- vapply(frozen, function(formula) expression_text(formula$expression), "")
+  names(frozen) <- ifelse(nzchar(names), names, texts)
+  if ("any" %in% names(frozen)) {
+    abort_qsd(
+      "reserved_name", "An outcome cannot be called `any`.", "Every result has that one already."
+    )
+  }
+  check_names(frozen, "outcomes", "list(lost = ~ X == 0)")
+}

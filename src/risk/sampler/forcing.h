@@ -1,0 +1,155 @@
+// Moves particles jump by jump from their listed rates. A rare jump to somewhere valuable is not
+// left to chance: the weight that would take it is split off at once.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "risk/sampler/strides.h"
+
+namespace qsd::risk {
+
+class ForcingStride final : public Stride {
+ public:
+  explicit ForcingStride(const Process& process)
+      : process_(process), width_(process.width()), is_discrete_(process.is_discrete()) {}
+
+  void move(const Step& step, Offspring& out) override {
+    // In nanoseconds.
+    constexpr double kJumpCost = 100;
+    constexpr double kListedCost = 12;
+    states_ = step.from.states;
+    for (Index i = 0; i < step.from.size(); ++i) {
+      const auto [weight, cell, parent] = step.from.members[i];
+      waiting_.push_back({weight, 0, weight * step.worths->worth(cell), cell, i});
+    }
+    const std::size_t batch = std::min(kLanes, process_.batch_size());
+    while (!waiting_.empty()) {
+      const std::size_t first = waiting_.size() - std::min(batch, waiting_.size());
+      walkers_.assign(waiting_.begin() + static_cast<std::ptrdiff_t>(first), waiting_.end());
+      sources_.assign(states_.begin() + static_cast<std::ptrdiff_t>(first * width_), states_.end());
+      waiting_.resize(first);
+      states_.resize(first * width_);
+      const Transitions listed = process_.transitions(sources_.data(), walkers_.size());
+      Range own;
+      for (std::size_t i = 0; i < walkers_.size(); ++i) {
+        for (own.first = own.end; own.end < listed.rates.size() && listed.sources[own.end] == i;)
+          ++own.end;
+        jump({step, listed, out}, walkers_[i], &sources_[i * width_], own);
+      }
+      step.work.events += static_cast<double>(walkers_.size());
+      step.work.overhead += kJumpCost * static_cast<double>(walkers_.size()) +
+                            kListedCost * static_cast<double>(listed.rates.size());
+      step.workers.count(walkers_.size());
+      step.workers.poll();
+    }
+  }
+
+ private:
+  struct Walker {
+    double weight;
+    double now;
+    double value;  // of it or of its most valuable forebear in this step
+    Index cell;
+    Index parent;
+  };
+
+  struct Scene {
+    const Step& step;
+    const Transitions& listed;
+    Offspring& out;
+  };
+
+  struct Forced {
+    std::size_t jump;
+    Index cell;
+  };
+
+  void jump(const Scene& scene, Walker walker, const Count* state, Range own) {
+    const auto& [step, listed, out] = scene;
+    const auto [usual, forced] = sort_jumps(scene, walker, own);
+    const double left = step.length - walker.now;
+    const double wait = is_discrete_ ? 0 : -std::log(step.random.uniform()) / usual;
+    const double taken = is_discrete_ ? forced : -std::expm1(-forced * std::min(wait, left));
+    for (const auto& [k, cell] : forced_) {
+      Walker child = walker;
+      child.weight *= taken * listed.rates[k] / forced;
+      child.cell = cell;
+      if (listed.absorbing[k] == 0 && !survives_roulette(child, step)) continue;
+      if (!is_discrete_) child.now -= std::log1p(-taken * step.random.uniform()) / forced;
+      arrive(scene, child, k);
+    }
+    walker.weight *= is_discrete_ ? usual : 1 - taken;
+    if (wait > left) {
+      if (own.empty()) out.stuck.push_back(static_cast<Index>(out.live.size()));
+      return out.live.add(state, {walker.weight, walker.cell, walker.parent});
+    }
+    if (usual_.empty()) return;
+    double point = usual * step.random.uniform();
+    std::size_t chosen = 0;
+    while (chosen + 1 < usual_.size() && (point -= listed.rates[usual_[chosen]]) > 0) ++chosen;
+    const std::size_t k = usual_[chosen];
+    walker.now += wait;
+    if (listed.absorbing[k] == 0)
+      walker.cell = step.cells.of(&listed.targets[k * width_], walker.cell);
+    arrive(scene, walker, k);
+  }
+
+  // Returns the total rates of the usual jumps and of the forced ones.
+  std::pair<double, double> sort_jumps(const Scene& scene, const Walker& walker, Range own) {
+    constexpr double kWorthForcing = 3;
+    const auto& [step, listed, out] = scene;
+    const double worth = step.worths->worth(walker.cell);
+    usual_.clear();
+    forced_.clear();
+    std::pair<double, double> totals{0, 0};
+    for (std::size_t k = own.first; k < own.end; ++k) {
+      Index cell = kNone;
+      bool is_forced = listed.rates[k] * step.length < kRareChance;
+      if (is_forced && listed.absorbing[k] == 0) {
+        cell = step.cells.of(&listed.targets[k * width_], walker.cell);
+        is_forced = step.worths->worth(cell) > kWorthForcing * worth;
+      }
+      (is_forced ? totals.second : totals.first) += listed.rates[k];
+      if (is_forced) {
+        forced_.push_back({k, cell});
+      } else {
+        usual_.push_back(k);
+      }
+    }
+    return totals;
+  }
+
+  static bool survives_roulette(Walker& child, const Step& step) {
+    constexpr double kLeastShare = 0.25;
+    const double value = child.weight * step.worths->worth(child.cell);
+    const double chance = std::min(1.0, value / (kLeastShare * child.value));
+    if (!(step.random.uniform() < chance) || child.weight == 0) return false;
+    child.weight /= chance;
+    child.value = std::max(child.value, value);
+    return true;
+  }
+
+  void arrive(const Scene& scene, const Walker& walker, std::size_t jump) {
+    const Count* state = &scene.listed.targets[jump * width_];
+    if (scene.listed.absorbing[jump] != 0)
+      return scene.out.end(state, walker.weight, walker.parent, is_discrete_ ? 1 : walker.now);
+    if (is_discrete_) return scene.out.live.add(state, {walker.weight, walker.cell, walker.parent});
+    waiting_.push_back(walker);
+    states_.insert(states_.end(), state, state + width_);
+  }
+
+  const Process& process_;
+  std::size_t width_;
+  bool is_discrete_;
+  // Those still within the step, and their states.
+  std::vector<Walker> waiting_;
+  std::vector<Count> states_;
+  // Scratch space.
+  std::vector<Walker> walkers_;
+  std::vector<Count> sources_;
+  std::vector<std::size_t> usual_;
+  std::vector<Forced> forced_;
+};
+
+}  // namespace qsd::risk

@@ -1,0 +1,151 @@
+// The ways to move a crowd through one step of time. Each gives weighted offspring whose
+// expectation is the process's law.
+#pragma once
+
+#include <memory>
+#include <numeric>
+#include <vector>
+
+#include "risk/sampler/cells.h"
+#include "risk/sampler/crowd.h"
+#include "tune/movers/mixture.h"
+
+namespace qsd::risk {
+
+// A move with less chance than this in a step is too rare for a cell's particles to find.
+constexpr double kRareChance = 0.02;
+
+struct Offspring {
+  explicit Offspring(std::size_t width) : live{width}, ended{width} {}
+
+  void clear() {
+    live.clear();
+    ended.clear();
+    times.clear();
+    stuck.clear();
+  }
+
+  void end(const Count* state, double weight, Index parent, double time) {
+    ended.add(state, {weight, kNone, parent});
+    times.push_back(time);
+  }
+
+  Crowd live;
+  Crowd ended;
+  std::vector<double> times;  // of each ending, from the start of the step
+  std::vector<Index> stuck;   // those of the live that are known to have no way out
+};
+
+// What a unit of weight in each cell is worth to the estimates.
+class Worths {
+ public:
+  virtual ~Worths() = default;
+  virtual double worth(Index cell) = 0;
+};
+
+struct Step {
+  const Crowd& from;
+  double length;
+  Cells& cells;
+  Worths* worths;  // null during a survey
+  Random& random;
+  Workers& workers;
+  tune::Work& work;
+};
+
+class Stride {
+ public:
+  virtual ~Stride() = default;
+  virtual void move(const Step& step, Offspring& out) = 0;
+};
+
+class PlainStride final : public Stride {
+ public:
+  explicit PlainStride(Engine& engine) : engine_(engine) {}
+
+  void move(const Step& step, Offspring& out) override {
+    const Crowd& from = step.from;
+    states_ = from.states;
+    fates_.resize(from.size());
+    all_.resize(from.size());
+    std::iota(all_.begin(), all_.end(), 0);
+    watch_.jumps.resize(from.size());
+    watch_.last_jumps.resize(from.size());
+    step.work.events += static_cast<double>(engine_.advance({states_.data(),
+                                                             fates_.data(),
+                                                             all_,
+                                                             step.length,
+                                                             step.random(),
+                                                             {0, step.length},
+                                                             &watch_},
+                                                            step.workers));
+    const bool is_timed = engine_.times_jumps() || engine_.process().is_discrete();
+    for (Index i = 0; i < from.size(); ++i) {
+      const Count* state = &states_[i * from.width];
+      const auto [weight, cell, parent] = from.members[i];
+      if (fates_[i] == Fate::absorbed) {
+        out.end(state, weight, i,
+                is_timed ? watch_.last_jumps[i] : step.length * step.random.uniform());
+        continue;
+      }
+      if (fates_[i] == Fate::stuck) out.stuck.push_back(static_cast<Index>(out.live.size()));
+      out.live.add(state, {weight, step.cells.of(state, cell), i});
+    }
+  }
+
+ private:
+  Engine& engine_;
+  std::vector<Count> states_;
+  std::vector<Fate> fates_;
+  std::vector<Index> all_;
+  Watch watch_;
+};
+
+// For draws in discrete time. A plain step stands for the usual outcomes, with no noise in its
+// weight, and tilted steps for the rare ones.
+class TiltedStride final : public Stride {
+ public:
+  explicit TiltedStride(std::unique_ptr<tune::Mixture> mixture) : mixture_(std::move(mixture)) {}
+
+  void move(const Step& step, Offspring& out) override {
+    constexpr std::size_t kTries = 3;
+    constexpr double kTryCost = 120;  // in nanoseconds, beside the step's own
+    // The mixture's weight for an outcome that is about three standard deviations out.
+    constexpr double kRareWeight = 0.05;
+    // A fault that only a tilt could reach is none of the model's.
+    constexpr double kLeastFault = 1e-9;
+    const Crowd& from = step.from;
+    for (std::size_t first = 0; first < from.size(); first += kLanes / kTries) {
+      const std::size_t count = std::min(kLanes / kTries, from.size() - first);
+      const tune::Steps& steps =
+          mixture_->steps({from.state(first), count}, kTries, step.random, true);
+      for (const auto& [flow, failure] : steps.faults) {
+        if (flow.amount * from.members[first + flow.source / kTries].weight > kLeastFault)
+          throw Failure(failure);
+      }
+      for (std::size_t lane = 0; lane < count * kTries; ++lane) {
+        const bool is_plain = lane % kTries == 0;
+        if (is_plain != (steps.weights[lane] > kRareWeight)) continue;
+        const auto parent = static_cast<Index>(first + lane / kTries);
+        const Crowd::Member& own = from.members[parent];
+        const double weight = own.weight * (is_plain ? 1 : steps.weights[lane] / (kTries - 1));
+        const Count* state = &steps.states[lane * from.width];
+        if (weight == 0) continue;
+        if (steps.absorbed[lane] != 0) {
+          out.end(state, weight, parent, 1);
+        } else {
+          out.live.add(state, {weight, step.cells.of(state, own.cell), parent});
+        }
+      }
+      step.workers.count(count * kTries);
+      step.workers.poll();
+    }
+    step.work.events += static_cast<double>(from.size() * kTries);
+    step.work.overhead += kTryCost * static_cast<double>(from.size() * kTries);
+  }
+
+ private:
+  std::unique_ptr<tune::Mixture> mixture_;
+};
+
+}  // namespace qsd::risk

@@ -1,0 +1,108 @@
+// Exact risks, and exact paths given a condition.
+#include "model/no_fusing.h"
+
+#include "adapter/listing.h"
+#include "adapter/risks.h"
+#include "risk/doob.h"
+
+namespace qsd::adapter {
+namespace {
+
+using exact::Wide;
+
+risk::RiskRequest read_risk_request(const Field& settings, const exact::Request& space,
+                                    const Process& process) {
+  return {space, read_times(settings["times"], process, false), settings["needs_ever"].flag(),
+          settings["most_cost"].number(kPositive)};
+}
+
+void append(std::vector<double>& logs, const exact::Vector& values) {
+  for (const Wide value : values) logs.push_back(value.log());
+}
+
+// Of the last outcome.
+std::vector<double> quantiles_of(risk::Solved& box, const std::vector<double>& shares,
+                                 double most_cost) {
+  std::vector<double> all;
+  if (shares.empty()) return all;
+  risk::Timeline timeline(box.blocks, box.exits, box.occupation, box.ending, most_cost);
+  for (const double share : shares)
+    all.push_back(timeline.quantile(share, box.exits.outcomes() - 1));
+  return all;
+}
+
+// All is in logarithms, and the risks end with those ever.
+Table solve_risks(Engine& engine, const Field& settings, const exact::Request& space,
+                  Monitor& monitor) {
+  const risk::Outcomes outcomes = read_outcomes(settings["outcomes"], engine.process());
+  const risk::RiskRequest request = read_risk_request(settings, space, engine.process());
+  const std::vector<double> shares = settings["shares"].numbers({kSmallestDouble, 1 - 1e-9});
+  risk::ExactRisks found = risk::RiskBoxes(engine, outcomes, request, monitor).solve();
+  found.by_time.push_back(found.ever);
+  std::vector<double> risks;
+  std::vector<double> doubts;
+  for (const risk::Bracket& bracket : found.by_time) {
+    append(risks, bracket.risks);
+    doubts.push_back(bracket.doubt.log());
+  }
+  risk::Solved& box = *found.last;
+  std::vector<double> means;
+  std::vector<double> variances;
+  std::vector<double> quantiles;
+  if (found.has_moments) {
+    append(means, box.ending.means);
+    append(variances, box.ending.variances);
+    quantiles = quantiles_of(box, shares, request.most_cost);
+  }
+  std::vector<int> is_cut(box.space.bounds.size());
+  for (const exact::Crossing& crossing : box.space.crossings) is_cut[crossing.column] = 1;
+  return {{"log_risks", risks},
+          {"log_doubts", doubts},
+          {"log_means", means},
+          {"log_variances", variances},
+          {"quantiles", quantiles},
+          {"error", std::vector{box.ending.error}},
+          {"listed", std::vector{static_cast<double>(box.space.chain.size())}},
+          {"bounds", box.space.bounds},
+          {"is_cut", is_cut}};
+}
+
+Table draw_paths(Engine& engine, const Field& settings, const exact::Request& space,
+                 Monitor& monitor) {
+  const Process& process = engine.process();
+  const risk::Outcomes outcomes = read_outcomes(settings["outcomes"], process);
+  const risk::RiskRequest request = read_risk_request(settings, space, process);
+  const std::uint64_t key = key_of_seed(settings["seed"]);
+  risk::Lines lines = blank_lines(settings, request.times.size(), process);
+  if (outcomes.count() == 1) {
+    fill_survivors(lines, process, request, key, monitor);
+    return table_of(lines);
+  }
+  const risk::RiskRequest ending{space, {}, true, request.most_cost};
+  const risk::ExactRisks found = risk::RiskBoxes(engine, outcomes, ending, monitor).solve();
+  // Paths that never end that way are left out either way, so a slight doubt does no harm.
+  constexpr double kMostDoubt = 1e-6;
+  if (found.ever.relative_doubt() > kMostDoubt) throw exact::Refusal("too_many_states");
+  risk::OutcomePaths paths(*found.last, outcomes);
+  if (found.last->occupation.error > exact::kTolerance) throw exact::Refusal("range");
+  Workers workers(1, monitor);
+  workers.allow(settings["most_events"].number(kNonNegativeOrInfinite));
+  paths.fill(lines, request.times, key, workers);
+  return table_of(lines);
+}
+
+}  // namespace
+}  // namespace qsd::adapter
+
+// With `paths` in the settings it draws them, given the outcome if there is one and else survival.
+// [[Rcpp::export(rng = false)]]
+SEXP core_exact_risk(SEXP model, SEXP request, SEXP progress) {
+  namespace adapter = qsd::adapter;
+  const adapter::Field settings(request, "settings");
+  return adapter::with_request(
+      model, settings, progress,
+      [&](qsd::Engine& engine, const qsd::exact::Request& space, qsd::Monitor& monitor) {
+        const auto solve = settings["paths"].is_null() ? adapter::solve_risks : adapter::draw_paths;
+        return adapter::write_table(solve(engine, settings, space, monitor));
+      });
+}
