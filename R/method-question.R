@@ -44,11 +44,11 @@ by_method <- function(question, exactly, by_sampling) {
   answer %||% by_sampling()
 }
 
-# States and transitions, multiplications in an elimination, and nanoseconds in a stretch of time.
+# States and transitions, multiplications in an elimination, and nanoseconds for the finite times.
 exact_efforts <- list(
   whole = list(states = 5e4, moves = 6e6, outcomes = 6e7),
   quick = list(states = 4e5, moves = 8e6, outcomes = 6e7, most_work = 2e10, most_cost = 5e9),
-  full = list(most_work = 3e11, most_cost = 2e11)
+  full = list(most_work = 3e11, most_cost = 6e11)
 )
 
 #' @param own A list of the settings that only this call has.

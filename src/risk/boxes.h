@@ -54,7 +54,7 @@ struct RiskRequest {
   exact::Request space;       // whose time is not read
   std::vector<double> times;  // finite
   bool needs_ever;
-  double most_cost;  // as for a Timeline
+  double most_cost;  // of all the timelines, in rough nanoseconds
 };
 
 class RiskBoxes {
@@ -65,7 +65,8 @@ class RiskBoxes {
         request_(request),
         limits_(request.space),
         far_field_(engine, 1, monitor),
-        monitor_(monitor) {}
+        monitor_(monitor),
+        budget_(request.most_cost) {}
 
   ExactRisks solve() {
     std::optional<exact::Space> space = list_whole(process_, limits_, monitor_);
@@ -89,6 +90,7 @@ class RiskBoxes {
       space = try_listing(process_, limits_, bounds, monitor_);
       before = std::move(box);
     }
+    if (!are_times_done_ && !are_times_tried_) solve_times(*found_.last, Course::unknown);
     return std::move(found_);
   }
 
@@ -113,10 +115,13 @@ class RiskBoxes {
     Solved& box = *found_.last;
     const Ending& ending = box.ending;
     const Course course = smaller ? course_of_leavers() : Course::unknown;
-    if (!are_times_done_) solve_times(box, course);
     Bracket ever{{ending.ever.begin(), ending.ever.end() - 1}, ending.ever.back()};
     if (course == Course::grows && has_settled(ever, found_.ever)) ever.doubt = Wide();
     found_.ever = std::move(ever);
+    // Times are the dear part, so they skip a box that must grow anyway.
+    are_times_tried_ = !request_.needs_ever || course != Course::unknown ||
+                       found_.ever.relative_doubt() <= exact::kNegligibleEscape;
+    if (!are_times_done_ && are_times_tried_) solve_times(box, course);
     found_.has_moments =
         smaller && found_.ever.relative_doubt() <= kTightForMoments &&
         largest_gap(ending.means, smaller->ending.means) <= kSettled &&
@@ -125,7 +130,7 @@ class RiskBoxes {
   }
 
   void solve_times(Solved& box, Course course) {
-    Timeline timeline(box.blocks, box.exits, box.occupation, box.ending, request_.most_cost);
+    Timeline timeline(box.blocks, box.exits, box.occupation, box.ending, budget_);
     found_.by_time.resize(request_.times.size());
     are_times_done_ = true;
     for (std::size_t i = 0; i < request_.times.size(); ++i) {
@@ -201,10 +206,10 @@ class RiskBoxes {
         box.escape[i] = std::max(box.escape[i], std::min(1e300, own) * exact::kNegligibleEscape);
       };
       for (const Bracket& bracket : found_.by_time) {
-        if (!are_times_done_)
+        if (!are_times_done_ && are_times_tried_)
           press(bracket, std::min(bracket.doubt, flows[i]), exact::kNegligibleEscape);
       }
-      if (are_times_done_) press(found_.ever, flows[i], kTightForMoments);
+      if (are_times_done_ || !are_times_tried_) press(found_.ever, flows[i], kTightForMoments);
     }
     return box;
   }
@@ -215,7 +220,9 @@ class RiskBoxes {
   const exact::Request& limits_;
   FarField far_field_;
   Monitor& monitor_;
+  double budget_;
   ExactRisks found_;
+  bool are_times_tried_ = false;  // on the last box
   bool are_times_done_ = false;
   std::vector<Count> well_;
 };

@@ -16,14 +16,14 @@ namespace qsd::risk {
 
 class Timeline {
  public:
-  // `most_cost` is in rough nanoseconds, for any one stretch.
+  // It draws on `budget`, which is in rough nanoseconds.
   Timeline(exact::Blocks& blocks, const Exits& exits, exact::Occupation& occupation,
-           const Ending& ending, double most_cost)
+           const Ending& ending, double& budget)
       : blocks_(blocks),
         exits_(exits),
         occupation_(occupation),
         ending_(ending),
-        most_cost_(most_cost),
+        budget_(budget),
         ticks_(blocks.chain, exits, blocks.monitor),
         reach_(kFirstTicks / ticks_.rate()),
         ticked_(reach_) {}
@@ -32,10 +32,7 @@ class Timeline {
   Wide at(double time, std::size_t column) {
     while (reach_ < time && rates_.empty()) march(time);
     if (time > reach_) return settled(reach_, known(reach_, column), time, column);
-    if (time <= ticked_) {
-      if (ticks_.cost_to(time) > most_cost_) throw exact::Refusal("too_long");
-      return ticks_.at(time, column);
-    }
+    if (time <= ticked_) return by_ticks(time, column);
     Stretch& stretch = stretch_of(time);
     if (column == exits_.outcomes()) return waits_->bound(stretch.blurred, time, column);
     while (true) {
@@ -43,8 +40,8 @@ class Timeline {
       if (error <= kTolerance) return value;
       const double wait = stretch.blurred.wait / (error < kNear ? 2 : 4);
       const double cost = waits_->cost(wait, stretch.end);
-      if (std::min(cost, ticks_.cost_to(time)) > most_cost_) throw exact::Refusal("too_long");
-      if (ticks_.cost_to(time) < cost) return ticks_.at(time, column);
+      if (ticks_.cost_to(time) < cost) return by_ticks(time, column);
+      spend(cost);
       stretch.blurred = waits_->run(wait, stretch.end);
     }
   }
@@ -83,6 +80,15 @@ class Timeline {
     Blurred blurred;
   };
 
+  void spend(double cost) {
+    if (!((budget_ -= cost) >= 0)) throw exact::Refusal("too_long");
+  }
+
+  Wide by_ticks(double time, std::size_t column) {
+    spend(ticks_.cost_to(time));
+    return ticks_.at(time, column);
+  }
+
   Stretch& stretch_of(double time) {
     return *std::find_if(stretches_.begin(), stretches_.end() - 1,
                          [&](const Stretch& stretch) { return time <= stretch.end; });
@@ -101,13 +107,11 @@ class Timeline {
     constexpr double kQuickCost = 2e6;
     constexpr double kTickedGrowth = 1.5;
     const double from = reach_;
-    const double by_ticks = ticks_.cost_to(std::min(goal, 4 * from));
-    if (by_ticks < kQuickCost || !try_waits(std::min(by_ticks, most_cost_))) {
+    const double tick_cost = ticks_.cost_to(std::min(goal, 4 * from));
+    if (tick_cost < kQuickCost || !try_waits(tick_cost)) {
       ticked_ = reach_ = std::ceil(from * ticks_.rate() * kTickedGrowth) / ticks_.rate();
-      spent_ += ticks_.cost_to(std::min(goal, reach_));
-      if (spent_ > most_cost_) throw exact::Refusal("too_long");
       if (goal <= reach_) return;
-      ticks_.at(reach_, 0);
+      by_ticks(reach_, 0);
     }
     if (!hopes_.empty() && try_settling(from)) return;
     hopes_ = constant_hazards(reach_ > ticked_ ? stretches_.back().blurred.alive : ticks_.alive());
@@ -116,7 +120,10 @@ class Timeline {
   bool try_waits(double most_cost) {
     if (!waits_) waits_.emplace(blocks_, exits_);
     const double end = 4 * reach_;
-    for (double count = waits_before_; waits_->cost(reach_ / count, end) < most_cost;) {
+    for (double count = waits_before_;;) {
+      const double cost = waits_->cost(reach_ / count, end);
+      if (!(cost < std::min(most_cost, budget_))) return false;
+      spend(cost);
       Blurred blurred = waits_->run(reach_ / count, end);
       const double error = error_of(blurred, end);
       if (error > kTolerance) {
@@ -129,7 +136,6 @@ class Timeline {
       reach_ = end;
       return true;
     }
-    return false;
   }
 
   // As a share of each outcome's risk by the end.
@@ -200,13 +206,12 @@ class Timeline {
   const Exits& exits_;
   exact::Occupation& occupation_;
   const Ending& ending_;
-  double most_cost_;
+  double& budget_;
   Ticks ticks_;
   std::optional<Waits> waits_;
   std::vector<Stretch> stretches_;
   double reach_;   // of the march
   double ticked_;  // up to this time, ticks give the answer
-  double spent_ = 0;
   double waits_before_ = kFewestWaits;  // in the time before the next stretch
   Wide hazard_;
   Vector hopes_;  // constant hazards that are yet to be confirmed

@@ -255,3 +255,35 @@ with_case_thresholds <- function(kind, code) {
   is_counted <- kind %in% c("reactions", "updates", "wells")
   withr::with_options(list(qsdsmc.thresholds = if (is_counted) list(narrowest_bin = 2)), code)
 }
+
+# A random model with outcomes where it has several, and with up to three times at which the exact
+# risk is between 1e-15 and 1. Half the cases ask for the risk ever as well.
+random_risk_case <- function(kind, seed) {
+  withr::with_seed(seed, repeat {
+    case <- case_generators[[kind]]()
+    columns <- case$model$columns
+    case$outcomes <- c(
+      if ("Dead" %in% columns) list(dead = ~ Dead == 1),
+      if ("W" %in% columns) list(switched = ~ W == 1),
+      if ("B" %in% columns && case$model$time == "continuous") list(outlived = ~ B > 0)
+    )
+    times <- signif(10^stats::runif(12, -1, 2.5), 2)
+    times <- unique(if (case$model$time == "discrete") ceiling(times) else times)
+    exactly <- function(times, outcomes) {
+      extinction_risk(case$model, case$start, times, outcomes, "exact", progress = FALSE)
+    }
+    case$exact <- tryCatch(
+      {
+        all <- exactly(c(times, Inf), case$outcomes)$table
+        case$outcomes <- case$outcomes[all$estimate[all$time == Inf][-1] > 0]
+        is_usable <- all$outcome == "any" & all$estimate > 1e-15 & all$estimate < 0.999
+        case$times <- c(sort(utils::head(all$time[is_usable], 3)), if (by_chance(0.5)) Inf)
+        if (any(is.finite(case$times))) exactly(case$times, case$outcomes)
+      },
+      qsdsmc_error = function(error) NULL,
+      qsdsmc_warning = function(warning) NULL
+    )
+    if (!is.null(case$exact)) break
+  })
+  case
+}

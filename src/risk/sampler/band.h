@@ -36,7 +36,7 @@ class Band {
     for (const double time : all_times) {
       if (time >= std::min(earliest, all_times.back())) times.push_back(time);
     }
-    // Those that are left have bands of their own.
+    // Earlier times have bands of their own, which need some of the work.
     most_cost_ = venture.cost() + venture.cost_left() * (times.size() < all_times.size() ? 0.6 : 1);
     for (int turn = 0; !run_pilots(turn < kMostLengthenings);) {
       schedule.horizon *= 2;
@@ -229,7 +229,7 @@ class Band {
   }
 
   static constexpr double kFewestParticles = 4;
-  static constexpr double kMostCells = 2e6;
+  static constexpr double kMostCells = 2e7 / Guide::kMostEffort;
 
   Venture& venture_;
   Terrain terrain_;

@@ -18,8 +18,8 @@ class ForcingStride final : public Stride {
     // In nanoseconds.
     constexpr double kJumpCost = 100;
     constexpr double kListedCost = 12;
-    states_ = step.from.states;
-    for (Index i = 0; i < step.from.size(); ++i) {
+    for (const Index i : step.chosen) {
+      states_.insert(states_.end(), step.from.state(i), step.from.state(i) + width_);
       const auto [weight, cell, parent] = step.from.members[i];
       waiting_.push_back({weight, 0, weight * step.worths->worth(cell), cell, i});
     }

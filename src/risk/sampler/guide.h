@@ -27,11 +27,14 @@ class Guide final : public Worths {
  public:
   // A target under this share of the same outcome's largest is left to chance.
   static constexpr double kNegligible = 1e-15;
+  // The most particles at any time, over their mean.
+  static constexpr double kMostEffort = 30;
 
   Guide(Terrain& terrain, const Aims& aims)
       : cells_(terrain.cells),
         step_(terrain.step),
         ceiling_(terrain.ceiling),
+        is_discrete_(terrain.process.is_discrete()),
         size_(cells_.count()),
         steps_(steps_to(aims.horizon)),
         spacing_(1 + steps_ * size_ / kMostEntries),
@@ -41,6 +44,7 @@ class Guide final : public Worths {
     const Forward forward = run_forward(coarse, terrain.venture);
     run_backward(coarse, forward, rewards_of(forward, aims, coarse.outcomes()), aims,
                  terrain.venture);
+    share_effort();
     terrain.venture.work.overhead +=
         3 * static_cast<double>(steps_ * (coarse.chain.moves.count() + 2 * size_));
   }
@@ -55,9 +59,18 @@ class Guide final : public Worths {
     return own == kNone ? 0 : knot_->worths[own];
   }
 
+  bool is_forced(Index cell) override {
+    if (!needs_forcing_ || is_discrete_) return needs_forcing_;
+    const Index own = anchor(cell);
+    return own != cell || is_near_leap_[own] != 0;
+  }
+
   // Most particles go where a step changes their worth most. Some go by what the chain expects, in
   // case its masses and worths are both off, and some by weight alone, in case it missed a way.
-  void set_quotas(std::vector<Redrawer::Occupied>& occupied, double particles) {
+  void set_quotas(std::vector<Redrawer::Occupied>& occupied, double mean_particles) {
+    constexpr double kFewest = 16;
+    const double particles =
+        std::max(mean_particles * knot_->effort, std::min(mean_particles, kFewest));
     constexpr double kBySway = 0.5;
     constexpr double kByWorth = 0.2;
     constexpr double kByChain = 0.22;
@@ -89,7 +102,6 @@ class Guide final : public Worths {
 
   std::vector<std::uint8_t> is_aimed;  // by target
   double depth = 0;                    // minus the logarithm of the smallest of those
-  bool needs_forcing = false;
   double least_weight = 0;  // that the crowd is taken to have, with what has been written off
 
  private:
@@ -104,6 +116,7 @@ class Guide final : public Worths {
     std::vector<double> shares;  // the masses, until the worths are known
     std::vector<double> worths;
     std::vector<double> sways;  // the mean change in worth over a step
+    double effort = 0;          // the total sway, and in the end the particles over their mean
   };
 
   // The masses are scaled to a total of 1 after each step.
@@ -191,14 +204,13 @@ class Guide final : public Worths {
 
   void run_backward(const CoarseChain& coarse, const Forward& forward,
                     const std::vector<double>& rewards, const Aims& aims, const Venture& venture) {
-    // A leap in worth that chance would seldom find, and a part of one target that rests on such.
+    // A leap in worth that chance would seldom find.
     constexpr double kLeap = 20;
-    constexpr double kMostLeapt = 0.003;
     const exact::Chain& chain = coarse.chain;
     const std::size_t outcomes = coarse.outcomes();
     std::vector<double> later(size_, aims.wants_survivors ? 1 : 0);
     std::vector<double> worths(size_);
-    double leapt = 0;
+    std::vector<double> leapt(size_);
     for (std::size_t step = steps_; step-- > 0;) {
       for (double& worth : later) worth = std::min(kHuge, worth / forward.kept[step]);
       const double scale = std::exp(forward.log_scales[step]);
@@ -226,27 +238,55 @@ class Guide final : public Worths {
         knot.sways.assign(size_, 0);
         each_way([&](std::size_t i, double chance, double worth, bool is_rare) {
           knot.sways[i] += chance * std::abs(worth - worths[i]);
-          if (is_rare && worth > kLeap * worths[i]) leapt += knot.shares[i] * chance * worth;
+          if (is_rare && worth > kLeap * worths[i]) leapt[i] += knot.shares[i] * chance * worth;
         });
         for (std::size_t i = 0; i < size_; ++i) knot.shares[i] *= knot.sways[i];
-        const double total = std::max(kTiny, sum_of(knot.shares));
-        for (double& share : knot.shares) share /= total;
+        knot.effort = std::max(kTiny, sum_of(knot.shares));
+        for (double& share : knot.shares) share /= knot.effort;
       }
       later.swap(worths);
       venture.poll();
     }
-    needs_forcing = leapt * static_cast<double>(spacing_) > kMostLeapt;
+    plan_forcing(chain, leapt);
+  }
+
+  // `leapt` has, by cell, the part of a target that leaps from there at the knots. Forcing is slow,
+  // so it is kept to the cells from which a step could reach such a leap.
+  void plan_forcing(const exact::Chain& chain, const std::vector<double>& leapt) {
+    constexpr double kMostLeapt = 0.003;
+    constexpr int kHops = 2;
+    const double most = kMostLeapt / static_cast<double>(spacing_);
+    needs_forcing_ = sum_of(leapt) > most;
+    for (const double own : leapt)
+      is_near_leap_.push_back(own * static_cast<double>(size_) > most ? 1 : 0);
+    for (int hop = 0; hop < kHops; ++hop) {
+      const std::vector<std::uint8_t> before = is_near_leap_;
+      for (std::size_t i = 0; i < size_; ++i)
+        chain.moves.each(i, [&](Index to, double) { is_near_leap_[i] |= before[to]; });
+    }
+  }
+
+  // A tiny risk by an early time needs far more particles than the long stretch after it.
+  void share_effort() {
+    constexpr double kEvenShare = 0.1;
+    const auto count = static_cast<double>(knots_.size());
+    const double mean = sum_of(column_of(knots_, &Knot::effort)) / count;
+    for (Knot& knot : knots_)
+      knot.effort = std::min(kMostEffort, kEvenShare + (1 - kEvenShare) * knot.effort / mean);
   }
 
   const Cells& cells_;
   double step_;
   double ceiling_;
+  bool is_discrete_;
   std::size_t size_;  // the cells that the chain has
   std::size_t steps_;
   std::size_t spacing_;
   std::vector<Knot> knots_;
   const Knot* knot_ = nullptr;
   std::vector<std::uint8_t> is_known_;
+  bool needs_forcing_ = false;
+  std::vector<std::uint8_t> is_near_leap_;
   std::vector<Index> anchors_;
   std::vector<Index> targets_;  // the anchor of each move's target
 };

@@ -66,7 +66,7 @@ class Runner {
       const double next = (steps + 1) * step;
       const double to = *stop < next + step * 1e-6 ? *stop : next;
       steps += to > next - step * 1e-6 ? 1 : 0;
-      terrain_.move(crowd_, to - now, guide_.get(), guide_->needs_forcing);
+      terrain_.move(crowd_, to - now, guide_.get());
       if (is_pilot && to - now > 0.99 * step) {
         terrain_.links.tally(crowd_, terrain_.out, terrain_.marks);
         terrain_.probe(crowd_, nullptr);

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <memory>
-#include <numeric>
 #include <vector>
 
 #include "risk/sampler/cells.h"
@@ -41,10 +40,14 @@ class Worths {
  public:
   virtual ~Worths() = default;
   virtual double worth(Index cell) = 0;
+
+  // Whether rare moves from there must not be left to chance. In discrete time, all cells agree.
+  virtual bool is_forced(Index cell) = 0;
 };
 
 struct Step {
   const Crowd& from;
+  const std::vector<Index>& chosen;  // those to move, which in discrete time are all
   double length;
   Cells& cells;
   Worths* worths;  // null during a survey
@@ -67,20 +70,18 @@ class PlainStride final : public Stride {
     const Crowd& from = step.from;
     states_ = from.states;
     fates_.resize(from.size());
-    all_.resize(from.size());
-    std::iota(all_.begin(), all_.end(), 0);
     watch_.jumps.resize(from.size());
     watch_.last_jumps.resize(from.size());
     step.work.events += static_cast<double>(engine_.advance({states_.data(),
                                                              fates_.data(),
-                                                             all_,
+                                                             step.chosen,
                                                              step.length,
                                                              step.random(),
                                                              {0, step.length},
                                                              &watch_},
                                                             step.workers));
     const bool is_timed = engine_.times_jumps() || engine_.process().is_discrete();
-    for (Index i = 0; i < from.size(); ++i) {
+    for (const Index i : step.chosen) {
       const Count* state = &states_[i * from.width];
       const auto [weight, cell, parent] = from.members[i];
       if (fates_[i] == Fate::absorbed) {
@@ -97,7 +98,6 @@ class PlainStride final : public Stride {
   Engine& engine_;
   std::vector<Count> states_;
   std::vector<Fate> fates_;
-  std::vector<Index> all_;
   Watch watch_;
 };
 

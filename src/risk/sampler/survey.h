@@ -57,6 +57,11 @@ class Survey {
     return is_found_enough_;
   }
 
+  // The earliest time that this step is short enough for.
+  double earliest_time() const {
+    return terrain_.process.is_discrete() ? 0 : terrain_.step * std::max(8.0, 2 * hops_);
+  }
+
  private:
   static constexpr double kSmallSize = 48;
   static constexpr double kLeastFineness = 1.0 / 256;
@@ -96,7 +101,7 @@ class Survey {
     constexpr double kParticles = 4000;
     constexpr double kLeastQuota = 6;
     constexpr double kMostQuota = 64;
-    terrain_.move(crowd_, terrain_.step, nullptr, true);
+    terrain_.move(crowd_, terrain_.step, nullptr);
     terrain_.links.tally(crowd_, terrain_.out, terrain_.marks);
     Crowd& next = terrain_.out.live;
     for (const Index i : terrain_.out.stuck) next.members[i].weight = 0;
@@ -250,13 +255,6 @@ class Survey {
     return goal_.is_for_survivors ? 0 : most;
   }
 
- public:
-  // The earliest time that this step is short enough for.
-  double earliest_time() const {
-    return terrain_.process.is_discrete() ? 0 : terrain_.step * std::max(8.0, 2 * hops_);
-  }
-
- private:
   Terrain& terrain_;
   Venture& venture_;
   SurveyGoal goal_;

@@ -108,17 +108,30 @@ class Terrain {
   }
 
   // Fills `out` and `marks`. A survey has no worths.
-  void move(const Crowd& from, double length, Worths* worths, bool forces) {
+  void move(const Crowd& from, double length, Worths* worths) {
     // In nanoseconds, with the redrawing.
     constexpr double kParticleCost = 50;
     constexpr double kCellCost = 3;
     constexpr double kStepCost = 1500;
-    Stride* stride = &plain_;
-    if (forces && tilted_) stride = tilted_.get();
-    if (forces && can_probe_ && worths != nullptr) stride = &forcing_;
+    Stride* careful = tilted_.get();
+    if (can_probe_ && worths != nullptr) careful = &forcing_;
+    plainly_.clear();
+    carefully_.clear();
+    for (Index i = 0; i < from.size(); ++i) {
+      const bool is_forced =
+          careful != nullptr && (worths == nullptr || worths->is_forced(from.members[i].cell));
+      (is_forced ? carefully_ : plainly_).push_back(i);
+    }
     out.clear();
-    venture.workers.allow(venture.work.events_left());
-    stride->move({from, length, cells, worths, venture.random, venture.workers, venture.work}, out);
+    const auto move_some = [&](Stride* stride, const std::vector<Index>& chosen) {
+      if (chosen.empty()) return;
+      venture.workers.allow(venture.work.events_left());
+      stride->move(
+          {from, chosen, length, cells, worths, venture.random, venture.workers, venture.work},
+          out);
+    };
+    move_some(&plain_, plainly_);
+    move_some(careful, carefully_);
     marks = venture.outcomes.marks(out.ended.states.data(), out.ended.size());
     venture.work.overhead +=
         kStepCost + static_cast<double>(from.size()) *
@@ -189,6 +202,9 @@ class Terrain {
   ForcingStride forcing_;
   std::unique_ptr<TiltedStride> tilted_;
   bool can_probe_;
+  // Scratch space.
+  std::vector<Index> plainly_;
+  std::vector<Index> carefully_;
   std::vector<std::uint8_t> is_probed_;
 };
 
