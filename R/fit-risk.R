@@ -114,7 +114,7 @@ risk_method_lines <- function(risk) {
   c(
     sprintf(
       "Sampled: %s runs of about %s particles, %s events, seed %s", risk$runs,
-      count_text(signif(risk$particles, 2)), number_text(risk$events, 2), exact_text(risk$seed)
+      count_text(signif(risk$particles, 2)), count_text(risk$events), exact_text(risk$seed)
     ),
     if (!is.null(risk$moments) && any(risk$curve$time > risk$horizon)) {
       sprintf("  after time %s, the hazard is taken as constant", number_text(risk$horizon))

@@ -32,7 +32,9 @@ exact_request <- function(model, start, bounds, max_states, time = Inf) {
     whole = if (finite) capacity else Map(min, capacity, exact_limits$probe),
     has_draws = can$has_draws,
     # Elimination comes first up to the first cost, in multiplications, and last up to the second.
-    work_per_move = 2e4, most_work = 3e11, sweep_work = 1e9
+    work_per_move = 2e4, most_work = 3e11,
+    # Of all the work, in rough nanoseconds.
+    most_cost = Inf
   )
 }
 

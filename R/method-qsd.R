@@ -43,9 +43,10 @@ qsd <- function(model, start, method = c("auto", "exact", "smc"), precision = 0.
   fit
 }
 
-# A few tenths of a second each: to list, to eliminate and to sweep.
+# About half a second in all, of which a part goes on learning whether the space is small.
 quick_limits <- list(
-  capacity = list(states = 6e4, moves = 1.5e6, outcomes = 6e6), most_work = 3e8, sweep_work = 1.5e7
+  capacity = list(states = 1e5, moves = 3e6, outcomes = 1e7),
+  whole = list(states = 6e4, moves = 1e6, outcomes = 2e6), most_cost = 4e8
 )
 
 #' @return The fit of `qsd_exact()`, or `NULL` if it is not quick or might miss a well.
@@ -53,7 +54,7 @@ quick_limits <- list(
 quick_limit <- function(model, start) {
   request <- exact_request(model, start, NULL, 3e6)
   request[names(quick_limits)] <- quick_limits
-  request$whole <- request$capacity
+  if (abilities(model)$is_finite) request$whole <- request$capacity
   answer <- core_exact(model, request, NULL)
   if (inherits(answer, "qsdsmc_core_failure")) {
     is_final <- answer$cause %in% c("survives", "no_survivors", names(model_failure_messages))

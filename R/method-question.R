@@ -44,11 +44,11 @@ by_method <- function(question, exactly, by_sampling) {
   answer %||% by_sampling()
 }
 
-# States and transitions, multiplications in an elimination, and nanoseconds for the finite times.
+# States and transitions, multiplications in an elimination, and nanoseconds in all.
 exact_efforts <- list(
   whole = list(states = 5e4, moves = 6e6, outcomes = 6e7),
-  quick = list(states = 4e5, moves = 8e6, outcomes = 6e7, most_work = 2e10, most_cost = 5e9),
-  full = list(most_work = 3e11, most_cost = 6e11)
+  quick = list(states = 4e5, moves = 8e6, outcomes = 6e7, most_work = 2e10, most_cost = 6e9),
+  full = list(most_work = 3e11, most_cost = 1e12)
 )
 
 #' @param own A list of the settings that only this call has.
@@ -108,7 +108,7 @@ question_messages <- list(
     c(sprintf("An exact answer needs %s.", capacity_text(request)), sampler_hint)
   },
   too_long = function(failure, question, request) {
-    c("That time is too far off to reach exactly on this chain.", sampler_hint)
+    c("An exact answer on this chain would take too long.", sampler_hint)
   },
   range = function(failure, question, request) {
     c("The model's rates span too wide a range for an accurate answer.", sampler_hint)

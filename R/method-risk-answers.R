@@ -97,15 +97,16 @@ sampled_risk <- function(question, times, control, own = NULL, ...) {
     curve = as_table(found$curve), shares = as_table(found$shares), horizon = found$horizon,
     runs = found$runs, particles = found$particles, events = found$events, seed = found$seed,
     findings = c(
-      list(cap = risk_cap_finding(found, max(0, aimed$se / aimed$estimate, na.rm = TRUE), question)),
+      list(cap = risk_cap_finding(found, aimed, question), unmapped = unmapped_finding(found)),
       standing_findings(table, standing, found$horizon)
     )
   )
 }
 
-#' @param error A number: the largest relative standard error.
+#' @param aimed A table of the estimates that `precision` is for.
 #' @noRd
-risk_cap_finding <- function(found, error, question) {
+risk_cap_finding <- function(found, aimed, question) {
+  error <- max(0, aimed$se / aimed$estimate, na.rm = TRUE)
   cap <- sprintf("The cap of %s events was reached", count_text(signif(found$cap, 2)))
   if (error > 1.05 * question$precision) {
     c(
@@ -115,8 +116,15 @@ risk_cap_finding <- function(found, error, question) {
       ),
       "Raise `max_events`, accept a larger `precision`, or leave out the earliest `times`."
     )
-  } else if (!found$is_mapped) {
-    c(paste(cap, "before the survey was over, so a way out may be missed."), "Raise `max_events`.")
+  }
+}
+
+unmapped_finding <- function(found) {
+  if (!found$is_mapped) {
+    c(
+      "The survey did not reach every cell that may matter, so a way out may be missed.",
+      "Raise `max_events`, or use `method = \"exact\"`."
+    )
   }
 }
 

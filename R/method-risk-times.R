@@ -64,7 +64,7 @@ with_ending <- function(risk) {
     question$seed <- risk$seed %||% question$seed %||% 0
     risk <- answer_risk(question, Inf, quiet_control())
   }
-  for (cause in intersect(names(risk$findings), c("cap", "not_converged"))) warn_finding(risk, cause)
+  for (cause in intersect(names(risk$findings), c("cap", "unmapped", "not_converged"))) warn_finding(risk, cause)
   if (is.null(risk$moments)) {
     warn_qsd(
       "time_unknown", "The times to absorption could not be found, and their mean may be infinite.",

@@ -26,7 +26,8 @@
 #'
 #' For `Inf`, and for times that are too far off to simulate, the runs go on until the hazard is
 #' constant, and the rest follows from it. `print()` says from when. A process with several slow
-#' stages never gets that far, and needs the exact method.
+#' stages never gets that far, and needs the exact method. A mean time can also rest on a deep well
+#' that under 1e-9 of the paths enter, which the survey may miss.
 #'
 #' A risk that is under 1e-15 of the same outcome's at a later time is not sought. It has no `se`,
 #' and `upper` is that of the next time.
@@ -34,7 +35,8 @@
 #' @section Warnings:
 #' Each has the class `qsdsmc_warning_` and its name.
 #' * `truncated`, `not_converged`: an exact risk is known to fewer digits than usual.
-#' * `cap`: `max_events` was reached before `precision`, or before the survey was over.
+#' * `cap`: `max_events` was reached before `precision`.
+#' * `unmapped`: the survey may have missed a way out.
 #' * `unseen`: no particle came to an outcome, which may be impossible.
 #' * `unsettled`: the sampler could not see to the end, so it gives only bounds.
 #'

@@ -16,7 +16,7 @@ check_condition <- function(given) {
 #' @return As `core_simulate()`, with the `attributes` that the result gains.
 #' @noRd
 conditioned_paths <- function(question, nsim, times, control) {
-  own <- list(paths = nsim, times = unique(times))
+  own <- list(paths = nsim, times = times)
   found <- by_method(
     question,
     function(is_quick) {
@@ -25,27 +25,24 @@ conditioned_paths <- function(question, nsim, times, control) {
     },
     function() sample_question(question, own, control)
   )
-  width <- nrow(question$start$states)
-  rows <- rep((seq_len(nsim) - 1) * length(own$times), each = length(times)) + match(times, own$times)
+  cells <- matrix(found$cells, nrow(question$start$states))
   ends <- rep(replace(found$ends, is.nan(found$ends), NA), each = length(times))
   time <- rep(times, nsim)
-  report_sharing(found, own, question)
+  is_exact <- length(found$ancestors) == 0
+  if (!is_exact) report_sampling(found, own, question)
   list(
-    states = lapply(seq_along(question$model$columns), function(i) found$cells[(rows - 1) * width + i]),
+    states = lapply(seq_along(question$model$columns), function(i) cells[i, ]),
     time = time, absorbed = !is.na(ends) & ends <= time, ends = ends, events = found$events,
     attributes = list(
-      log_probability = found$log_chance,
-      ancestors = if (length(found$ancestors) > 0) found$ancestors[1 + match(times, own$times)] else rep(nsim, length(times))
+      log_probability = min(0, found$log_chance),
+      ancestors = if (is_exact) rep(nsim, length(times)) else found$ancestors[-1]
     )
   )
 }
 
-report_sharing <- function(found, own, question) {
-  if (length(found$ancestors) == 0) {
-    return()
-  }
+report_sampling <- function(found, own, question) {
   # A law that rests on a few runs is biased, however many paths are drawn from it.
-  if (found$error > 4 * question$precision || found$is_mapped == 0) {
+  if (found$error > 4 * question$precision) {
     warn_qsd(
       "cap",
       sprintf(
@@ -55,6 +52,8 @@ report_sharing <- function(found, own, question) {
       "Raise `max_events`."
     )
   }
+  unmapped <- unmapped_finding(found)
+  if (!is.null(unmapped)) warn_qsd("unmapped", unmapped[1], unmapped[-1])
   if (found$ancestors[1] < own$paths) {
     inform_qsd("shared_ancestors", sprintf(
       "The %s paths descend from %s, so they are not independent; %s differ by time %s.",

@@ -4,8 +4,8 @@
 #' has a 95% band. Points mark the times that were asked for, and dashed lines the risks ever.
 #'
 #' @param x,object A result of [extinction_risk()].
-#' @param log A flag: put the risk on a log scale? With `NULL`, it is if some outcome's stays under
-#'   0.01.
+#' @param log A flag: put the risk on a log scale? With `NULL`, it is if most of the risks, or
+#'   all of one outcome's, are under 0.01.
 #' @param ... Unused. An argument here gives a warning.
 #' @return A ggplot. It ends at the last finite time, or else when nearly all is over.
 #' @examples
@@ -18,7 +18,7 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
   risk <- check_risk(x, "x")
   curve <- risk_curve(risk)
   highest <- tapply(curve$log_estimate, curve$outcome, max)
-  is_log <- if (is.null(log)) any(highest < base::log(0.01) & highest > -Inf) else check_flag(log, "log")
+  is_log <- if (is.null(log)) needs_log_scale(risk, highest) else check_flag(log, "log")
   drawn <- function(table) risk_heights(table, is_log, outcome_names(risk$question))
   asked <- risk$table[!is.na(risk$table$se), ]
   curve <- drawn(curve)
@@ -61,6 +61,14 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
 #' @rdname plot.qsd_risk
 #' @export
 autoplot.qsd_risk <- function(object, ...) plot.qsd_risk(object, ...)
+
+#' @param highest A numeric vector: the logarithm of each outcome's risk at the end of the plot.
+#' @noRd
+needs_log_scale <- function(risk, highest) {
+  is_tiny <- function(logs) logs[is.finite(logs)] < log(0.01)
+  asked <- is_tiny(risk$table$log_estimate)
+  any(is_tiny(highest)) || sum(asked) > sum(!asked)
+}
 
 # A table like the risk's own, on many times.
 risk_curve <- function(risk) {

@@ -12,8 +12,7 @@ using exact::Wide;
 
 risk::RiskRequest read_risk_request(const Field& settings, const exact::Request& space,
                                     const Process& process) {
-  return {space, read_times(settings["times"], process, false), settings["needs_ever"].flag(),
-          settings["most_cost"].number(kPositive)};
+  return {space, read_times(settings["times"], process, false), settings["needs_ever"].flag()};
 }
 
 void append(std::vector<double>& logs, const exact::Vector& values) {
@@ -21,11 +20,10 @@ void append(std::vector<double>& logs, const exact::Vector& values) {
 }
 
 // Of the last outcome.
-std::vector<double> quantiles_of(risk::Solved& box, const std::vector<double>& shares,
-                                 double most_cost) {
+std::vector<double> quantiles_of(risk::Solved& box, const std::vector<double>& shares) {
   std::vector<double> all;
   if (shares.empty()) return all;
-  risk::Timeline timeline(box.blocks, box.exits, box.occupation, box.ending, most_cost);
+  risk::Timeline timeline(box.blocks, box.exits, box.occupation, box.ending);
   for (const double share : shares)
     all.push_back(timeline.quantile(share, box.exits.outcomes() - 1));
   return all;
@@ -52,7 +50,7 @@ Table solve_risks(Engine& engine, const Field& settings, const exact::Request& s
   if (found.has_moments) {
     append(means, box.ending.means);
     append(variances, box.ending.variances);
-    quantiles = quantiles_of(box, shares, request.most_cost);
+    quantiles = quantiles_of(box, shares);
   }
   std::vector<int> is_cut(box.space.bounds.size());
   for (const exact::Crossing& crossing : box.space.crossings) is_cut[crossing.column] = 1;
@@ -75,10 +73,10 @@ Table draw_paths(Engine& engine, const Field& settings, const exact::Request& sp
   const std::uint64_t key = key_of_seed(settings["seed"]);
   risk::Lines lines = blank_lines(settings, request.times.size(), process);
   if (outcomes.count() == 1) {
-    fill_survivors(lines, process, request, key, monitor);
+    fill_survivors(lines, engine, request, key, monitor);
     return table_of(lines);
   }
-  const risk::RiskRequest ending{space, {}, true, request.most_cost};
+  const risk::RiskRequest ending{space, {}, true};
   const risk::ExactRisks found = risk::RiskBoxes(engine, outcomes, ending, monitor).solve();
   // Paths that never end that way are left out either way, so a slight doubt does no harm.
   constexpr double kMostDoubt = 1e-6;

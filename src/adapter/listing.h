@@ -24,9 +24,8 @@ inline exact::Request read_request(const Field& settings, const Process& process
   require(time == kInfinity || times_of(process).holds(time), "time");
   const exact::Capacity capacity = read_capacity(settings["capacity"]);
   const exact::Capacity whole = read_capacity(settings["whole"]);
-  exact::Effort effort{settings["work_per_move"].number(kNonNegativeOrInfinite),
-                       settings["most_work"].number({0, 1e18})};
-  effort.sweep_work = settings["sweep_work"].number(kPositive);
+  const exact::Effort effort{settings["work_per_move"].number(kNonNegativeOrInfinite),
+                             settings["most_work"].number({0, 1e18})};
   return {{cells, probs}, bounds, time, capacity, whole, effort};
 }
 
@@ -35,6 +34,7 @@ SEXP with_request(SEXP model, const Field& settings, SEXP progress, const Body& 
   return guarded([&]() -> SEXP {
     const auto engine = engine_of({model, "model"});
     Monitor monitor = make_monitor({progress, "progress"});
+    monitor.work_left = settings["most_cost"].number(kPositiveOrInfinite);
     try {
       return body(*engine, read_request(settings, engine->process()), monitor);
     } catch (const exact::Refusal& refusal) {

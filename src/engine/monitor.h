@@ -5,6 +5,8 @@
 #include <functional>
 #include <utility>
 
+#include "model/failure.h"
+
 namespace qsd {
 
 using Clock = std::chrono::steady_clock;
@@ -41,6 +43,14 @@ class Monitor {
     last_report_ = now;
     report_({from_ + stage_done * (to_ - from_), task_, size_});
   }
+
+  // The exact solvers count their work in rough nanoseconds, so that a limit on it means the same
+  // on every machine.
+  void charge(double cost) {
+    if (!((work_left -= cost) >= 0)) throw Failure("too_long");
+  }
+
+  double work_left = kInfinity;
 
   static constexpr std::chrono::milliseconds kReportEvery{50};
 

@@ -34,7 +34,7 @@ class Census {
       if (static_cast<double>(seen_.size()) > most_.states) return true;
       const std::size_t count = std::min(process_.batch_size(), waiting_.size() / width);
       const std::size_t first = waiting_.size() - count * width;
-      const Transitions out = process_.transitions(&waiting_[first], count);
+      const Transitions out = transitions_of(process_, &waiting_[first], count, monitor_);
       waiting_.resize(first);
       for (std::size_t k = 0; k < out.rates.size(); ++k) {
         if (out.absorbing[k] == 0) meet(&out.targets[k * width]);

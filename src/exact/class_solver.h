@@ -23,8 +23,6 @@ struct Effort {
   double target = 1e-13;
   // Without the BLAS any thread may solve, and the last bits are the same everywhere.
   bool uses_blas = true;
-  // As Balance::patience.
-  double sweep_work = 1e9;
 };
 
 class ClassSolver {
@@ -55,8 +53,7 @@ class ClassSolver {
       const Wide scale = dot(inflow, right) / gap;
       const Vector rates = rates_out();
       const Vector source = scaled(inflow, Wide(1) / scale);
-      Relaxed result =
-          relax({reversed_, rates, right, source, {}, decay, effort_.sweep_work}, monitor_);
+      Relaxed result = relax({reversed_, rates, right, source, {}, decay}, monitor_);
       result.x = scaled(std::move(result.x), scale);
       if (result.error < kTolerance || !plan(effort_.most_work)) return result;
     }
@@ -80,13 +77,10 @@ class ClassSolver {
   Mode sweep_mode(bool needs_right) const {
     const Vector rates = rates_out();
     const Vector ones(rates.size(), Wide(1));
-    Relaxed left =
-        relax({reversed_, rates, ones, {}, block_.leak, {}, effort_.sweep_work}, monitor_);
+    Relaxed left = relax({reversed_, rates, ones, {}, block_.leak, {}}, monitor_);
     Relaxed right{ones, 0};
     if (needs_right && left.error < kTolerance) {
-      right =
-          relax({block_.moves, rates, left.x, {}, {}, dot(left.x, block_.leak), effort_.sweep_work},
-                monitor_);
+      right = relax({block_.moves, rates, left.x, {}, {}, dot(left.x, block_.leak)}, monitor_);
     }
     return {std::move(left.x), std::move(right.x), std::max(left.error, right.error)};
   }

@@ -23,9 +23,12 @@ class Dissection {
   static std::optional<Ordering> order(const Moves& out, const Moves& in, std::size_t widest,
                                        Monitor& monitor) {
     Dissection work(out, in);
+    const double cost_per_state =
+        20 + 8 * static_cast<double>(out.count()) / static_cast<double>(out.size());
     while (!work.parts_.empty()) {
       const Part part = work.parts_.back();
       work.parts_.pop_back();
+      monitor.charge(cost_per_state * (part.end - part.begin));
       if (work.split(part) > widest) return std::nullopt;
       monitor.poll();
     }

@@ -58,11 +58,23 @@ inline void add_crossing(Space& space, Index state, Index column, double rate) {
   all.back().rate += rate;
 }
 
+// Lists them, and charges for that and for looking up where they lead.
+inline Transitions transitions_of(const Process& process, const Count* states, std::size_t count,
+                                  Monitor& monitor) {
+  constexpr double kOutcomeCost = 40;
+  const double before = process.outcomes_listed();
+  Transitions out = process.transitions(states, count);
+  const double move_cost = 40 + 3 * static_cast<double>(process.width());
+  monitor.charge(move_cost * static_cast<double>(count + out.rates.size()) +
+                 kOutcomeCost * (process.outcomes_listed() - before));
+  return out;
+}
+
 // Adds the rows of the next `count` states, and numbers the new states that they lead to.
-inline void expand(const Process& process, Space& space, std::size_t count) {
+inline void expand(const Process& process, Space& space, std::size_t count, Monitor& monitor) {
   Chain& chain = space.chain;
   const std::size_t first = chain.size();
-  const Transitions out = process.transitions(space.states.row(first), count);
+  const Transitions out = transitions_of(process, space.states.row(first), count, monitor);
   // A listed probability can underflow where its logarithm does not.
   const std::vector<double> log_exits = chain.discrete && !process.lists_outcomes()
                                             ? process.log_exit_rates(space.states.row(first), count)
@@ -120,7 +132,7 @@ inline std::optional<Space> explore(const Process& process, const Start& start,
         process.outcomes_listed() > most_listed) {
       return std::nullopt;
     }
-    expand(process, space, std::min(batch, space.states.size() - chain.size()));
+    expand(process, space, std::min(batch, space.states.size() - chain.size()), monitor);
     monitor.begin_task("listing", static_cast<double>(chain.size()));
   }
   chain.start.resize(chain.size());

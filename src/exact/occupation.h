@@ -38,22 +38,19 @@ class Blocks {
     return part.plan.has_value();
   }
 
+  // Of handing mass from class to class, in rough nanoseconds.
+  double pass_cost() const { return static_cast<double>(chain.moves.count() + 20 * chain.size()); }
+
   // Of an elimination and of a solve with it, in rough nanoseconds. Infinite if there is none.
   std::pair<double, double> costs() {
-    constexpr double kProduct = 0.5;
-    constexpr double kEntry = 4;
-    constexpr double kState = 60;
-    const auto states = static_cast<double>(chain.size());
-    double products = 0;
-    double entries = 0;
+    double solve = pass_cost();
+    double factor = 0;
     for (Part& part : parts) {
       if (!plan(part, effort.most_work)) return {kInfinity, kInfinity};
-      products += part.plan->work;
-      entries += static_cast<double>(part.plan->entries);
+      factor += part.plan->factor_cost();
+      solve += part.plan->solve_cost();
     }
-    const double solve =
-        kEntry * entries + kState * states + static_cast<double>(chain.moves.count());
-    return {kProduct * products + 10 * solve, solve};
+    return {factor, solve};
   }
 
   const Chain& chain;
@@ -81,7 +78,7 @@ class Occupation {
         });
       }
     }
-    blocks_.monitor.poll();
+    count_pass();
     return x;
   }
 
@@ -97,7 +94,7 @@ class Occupation {
       part -= classes.size(c) > 1 ? 1 : 0;
       solve_class(c, part, x, false);
     }
-    blocks_.monitor.poll();
+    count_pass();
     return x;
   }
 
@@ -105,6 +102,11 @@ class Occupation {
   Wide trapped;      // what left() has sent into classes with no way out
 
  private:
+  void count_pass() {
+    blocks_.monitor.charge(blocks_.pass_cost());
+    blocks_.monitor.poll();
+  }
+
   void solve_class(std::size_t c, std::size_t number, Vector& x, bool is_left) {
     const Classes& classes = blocks_.classes;
     if (classes.size(c) > 1)

@@ -20,6 +20,12 @@ struct Front {
 };
 
 struct Plan {
+  // In rough nanoseconds.
+  double solve_cost() const {
+    return 4 * static_cast<double>(entries) + 60 * static_cast<double>(states.size());
+  }
+  double factor_cost() const { return work / 2 + 4 * solve_cost(); }
+
   const Index* members_of(const Front& front) const { return &members[front.first_member]; }
 
   std::vector<Index> states;     // by position

@@ -28,16 +28,19 @@ class Resolvent {
     tilt_ = std::move(tilt);
     wide_.reset();
     if (try_doubles_) {
+      monitor_.charge(plan_.factor_cost());
       plain_.emplace(plan_, block_.moves, reversed_, tilt_, slack, fastest_, monitor_, uses_blas_);
       if (plain_->sound() && underflow_is_harmless()) return;
       plain_.reset();
       try_doubles_ = false;
     }
+    monitor_.charge(kWideCost * plan_.factor_cost());
     wide_.emplace(plan_, block_.moves, reversed_, tilt_, slack, fastest_, monitor_, false);
     if (!wide_->sound()) throw Refusal("range");
   }
 
   Vector solve_left(Vector b) const {
+    monitor_.charge(plan_.solve_cost());
     monitor_.poll();
     for (std::size_t i = 0; i < b.size(); ++i) b[i] *= tilt_[i];
     b = plain_ ? plain_->solve_left(b) : wide_->solve_left(b);
@@ -46,6 +49,7 @@ class Resolvent {
   }
 
   Vector solve_right(Vector b) const {
+    monitor_.charge(plan_.solve_cost());
     monitor_.poll();
     for (std::size_t i = 0; i < b.size(); ++i) b[i] = b[i] / tilt_[i];
     b = plain_ ? plain_->solve_right(b) : wide_->solve_right(b);
@@ -58,6 +62,7 @@ class Resolvent {
 
  private:
   static constexpr double kLeastWorkForDoubles = 2e7;
+  static constexpr double kWideCost = 2.5;
 
   // Doubles lose flows under 1e-458 of the fastest. Such a loss grows by no more than the longest
   // stay in the class times the range of the tilt, and must end well under 1e-308.

@@ -48,8 +48,10 @@ class Stepper {
 
   double tick_rate() const { return tick_rate_; }
   double work_per_tick() const { return static_cast<double>(inflows_.count() + 2 * stay_.size()); }
+  double tick_cost() const { return 2.5 * work_per_tick(); }
 
   void tick(Mass& mass, double done) {
+    monitor_.charge(tick_cost());
     const Wide per_tick = Wide(1) / Wide(tick_rate_);
     for (const Index i : leaky_) {
       mass.absorbed += mass.alive[i] * chain_.exit[i] * per_tick;

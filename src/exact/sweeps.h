@@ -20,7 +20,6 @@ struct Balance {
   Vector source;  // may be empty
   Vector leak;    // if not empty, the decay is x's product with this
   Wide decay;
-  double patience = 1e9;  // the moves in a sweep times the checks for convergence
 };
 
 struct Relaxed {
@@ -34,7 +33,6 @@ class Sweeps {
   Sweeps(const Balance& balance, Monitor& monitor)
       : inflows_(balance.inflows),
         monitor_(monitor),
-        patience_(balance.patience),
         gauge_(convert(balance.gauge)),
         source_(convert(balance.source)),
         leak_(convert(balance.leak)),
@@ -77,10 +75,7 @@ class Sweeps {
 
   // Returns an estimate of the error that remains. Stops early on coming near the `goal`.
   double settle(Numbers& x, double target, const Numbers* goal) {
-    // A large class gets more than its share, since nothing else can solve it.
-    constexpr double kMostMoves = 1e9 / 150;
-    const double moves = std::min(kMostMoves, static_cast<double>(inflows_.count()));
-    const double checks = std::min(patience_ / moves, 5000.0);
+    const double checks = std::clamp(1e9 / static_cast<double>(inflows_.count()), 150.0, 5000.0);
     double last = kInfinity;
     double error = 1;
     for (int check = 0; check < checks && !out_of_range_; ++check) {
@@ -112,12 +107,13 @@ class Sweeps {
     }
     const Number scale = Number(1) / dot(x, gauge_);
     for (Number& mass : x) mass *= scale;
+    constexpr double kCost = std::is_same_v<Number, double> ? 1.2 : 3;
+    monitor_.charge(kCost * static_cast<double>(inflows_.count() + 4 * x.size()));
     monitor_.poll();
   }
 
   const Moves& inflows_;
   Monitor& monitor_;
-  double patience_;
   Numbers gauge_;
   Numbers source_;
   Numbers leak_;

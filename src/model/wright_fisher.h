@@ -1,6 +1,5 @@
 #pragma once
 
-#include <boost/math/distributions/binomial.hpp>
 #include <cmath>
 #include <vector>
 
@@ -29,17 +28,13 @@ class WrightFisher final : public Process, public Draws {
   Transitions transitions(const Count* states, std::size_t count) const override {
     Transitions out;
     for (std::size_t i = 0; i < count; ++i) {
-      const boost::math::binomial_distribution<double> next(size_, share_one(states[i]));
-      const auto add = [&](Count target) {
-        const double probability = pdf(next, target);
-        if (probability == 0) return false;
-        out.add(i, &target, 1, probability, is_fixed(target));
-        return true;
-      };
-      // Outwards from the centre, so that the tails that underflow are never visited.
-      const auto centre = static_cast<Count>(mean(next));
-      for (Count target = centre; target >= 0 && add(target);) --target;
-      for (Count target = centre; target < size_ && add(target + 1);) ++target;
+      std::size_t budget = fan_out();
+      const Distribution next(Family::binomial, {1.0 * size_, share_one(states[i]), 0});
+      for (const auto [ones, log_probability] : next.outcomes(budget)) {
+        const auto target = static_cast<Count>(ones);
+        const double probability = std::exp(log_probability);
+        if (probability > 0) out.add(i, &target, 1, probability, is_fixed(target));
+      }
     }
     return out;
   }

@@ -54,7 +54,6 @@ struct RiskRequest {
   exact::Request space;       // whose time is not read
   std::vector<double> times;  // finite
   bool needs_ever;
-  double most_cost;  // of all the timelines, in rough nanoseconds
 };
 
 class RiskBoxes {
@@ -65,8 +64,7 @@ class RiskBoxes {
         request_(request),
         limits_(request.space),
         far_field_(engine, 1, monitor),
-        monitor_(monitor),
-        budget_(request.most_cost) {}
+        monitor_(monitor) {}
 
   ExactRisks solve() {
     std::optional<exact::Space> space = list_whole(process_, limits_, monitor_);
@@ -130,7 +128,7 @@ class RiskBoxes {
   }
 
   void solve_times(Solved& box, Course course) {
-    Timeline timeline(box.blocks, box.exits, box.occupation, box.ending, budget_);
+    Timeline timeline(box.blocks, box.exits, box.occupation, box.ending);
     found_.by_time.resize(request_.times.size());
     are_times_done_ = true;
     for (std::size_t i = 0; i < request_.times.size(); ++i) {
@@ -146,7 +144,7 @@ class RiskBoxes {
   // An outcome that no small box holds is looked for in a large one.
   bool has_settled(const Bracket& now, const Bracket& before) const {
     const auto is_zero = [](Wide risk) { return risk.is_zero(); };
-    return largest_gap(now.risks, before.risks) <= 2 * kSettled &&
+    return !before.risks.empty() && largest_gap(now.risks, before.risks) <= 2 * kSettled &&
            (is_costly() || std::none_of(now.risks.begin(), now.risks.end(), is_zero));
   }
 
@@ -220,7 +218,6 @@ class RiskBoxes {
   const exact::Request& limits_;
   FarField far_field_;
   Monitor& monitor_;
-  double budget_;
   ExactRisks found_;
   bool are_times_tried_ = false;  // on the last box
   bool are_times_done_ = false;

@@ -105,18 +105,16 @@ class OutcomePaths {
 // Given survival to the last time. A path draws the number of its ticks, and then makes them.
 class SurvivorPaths {
  public:
-  // `most_cost` is in rough nanoseconds.
-  SurvivorPaths(const exact::Space& space, double time, std::size_t paths, double most_cost,
-                Monitor& monitor)
+  SurvivorPaths(const exact::Space& space, double time, std::size_t paths, Monitor& monitor)
       : space_(space), chain_(space.chain), monitor_(monitor) {
-    constexpr double kMoveCost = 8;
+    constexpr double kPasses = 3;
     constexpr double kMostTicks = 2e7;
     exact::Stepper stepper(chain_, monitor);
     rate_ = stepper.tick_rate();
     const double mean = time * rate_;
     const double most = chain_.discrete ? mean : mean + 10 * std::sqrt(mean) + 30;
     const double sharers = 1 + static_cast<double>(paths) / static_cast<double>(chain_.size());
-    if (most > kMostTicks || kMoveCost * most * stepper.work_per_tick() * sharers > most_cost)
+    if (most > kMostTicks || kPasses * most * stepper.tick_cost() * sharers > monitor.work_left)
       throw exact::Refusal("too_long");
     exact::Mass mass{chain_.start, {}, {}};
     Wide poisson(1);
@@ -247,19 +245,28 @@ class SurvivorPaths {
   Vector counts_;  // the weight of each number of ticks
 };
 
-// On a box that few paths leave, beside those that survive.
-inline void fill_survivors(Lines& lines, const Process& process, const RiskRequest& request,
+// On a box that few paths leave, beside those that survive. Where all that leave are drawn back, it
+// is enough that a larger box changes nothing.
+inline void fill_survivors(Lines& lines, Engine& engine, const RiskRequest& request,
                            std::uint64_t key, Monitor& monitor) {
   const exact::Request& limits = request.space;
+  const Process& process = engine.process();
+  FarField far_field(engine, 1, monitor);
+  Wide before;
   for (exact::Bounds bounds = first_bounds(limits, process.width());;) {
     const std::optional<exact::Space> space = try_listing(process, limits, bounds, monitor);
     if (!space) throw exact::Refusal("too_many_states");
-    SurvivorPaths paths(*space, request.times.back(), lines.ends.size(), request.most_cost,
-                        monitor);
-    if (!(paths.survival * Wide(exact::kNegligibleEscape) < paths.escaped))
-      return paths.fill(lines, request.times, key);
+    SurvivorPaths paths(*space, request.times.back(), lines.ends.size(), monitor);
     exact::Box box{bounds, std::vector<double>(bounds.size(), -1)};
-    for (const exact::Crossing& crossing : space->crossings) box.escape[crossing.column] = 1;
+    bool is_settled = !before.is_zero() &&
+                      exact::relative_gap(paths.survival, before) < exact::kNegligibleEscape;
+    for (const exact::Crossing& crossing : space->crossings) {
+      if (std::exchange(box.escape[crossing.column], 1) < 0 && is_settled)
+        is_settled = !far_field.first_rise(space->states.row(crossing.state), crossing.column);
+    }
+    if (is_settled || !(paths.survival * Wide(exact::kNegligibleEscape) < paths.escaped))
+      return paths.fill(lines, request.times, key);
+    before = paths.survival;
     bounds = grown(box, box, 2);
   }
 }

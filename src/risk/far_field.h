@@ -49,23 +49,27 @@ class FarField {
     return trail.is_endless ? Course::grows : Course::settles;
   }
 
-  // Where a path would stay if it got further along that column than the box reaches.
-  std::optional<std::vector<Count>> well_beyond(const Count* edge, std::size_t column) {
+  // The first state past the edge, along that column, in which the column drifts upwards.
+  std::optional<std::vector<Count>> first_rise(const Count* edge, std::size_t column) {
     constexpr double kSpacing = 1.3;
     constexpr double kFurthest = 1e7;
     std::vector<Count> state(edge, edge + process_.width());
-    const double inside = size_of(edge, state.size());
     for (double count = kSpacing * edge[column] + 1; count < kFurthest; count *= kSpacing) {
       state[column] = static_cast<Count>(count);
       const std::optional<std::vector<double>> drift = drift_at(state);
-      if (!drift) return std::nullopt;
-      if ((*drift)[column] <= 0) continue;
-      Trail trail = follow(state.data(), inside);
-      const bool is_well = trail.lasts && !trail.is_endless && trail.end[column] > edge[column];
-      if (is_well) return std::move(trail.end);
-      break;
+      if (!drift) break;
+      if ((*drift)[column] > 0) return state;
     }
     return std::nullopt;
+  }
+
+  // Where a path would stay if it got that far.
+  std::optional<std::vector<Count>> well_beyond(const Count* edge, std::size_t column) {
+    const std::optional<std::vector<Count>> rise = first_rise(edge, column);
+    if (!rise) return std::nullopt;
+    Trail trail = follow(rise->data(), size_of(edge, rise->size()));
+    const bool is_well = trail.lasts && !trail.is_endless && trail.end[column] > edge[column];
+    return is_well ? std::optional(std::move(trail.end)) : std::nullopt;
   }
 
  private:

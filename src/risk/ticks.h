@@ -25,11 +25,10 @@ class Ticks {
 
   // Of going on to that time, in rough nanoseconds.
   double cost_to(double time) const {
-    constexpr double kMove = 2.5;
     constexpr double kMostEntries = 2e7;
     const double ticks = time * rate();
     if (ticks * static_cast<double>(exits_.columns) > kMostEntries) return kInfinity;
-    return kMove * stepper_.work_per_tick() * std::max(0.0, ticks - static_cast<double>(done()));
+    return stepper_.tick_cost() * std::max(0.0, ticks - static_cast<double>(done()));
   }
 
   Wide at(double time, std::size_t column) {

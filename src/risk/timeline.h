@@ -16,14 +16,12 @@ namespace qsd::risk {
 
 class Timeline {
  public:
-  // It draws on `budget`, which is in rough nanoseconds.
   Timeline(exact::Blocks& blocks, const Exits& exits, exact::Occupation& occupation,
-           const Ending& ending, double& budget)
+           const Ending& ending)
       : blocks_(blocks),
         exits_(exits),
         occupation_(occupation),
         ending_(ending),
-        budget_(budget),
         ticks_(blocks.chain, exits, blocks.monitor),
         reach_(kFirstTicks / ticks_.rate()),
         ticked_(reach_) {}
@@ -41,7 +39,7 @@ class Timeline {
       const double wait = stretch.blurred.wait / (error < kNear ? 2 : 4);
       const double cost = waits_->cost(wait, stretch.end);
       if (ticks_.cost_to(time) < cost) return by_ticks(time, column);
-      spend(cost);
+      check_affordable(cost);
       stretch.blurred = waits_->run(wait, stretch.end);
     }
   }
@@ -80,12 +78,12 @@ class Timeline {
     Blurred blurred;
   };
 
-  void spend(double cost) {
-    if (!((budget_ -= cost) >= 0)) throw exact::Refusal("too_long");
+  void check_affordable(double cost) const {
+    if (!(cost < blocks_.monitor.work_left)) throw exact::Refusal("too_long");
   }
 
   Wide by_ticks(double time, std::size_t column) {
-    spend(ticks_.cost_to(time));
+    check_affordable(ticks_.cost_to(time));
     return ticks_.at(time, column);
   }
 
@@ -122,8 +120,7 @@ class Timeline {
     const double end = 4 * reach_;
     for (double count = waits_before_;;) {
       const double cost = waits_->cost(reach_ / count, end);
-      if (!(cost < std::min(most_cost, budget_))) return false;
-      spend(cost);
+      if (!(cost < std::min(most_cost, blocks_.monitor.work_left))) return false;
       Blurred blurred = waits_->run(reach_ / count, end);
       const double error = error_of(blurred, end);
       if (error > kTolerance) {
@@ -206,7 +203,6 @@ class Timeline {
   const Exits& exits_;
   exact::Occupation& occupation_;
   const Ending& ending_;
-  double& budget_;
   Ticks ticks_;
   std::optional<Waits> waits_;
   std::vector<Stretch> stretches_;

@@ -112,7 +112,7 @@ class Lister {
       while (chain.size() < space_.states.size() && outcomes < most_outcomes &&
              static_cast<double>(chain.size()) < most_listed) {
         const std::size_t left = space_.states.size() - chain.size();
-        exact::expand(process_, space_, std::min(process_.batch_size(), left));
+        exact::expand(process_, space_, std::min(process_.batch_size(), left), monitor_);
         outcomes = std::max(process_.outcomes_listed() - before,
                             static_cast<double>(chain.moves.count() + chain.size()));
         monitor_.poll();

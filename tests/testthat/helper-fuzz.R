@@ -121,6 +121,14 @@ recorded_core_calls <- function() {
     attempt(simulate(model, 3, 1, 2, 0:2))
     for (time in c(2, Inf)) attempt(qsd_exact(model, 2, time, max_states = 100))
     attempt(qsd_matrix(model, 2, max_states = 100))
+    for (method in c("exact", "smc")) {
+      ask <- function(find, ...) attempt(find(model, ..., method = method, max_events = 1e5))
+      outcome <- stats::reformulate(sprintf("%1$s == %1$s", c(model$columns, "X")[1]))
+      ask(extinction_risk, 2, c(2, Inf), list(outcome), seed = 1, max_states = 100)
+      if (is.null(model$nodes)) {
+        for (given in list("survival", outcome)) suppressMessages(ask(simulate, 3, 1, 2, 0:2, given = given))
+      }
+    }
   }
   fits <- lapply(1:2, function(seed) {
     without_doubts(qsd_smc(model_sis(8, 1.5, 1), 2, 20, seed = seed, max_events = 1e4))
@@ -131,6 +139,7 @@ recorded_core_calls <- function() {
       attempt(format(qsd_smc(model, 2, 40, seed = 1, max_events = 1e5)))
     })
   })
+  qsd(model_birth_death(0.5, 1), 2)
   format(replace(fits[[1]], "dropped", 0.5))
   attempt(decay_rate(qsd_rejection(model_sis(8, 1.5, 1), 2, 20, 1, seed = 1), "survival"))
   attempt(short_run(model_pure_death(c(1, 9)), list(regions = NULL)))

@@ -34,3 +34,22 @@ stop_at_save <- function(number, code) {
 forget_unfinished <- function() rlang::env_poke(unfinished, "journal", NULL)
 
 without_doubts <- function(code) suppressWarnings(code, classes = "qsdsmc_warning")
+
+# Two R processes, reached through sockets on this machine.
+local_cluster <- function(frame = parent.frame()) {
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("future")
+  testthat::skip_if(isNamespaceLoaded("covr"), "under covr, future writes to busy workers")
+  cluster <- parallel::makePSOCKcluster(2, master = "localhost")
+  future::plan(future::cluster, workers = cluster)
+  withr::defer(envir = frame, {
+    future::plan(future::sequential)
+    for (node in seq_along(cluster)) {
+      tryCatch(
+        parallel::stopCluster(cluster[node]),
+        error = function(error) try(close(cluster[[node]]$con), silent = TRUE)
+      )
+    }
+  })
+  cluster
+}

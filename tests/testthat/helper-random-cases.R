@@ -258,7 +258,7 @@ with_case_thresholds <- function(kind, code) {
 
 # A random model with outcomes where it has several, and with up to three times at which the exact
 # risk is between 1e-15 and 1. Half the cases ask for the risk ever as well.
-random_risk_case <- function(kind, seed) {
+random_risk_case <- function(kind, seed, latest = 300) {
   withr::with_seed(seed, repeat {
     case <- case_generators[[kind]]()
     columns <- case$model$columns
@@ -267,7 +267,7 @@ random_risk_case <- function(kind, seed) {
       if ("W" %in% columns) list(switched = ~ W == 1),
       if ("B" %in% columns && case$model$time == "continuous") list(outlived = ~ B > 0)
     )
-    times <- signif(10^stats::runif(12, -1, 2.5), 2)
+    times <- signif(10^stats::runif(12, -1, log10(latest)), 2)
     times <- unique(if (case$model$time == "discrete") ceiling(times) else times)
     exactly <- function(times, outcomes) {
       extinction_risk(case$model, case$start, times, outcomes, "exact", progress = FALSE)

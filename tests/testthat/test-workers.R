@@ -4,25 +4,6 @@ replicated <- function(model = model_sis(20, 1.5, 1), replicates = 6, t_end = 40
   )
 }
 
-# Two R processes, reached through sockets on this machine.
-local_cluster <- function(frame = parent.frame()) {
-  testthat::skip_on_cran()
-  testthat::skip_if_not_installed("future")
-  testthat::skip_if(isNamespaceLoaded("covr"), "under covr, future writes to busy workers")
-  cluster <- parallel::makePSOCKcluster(2, master = "localhost")
-  future::plan(future::cluster, workers = cluster)
-  withr::defer(envir = frame, {
-    future::plan(future::sequential)
-    for (node in seq_along(cluster)) {
-      tryCatch(
-        parallel::stopCluster(cluster[node]),
-        error = function(error) try(close(cluster[[node]]$con), silent = TRUE)
-      )
-    }
-  })
-  cluster
-}
-
 test_that("results and errors are the same on a socket cluster", {
   assign("keep_in_test", 0.9, globalenv())
   withr::defer(rm("keep_in_test", envir = globalenv()))

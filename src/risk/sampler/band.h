@@ -17,11 +17,17 @@ constexpr double kLongRun = 20000;
 constexpr double kMostSteps = 5e6;
 constexpr double kSurveyShare = 0.25;
 
+// Each quarter of a run must hold whole cycles, for the hazard to be measured in it.
+inline double in_whole_cycles(double steps, const Settling& settling) {
+  return settling.period > 1 ? 4 * settling.period * std::ceil(steps / 4 / settling.period) : steps;
+}
+
 // How long runs must be for what is left to be foretold. The coarse chain forgets faster than the
 // process does.
 inline double settled_horizon(const Settling& settling, double step) {
   constexpr double kFewestSteps = 8;
-  return step * std::ceil(std::max(kFewestSteps, settling.steps * (settling.has_tail ? 3 : 1.5)));
+  const double steps = std::max(kFewestSteps, settling.steps * (settling.has_tail ? 3 : 1.5));
+  return step * in_whole_cycles(std::ceil(steps), settling);
 }
 
 class Band {
@@ -33,6 +39,7 @@ class Band {
   Band(Venture& venture, const tune::Grid& grid, const std::vector<double>& all_times)
       : venture_(venture), terrain_(venture, grid, venture.jump_time) {
     const double earliest = plan(all_times);
+    if (getenv("DBG")) fprintf(stderr,"DBG plan step %g horizon %g cells %zu earliest %g settle %g tail %d mapped %d cost %.2f t %.2f\n", terrain_.step, schedule.horizon, terrain_.cells.count(), earliest, schedule.settling.steps, schedule.settling.has_tail, is_mapped, venture.cost()/1e9, clock()/1e6);
     for (const double time : all_times) {
       if (time >= std::min(earliest, all_times.back())) times.push_back(time);
     }
@@ -90,6 +97,7 @@ class Band {
       for (const double time : all) {
         if (time <= reach) schedule.horizon = std::max(schedule.horizon, time);
       }
+      if (is_settled) schedule.horizon = in_whole_cycles(schedule.horizon, schedule.settling);
       if (schedule.horizon == 0) schedule.horizon = terrain_.step * kLongRun / 10;
     }
     schedule.step = terrain_.step;
@@ -129,6 +137,7 @@ class Band {
   double run(Groups& own, double size, bool is_pilot) {
     const double before = venture_.cost();
     own.run(*runner_, size, is_pilot);
+    if (getenv("DBG")) fprintf(stderr,"DBG run %zu x %g pilot %d horizon %g err %g ev %g cost %.2f t %.2f\n", own.count(), size, is_pilot, schedule.horizon, own.count()>1?worst_error(own):0., venture_.work.events, venture_.cost()/1e9, clock()/1e6);
     return (venture_.cost() - before) / size / static_cast<double>(own.count());
   }
 
@@ -139,9 +148,10 @@ class Band {
     constexpr double kGrowth = 3;
     constexpr double kPilotShare = 0.15;
     set_aims();
-    pilot_size_ = runner_->first_particles();
     Groups first(schedule, venture_.outcomes.count(), 1);
-    unit_cost_ = run(first, pilot_size_, true);
+    unit_cost_ = run(first, Runner::kFewParticles, true);
+    pilot_size_ = std::clamp(kMoment / unit_cost_ / kPilots, Runner::kFewParticles,
+                             runner_->first_particles());
     const auto affordable = [&] { return kPilotShare * cost_left() / unit_cost_ / kPilots; };
     scatter_ = kInfinity;
     for (pilot_size_ = std::min(pilot_size_, affordable()); pilot_size_ >= kFewestParticles;) {
@@ -163,13 +173,12 @@ class Band {
     constexpr double kMargin = 1.3;
     // A mean of runs that scatter more than this is too skewed for its interval.
     constexpr double kMostScatter = 0.6;
-    constexpr double kMoment = 1e8;  // in nanoseconds
     const double goal = std::min(venture_.precision, kMostScatter / std::sqrt(kGroups));
     const double most =
         std::max(kFewestParticles, kMostCells / static_cast<double>(terrain_.start.width + 8));
     const auto affordable = [&] { return cost_left() / unit_cost_ / kGroups; };
     double wanted = kMargin * pilot_size_ * std::pow(scatter_ / goal, 2) / kGroups;
-    wanted = std::max({wanted, runner_->first_particles(), kMoment / unit_cost_ / kGroups});
+    wanted = std::max({wanted, Runner::kFewParticles, kMoment / unit_cost_ / kGroups});
     groups.emplace(schedule, venture_.outcomes.count(), kGroups);
     if (affordable() < kFewestParticles) throw Failure("cap");
     while (true) {
@@ -228,6 +237,7 @@ class Band {
     return schedule.settling.is_sure && sums.left() * schedule.horizon > tolerance * sums.times(0);
   }
 
+  static constexpr double kMoment = 1e8;  // in nanoseconds
   static constexpr double kFewestParticles = 4;
   static constexpr double kMostCells = 2e7 / Guide::kMostEffort;
 

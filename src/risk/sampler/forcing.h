@@ -17,7 +17,7 @@ class ForcingStride final : public Stride {
   void move(const Step& step, Offspring& out) override {
     // In nanoseconds.
     constexpr double kJumpCost = 100;
-    constexpr double kListedCost = 12;
+    const double listed_cost = 12 + 3 * static_cast<double>(std::max(width_, process_.sites()));
     for (const Index i : step.chosen) {
       states_.insert(states_.end(), step.from.state(i), step.from.state(i) + width_);
       const auto [weight, cell, parent] = step.from.members[i];
@@ -39,7 +39,7 @@ class ForcingStride final : public Stride {
       }
       step.work.events += static_cast<double>(walkers_.size());
       step.work.overhead += kJumpCost * static_cast<double>(walkers_.size()) +
-                            kListedCost * static_cast<double>(listed.rates.size());
+                            listed_cost * static_cast<double>(listed.rates.size());
       step.workers.count(walkers_.size());
       step.workers.poll();
     }

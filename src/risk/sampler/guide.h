@@ -29,6 +29,8 @@ class Guide final : public Worths {
   static constexpr double kNegligible = 1e-15;
   // The most particles at any time, over their mean.
   static constexpr double kMostEffort = 30;
+  // For a time that rounding has left beside a step's end.
+  static constexpr double kSlack = 1e-6;
 
   Guide(Terrain& terrain, const Aims& aims)
       : cells_(terrain.cells),
@@ -53,6 +55,9 @@ class Guide final : public Worths {
     const auto step = static_cast<std::size_t>(time / step_ + kSlack);
     knot_ = &knots_[std::min(step / spacing_, knots_.size() - 1)];
   }
+
+  // How many steps to take as one.
+  double pace() const { return knot_->pace; }
 
   double worth(Index cell) override {
     const Index own = anchor(cell);
@@ -106,8 +111,6 @@ class Guide final : public Worths {
 
  private:
   static constexpr std::size_t kMostEntries = 1000000;
-  // For a time that rounding has left beside a step's end.
-  static constexpr double kSlack = 1e-6;
   static constexpr double kTiny = 1e-290;
   static constexpr double kHuge = 1e290;
 
@@ -117,6 +120,7 @@ class Guide final : public Worths {
     std::vector<double> worths;
     std::vector<double> sways;  // the mean change in worth over a step
     double effort = 0;          // the total sway, and in the end the particles over their mean
+    double pace = 1;
   };
 
   // The masses are scaled to a total of 1 after each step.
@@ -243,11 +247,26 @@ class Guide final : public Worths {
         for (std::size_t i = 0; i < size_; ++i) knot.shares[i] *= knot.sways[i];
         knot.effort = std::max(kTiny, sum_of(knot.shares));
         for (double& share : knot.shares) share /= knot.effort;
+        if (!is_discrete_) knot.pace = pace_of(knot, chain);
       }
       later.swap(worths);
       venture.poll();
     }
     plan_forcing(chain, leapt);
+  }
+
+  // The step suits the fastest cells, which a run's particles may seldom be in.
+  double pace_of(const Knot& knot, const exact::Chain& chain) const {
+    constexpr double kMostMoved = 0.6;
+    constexpr double kMostSway = 0.2;
+    constexpr double kFewestSteps = 64;
+    double strain = kFewestSteps / static_cast<double>(steps_);
+    for (std::size_t i = 0; i < size_; ++i) {
+      if (knot.worths[i] == 0) continue;
+      strain += knot.shares[i] * std::max((1 - chain.stay[i]) / kMostMoved,
+                                          knot.sways[i] / knot.worths[i] / kMostSway);
+    }
+    return std::max(1.0, std::floor(1 / strain));
   }
 
   // `leapt` has, by cell, the part of a target that leaps from there at the knots. Forcing is slow,

@@ -21,6 +21,8 @@ class Witness {
 
 class Runner {
  public:
+  static constexpr double kFewParticles = 24;
+
   // Runs stop at each of the rising `stops`, as well as after each step.
   Runner(Terrain& terrain, Aims aims, std::vector<double> stops)
       : terrain_(terrain),
@@ -38,16 +40,14 @@ class Runner {
 
   // Enough for a few in each cell on the way.
   double first_particles() const {
-    constexpr double kFewest = 24;
     constexpr double kPerDepth = 10;
-    return kFewest + kPerDepth * guide_->depth;
+    return kFewParticles + kPerDepth * guide_->depth;
   }
 
   void run(double particles, bool is_pilot, Witness& witness) {
     const double step = terrain_.step;
     double log_scale = 0;
     double now = 0;
-    double steps = 0;
     auto stop = stops_.begin();
     for (const Crowd* live = &terrain_.start; now < aims_.horizon; live = &terrain_.out.live) {
       auto& occupied = redrawer_.gather(*live, terrain_.cells.count());
@@ -63,11 +63,10 @@ class Runner {
       if (crowd_.size() == 0 || (log_scale < kLogNothing && !aims_.wants_survivors)) return;
       witness.redrawn(crowd_, now);
       while (*stop <= now) ++stop;
-      const double next = (steps + 1) * step;
-      const double to = *stop < next + step * 1e-6 ? *stop : next;
-      steps += to > next - step * 1e-6 ? 1 : 0;
+      const double next = (std::floor(now / step + kSlack) + guide_->pace()) * step;
+      const double to = *stop < next + step * kSlack ? *stop : next;
       terrain_.move(crowd_, to - now, guide_.get());
-      if (is_pilot && to - now > 0.99 * step) {
+      if (is_pilot && std::abs(to - now - step) < 0.01 * step) {
         terrain_.links.tally(crowd_, terrain_.out, terrain_.marks);
         terrain_.probe(crowd_, nullptr);
       }
@@ -80,6 +79,7 @@ class Runner {
 
  private:
   static constexpr double kLogNothing = -700;
+  static constexpr double kSlack = Guide::kSlack;
 
   Terrain& terrain_;
   Aims aims_;

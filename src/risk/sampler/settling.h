@@ -1,6 +1,7 @@
 // When a coarse chain has little left to do: each outcome is over, or has a constant hazard.
 #pragma once
 
+#include <numeric>
 #include <vector>
 
 #include "risk/sampler/terrain.h"
@@ -12,7 +13,15 @@ struct Settling {
   bool has_tail = false;     // what is left then dies out at a constant rate
   bool is_sure = false;      // to be absorbed in the end
   double hazard = 0;         // of the tail, if it need not be measured
+  double period = 1;         // in steps: the hazard is constant only as a mean over this
 };
+
+inline double period_of(const exact::Blocks& blocks, double most) {
+  std::size_t period = 1;
+  for (std::size_t c = 0; c < blocks.classes.count() && static_cast<double>(period) < most; ++c)
+    period = std::lcm(period, blocks.classes.period(c, blocks.chain));
+  return static_cast<double>(period);
+}
 
 inline Settling settling_of(Terrain& terrain, double most_steps) {
   constexpr double kOver = 1e-4;
@@ -29,6 +38,7 @@ inline Settling settling_of(Terrain& terrain, double most_steps) {
   if (Wide(kOver) * ever[0] < ever[coarse.unknown()] + (terrain.tells_states() ? Wide() : trapped))
     return {};
   Settling settling{kInfinity, false, ever[coarse.lasting()] + trapped < Wide(kOver)};
+  if (terrain.process.is_discrete()) settling.period = period_of(solver.blocks, most_steps);
   std::vector<Vector> chances;
   std::vector<Vector> times;
   for (std::size_t k = 0; k < coarse.outcomes(); ++k) {

@@ -35,7 +35,9 @@ class Survey {
   bool run(double most_cost) {
     constexpr double kFirstSteps = 12;
     constexpr int kMostRounds = 80;
+    constexpr double kEagerShare = 0.03;
     most_cost_ = venture_.cost() + most_cost;
+    eager_cost_ = venture_.cost() + kEagerShare * most_cost;
     for (int round = 0; round < kMostRounds && !is_spent(); ++round) {
       terrain_.aim_tilts(crowd_, -std::log(floor_));
       const std::size_t before = filled_;
@@ -67,6 +69,8 @@ class Survey {
   static constexpr double kLeastFineness = 1.0 / 256;
   static constexpr double kMostCells = 2500;
   static constexpr double kLeastFloor = 1e-280;
+  // While it costs next to nothing, a flow is followed down to this in search of a deep well.
+  static constexpr double kFaintest = 1e-40;
 
   bool is_spent() const { return venture_.cost() > most_cost_; }
 
@@ -200,7 +204,9 @@ class Survey {
       return std::nullopt;
     }
     hops_ = std::max(hops_, hops_to_outcomes(coarse, ends));
-    if (is_closed && are_all_found) return ++passes_ > 1 ? std::optional(true) : std::nullopt;
+    const bool looks_further = weighs_time && venture_.cost() < eager_cost_ &&
+                               !(ends[coarse.unknown()] < least * Wide(kFaintest));
+    if (is_closed && are_all_found && !looks_further) return ++passes_ > 1 ? std::optional(true) : std::nullopt;
     if (was_floored_ && floor_ > kLeastFloor) {
       floor_ = std::max(kLeastFloor, floor_ * std::max(1e-30, std::sqrt(floor_)));
       return std::nullopt;
@@ -209,7 +215,7 @@ class Survey {
     if (stalls_ < 3) return std::nullopt;
     // Particles may be unable to cross a wide cell against the drift.
     const bool has_room = static_cast<double>(filled_) < kMostCells / 2 && !is_coarsened_;
-    if (terrain_.cells.are_narrow() || !has_room) return is_closed;
+    if (terrain_.cells.are_narrow() || !has_room || (is_closed && are_all_found)) return is_closed;
     stalls_ = 0;
     restart(2 * terrain_.cells.fineness());
     return std::nullopt;
@@ -263,6 +269,7 @@ class Survey {
   Redrawer redrawer_;
   FarField far_field_;
   double most_cost_ = 0;
+  double eager_cost_ = 0;
   double last_cost_ = 0;
   double thrift_ = 1;
   double floor_ = 1e-8;  // of a cell's weight, where the start gains 1 in each step

@@ -143,7 +143,8 @@ class Terrain {
   // `spawn`.
   void probe(const Crowd& from, Crowd* spawn) {
     constexpr double kEagerProbes = 8;
-    constexpr double kListedCost = 60;  // in nanoseconds
+    // In nanoseconds.
+    const double listed_cost = 60 + 3 * static_cast<double>(std::max(from.width, process.sites()));
     if (!can_probe_) return;
     Crowd chosen{from.width};
     is_probed_.resize(cells.count());
@@ -157,7 +158,7 @@ class Terrain {
     for (const Crowd::Member& member : from.members) is_probed_[member.cell] = 0;
     try {
       for (std::size_t i = 0; i < chosen.size(); ++i)
-        venture.work.overhead += kListedCost * probe_one(chosen.state(i), chosen.members[i], spawn);
+        venture.work.overhead += listed_cost * probe_one(chosen.state(i), chosen.members[i], spawn);
     } catch (const Failure& failure) {
       if (!failure.is("no_transitions")) throw;
       can_probe_ = false;
