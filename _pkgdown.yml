@@ -8,7 +8,11 @@ reference:
       - update.qsd_model
       - reading_tables
   - title: Find its quasi-stationary distribution
-    contents: [qsd_smc, qsd_map, qsd_exact]
+    contents: [qsd, qsd_smc, qsd_map, qsd_exact]
+  - title: Ask from a given start
+    contents: [extinction_risk, quantile.qsd_risk, as.data.frame.qsd_risk, plot.qsd_risk]
+  - title: Vary the parameters
+    contents: [qsd_sweep, as.data.frame.qsd_sweep, plot.qsd_sweep]
   - title: Tune the sampler
     contents: [regions, schedules, resamplers]
   - title: Read a fit
@@ -34,6 +38,6 @@ reference:
 articles:
   - title: Using the package
     navbar: ~
-    contents: [qsdsmc, own-model, methods, rare-extinction, diagnostics, cluster]
+    contents: [qsdsmc, from-a-start, own-model, methods, rare-extinction, diagnostics, cluster]
   - title: The paper's examples
     contents: [pure-death, wright-fisher, combine-split, transient-immunity, decay-parameter]

@@ -36,7 +36,7 @@ random_chain_case <- function() {
     moves <- rbind(moves, data.frame(from = 1:count, to = 1:count, rate = 1 - rowSums(rates)))
     names(moves)[3] <- "prob"
   }
-  list(model = model_matrix(moves, time), start = "1")
+  list(model = model_matrix(moves, time), start = "1", exits = rates[, count + 1])
 }
 
 # A smooth step in `name`, of a height and at a place within these ranges.

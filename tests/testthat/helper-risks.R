@@ -38,12 +38,16 @@ expect_ratios <- function(table, truth, sharp = 0.11) {
 }
 
 # The plain-R twin: a dense matrix of moves over a time, from positive terms alone. Its last column
-# is for absorption.
-moves_over <- function(model, start, time) {
+# is for absorption. `exits`, by the state's number, spares the digits that a difference loses.
+moves_over <- function(model, start, time, exits = NULL) {
   listed <- qsd_matrix(model, start)
   moves <- as.matrix(listed$matrix)
   is_discrete <- model$time == "discrete"
-  exits <- pmax(0, is_discrete - rowSums(moves))
+  exits <- if (is.null(exits)) {
+    pmax(0, is_discrete - rowSums(moves))
+  } else {
+    exits[as.integer(as.character(listed$states[[1]]))]
+  }
   if (!is_discrete) diag(moves) <- 0
   moves <- rbind(cbind(moves, exits), c(0 * exits, is_discrete))
   if (is_discrete) {

@@ -4,7 +4,7 @@ test_that("a risk is drawn through its own values, with a line for the risk ever
   expect_draws(plot)
   expect_setequal(drawn(plot, "Hline")$yintercept, risk$table$estimate[risk$table$time == Inf])
   curve <- drawn(plot, "Line")
-  expect_equal(curve$y[curve$x == 40], risk$table$estimate[risk$table$time == 40])
+  expect_equal(sort(curve$y[curve$x == 40]), sort(risk$table$estimate[risk$table$time == 40]))
 })
 
 test_that("tiny risks get a log scale, and sampled ones a band", {

@@ -77,11 +77,10 @@ test_that("random stiff chains agree with a plain-R twin, early and late", {
     case <- withr::with_seed(seed, random_chain_case())
     times <- c(1, 7, 300, 12345, 1e6)
     truth <- vapply(times, function(time) {
-      over <- moves_over(case$model, case$start, time)
+      over <- moves_over(case$model, case$start, time, case$exits)
       over$moves[match("1", over$states[[1]]), ncol(over$moves)]
     }, 0)
-    # The twin's exits are differences, which lose digits.
-    expect_relative(risks_of(extinction_risk(case$model, case$start, times)), truth, 1e-6)
+    expect_relative(risks_of(extinction_risk(case$model, case$start, times)), truth, 1e-8)
   }
 })
 
