@@ -39,7 +39,6 @@ class Band {
   Band(Venture& venture, const tune::Grid& grid, const std::vector<double>& all_times)
       : venture_(venture), terrain_(venture, grid, venture.jump_time) {
     const double earliest = plan(all_times);
-    if (getenv("DBG")) fprintf(stderr,"DBG plan step %g horizon %g cells %zu earliest %g settle %g tail %d mapped %d cost %.2f t %.2f\n", terrain_.step, schedule.horizon, terrain_.cells.count(), earliest, schedule.settling.steps, schedule.settling.has_tail, is_mapped, venture.cost()/1e9, clock()/1e6);
     for (const double time : all_times) {
       if (time >= std::min(earliest, all_times.back())) times.push_back(time);
     }
@@ -137,7 +136,6 @@ class Band {
   double run(Groups& own, double size, bool is_pilot) {
     const double before = venture_.cost();
     own.run(*runner_, size, is_pilot);
-    if (getenv("DBG")) fprintf(stderr,"DBG run %zu x %g pilot %d horizon %g err %g ev %g cost %.2f t %.2f\n", own.count(), size, is_pilot, schedule.horizon, own.count()>1?worst_error(own):0., venture_.work.events, venture_.cost()/1e9, clock()/1e6);
     return (venture_.cost() - before) / size / static_cast<double>(own.count());
   }
 

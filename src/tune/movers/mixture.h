@@ -29,7 +29,8 @@ class alignas(64) Mixture {
         kernels_(usable_kernels().front()),
         ladders_(ladders),
         rungs_(ladders.size()),
-        pulls_(draws.draws()) {
+        pulls_(draws.draws()),
+        lone_ladders_(draws.draws()) {
     std::vector<Tilt> tilts{{0, kNone, 0}};
     for (Index i = 0; i < ladders.size(); ++i) {
       for (Index rung = 0; rung < ladders[i].distances.size(); ++rung)
@@ -38,6 +39,10 @@ class alignas(64) Mixture {
         if (ladders[i].weights[draw] == 0) continue;
         const auto first = static_cast<Index>(tilts.size() - ladders[i].distances.size());
         pulls_[draw].push_back({i, first, quarter_of(ladders[i].weights[draw])});
+        const std::vector<double>& weights = ladders[i].weights;
+        const auto unpulled = std::count(weights.begin(), weights.end(), 0);
+        if (draw > 0 && static_cast<std::size_t>(unpulled) + 1 == weights.size())
+          lone_ladders_[draw].push_back(i);
       }
     }
     for (Index draw = 0; draw < pulls_.size(); ++draw)
@@ -57,7 +62,7 @@ class alignas(64) Mixture {
   const Steps& steps(States from, std::size_t tries, Random& random, bool leads_plain = false) {
     const std::size_t width = process_->width();
     const std::size_t lanes = from.count * tries;
-    find_rungs(from);
+    find_rungs(from, tries);
     sources_.resize(lanes * width);
     // The steps take the tilts in turn, which leaves less to chance than drawing them.
     double turn = random.uniform();
@@ -68,7 +73,7 @@ class alignas(64) Mixture {
       lanes_[lane].tilt =
           turns_[static_cast<std::size_t>(turn * static_cast<double>(turns_.size()))];
       if (leads_plain && lane % tries == 0) lanes_[lane].tilt = turns_[0];
-      lanes_[lane].rungs = chosen_rungs_.data() + lane / tries * ladders_.size();
+      lanes_[lane].rungs = chosen_rungs_.data() + lane * ladders_.size();
       lanes_[lane].binomials.clear();
       lanes_[lane].poisson = {};
     }
@@ -122,7 +127,7 @@ class alignas(64) Mixture {
   // Draws that are tilted alike are weighed as one, where their sum has a law of the same kind.
   struct Lane {
     Tilt tilt;
-    const Rungs* const* rungs;  // by ladder
+    const Rungs** rungs;  // by ladder
     Drawn<law::Poisson> poisson;
     std::vector<Drawn<law::Binomial>> binomials;
   };
@@ -130,8 +135,8 @@ class alignas(64) Mixture {
   static std::size_t padded(std::size_t count) { return (count + 7) / 8 * 8; }
   static Index quarter_of(double weight) { return static_cast<Index>(4 * weight + 4); }
 
-  // A tilt's strength depends on the state alone, through the spread of its usual step.
-  void find_rungs(States from) {
+  // A tilt's strength depends on the state, through the spread of its usual step.
+  void find_rungs(States from, std::size_t tries) {
     const std::size_t ladders = ladders_.size();
     variances_.assign(from.count * ladders, 0);
     const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
@@ -147,9 +152,12 @@ class alignas(64) Mixture {
     };
     if (ladders > 0) draws_.step_with(from.cells, from.count, choose);
     chosen_rungs_.clear();
-    for (std::size_t i = 0; i < from.count; ++i) {
-      for (std::size_t k = 0; k < ladders; ++k)
-        chosen_rungs_.push_back(&rungs_at(k, variances_[i * ladders + k]));
+    for (std::size_t lane = 0; lane < from.count * tries; ++lane) {
+      for (std::size_t k = 0; k < ladders; ++k) {
+        chosen_rungs_.push_back(lane % tries == 0
+                                    ? &rungs_at(k, variances_[lane / tries * ladders + k])
+                                    : chosen_rungs_[chosen_rungs_.size() - ladders]);
+      }
     }
   }
 
@@ -182,6 +190,9 @@ class alignas(64) Mixture {
   template <typename Law>
   double draw_one(const Law& law, std::size_t draw, std::size_t lane, Random& random) {
     const Tilt tilt = lanes_[lane].tilt;
+    // After earlier draws, this one's law can be nothing like its usual one.
+    for (const Index ladder : lone_ladders_[draw])
+      lanes_[lane].rungs[ladder] = &rungs_at(ladder, law.variance());
     double factor = 1;
     if (tilt.ladder != kNone) {
       const Index quarter = quarter_of(ladders_[tilt.ladder].weights[draw]);
@@ -279,6 +290,7 @@ class alignas(64) Mixture {
   std::vector<Ladder> ladders_;
   std::vector<std::vector<std::unique_ptr<Rungs>>> rungs_;  // by ladder and rounded variance
   std::vector<std::vector<Pull>> pulls_;                    // by draw
+  std::vector<std::vector<Index>> lone_ladders_;            // by draw: those that tilt no other
   std::vector<Index> classes_;  // by draw: the first of those before it that are tilted alike
   std::vector<double> shares_;  // by tilt
   std::vector<Tilt> turns_;

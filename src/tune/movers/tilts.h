@@ -163,21 +163,23 @@ class TiltMover final : public StepMover {
     return shares;
   }
 
-  // A draw that is all but certain hardly responds to a tilt that it shares with others.
+  // A draw that is all but certain hardly responds to a tilt that it shares with others. One that
+  // is certain in every usual step may be rare after an unusual one.
   void add_rare_draws(const std::vector<Bumps>& probes) {
     constexpr double kRareVariance = 0.01;
     constexpr std::size_t kMostRareDraws = 16;
-    std::vector<std::size_t> rare_in(count_);
-    for (const Bumps& probe : probes) {
-      for (std::size_t draw = 0; draw < count_; ++draw) {
-        const double variance = probe.variances[draw];
-        rare_in[draw] += variance > 0 && variance < kRareVariance ? 1 : 0;
+    std::size_t added = 0;
+    for (const bool wants_certain : {false, true}) {
+      for (std::size_t draw = 0; draw < count_ && added < kMostRareDraws; ++draw) {
+        double least = kInfinity;
+        for (const Bumps& probe : probes) {
+          if (probe.variances[draw] > 0) least = std::min(least, probe.variances[draw]);
+        }
+        if (wants_certain ? least < kInfinity || draw == 0 : least >= kRareVariance) continue;
+        std::vector<double> alone(count_);
+        alone[draw] = 1;
+        added += add_direction(alone) ? 1 : 0;
       }
-    }
-    for (std::size_t draw = 0, added = 0; draw < count_ && added < kMostRareDraws; ++draw) {
-      std::vector<double> alone(count_);
-      alone[draw] = 1;
-      added += rare_in[draw] > 0 && add_direction(alone) ? 1 : 0;
     }
   }
 
