@@ -4,9 +4,9 @@
 #' `exp(-rate * t)`, in discrete time too. `decay_rate()` estimates that rate. `extinction_time()`
 #' gives the mean time to absorption: `1 / rate`, or `1 / (1 - exp(-rate))` steps in discrete time.
 #' That is the time from the quasi-stationary distribution. From the fit's `start` it can be quite
-#' another: 200 generations for `model_wright_fisher(200)`, where a single mutant lasts 12. For that,
-#' apply it to a result of [extinction_risk()]; see [quantile.qsd_risk()]. A fit at a finite time has
-#' only the hazard then, which is what `decay_rate()` gives.
+#' another: 200 generations for `model_wright_fisher(200)`, where a single mutant lasts 12. For
+#' that, apply it to a result of [extinction_risk()]; see [quantile.qsd_risk()]. A fit at a finite
+#' time has only the hazard then, which is what `decay_rate()` gives.
 #'
 #' The `"exit"` estimator averages, over the weighted particles, the rate of jumping straight into
 #' absorption. The `"survival"` estimator measures how fast the particles lose weight after the

@@ -45,7 +45,11 @@ start_time_line <- function(own, usual) {
     return(NULL)
   }
   is_known <- !is.na(own$log_estimate)
-  c(" " = if (is_known) paste(interval_text(own), "from the start") else "from the start, see `extinction_risk()`")
+  if (is_known) {
+    c(" " = paste(interval_text(own), "from the start"))
+  } else {
+    c(" " = "from the start, see `extinction_risk()`")
+  }
 }
 
 estimate_lines <- function(fit) {

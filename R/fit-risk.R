@@ -39,7 +39,8 @@ new_risk <- function(question, times, answer) {
   })
   answer$table <- take_rows(answer$table, unlist(rows))
   answer$findings <- Filter(Negate(is.null), answer$findings)
-  structure(c(list(format_version = format_version, question = question), answer), class = "qsd_risk")
+  risk <- c(list(format_version = format_version, question = question), answer)
+  structure(risk, class = "qsd_risk")
 }
 
 check_risk <- function(risk, name) {
@@ -79,7 +80,9 @@ format.qsd_risk <- function(x, ...) {
     sprintf("<qsd_risk> %s, from %s", risk$question$model$title, start_text(risk$question)),
     unlist(blocks),
     if (length(shown) < length(times)) {
-      sprintf("%s of %s times are shown; see `as.data.frame()`.", length(shown), count_text(length(times)))
+      sprintf(
+        "%s of %s times are shown; see `as.data.frame()`.", length(shown), count_text(length(times))
+      )
     },
     risk_method_lines(risk),
     vapply(risk$findings, function(text) paste("Caution:", text[1]), "", USE.NAMES = FALSE)

@@ -14,10 +14,11 @@ fit_as_start.qsd_fit <- function(fit, model) { # nolint: object_name.
     )
   }
   table <- fit$distribution
-  start_distribution(model, if (is.null(fit$settings$observe)) table else observed_start(table, model))
+  if (!is.null(fit$settings$observe)) {
+    table <- table[intersect(names(table), c(model$columns, "prob"))]
+  }
+  start_distribution(model, table)
 }
-
-observed_start <- function(table, model) table[intersect(names(table), c(model$columns, "prob"))]
 
 #' Some of a network's states, which its fit's table does not tell apart.
 #' @param cells An integer vector of states, one after another.

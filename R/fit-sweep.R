@@ -81,7 +81,10 @@ format.qsd_sweep <- function(x, ...) {
   shown <- seq_len(min(count, 20))
   times <- sweep_values(sweep, "extinction_time")
   text <- function(i) {
-    if (is.null(sweep$fits[[i]])) "failed" else if (is.na(times$log_estimate[i])) "unknown" else interval_text(times[i, ])
+    if (is.null(sweep$fits[[i]])) {
+      return("failed")
+    }
+    if (is.na(times$log_estimate[i])) "unknown" else interval_text(times[i, ])
   }
   columns <- c(
     list(row = shown), lapply(take_rows(sweep$grid, shown), grid_labels),
@@ -95,7 +98,7 @@ format.qsd_sweep <- function(x, ...) {
   c(
     sprintf("<qsd_sweep> %s, seed %s", counted(count, "row"), exact_text(sweep$seed)),
     trimws(paste0("  ", do.call(paste, c(unname(cells), sep = "  "))), "right"),
-    if (count > length(shown)) sprintf("  and %s more; see `as.data.frame()`", count - length(shown)),
+    if (count > max(shown)) sprintf("  and %s more; see `as.data.frame()`", count - max(shown)),
     first_lines(sprintf("Row %d: %s", noted, sweep$warnings[noted]), most = 10)
   )
 }

@@ -29,7 +29,9 @@ qsd <- function(model, start, method = c("auto", "exact", "smc"), precision = 0.
                 progress = interactive()) {
   check_given(missing(start), "start", "start = c(X = 10)")
   model <- bind_start(check_model(model), start)
-  question <- new_question(model, read_start(start, model), list(), method, precision, max_events, seed)
+  question <- new_question(
+    model, read_start(start, model), list(), method, precision, max_events, seed
+  )
   control <- new_control(threads, progress)
   fit <- switch(question$method,
     exact = qsd_exact(model, start, progress = progress),
@@ -37,7 +39,8 @@ qsd <- function(model, start, method = c("auto", "exact", "smc"), precision = 0.
   )
   fit <- fit %||% qsd_smc(
     model, start,
-    seed = seed, threads = threads, progress = progress, precision = precision, max_events = max_events
+    seed = seed, threads = threads, progress = progress, precision = precision,
+    max_events = max_events
   )
   fit$start_time <- time_from_start(question, fit, control)
   fit
@@ -77,10 +80,14 @@ time_from_start <- function(question, fit, control) {
   rates <- rate_tables(fit)
   question$method <- "auto"
   question$seed <- if (is_exact(fit)) 0 else fit$seed
-  question$max_events <- if (!is.null(question$max_events)) question$max_events * start_time_budget$share
+  if (!is.null(question$max_events)) {
+    question$max_events <- question$max_events * start_time_budget$share
+  }
   by_sampling <- function() {
     hazard <- list(hazard = 1 / rates$extinction_time$estimate)
-    if (isTRUE(hazard$hazard > 0)) sampled_risk(question, Inf, control, hazard, start_time_budget$cost)
+    if (isTRUE(hazard$hazard > 0)) {
+      sampled_risk(question, Inf, control, hazard, start_time_budget$cost)
+    }
   }
   answer <- tryCatch(
     by_method(question, function(is_quick) exact_start_time(question, fit, control), by_sampling),

@@ -93,7 +93,8 @@ check_question <- function(result, question, request) {
     return(check_core(result, question$model))
   }
   text <- question_messages[[result$cause]](result, question, request)
-  abort_qsd(if (result$cause == "unsettled_ending") "unsettled" else result$cause, text[1], text[-1])
+  cause <- if (result$cause == "unsettled_ending") "unsettled" else result$cause
+  abort_qsd(cause, text[1], text[-1])
 }
 
 sampler_hint <- "Use `method = \"smc\"`, which lists no states."

@@ -32,7 +32,9 @@ exact_risk <- function(question, times, is_quick, control, shares = double()) {
 }
 
 exact_table <- function(logs, upper = exp(logs)) {
-  data.frame(estimate = exp(logs), se = 0 * exp(pmin(logs, 0)), lower = exp(logs), upper, log_estimate = logs)
+  data.frame(
+    estimate = exp(logs), se = 0 * exp(pmin(logs, 0)), lower = exp(logs), upper, log_estimate = logs
+  )
 }
 
 exact_moments <- function(found, names) {
@@ -49,7 +51,7 @@ exact_risk_findings <- function(doubt, error, question) {
   list(
     truncated = if (doubt > 1e-6) {
       c(
-        "Paths that leave the listed states may matter, so a risk lies between `lower` and `upper`.",
+        "Paths that leave the listed states may matter, so a risk is between `lower` and `upper`.",
         if (is.null(question$bounds)) {
           "Raise `max_states`. For a process that is close to critical, no limit may do."
         } else {
@@ -59,7 +61,9 @@ exact_risk_findings <- function(doubt, error, question) {
     },
     not_converged = if (error > 1e-8) {
       c(
-        sprintf("The risk ever and the times may have a relative error of %s.", number_text(error, 2)),
+        sprintf(
+          "The risk ever and the times may have a relative error of %s.", number_text(error, 2)
+        ),
         "Parts of the chain may hardly communicate. Compare `method = \"smc\"`."
       )
     }
@@ -81,7 +85,8 @@ sampled_risk <- function(question, times, control, own = NULL, ...) {
   }
   found <- sample_question(question, c(list(times = times[times > 0]), own), control, ...)
   as_table <- function(entries) {
-    values <- lapply(entries[c("estimate", "se", "lower", "upper")], function(x) replace(x, is.nan(x), NA))
+    values <- entries[c("estimate", "se", "lower", "upper")]
+    values <- lapply(values, function(x) replace(x, is.nan(x), NA))
     list2DF(c(
       list(time = entries$time, outcome = names[entries$outcome + 1]), values,
       list(log_estimate = log(values$estimate))
@@ -144,7 +149,8 @@ standing_findings <- function(table, standing, horizon) {
     unsettled = if ("unsettled" %in% standing) {
       c(
         sprintf(
-          "The hazard had not settled by time %s, so later risks are only bounded.", number_text(horizon)
+          "The hazard had not settled by time %s, so later risks are only bounded.",
+          number_text(horizon)
         ),
         "The process may have several slow stages. Use `method = \"exact\"`, or raise `max_events`."
       )

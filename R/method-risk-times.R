@@ -44,14 +44,16 @@ quantile.qsd_risk <- function(x, probs = c(0.05, 0.25, 0.5, 0.75, 0.95), outcome
     find <- if (risk$method == "exact") exact_quantiles else sampled_quantiles
     table[is_inner, -1] <- find(risk, outcome, table$prob[is_inner])
   }
-  if (intervals) table else rlang::set_names(table$estimate, sprintf("%s%%", number_text(100 * probs, 7)))
+  percents <- sprintf("%s%%", number_text(100 * probs, 7))
+  if (intervals) table else rlang::set_names(table$estimate, percents)
 }
 
 #' @rdname quantile.qsd_risk
 #' @export
 extinction_time.qsd_risk <- function(fit, method) { # nolint: object_name.
   risk <- with_ending(check_risk(fit, "fit"))
-  risk$moments %||% cbind(outcome = outcome_names(risk$question), exact_table(NA_real_), sd = NA_real_)
+  risk$moments %||%
+    cbind(outcome = outcome_names(risk$question), exact_table(NA_real_), sd = NA_real_)
 }
 
 # For a calculation that an accessor asks for.
@@ -64,7 +66,9 @@ with_ending <- function(risk) {
     question$seed <- risk$seed %||% question$seed %||% 0
     risk <- answer_risk(question, Inf, quiet_control())
   }
-  for (cause in intersect(names(risk$findings), c("cap", "unmapped", "not_converged"))) warn_finding(risk, cause)
+  for (cause in intersect(names(risk$findings), c("cap", "unmapped", "not_converged"))) {
+    warn_finding(risk, cause)
+  }
   if (is.null(risk$moments)) {
     warn_qsd(
       "time_unknown", "The times to absorption could not be found, and their mean may be infinite.",
@@ -96,7 +100,8 @@ sampled_quantiles <- function(risk, outcome, probs) {
     before <- findInterval(probs, shares, left.open = TRUE)
     part <- (probs - shares[before]) / (shares[before + 1] - shares[before])
     found <- times[before] + part * (times[before + 1] - times[before])
-    replace(if (risk$question$model$time == "discrete") ceiling(found) else found, is.na(found), Inf)
+    if (risk$question$model$time == "discrete") found <- ceiling(found)
+    replace(found, is.na(found), Inf)
   }
   list(crossing(curve$estimate), crossing(curve$upper), crossing(curve$lower))
 }

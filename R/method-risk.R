@@ -19,8 +19,8 @@
 #' @section The sampler:
 #' It serves every kind of model. A survey lays cells over the coordinates of the [map][qsd_map] and
 #' over what `outcomes` read, and learns which cells lead to each outcome. Then 32 independent runs
-#' from `start` split their particles on the way there, so the estimate is unbiased and reaches risks
-#' down to 1e-280. Rare jumps are forced and discrete steps are tilted, except in a
+#' from `start` split their particles on the way there, so the estimate is unbiased and reaches
+#' risks down to 1e-280. Rare jumps are forced and discrete steps are tilted, except in a
 #' [model_function()], which shows only the moves that chance brings. Intervals come from the spread
 #' between the runs.
 #'

@@ -1,8 +1,8 @@
 #' The decay rate over a grid of parameters
 #'
 #' Calls [qsd()] for each row of a grid. A row that fails or warns says so in the result, and the
-#' rest go on. Under a [future::plan()] the rows go to its workers. Each row has its own seed, so the
-#' result is the same under any plan.
+#' rest go on. Under a [future::plan()] the rows go to its workers. Each row has its own seed, so
+#' the result is the same under any plan.
 #'
 #' @param model A `qsd_model`, whose parameters the grid sets through [update()][update.qsd_model].
 #'   Or a function of a row of the grid that returns a model, as a matrix or a simulator needs.
@@ -44,7 +44,8 @@ qsd_sweep <- function(model, start, grid, method = c("auto", "exact", "smc"), pr
   prepare <- function(i) {
     row <- take_rows(grid, i)
     attempt(c(
-      list(model = check_model(model_of(row)), start = if (is.function(start)) start(row) else start),
+      list(model = check_model(model_of(row))),
+      list(start = if (is.function(start)) start(row) else start),
       list(seed = core_checksum(c(seed, i)) %% .Machine$integer.max), arguments
     ))
   }
@@ -127,7 +128,9 @@ sweep_on_workers <- function(count, prepare, report) {
   begin <- function(i) {
     row <- prepare(i)
     work <- list(reads = if (!is.null(row$value)) function_reads(row$value$model))
-    launch(list(run = fit_row_on_worker, row = row, work = work, replicates = i, sharers = count_sharers()))
+    launch(list(
+      run = fit_row_on_worker, row = row, work = work, replicates = i, sharers = count_sharers()
+    ))
   }
   finish <- function(one) {
     row <- value_of_future(one)

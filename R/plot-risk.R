@@ -30,7 +30,13 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
   }
   ever <- drawn(asked[!is.finite(asked$time), ])
   # The first moments of a steep rise would squash the rest.
-  if (is_log) curve <- curve[curve$y >= min(points$y, highest[highest > -Inf] / base::log(10) - 8), ]
+  if (is_log) {
+    curve <- curve[curve$y >= min(points$y, highest[highest > -Inf] / base::log(10) - 8), ]
+  }
+  notes <- c(
+    if (risk$method == "smc") "Bands are 95% intervals.",
+    if (nrow(ever) > 0) "Dashed: the risk ever."
+  )
   ggplot2::ggplot(curve, ggplot2::aes(.data$time, .data$y, colour = .data$outcome)) +
     list(
       if (risk$method == "smc") {
@@ -43,7 +49,10 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
         ggplot2::aes(yintercept = .data$y, colour = .data$outcome), ever,
         linetype = "dashed", show.legend = FALSE
       ),
-      ggplot2::geom_line(ggplot2::aes(linewidth = .data$outcome == "any"), show.legend = c(linewidth = FALSE)),
+      ggplot2::geom_line(
+        ggplot2::aes(linewidth = .data$outcome == "any"),
+        show.legend = c(linewidth = FALSE)
+      ),
       if (length(unique(points$time)) <= 25) ggplot2::geom_point(data = points),
       ggplot2::scale_linewidth_manual(values = c("TRUE" = 1.1, "FALSE" = 0.5), guide = "none"),
       outcome_colours(outcome_names(risk$question)),
@@ -51,10 +60,7 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
       if (is_log) ggplot2::scale_y_continuous(breaks = power_breaks, labels = power_labels),
       if (!is_log) ggplot2::expand_limits(y = 0),
       ggplot2::labs(y = "Probability of absorption by then"),
-      plot_style(
-        c(if (risk$method == "smc") "Bands are 95% intervals.", if (nrow(ever) > 0) "Dashed: the risk ever."),
-        legend = length(risk$question$outcomes) > 0
-      )
+      plot_style(notes, legend = length(risk$question$outcomes) > 0)
     )
 }
 
@@ -81,7 +87,8 @@ risk_curve <- function(risk) {
     return(curve[is_shown & !duplicated(curve[c("time", "outcome")]), ])
   }
   first <- min(asked, end)
-  times <- c(asked, end * (1:100) / 100, if (is_wide(c(first, end))) first * (end / first)^((0:99) / 100))
+  times <- c(asked, end * (1:100) / 100)
+  if (is_wide(c(first, end))) times <- c(times, first * (end / first)^((0:99) / 100))
   if (risk$question$model$time == "discrete") times <- ceiling(times)
   curve <- exact_risk(risk$question, sort(unique(c(0, times))), FALSE, quiet_control())$table
   curve[is.finite(curve$time), ]
@@ -107,8 +114,9 @@ risk_heights <- function(table, is_log, outcomes) {
 }
 
 outcome_colours <- function(outcomes) {
-  own <- if (length(outcomes) - 1 <= length(hues)) hues else grDevices::hcl.colors(length(outcomes), "Dark 3")
-  colours <- if (length(outcomes) == 1) hues[1] else c("grey55", own)[seq_along(outcomes)]
+  count <- length(outcomes)
+  own <- if (count - 1 <= length(hues)) hues else grDevices::hcl.colors(count, "Dark 3")
+  colours <- if (count == 1) hues[1] else c("grey55", own)[seq_along(outcomes)]
   ggplot2::scale_colour_manual(
     name = NULL, values = rlang::set_names(colours, outcomes), aesthetics = c("colour", "fill")
   )

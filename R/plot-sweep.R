@@ -18,7 +18,7 @@ plot.qsd_sweep <- function(x, along = NULL, ...) {
   sweep <- check_sweep(x, "x")
   grid <- sweep$grid
   counts <- vapply(grid, function(column) length(unique(column)), 0)
-  along <- if (is.null(along)) names(which.max(counts)) else check_choice(along, "along", names(grid))
+  along <- check_choice(along %||% names(which.max(counts)), "along", names(grid))
   others <- other_parameters(grid, along)
   table <- sweep_points(sweep, along, others)
   is_shown <- is.finite(table$y)
@@ -27,11 +27,13 @@ plot.qsd_sweep <- function(x, along = NULL, ...) {
   }
   table <- table[is_shown, ]
   is_joined <- stats::ave(table$y, table$colour, table$panel, FUN = length) > 1
-  ggplot2::ggplot(table, ggplot2::aes(.data$x, .data$y, colour = .data$colour, group = .data$colour)) +
+  mapping <- ggplot2::aes(.data$x, .data$y, colour = .data$colour, group = .data$colour)
+  ggplot2::ggplot(table, mapping) +
     list(
       if (any(is_joined)) ggplot2::geom_line(data = table[is_joined, ]),
       ggplot2::geom_linerange(
-        ggplot2::aes(ymin = .data$low, ymax = .data$high), table[is.finite(table$low + table$high), ]
+        ggplot2::aes(ymin = .data$low, ymax = .data$high),
+        table[is.finite(table$low + table$high), ]
       ),
       ggplot2::geom_point(shape = ifelse(table$has_warned, 1, 19), size = 2),
       if (nlevels(table$colour) <= length(hues)) hue_scale(levels(table$colour), title = others[1]),
@@ -52,7 +54,9 @@ autoplot.qsd_sweep <- function(object, ...) plot.qsd_sweep(object, ...)
 
 # Those that vary, and not just in step with the first.
 other_parameters <- function(grid, along) {
-  size <- function(names) sum(!duplicated(lapply(seq_len(nrow(grid)), take_rows, table = grid[names])))
+  size <- function(names) {
+    sum(!duplicated(lapply(seq_len(nrow(grid)), take_rows, table = grid[names])))
+  }
   Filter(function(name) size(c(along, name)) > size(along), setdiff(names(grid), along))
 }
 

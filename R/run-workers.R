@@ -116,7 +116,10 @@ has_ended <- function(one) {
 
 # Or the error that took its place.
 value_of_future <- function(one) {
-  if (inherits(one$future, "error")) one$future else tryCatch(future::value(one$future), error = identity)
+  if (inherits(one$future, "error")) {
+    return(one$future)
+  }
+  tryCatch(future::value(one$future), error = identity)
 }
 
 #' Puts a future's results in the journal.

@@ -126,7 +126,9 @@ recorded_core_calls <- function() {
       outcome <- stats::reformulate(sprintf("%1$s == %1$s", c(model$columns, "X")[1]))
       ask(extinction_risk, 2, c(2, Inf), list(outcome), seed = 1, max_states = 100)
       if (is.null(model$nodes)) {
-        for (given in list("survival", outcome)) suppressMessages(ask(simulate, 3, 1, 2, 0:2, given = given))
+        for (given in list("survival", outcome)) {
+          suppressMessages(ask(simulate, 3, 1, 2, 0:2, given = given))
+        }
       }
     }
   }

@@ -258,7 +258,7 @@ with_case_thresholds <- function(kind, code) {
 
 # A random model with outcomes where it has several, and with up to three times at which the exact
 # risk is between 1e-15 and 1. Half the cases ask for the risk ever as well.
-random_risk_case <- function(kind, seed, latest = 300) {
+random_risk_case <- function(kind, seed, latest = 300, max_states = 1e4) {
   withr::with_seed(seed, repeat {
     case <- case_generators[[kind]]()
     columns <- case$model$columns
@@ -270,7 +270,7 @@ random_risk_case <- function(kind, seed, latest = 300) {
     times <- signif(10^stats::runif(12, -1, log10(latest)), 2)
     times <- unique(if (case$model$time == "discrete") ceiling(times) else times)
     exactly <- function(times, outcomes) {
-      extinction_risk(case$model, case$start, times, outcomes, "exact", progress = FALSE)
+      extinction_risk(case$model, case$start, times, outcomes, "exact", max_states = max_states)
     }
     case$exact <- tryCatch(
       {

@@ -13,7 +13,8 @@ test_that("qsd() does not stop at a box that misses a far well", {
   model <- model_reactions(c(
     "@ -> N * (2 + 9 * N^6 / (110^6 + N^6)) -> N", "N -> N * (1 + N / 25) -> @"
   ))
-  expect_relative(rate_of(qsd(model, 20, seed = 1)), rate_of(qsd_exact(model, 20, bounds = 900)), 1e-3)
+  truth <- rate_of(qsd_exact(model, 20, bounds = 900))
+  expect_relative(rate_of(qsd(model, 20, seed = 1)), truth, 1e-3)
 })
 
 test_that("the time from the start is printed only where it differs", {

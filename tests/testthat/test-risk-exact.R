@@ -21,7 +21,7 @@ test_that("a Galton-Watson process dies out as its generating function says", {
 
 test_that("a critical process is bracketed, with a warning", {
   expect_warning(
-    risk <- extinction_risk(model_birth_death(1, 1), 1, c(9, Inf), method = "exact", max_states = 1e4),
+    risk <- extinction_risk(model_birth_death(1, 1), 1, c(9, Inf), NULL, "exact", max_states = 1e4),
     class = "qsdsmc_warning_truncated"
   )
   expect_relative(risks_of(risk)[1], 0.9, 1e-8)
@@ -63,7 +63,8 @@ test_that("from the quasi-stationary state the time is exponential, however long
   times <- c(1e-3, 100, 1e9, 1e30, 1e34)
   risk <- extinction_risk(model, fit, times)
   expect_relative(risks_of(risk), -expm1(-rate_of(fit) * times), 1e-8)
-  expect_relative(unlist(extinction_time(risk)[c("estimate", "sd")]), 1 / rep(rate_of(fit), 2), 1e-8)
+  moments <- unlist(extinction_time(risk)[c("estimate", "sd")])
+  expect_relative(moments, 1 / rep(rate_of(fit), 2), 1e-8)
   expect_relative(unname(quantile(risk, 0.5)), log(2) / rate_of(fit), 1e-8)
 })
 
@@ -130,7 +131,8 @@ test_that("a quantile in discrete time is the first step at which the share is r
 })
 
 test_that("a process that never ends has no risk", {
-  risk <- extinction_risk(model_reactions(c("A -> A -> B", "B -> B -> A")), c(A = 3, B = 0), c(5, Inf))
+  closed <- model_reactions(c("A -> A -> B", "B -> B -> A"))
+  risk <- extinction_risk(closed, c(A = 3, B = 0), c(5, Inf))
   expect_identical(risks_of(risk), c(0, 0))
 })
 

@@ -70,7 +70,7 @@ test_that("every kind of model is sampled, and a function is unless told otherwi
     risk <- sampled_risk_of(example[[1]], example[[2]], c(2, 6))
     truth <- if (inherits(example[[1]], "qsd_model_function")) {
       expect_identical(extinction_risk(example[[1]], 3, 1, seed = 1)$method, "smc")
-      expect_qsd_error(extinction_risk(example[[1]], 3, 1, method = "exact"), "no_transitions", "smc")
+      expect_qsd_error(extinction_risk(example[[1]], 3, 1, NULL, "exact"), "no_transitions", "smc")
       (-expm1(-0.2 * c(2, 6)))^3
     } else {
       risks_of(extinction_risk(example[[1]], example[[2]], c(2, 6)))
@@ -109,7 +109,8 @@ test_that("what the sampler cannot tell is bounded, with a warning", {
     class = "qsdsmc_warning_unseen"
   )
   expect_identical(risk_rows(risk, "never")$se, NA_real_)
-  stages <- data.frame(from = c(1, 2, 2, 3, 3), to = c(2, 1, 3, 0, 4), rate = c(1, 1, 1e-9, 1e-9, 2e-9))
+  stages <- data.frame(from = c(1, 2, 2, 3, 3), to = c(2, 1, 3, 0, 4))
+  stages$rate <- c(1, 1, 1e-9, 1e-9, 2e-9)
   expect_warning(
     risk <- sampled_risk_of(model_matrix(stages), 1, 1e9),
     class = "qsdsmc_warning_unsettled"

@@ -52,7 +52,8 @@ test_that("a start with several states is weighted by the condition", {
 test_that("every kind of model has conditioned paths", {
   for (example in kind_examples()) {
     paths <- paths_given(example[[1]], example[[2]], c(0, 5, 30), "survival", "auto", 5)
-    expect_named(paths, c("sim", "time", names(paths)[3:(ncol(paths) - 2)], "absorbed", "absorbed_at"))
+    states <- names(paths)[3:(ncol(paths) - 2)]
+    expect_named(paths, c("sim", "time", states, "absorbed", "absorbed_at"))
     expect_identical(paths$time, rep(c(0, 5, 30), 5))
     expect_false(any(paths$absorbed))
   }

@@ -10,7 +10,8 @@ test_that("each row of a sweep is the fit of its own model and start", {
   expect_relative(extinction_time(sweep)$estimate, 1 / truth, 1e-10)
   expect_identical(table$warnings, rep("", 4))
   expect_identical(tidy(sweep), table)
-  expect_identical(as.data.frame(qsd_sweep(sis, 1, list(size = c(10, 40), beta = c(0.5, 2))))$size, grid$size)
+  from_list <- qsd_sweep(sis, 1, list(size = c(10, 40), beta = c(0.5, 2)))
+  expect_identical(as.data.frame(from_list)$size, grid$size)
 })
 
 test_that("a row that fails or warns says so, and the rest go on", {
@@ -39,7 +40,9 @@ test_that("a function of the row can make the model, and a list column holds vec
 test_that("the seeds of a sweep differ by row, and do not depend on the plan", {
   skip_on_cran()
   ring <- model_network(cbind(1:25, c(2:25, 1)), 1, 1)
-  ask <- function() as.data.frame(qsd_sweep(ring, 1, list(beta = c(1, 1, -1)), "smc", 0.1, seed = 1))
+  ask <- function() {
+    as.data.frame(qsd_sweep(ring, 1, list(beta = c(1, 1, -1)), "smc", 0.1, seed = 1))
+  }
   alone <- ask()
   expect_false(alone$estimate[1] == alone$estimate[2])
   local_cluster()
