@@ -44,8 +44,7 @@ start_time_line <- function(own, usual) {
   if (is.null(own) || isTRUE(abs(own$log_estimate - usual$log_estimate) < log(1.25))) {
     return(NULL)
   }
-  is_known <- !is.na(own$log_estimate)
-  if (is_known) {
+  if (!is.na(own$log_estimate)) {
     c(" " = paste(interval_text(own), "from the start"))
   } else {
     c(" " = "from the start, see `extinction_risk()`")

@@ -43,6 +43,8 @@ new_risk <- function(question, times, answer) {
   structure(risk, class = "qsd_risk")
 }
 
+is_sampled <- function(risk) !is.null(risk[["runs"]])
+
 check_risk <- function(risk, name) {
   check_class(risk, name, "qsd_risk", "a result of `extinction_risk()`")
   is_sound <- is.data.frame(check_format(risk, name)[["table"]]) && is.list(risk[["question"]])
@@ -108,7 +110,7 @@ moment_lines <- function(row) {
 }
 
 risk_method_lines <- function(risk) {
-  if (risk$method == "exact") {
+  if (!is_sampled(risk)) {
     cuts <- list_text(paste(names(risk$bounds), "=", risk$bounds), 20)
     return(paste0(
       "Exact: ", counted(risk$listed, "state"), if (length(risk$bounds) > 0) paste(", up to", cuts)

@@ -33,10 +33,11 @@ qsd <- function(model, start, method = c("auto", "exact", "smc"), precision = 0.
     model, read_start(start, model), list(), method, precision, max_events, seed
   )
   control <- new_control(threads, progress)
-  fit <- switch(question$method,
-    exact = qsd_exact(model, start, progress = progress),
-    auto = quick_limit(model, question$start)
-  )
+  fit <- if (!question$may_sample) {
+    qsd_exact(model, start, progress = progress)
+  } else if (question$may_solve) {
+    quick_limit(model, question$start)
+  }
   fit <- fit %||% qsd_smc(
     model, start,
     seed = seed, threads = threads, progress = progress, precision = precision,
@@ -78,7 +79,7 @@ start_time_budget <- list(cost = 4e9, share = 0.04)
 time_from_start <- function(question, fit, control) {
   unknown <- exact_table(NA_real_)
   rates <- rate_tables(fit)
-  question$method <- "auto"
+  question[c("may_solve", "may_sample")] <- TRUE
   question$seed <- if (is_exact(fit)) 0 else fit$seed
   if (!is.null(question$max_events)) {
     question$max_events <- question$max_events * start_time_budget$share
@@ -97,7 +98,7 @@ time_from_start <- function(question, fit, control) {
     return(unknown)
   }
   own <- answer$moments[names(unknown)]
-  if (answer$method == "exact") own else with_error_of(own, rates$extinction_time)
+  if (is_sampled(answer)) with_error_of(own, rates$extinction_time) else own
 }
 
 # Where the limit was too large to solve, so is this.

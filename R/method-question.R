@@ -15,7 +15,7 @@ new_question <- function(model, start, outcomes, method, precision, max_events, 
   list(
     model = model, start = start, outcomes = outcomes,
     program = outcome_program(outcomes, model),
-    method = if (is.null(bounds)) method else "exact",
+    may_solve = method != "smc", may_sample = method != "exact" && is.null(bounds),
     precision = check_positive(precision, "precision"),
     max_events = if (!is.null(max_events)) check_positive(max_events, "max_events"),
     seed = if (!is.null(seed)) check_seed(seed), bounds = bounds, max_states = max_states
@@ -33,10 +33,10 @@ out_of_reach <- c("too_many_states", "too_long", "no_transitions", "range", "mem
 #' @param by_sampling A function of nothing.
 #' @noRd
 by_method <- function(question, exactly, by_sampling) {
-  if (question$method == "exact") {
+  if (!question$may_sample) {
     return(exactly(FALSE))
   }
-  answer <- if (question$method == "auto") {
+  answer <- if (question$may_solve) {
     tryCatch(exactly(TRUE), qsdsmc_error = function(error) {
       if (!inherits(error, paste0("qsdsmc_error_", out_of_reach))) stop(error)
     })

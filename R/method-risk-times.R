@@ -41,7 +41,7 @@ quantile.qsd_risk <- function(x, probs = c(0.05, 0.25, 0.5, 0.75, 0.95), outcome
   if (is.null(risk$moments) || is.na(risk$moments$estimate[risk$moments$outcome == outcome])) {
     table[-1] <- list(rep(NA_real_, length(probs)))
   } else if (any(is_inner)) {
-    find <- if (risk$method == "exact") exact_quantiles else sampled_quantiles
+    find <- if (is_sampled(risk)) sampled_quantiles else exact_quantiles
     table[is_inner, -1] <- find(risk, outcome, table$prob[is_inner])
   }
   percents <- sprintf("%s%%", number_text(100 * probs, 7))
@@ -72,7 +72,7 @@ with_ending <- function(risk) {
   if (is.null(risk$moments)) {
     warn_qsd(
       "time_unknown", "The times to absorption could not be found, and their mean may be infinite.",
-      if (risk$method == "exact") {
+      if (!is_sampled(risk)) {
         "No listing held the longest paths. Raise `max_states` or `bounds`, or try the sampler."
       } else {
         "The hazard had not settled. Use `method = \"exact\"`, or raise `max_events`."

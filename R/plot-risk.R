@@ -34,12 +34,12 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
     curve <- curve[curve$y >= min(points$y, highest[highest > -Inf] / base::log(10) - 8), ]
   }
   notes <- c(
-    if (risk$method == "smc") "Bands are 95% intervals.",
+    if (is_sampled(risk)) "Bands are 95% intervals.",
     if (nrow(ever) > 0) "Dashed: the risk ever."
   )
   ggplot2::ggplot(curve, ggplot2::aes(.data$time, .data$y, colour = .data$outcome)) +
     list(
-      if (risk$method == "smc") {
+      if (is_sampled(risk)) {
         ggplot2::geom_ribbon(
           ggplot2::aes(ymin = .data$low, ymax = .data$high, fill = .data$outcome),
           colour = NA, alpha = 0.25
@@ -59,7 +59,7 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
       time_scale(risk$question$model, is_log_time),
       if (is_log) ggplot2::scale_y_continuous(breaks = power_breaks, labels = power_labels),
       if (!is_log) ggplot2::expand_limits(y = 0),
-      ggplot2::labs(y = "Probability of absorption by then"),
+      ggplot2::labs(y = "Probability of absorption"),
       plot_style(notes, legend = length(risk$question$outcomes) > 0)
     )
 }
@@ -80,7 +80,7 @@ needs_log_scale <- function(risk, highest) {
 risk_curve <- function(risk) {
   asked <- risk$table$time[is.finite(risk$table$time) & risk$table$time > 0]
   end <- if (length(asked) > 0) max(asked) else usual_end(risk)
-  if (risk$method == "smc") {
+  if (is_sampled(risk)) {
     curve <- rbind(risk$curve, risk$table)
     # Before its first aim, a run may have sent too few particles for an interval to hold.
     is_shown <- curve$time <= end & (curve$se < 0.3 * curve$estimate) %in% TRUE

@@ -84,8 +84,8 @@ accuracy <- function() {
   for (name in names(reference_models)) {
     runs <- over(1:20, function(seed) score(reference_models[[name]], seed = seed))
     show_row(
-      name, percent(c(stats::median(abs(runs$error)), max(abs(runs$error)))), sum(runs$causes == ""),
-      causes_text(runs$causes),
+      name, percent(c(stats::median(abs(runs$error)), max(abs(runs$error)))),
+      sum(runs$causes == ""), causes_text(runs$causes),
       format(stats::median(runs$events), digits = 1, scientific = TRUE),
       sprintf("%.1f", stats::median(runs$seconds))
     )

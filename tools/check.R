@@ -16,11 +16,11 @@ root <- getwd()
 folder <- tempfile("check")
 dir.create(folder)
 setwd(folder)
-# Debug information is nine tenths of the library, and would earn a note on its size. The symbols
-# stay, because the check reads them.
+# Debug information is nine tenths of the library, and would earn a note on its size. The global
+# symbols stay, because the check reads them.
 Sys.setenv(
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
-  `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip -S"
+  `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip -S -x"
 )
 r_cmd("build", shQuote(root))
 r_cmd(

@@ -104,7 +104,7 @@ test_that("lines run in order, and start decides which names are kept", {
   )
   expect_named(
     simulate(model, start = c(A = 1, B = 0, last = 0), times = 1),
-    c("sim", "time", "B", "A", "last", "absorbed")
+    c("sim", "time", "B", "A", "last", "absorbed", "absorbed_at")
   )
   expect_qsd_error(simulate(model, start = c(A = 1), times = 1), "start", "no value for `B`")
   expect_qsd_error(simulate(model, start = c(A = 1, B = 0, C = 1), times = 1), "start", "`C`")

@@ -25,9 +25,10 @@ test_that("the time from the start is printed only where it differs", {
 })
 
 test_that("a sampled time from the start agrees with the exact one", {
-  ring <- model_network(cbind(1:17, c(2:17, 1)), 2, 1)
-  fit <- qsd(ring, 1, "smc", seed = 1)
-  exact <- extinction_time(extinction_risk(ring, 1, method = "exact"))
+  # Too large to solve, but its nodes are alike.
+  clique <- model_network(t(utils::combn(24, 2)), 2 / 24, 1)
+  fit <- qsd(clique, 1, seed = 1)
+  exact <- extinction_time(extinction_risk(model_sis(24, 2, 1), 1))
   expect_gt(fit$start_time$se, 0)
   expect_ratios(fit$start_time, exact$estimate)
 })

@@ -49,6 +49,15 @@ test_that("a side exit that no path takes is forced", {
   expect_ratios(ask(sampled_risk_of)$table, ask(extinction_risk)$table$estimate)
 })
 
+test_that("a rare draw is tilted though the usual step before it makes it impossible", {
+  model <- model_discrete(
+    list(A ~ rbinom(80, 1 - exp(-0.6 * A / 80)), Dead ~ rbinom(1, 1e-11 * A)),
+    absorbed = ~ A == 0 | Dead == 1
+  )
+  ask <- function(find) find(model, c(A = 1, Dead = 0), c(1, 4), list(dead = ~ Dead == 1))
+  expect_ratios(ask(sampled_risk_of)$table, ask(extinction_risk)$table$estimate)
+})
+
 test_that("a hazard that follows the seasons still settles", {
   model <- model_discrete(
     list(X ~ rbinom(20, 1 - exp(-seasons[W + 1] * X / 20)), W ~ (W + 1) %% 3),

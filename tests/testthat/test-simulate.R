@@ -1,7 +1,7 @@
 test_that("paths come as a table in order, and stay where they were absorbed", {
   model <- model_reactions(c("S -> S*I -> I", "I -> 5*I -> @", "S -> S -> @"), absorbed = ~ I == 0)
   paths <- simulate(model, 200, seed = 1, start = c(I = 1, S = 3), times = c(0, 0.1, 50, 60))
-  expect_named(paths, c("sim", "time", "S", "I", "absorbed"))
+  expect_named(paths, c("sim", "time", "S", "I", "absorbed", "absorbed_at"))
   expect_equal(paths$sim, rep(1:200, each = 4))
   expect_equal(paths$time, rep(c(0, 0.1, 50, 60), 200))
   expect_equal(paths$absorbed, paths$I == 0)
