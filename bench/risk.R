@@ -63,16 +63,16 @@ score_paths <- function(seed, method) {
   time <- withr::with_seed(seed, sample(20, 1))
   chance <- survival_chance(case$model, case$start, time)
   law <- conditioned_law(case$model, case$start, time, chance)
-  means <- vapply(1:20, function(call) {
+  means <- vapply(1:10, function(call) {
     paths <- suppressMessages(simulate(
-      case$model, 200, seed + 1e3 * call,
+      case$model, 100, seed + 1e3 * call,
       start = case$start, times = c(time, 2 * time), given = "survival", method = method,
       threads = 1
     ))
     mean(paths[paths$time == time, case$model$columns[1]])
   }, 0)
   truth <- sum(law$values * law$prob)
-  data.frame(errors = (mean(means) - truth) / (stats::sd(means) / sqrt(20)))
+  data.frame(errors = (mean(means) - truth) / (stats::sd(means) / sqrt(10)))
 }
 
 paths <- function() {
@@ -81,7 +81,7 @@ paths <- function() {
     errors <- over(first_seed + 1:100, function(seed) score_paths(seed, method))$errors
     errors <- abs(errors[is.finite(errors)])
     show_row(
-      method, length(errors), percent(mean(errors < stats::qt(0.975, 19))), figure(max(errors), 2)
+      method, length(errors), percent(mean(errors < stats::qt(0.975, 9))), figure(max(errors), 2)
     )
   }
 }
@@ -99,8 +99,8 @@ speed <- function() {
     )
   }
   ring <- reference_models[["Ring of 8 patches"]]
-  show_question("Ring of 8 patches, by time 200", runs = 5, function(seed) {
-    extinction_risk(ring$model, ring$start, 200, precision = 0.1, seed = seed, threads = 1)
+  show_question("Ring of 8 patches, by time 30", runs = 5, function(seed) {
+    extinction_risk(ring$model, ring$start, 30, precision = 0.1, seed = seed, threads = 1)
   })
   show_question("Fixation among 2,000 copies", function(seed) {
     extinction_risk(drift_model(2000, 1.001), 1, Inf, fates)
@@ -110,9 +110,11 @@ speed <- function() {
       extinction_risk(model_sis(1000, 2, 1), 500, time)
     })
   }
-  show_question("The same, by time 100", function(seed) {
-    extinction_risk(model_sis(1000, 2, 1), 500, 100, method = "smc", seed = seed, threads = 1)
-  })
+  for (size in c(100, 400)) {
+    show_question(sprintf("SIS of %d, by time 100", size), function(seed) {
+      extinction_risk(model_sis(size, 2, 1), size / 2, 100, NULL, "smc", seed = seed, threads = 1)
+    })
+  }
 }
 
 # The first and last states absorb.

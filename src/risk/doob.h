@@ -258,8 +258,8 @@ inline void fill_survivors(Lines& lines, Engine& engine, const RiskRequest& requ
     if (!space) throw exact::Refusal("too_many_states");
     SurvivorPaths paths(*space, request.times.back(), lines.ends.size(), monitor);
     exact::Box box{bounds, std::vector<double>(bounds.size(), -1)};
-    bool is_settled = !before.is_zero() &&
-                      exact::relative_gap(paths.survival, before) < exact::kNegligibleEscape;
+    bool is_settled =
+        !before.is_zero() && exact::relative_gap(paths.survival, before) < exact::kNegligibleEscape;
     for (const exact::Crossing& crossing : space->crossings) {
       if (std::exchange(box.escape[crossing.column], 1) < 0 && is_settled)
         is_settled = !far_field.first_rise(space->states.row(crossing.state), crossing.column);

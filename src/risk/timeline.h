@@ -206,8 +206,8 @@ class Timeline {
   Ticks ticks_;
   std::optional<Waits> waits_;
   std::vector<Stretch> stretches_;
-  double reach_;   // of the march
-  double ticked_;  // up to this time, ticks give the answer
+  double reach_;                        // of the march
+  double ticked_;                       // up to this time, ticks give the answer
   double waits_before_ = kFewestWaits;  // in the time before the next stretch
   Wide hazard_;
   Vector hopes_;  // constant hazards that are yet to be confirmed

@@ -206,7 +206,8 @@ class Survey {
     hops_ = std::max(hops_, hops_to_outcomes(coarse, ends));
     const bool looks_further = weighs_time && venture_.cost() < eager_cost_ &&
                                !(ends[coarse.unknown()] < least * Wide(kFaintest));
-    if (is_closed && are_all_found && !looks_further) return ++passes_ > 1 ? std::optional(true) : std::nullopt;
+    if (is_closed && are_all_found && !looks_further)
+      return ++passes_ > 1 ? std::optional(true) : std::nullopt;
     if (was_floored_ && floor_ > kLeastFloor) {
       floor_ = std::max(kLeastFloor, floor_ * std::max(1e-30, std::sqrt(floor_)));
       return std::nullopt;
