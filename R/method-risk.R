@@ -19,10 +19,10 @@
 #' @section The sampler:
 #' It serves every kind of model. A survey lays cells over the coordinates of the [map][qsd_map] and
 #' over what `outcomes` read, and learns which cells lead to each outcome. Then 32 independent runs
-#' from `start` split their particles on the way there, so the estimate is unbiased and reaches
-#' risks down to 1e-280. Rare jumps are forced and discrete steps are tilted, except in a
-#' [model_function()], which shows only the moves that chance brings. Intervals come from the spread
-#' between the runs.
+#' from `start` split their particles on the way there, so the estimate is unbiased. The work grows
+#' about as the square of a risk's logarithm, and the default cap suffices to about 1e-30. Rare
+#' jumps are forced and discrete steps are tilted, except in a [model_function()], which shows only
+#' the moves that chance brings. Intervals come from the spread between the runs.
 #'
 #' For `Inf`, and for times that are too far off to simulate, the runs go on until the hazard is
 #' constant, and the rest follows from it. `print()` says from when. A process with several slow

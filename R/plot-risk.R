@@ -65,8 +65,8 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
 }
 
 #' @rdname plot.qsd_risk
-#' @export
-autoplot.qsd_risk <- function(object, ...) plot.qsd_risk(object, ...)
+#' @rawNamespace S3method(ggplot2::autoplot, qsd_risk)
+autoplot.qsd_risk <- function(object, ...) plot.qsd_risk(object, ...) # nolint: object_name.
 
 #' @param highest A numeric vector: the logarithm of each outcome's risk at the end of the plot.
 #' @noRd

@@ -49,8 +49,8 @@ plot.qsd_sweep <- function(x, along = NULL, ...) {
 }
 
 #' @rdname plot.qsd_sweep
-#' @export
-autoplot.qsd_sweep <- function(object, ...) plot.qsd_sweep(object, ...)
+#' @rawNamespace S3method(ggplot2::autoplot, qsd_sweep)
+autoplot.qsd_sweep <- function(object, ...) plot.qsd_sweep(object, ...) # nolint: object_name.
 
 # Those that vary, and not just in step with the first.
 other_parameters <- function(grid, along) {

@@ -40,11 +40,9 @@ declared_labels <- function(labels) {
 }
 
 dense_cells <- function(x) {
-  at <- which(x != 0 | is.na(x))
-  list(
-    i = as.integer((at - 1) %% nrow(x) + 1), j = as.integer((at - 1) %/% nrow(x) + 1),
-    x = as.double(x[at])
-  )
+  at <- which(if (anyNA(x)) x != 0 | is.na(x) else x != 0)
+  before <- (at - 1L) %/% nrow(x)
+  list(i = as.integer(at - before * nrow(x)), j = as.integer(before + 1L), x = as.double(x[at]))
 }
 
 #' @param from `"rows"` or `"columns"`: which of them the transitions leave.

@@ -36,6 +36,11 @@ distinct_rows <- function(table) {
 #' The sums of `values` in the groups `1:size`.
 #' @noRd
 sum_by <- function(values, group, size) {
+  # Hashing each value's group is most of the work on a dense matrix.
+  if (length(values) > 50 * size) {
+    group <- structure(as.integer(group), levels = as.character(seq_len(size)), class = "factor")
+    return(vapply(split(values, group), sum, 0, USE.NAMES = FALSE))
+  }
   replace(numeric(size), unique(group), rowsum(values, group, reorder = FALSE))
 }
 

@@ -24,9 +24,9 @@ From its quasi-stationary distribution, a process survives to time \code{t} with
 \code{exp(-rate * t)}, in discrete time too. \code{decay_rate()} estimates that rate. \code{extinction_time()}
 gives the mean time to absorption: \code{1 / rate}, or \code{1 / (1 - exp(-rate))} steps in discrete time.
 That is the time from the quasi-stationary distribution. From the fit's \code{start} it can be quite
-another: 200 generations for \code{model_wright_fisher(200)}, where a single mutant lasts 12. For that,
-apply it to a result of \code{\link[=extinction_risk]{extinction_risk()}}; see \code{\link[=quantile.qsd_risk]{quantile.qsd_risk()}}. A fit at a finite time has
-only the hazard then, which is what \code{decay_rate()} gives.
+another: 200 generations for \code{model_wright_fisher(200)}, where a single mutant lasts 12. For
+that, apply it to a result of \code{\link[=extinction_risk]{extinction_risk()}}; see \code{\link[=quantile.qsd_risk]{quantile.qsd_risk()}}. A fit at a finite
+time has only the hazard then, which is what \code{decay_rate()} gives.
 }
 \details{
 The \code{"exit"} estimator averages, over the weighted particles, the rate of jumping straight into

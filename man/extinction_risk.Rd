@@ -83,14 +83,15 @@ box changes nothing. Where no box is large enough, as for a critical branching p
 
 It serves every kind of model. A survey lays cells over the coordinates of the \link[=qsd_map]{map} and
 over what \code{outcomes} read, and learns which cells lead to each outcome. Then 32 independent runs
-from \code{start} split their particles on the way there, so the estimate is unbiased and reaches risks
-down to 1e-280. Rare jumps are forced and discrete steps are tilted, except in a
-\code{\link[=model_function]{model_function()}}, which shows only the moves that chance brings. Intervals come from the spread
-between the runs.
+from \code{start} split their particles on the way there, so the estimate is unbiased. The work grows
+about as the square of a risk's logarithm, and the default cap suffices to about 1e-30. Rare
+jumps are forced and discrete steps are tilted, except in a \code{\link[=model_function]{model_function()}}, which shows only
+the moves that chance brings. Intervals come from the spread between the runs.
 
 For \code{Inf}, and for times that are too far off to simulate, the runs go on until the hazard is
 constant, and the rest follows from it. \code{print()} says from when. A process with several slow
-stages never gets that far, and needs the exact method.
+stages never gets that far, and needs the exact method. A mean time can also rest on a deep well
+that under 1e-9 of the paths enter, which the survey may miss.
 
 A risk that is under 1e-15 of the same outcome's at a later time is not sought. It has no \code{se},
 and \code{upper} is that of the next time.
@@ -101,7 +102,8 @@ and \code{upper} is that of the next time.
 Each has the class \code{qsdsmc_warning_} and its name.
 \itemize{
 \item \code{truncated}, \code{not_converged}: an exact risk is known to fewer digits than usual.
-\item \code{cap}: \code{max_events} was reached before \code{precision}, or before the survey was over.
+\item \code{cap}: \code{max_events} was reached before \code{precision}.
+\item \code{unmapped}: the survey may have missed a way out.
 \item \code{unseen}: no particle came to an outcome, which may be impossible.
 \item \code{unsettled}: the sampler could not see to the end, so it gives only bounds.
 }

@@ -12,8 +12,8 @@
 \arguments{
 \item{x, object}{A result of \code{\link[=extinction_risk]{extinction_risk()}}.}
 
-\item{log}{A flag: put the risk on a log scale? With \code{NULL}, it is if some outcome's stays under
-0.01.}
+\item{log}{A flag: put the risk on a log scale? With \code{NULL}, it is if most of the risks, or
+all of one outcome's, are under 0.01.}
 
 \item{...}{Unused. An argument here gives a warning.}
 }

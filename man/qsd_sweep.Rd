@@ -46,8 +46,8 @@ See \code{\link[=as.data.frame.qsd_sweep]{as.data.frame.qsd_sweep()}} and \code{
 }
 \description{
 Calls \code{\link[=qsd]{qsd()}} for each row of a grid. A row that fails or warns says so in the result, and the
-rest go on. Under a \code{\link[future:plan]{future::plan()}} the rows go to its workers. Each row has its own seed, so the
-result is the same under any plan.
+rest go on. Under a \code{\link[future:plan]{future::plan()}} the rows go to its workers. Each row has its own seed, so
+the result is the same under any plan.
 }
 \examples{
 sweep <- qsd_sweep(

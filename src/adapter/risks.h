@@ -19,7 +19,7 @@ inline risk::Outcomes read_outcomes(const Field& given, const Process& process) 
 // Rising times, of which the last may be infinite if `may_be_endless`.
 inline std::vector<double> read_times(const Field& given, const Process& process,
                                       bool may_be_endless) {
-  const std::vector<double> times = given.rising(kNonNegativeOrInfinite);
+  std::vector<double> times = given.rising(kNonNegativeOrInfinite);
   for (std::size_t i = 0; i < times.size(); ++i) {
     const bool is_endless = may_be_endless && i + 1 == times.size() && times[i] == kInfinity;
     const bool is_step = !process.is_discrete() || times[i] == std::floor(times[i]);

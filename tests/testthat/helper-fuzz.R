@@ -92,6 +92,15 @@ short_run <- function(model, settings = fuzz_settings(), method = qsd_smc) {
   do.call(method, c(list(model, 2, 20, t_end = 4, sample_every = 1, seed = 1), settings), TRUE)
 }
 
+ask_from_start <- function(model, method, attempt) {
+  ask <- function(find, ...) attempt(find(model, ..., method = method, max_events = 1e5))
+  outcome <- stats::reformulate(sprintf("%1$s == %1$s", c(model$columns, "X")[1]))
+  ask(extinction_risk, 2, c(2, Inf), list(outcome), seed = 1, max_states = 100)
+  for (given in if (is.null(model$nodes)) list("survival", outcome)) {
+    suppressMessages(ask(simulate, 3, 1, 2, 0:2, given = given))
+  }
+}
+
 # The arguments with which ordinary use calls each function of the core.
 recorded_core_calls <- function() {
   calls <- list()
@@ -121,16 +130,7 @@ recorded_core_calls <- function() {
     attempt(simulate(model, 3, 1, 2, 0:2))
     for (time in c(2, Inf)) attempt(qsd_exact(model, 2, time, max_states = 100))
     attempt(qsd_matrix(model, 2, max_states = 100))
-    for (method in c("exact", "smc")) {
-      ask <- function(find, ...) attempt(find(model, ..., method = method, max_events = 1e5))
-      outcome <- stats::reformulate(sprintf("%1$s == %1$s", c(model$columns, "X")[1]))
-      ask(extinction_risk, 2, c(2, Inf), list(outcome), seed = 1, max_states = 100)
-      if (is.null(model$nodes)) {
-        for (given in list("survival", outcome)) {
-          suppressMessages(ask(simulate, 3, 1, 2, 0:2, given = given))
-        }
-      }
-    }
+    for (method in c("exact", "smc")) ask_from_start(model, method, attempt)
   }
   fits <- lapply(1:2, function(seed) {
     without_doubts(qsd_smc(model_sis(8, 1.5, 1), 2, 20, seed = seed, max_events = 1e4))

@@ -16,7 +16,7 @@ class LineSampler {
         times_(std::move(times)),
         outcome_(venture.outcomes.count() - 1),
         terrain_(venture, grid_for(venture), venture.jump_time) {
-    const double horizon = outcome_ == 0 ? times_.back() : kInfinity;
+    const double horizon = outcome_ > 0 ? kInfinity : times_.back();
     is_mapped = Survey(terrain_, {horizon, outcome_ == 0, outcome_})
                     .run(kSurveyShare * venture.cost_left());
     aims_ = {times_.back(), {}, true};
@@ -30,7 +30,9 @@ class LineSampler {
     constexpr double kFewestRuns = 48;
     constexpr double kPatience = 3e9;  // in nanoseconds
     Runner runner(terrain_, aims_, times_);
-    const auto [particles, cost] = size_runs(runner);
+    const Size size = size_runs(runner);
+    const double particles = size.particles;
+    const double cost = size.cost;
     const auto paths = static_cast<double>(lines.ends.size());
     const double affordable =
         std::max(kFewestRuns, std::min(kPatience, venture_.cost_left()) / cost);
@@ -61,6 +63,11 @@ class LineSampler {
   double error = 0;  // relative, in the chance of the condition
 
  private:
+  struct Size {
+    double particles;
+    double cost;
+  };
+
   // A path's outcome may be decided long after it was last seen.
   void plan_ending() {
     constexpr std::size_t kPilots = 16;
@@ -107,8 +114,8 @@ class LineSampler {
     return std::sqrt(squares / (count - 1));
   }
 
-  // The particles at which runs agree well, and the cost of one such run.
-  std::pair<double, double> size_runs(Runner& runner) {
+  // Of runs that agree well.
+  Size size_runs(Runner& runner) {
     constexpr std::size_t kPilots = 16;
     constexpr double kMostScatter = 0.7;
     constexpr double kGrowth = 2;

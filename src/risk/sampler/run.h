@@ -70,7 +70,7 @@ class Runner {
         terrain_.links.tally(crowd_, terrain_.out, terrain_.marks);
         terrain_.probe(crowd_, nullptr);
       }
-      if (!aims_.wants_survivors || aims_.targets.size() > 0) {
+      if (!aims_.wants_survivors || !aims_.targets.empty()) {
         for (const Index i : terrain_.out.stuck) terrain_.out.live.members[i].weight = 0;
       }
       witness.moved(terrain_, std::exchange(now, to), to, log_scale);

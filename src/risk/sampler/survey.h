@@ -156,7 +156,7 @@ class Survey {
     if (heaviest == none) return;
     const Course needed = goal_.horizon < kInfinity ? Course::settles : Course::grows;
     const bool lasts = far_field_.course(next.state(heaviest)) >= needed;
-    terrain_.ceiling = lasts ? watched_size_ : kInfinity;
+    terrain_.ceiling = !lasts ? kInfinity : watched_size_;
     if (!lasts) watched_size_ *= 2;
     next_watch_ = lasts ? 2 * age_ : 0;
   }
