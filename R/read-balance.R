@@ -8,13 +8,14 @@
 #' @noRd
 balance_entries <- function(entries, reading, absorbing) {
   discrete <- reading$time == "discrete"
-  own <- entries$from == entries$to
+  own <- which(entries$from == entries$to)
   diagonal <- replace(numeric(entries$size), entries$from[own], entries$value[own])
   if (!discrete && all(diagonal == 0, na.rm = TRUE)) diagonal[] <- NA
-  moves <- lapply(entries[c("from", "to", "value")], `[`, !own & entries$value != 0)
+  # A dense matrix has many entries, so those to be left out are zeroed, and dropped all at once.
+  moves <- list(from = entries$from, to = entries$to, value = replace(entries$value, own, 0))
   sums <- list(
     out = sum_by(moves$value, moves$from, entries$size),
-    into = sum_by(moves$value, moves$to, entries$size),
+    into = function() sum_by(replace(entries$value, own, 0), entries$to, entries$size),
     diagonal = diagonal, target = as.double(discrete),
     labels = entries$labels %||% seq_len(entries$size)
   )
@@ -36,7 +37,7 @@ balance_entries <- function(entries, reading, absorbing) {
   states <- seq_len(entries$size)
   if (discrete) moves <- Map(c, moves, list(states, states, sums$diagonal))
   if (!any(ends)) moves <- Map(c, moves, list(states, rep(entries$size + 1L, entries$size), lack))
-  moves <- lapply(moves, `[`, moves$value > 0 & !ends[moves$from])
+  moves <- lapply(moves, `[`, which(moves$value > 0 & (!ends)[moves$from]))
   if (discrete) {
     moves$value <- moves$value / sum_by(moves$value, moves$from, entries$size)[moves$from]
   }
@@ -63,9 +64,10 @@ read_absorbing <- function(absorbing, labels) {
 #' @return A list of two vectors: through `float` arithmetic, and through `rounding` for display.
 #' @noRd
 rounding_tolerance <- function(entries) {
-  given <- which(!is.na(entries$value) & entries$value != 0)
+  given <- which(entries$value != 0)
   values <- abs(entries$value[given])
-  size <- sum_by(values, entries$from[given], entries$size)
+  from <- entries$from[given]
+  size <- sum_by(values, from, entries$size)
   fewest <- function(rounder) {
     fits <- function(x, digits) all(abs(rounder(x, digits) - x) <= 1e-14 * x)
     Find(function(digits) fits(first_cells(values), digits) && fits(values, digits), 0:10) %||% Inf
@@ -73,7 +75,7 @@ rounding_tolerance <- function(entries) {
   decimals <- fewest(round)
   digits <- fewest(signif)
   by_decimals <- if (decimals >= 2) {
-    tabulate(entries$from[given], entries$size) * 0.5 * 10^-decimals
+    tabulate(from, entries$size) * 0.5 * 10^-decimals
   } else {
     0
   }
@@ -84,13 +86,14 @@ rounding_tolerance <- function(entries) {
 }
 
 check_signs <- function(entries, sums, ends, discrete) {
-  own <- entries$from == entries$to
-  read <- !ends[entries$from]
-  negative <- which(read & !own & entries$value < 0)
+  is_read <- function(at) !ends[entries$from[at]]
+  own <- which(entries$from == entries$to)
+  negative <- setdiff(which(entries$value < 0), own)
+  negative <- negative[is_read(negative)]
   if (length(negative) > 0) {
     abort_matrix(paste0(entry_text(entries, negative[1]), ", which is negative."))
   }
-  wrong <- which(read & own & if (discrete) entries$value < 0 else entries$value > 0)
+  wrong <- own[which(is_read(own) & entries$value[own] * (if (discrete) -1 else 1) > 0)]
   rows_sum_to_one <- all(abs(sums$out - 1) <= sums$tolerance$rounding) && all(is.na(sums$diagonal))
   if (length(wrong) > 0 || (!discrete && rows_sum_to_one && !any(ends))) {
     abort_matrix(
@@ -120,7 +123,7 @@ check_lack <- function(lack, sums, ends, reading) {
   if (!any(lack > 0)) {
     abort_qsd("never_absorbed", "The chain is never absorbed: no state or row leads out.", c(
       "Name the absorbing states in `absorbing`.",
-      if (any(sums$into == 0)) paste("It looks transposed.", transpose_hint(reading$from))
+      if (any(sums$into() == 0)) paste("It looks transposed.", transpose_hint(reading$from))
     ))
   }
   if (all(lack < rounding * (1 - 1e-6))) {
@@ -137,7 +140,7 @@ abort_unbalanced <- function(state, lack, sums, reading) {
     "The %s of `%s` sums to %s, not %d.", sub("s$", "", reading$from), sums$labels[state],
     number_text(sums$target - lack[state], 6), sums$target
   )
-  excess_across <- sums$into + sums$diagonal - sums$target
+  excess_across <- sums$into() + sums$diagonal - sums$target
   rounding <- sums$tolerance$rounding
   if (any(lack < -rounding) && all(excess_across <= 2 * max(rounding))) {
     abort_matrix(

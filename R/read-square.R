@@ -21,10 +21,10 @@ matrix_grid <- function(x, how) {
   } else {
     for (class in c("dMatrix", "generalMatrix", "CsparseMatrix")) x <- methods::as(x, class)
     cells <- Matrix::mat2triplet(x)
+    cells <- lapply(cells, `[`, is.na(cells$x) | cells$x != 0)
   }
-  filled <- is.na(cells$x) | cells$x != 0
   list(
-    i = cells$i[filled], j = cells$j[filled], value = cells$x[filled], dim = dim(x),
+    i = cells$i, j = cells$j, value = cells$x, dim = dim(x),
     row_names = declared_labels(rownames(x)), column_names = declared_labels(colnames(x)),
     blanks_are_zero = FALSE
   )
@@ -61,7 +61,9 @@ square_entries <- function(grid, from, how) {
   )
   # A column with no row is a row left blank.
   rowless <- setdiff(seq_len(entries$size), seq_len(sides[[1]]$size))
-  entries[1:3] <- Map(c, entries[1:3], list(rowless, rowless, rep(NA_real_, length(rowless))))
+  if (length(rowless) > 0) {
+    entries[1:3] <- Map(c, entries[1:3], list(rowless, rowless, rep(NA_real_, length(rowless))))
+  }
   check_entry_values(entries, grid$blanks_are_zero)
 }
 
@@ -145,6 +147,9 @@ entry_text <- function(entries, at) {
 
 # Afterwards only the diagonal can be blank.
 check_entry_values <- function(entries, blanks_are_zero) {
+  if (is.finite(sum(entries$value))) {
+    return(entries)
+  }
   blank <- is.na(entries$value) & !is.nan(entries$value)
   stray <- blank & entries$from != entries$to
   bad <- which(!(blank | is.finite(entries$value)) | (stray & !blanks_are_zero))

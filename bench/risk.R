@@ -137,17 +137,21 @@ peer <- function() {
     for (size in c(1000, 5000)) {
       chain <- withr::with_seed(1, absorbing_chain(size, is_dense))
       start <- as.character(size / 2)
-      their_seconds <- cpu_of(theirs <- c(
-        markovchain::meanAbsorptionTime(chain)[[start]],
-        markovchain::absorptionProbabilities(chain)[start, 1]
-      ))
-      our_seconds <- cpu_of({
+      answers <- list()
+      theirs <- function() {
+        answers$theirs <<- c(
+          markovchain::meanAbsorptionTime(chain)[[start]],
+          markovchain::absorptionProbabilities(chain)[start, 1]
+        )
+      }
+      ours <- function() {
         risk <- extinction_risk(model_matrix(chain), start, Inf, list(first = ~ state == "1"))
-        ours <- c(extinction_time(risk)$estimate[1], risks_of(risk, "first"))
-      })
+        answers$ours <<- c(extinction_time(risk)$estimate[1], risks_of(risk, "first"))
+      }
+      times <- back_to_back(list(theirs, ours), rounds = if (size > 1000) 1 else 9)
       show_row(
-        if (is_dense) "Dense" else "Walk", figure(size), figure(c(their_seconds, our_seconds), 2),
-        figure(their_seconds / our_seconds, 2), sprintf("%.0e", max(abs(ours / theirs - 1)))
+        if (is_dense) "Dense" else "Walk", figure(size), figure(c(times, times[1] / times[2]), 2),
+        sprintf("%.0e", max(abs(answers$ours / answers$theirs - 1)))
       )
     }
   }
