@@ -139,6 +139,14 @@ class Band {
     return (venture_.cost() - before) / size / static_cast<double>(own.count());
   }
 
+  // A run's length is a guess until this one is made. It stops once the rest could not be paid for.
+  double first_cost() {
+    constexpr double kMostShare = 0.2;
+    const Allowance allowance(venture_, kMostShare * cost_left());
+    Groups first(schedule, venture_.outcomes.count(), 1);
+    return run(first, Runner::kFewParticles, true);
+  }
+
   // Returns false if the runs prove too short to settle.
   bool run_pilots(bool may_lengthen) {
     constexpr std::size_t kPilots = 12;
@@ -146,8 +154,7 @@ class Band {
     constexpr double kGrowth = 3;
     constexpr double kPilotShare = 0.15;
     set_aims();
-    Groups first(schedule, venture_.outcomes.count(), 1);
-    unit_cost_ = run(first, Runner::kFewParticles, true);
+    unit_cost_ = first_cost();
     pilot_size_ = std::clamp(kMoment / unit_cost_ / kPilots, Runner::kFewParticles,
                              runner_->first_particles());
     const auto affordable = [&] { return kPilotShare * cost_left() / unit_cost_ / kPilots; };

@@ -44,12 +44,29 @@ class RiskSampler {
   // The times are positive and rising, and the last may be infinite.
   SampledRisks run(std::vector<double> times) {
     const tune::Grid grid = grid_for(venture_);
+    try {
+      add_bands(grid, times);
+    } catch (const Failure& failure) {
+      // An ending that is too dear to reach must not cost the earlier risks.
+      if (!failure.is("cap") || times.size() == 1 || times.back() < kInfinity) throw;
+      times.pop_back();
+      add_bands(grid, times);
+      const std::vector<Entry> last(found_.risks.end() - static_cast<std::ptrdiff_t>(count_),
+                                    found_.risks.end());
+      for (std::size_t k = 0; k < count_; ++k) found_.risks.push_back(bounded(kInfinity, k, last));
+    }
+    return found_;
+  }
+
+ private:
+  // From the latest time back. Only the first band can fail at the cap.
+  void add_bands(const tune::Grid& grid, std::vector<double> times) {
     std::vector<double> latest;
     std::vector<Entry> later(count_, {kInfinity, 0, 1, 0, 0, 1});
     while (!times.empty()) {
       std::optional<Band> band;
       const auto is_wanted = [&](const Entry& entry) {
-        return entry.estimate >
+        return least_of(entry) >
                Guide::kNegligible * latest[static_cast<std::size_t>(entry.outcome)];
       };
       try {
@@ -62,7 +79,7 @@ class RiskSampler {
       if (latest.empty()) {
         read_curves(band.value());
         for (std::size_t k = 0; k < count_; ++k)
-          latest.push_back(own[own.size() - count_ + k].estimate);
+          latest.push_back(least_of(own[own.size() - count_ + k]));
       }
       for (auto entry = own.rbegin(); entry != own.rend(); ++entry) {
         const auto k = static_cast<std::size_t>(entry->outcome);
@@ -76,10 +93,24 @@ class RiskSampler {
       found_.risks.insert(found_.risks.begin(), own.begin(), own.end());
       times.resize(times.size() - own.size() / count_);
     }
-    return found_;
   }
 
- private:
+  static double least_of(const Entry& entry) {
+    return std::isnan(entry.estimate) ? entry.lower : entry.estimate;
+  }
+
+  // `last` has each outcome's risk at an earlier time.
+  static Entry bounded(double time, std::size_t outcome, const std::vector<Entry>& last) {
+    const double upper = std::min(1.0, last[outcome].upper + 1 - last[0].lower);
+    return {time,
+            static_cast<int>(outcome),
+            kNaN,
+            kNaN,
+            last[outcome].lower,
+            upper,
+            static_cast<int>(Standing::unsettled)};
+  }
+
   std::vector<Entry> unseen(const std::vector<double>& times) const {
     std::vector<Entry> all;
     for (const double time : times) {
@@ -138,14 +169,7 @@ class RiskSampler {
       if (entry.time == kInfinity && k == 0 && band.schedule.settling.is_sure) {
         entry = {kInfinity, 0, 1, 0, 1, 1};
       } else if (is_far && (!band.is_settled || std::isnan(entry.estimate))) {
-        const double upper = std::min(1.0, last[k].upper + 1 - last[0].lower);
-        entry = {entry.time,
-                 entry.outcome,
-                 kNaN,
-                 kNaN,
-                 last[k].lower,
-                 upper,
-                 static_cast<int>(Standing::unsettled)};
+        entry = bounded(entry.time, k, last);
       } else if (!(entry.estimate > 0) || !band.is_aimed(entry.time, k)) {
         entry = {entry.time,
                  entry.outcome,

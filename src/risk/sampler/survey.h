@@ -36,6 +36,8 @@ class Survey {
     constexpr double kFirstSteps = 12;
     constexpr int kMostRounds = 80;
     constexpr double kEagerShare = 0.03;
+    // A step that suits slow states can take for ever in a fast one.
+    const Allowance allowance(venture_, 2 * most_cost);
     most_cost_ = venture_.cost() + most_cost;
     eager_cost_ = venture_.cost() + kEagerShare * most_cost;
     for (int round = 0; round < kMostRounds && !is_spent(); ++round) {

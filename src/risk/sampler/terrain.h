@@ -36,6 +36,21 @@ struct Venture {
   double expected_cost = most_cost;
 };
 
+// While it lasts, a move fails at the cap once the events have cost this much more.
+class Allowance {
+ public:
+  Allowance(Venture& venture, double cost) : work_(venture.work), usual_(work_.most_events) {
+    work_.most_events = std::min(usual_, work_.events + std::max(0.0, cost) / venture.event_cost);
+  }
+  Allowance(const Allowance&) = delete;
+  Allowance& operator=(const Allowance&) = delete;
+  ~Allowance() { work_.most_events = usual_; }
+
+ private:
+  tune::Work& work_;
+  double usual_;
+};
+
 // The map's coordinates, and what the outcomes read.
 inline tune::Grid grid_for(Venture& venture) {
   constexpr std::size_t kMostAxes = 4;
