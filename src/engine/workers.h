@@ -130,7 +130,11 @@ class Workers {
     if (calls_at_once) call_helpers();
     attempt([&] { task(0); });
     if (open_) dismiss_helpers();
-    if (cancelled_) std::rethrow_exception(caller_error_ ? caller_error_ : helper_error_);
+    if (!cancelled_) return;
+    cancelled_ = false;
+    const std::exception_ptr error = caller_error_ ? caller_error_ : helper_error_;
+    caller_error_ = helper_error_ = nullptr;
+    std::rethrow_exception(error);
   }
 
   double fraction_claimed() const {

@@ -129,9 +129,9 @@ test_that("what the sampler cannot tell is bounded, with a warning", {
 })
 
 test_that("an ending that is out of reach leaves the earlier risks sound", {
-  for (slow in c(1e-3, 1e-5)) {
+  for (slow in c(1e-5, 1e-3)) {
     stiff <- data.frame(from = c(1, 1, 2, 2, 3, 4, 4, 5), to = c(0, 2, 1, 3, 4, 3, 5, 0))
-    stiff$rate <- c(0.01, 0.02, 0.03, slow, 500, 400, slow, 1e-6)
+    stiff$rate <- c(0.01, 0.02, 0.03, slow, 5e3, 4e3, slow, 1e-6)
     model <- model_matrix(stiff)
     risk <- suppressWarnings(sampled_risk_of(model, 1, c(0.2, 5, Inf), max_events = 2e7))
     expect_ratios(risk$table[1:2, ], risks_of(extinction_risk(model, 1, c(0.2, 5))))

@@ -141,9 +141,16 @@ class Terrain {
     const auto move_some = [&](Stride* stride, const std::vector<Index>& chosen) {
       if (chosen.empty()) return;
       venture.workers.allow(venture.work.events_left());
-      stride->move(
-          {from, chosen, length, cells, worths, venture.random, venture.workers, venture.work},
-          out);
+      try {
+        stride->move(
+            {from, chosen, length, cells, worths, venture.random, venture.workers, venture.work},
+            out);
+      } catch (const Failure& failure) {
+        // An earlier time may still be tried, with what is left.
+        if (failure.is("cap")) venture.work.events = venture.work.most_events;
+        venture.engine.reset();
+        throw;
+      }
     };
     move_some(&plain_, plainly_);
     move_some(careful, carefully_);
