@@ -18,7 +18,8 @@ new_question <- function(model, start, outcomes, method, precision, max_events, 
     may_solve = method != "smc", may_sample = method != "exact" && is.null(bounds),
     precision = check_positive(precision, "precision"),
     max_events = if (!is.null(max_events)) check_positive(max_events, "max_events"),
-    seed = if (!is.null(seed)) check_seed(seed), bounds = bounds, max_states = max_states
+    seed = if (!is.null(seed)) check_seed(seed), bounds = bounds, max_states = max_states,
+    patience = 1
   )
 }
 
@@ -63,7 +64,7 @@ solve_question <- function(question, own, is_quick, control) {
   is_whole <- abilities(model)$is_finite || !is.null(question$bounds)
   request$whole <- within(if (is_whole) request$whole else exact_efforts$whole)
   request[c("most_work", "most_cost", "outcomes")] <- list(
-    effort$most_work, effort$most_cost, question$program
+    effort$most_work, effort$most_cost * question$patience, question$program
   )
   report <- start_task_progress(control$progress, environment())
   check_question(core_exact_risk(model, c(request, own), report), question, request)

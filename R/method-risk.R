@@ -46,7 +46,7 @@
 #' @param outcomes A named list of up to 20 one-sided formulas, such as `list(fixed = ~ X == N)`,
 #'   which are tested on the state in which the process is absorbed. They may overlap.
 #' @param method A string. `"auto"` is `"exact"` where that takes some seconds at most, and
-#'   otherwise `"smc"`, the sampler.
+#'   otherwise `"smc"`, the sampler. If that gives only bounds, the exact method tries for longer.
 #' @param precision A positive number: the relative standard error to aim for, in every risk and,
 #'   with `Inf` among the `times`, in each mean time.
 #' @param max_events A positive number: the cap on the sampler's work, as for [qsd_smc()].
@@ -92,11 +92,13 @@ extinction_risk <- function(model, start, times = Inf, outcomes = NULL,
 #' @noRd
 answer_risk <- function(question, times, control) {
   wanted <- sort(unique(times))
-  answer <- by_method(
-    question,
-    function(is_quick) exact_risk(question, wanted, is_quick, control),
-    function() sampled_risk(question, wanted, control)
-  )
+  solver <- function(question) function(is_quick) exact_risk(question, wanted, is_quick, control)
+  sampler <- function() sampled_risk(question, wanted, control)
+  answer <- by_method(question, solver(question), sampler)
+  # Mere bounds are worth a longer wait for the exact answer.
+  if (!is.null(answer$findings$unsettled)) {
+    answer <- by_method(question, solver(replace(question, "patience", 10)), function() answer)
+  }
   new_risk(question, times, answer)
 }
 
