@@ -11,6 +11,7 @@
 #include <optional>
 #include <vector>
 
+#include "smc/resamplers/draws.h"
 #include "tune/movers/mover.h"
 
 namespace qsd::tune {
@@ -40,6 +41,22 @@ class Alignment {
       return helps ? weighted(whole, 1) : form_;
     } catch (const Failure&) {
       return form_;  // It is for a particle that gets there to report.
+    }
+  }
+
+  // Whether the form leaves less noise than other weights of its columns, in the cells of a survey.
+  bool is_better_than(const Form& other) {
+    constexpr std::size_t kPoints = 256;
+    // Cells count alike, since poor weights also misjudge which of them matter.
+    std::vector<double> shares;
+    for (const Cell& cell : map_.cells) shares.insert(shares.end(), cell.quota, 1.0 / cell.quota);
+    for (const Index drawn : draw_systematic(shares, kPoints, random_))
+      points_.emplace_back(map_.state(drawn), map_.state(drawn + 1));
+    try {
+      return misfit_of(column_of(form_, &Term::weight)).noise <
+             misfit_of(column_of(other, &Term::weight)).noise;
+    } catch (const Failure&) {
+      return false;
     }
   }
 
@@ -224,6 +241,18 @@ inline void align(Map& map, const std::vector<Place>& settled, Mover& mover,
     form = Alignment(map, form, mover, thresholds, random).run(settled);
     return mover.prepare(map, random);
   }
+}
+
+// The weights were fitted on the straight way down. The way out may bend far from that, as when one
+// group dies out long before another. `plain` is the grid as it was before `align()`.
+inline bool weights_mislead(const Map& map, const Grid& plain, Mover& mover,
+                            const Thresholds& thresholds, Random& random) {
+  for (std::size_t i = 0; i < plain.forms.size(); ++i) {
+    if (plain.forms[i] == map.grid.forms[i]) continue;
+    return Alignment(map, plain.forms[i], mover, thresholds, random)
+        .is_better_than(map.grid.forms[i]);
+  }
+  return false;
 }
 
 }  // namespace qsd::tune

@@ -63,21 +63,12 @@ class Charting {
     if (auto listing =
             earlier ? std::nullopt : list(coordinates, kListingShare * effort.most_cost, tolerance))
       return listed(*listing, blank_.grid);
-    Survey survey(earlier ? earlier->map : blank_, mover_, thresholds_, effort, random_, workers,
-                  monitor_);
-    if (earlier) {
-      survey.found = earlier->found;
-      survey.resume();
-    } else {
-      seed(survey, effort);
-    }
-    survey.run(starts_, coordinates);
+    const Chart chart = earlier ? survey_again(*earlier, coordinates, effort, workers)
+                                : survey_anew(coordinates, effort, workers);
     const std::optional<Listing> listing =
         effort.is_for_regions ? std::nullopt
-                              : list_mapped(survey.map, survey.found, effort, tolerance);
-    if (listing) return listed(*listing, survey.map.grid);
-    survey.found.particles = survey.particles();
-    return {survey.map, false, {}, survey.found};
+                              : list_mapped(chart.map, chart.found, effort, tolerance);
+    return listing ? listed(*listing, chart.map.grid) : chart;
   }
 
   // The log decay rate, if a listing holds the limit and no scout settles beyond it. Else NaN.
@@ -194,13 +185,42 @@ class Charting {
     });
   }
 
-  // One team where plain paths get to, and one at the start.
-  void seed(Survey& survey, Effort effort) {
+  Chart finished(Survey& survey, const Coordinates& coordinates) {
+    survey.run(starts_, coordinates);
+    survey.found.particles = survey.particles();
+    return {survey.map, false, {}, survey.found};
+  }
+
+  Chart survey_again(const Chart& earlier, const Coordinates& coordinates, Effort effort,
+                     Workers& workers) {
+    Survey survey(earlier.map, mover_, thresholds_, effort, random_, workers, monitor_);
+    survey.found = earlier.found;
+    survey.resume();
+    return finished(survey, coordinates);
+  }
+
+  Chart survey_anew(const Coordinates& coordinates, Effort effort, Workers& workers) {
+    Survey survey(blank_, mover_, thresholds_, effort, random_, workers, monitor_);
+    const std::vector<Place> settled = settle(survey.map, effort);
+    const Map plain = survey.map;
+    align(survey.map, settled, mover_, thresholds_, random_);
+    survey.seed({settled, starts_});
+    Chart chart = finished(survey, coordinates);
+    if (chart.found.is_cut || !weights_mislead(chart.map, plain.grid, mover_, thresholds_, random_))
+      return chart;
+    Survey second(plain, mover_, thresholds_, effort, random_, workers, monitor_);
+    second.doubt_grid();
+    mover_.prepare(second.map, random_);
+    second.seed({settled, starts_});
+    return finished(second, coordinates);
+  }
+
+  // Where plain paths get to. They also give the map its period.
+  std::vector<Place> settle(Map& map, Effort effort) {
     constexpr std::size_t kPaths = 64;
     constexpr double kWarmingShare = 0.1;
     // Long enough for the days of a year to come round twice.
     constexpr double kLongestWatch = 1000;
-    Map& map = survey.map;
     mover_.prepare(map, random_);
     map.period = kNone;
     const Scouts scouts(mover_, map, random_, monitor_);
@@ -220,8 +240,7 @@ class Charting {
       const Count* state = &party[0].states[i * map.width];
       settled.push_back({{state, state + map.width}, party[0].phase % map.period});
     }
-    align(map, settled, mover_, thresholds_, random_);
-    survey.seed({settled, starts_});
+    return settled;
   }
 
   const Process& process_;

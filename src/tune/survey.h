@@ -56,6 +56,9 @@ class Survey {
     mover_.prepare(map, random_);
   }
 
+  // Where no one total follows the way out, what the grid does not tell is known to matter.
+  void doubt_grid() { is_doubted_ = true; }
+
   void run(const std::vector<Place>& starts, const Coordinates& coordinates) {
     // Lengthens a round that was not steady, so that slow relaxation is waited for.
     constexpr double kLengthening = 1.3;
@@ -80,7 +83,7 @@ class Survey {
       }
       if (!is_closed && is_creeping) found.scouted_at = kNaN;
       // Rounds that disagree show that what the grid does not tell matters.
-      const bool is_noisy = earlier_survey_ || (was_closed && !agrees);
+      const bool is_noisy = earlier_survey_ || is_doubted_ || (was_closed && !agrees);
       if (is_closed && is_noisy && !has_news && !is_last)
         has_news = add_cheap_axis(round.groups, coordinates);
       if (is_closed && was_closed && agrees && !has_news && !is_last && !earlier_survey_)
@@ -278,6 +281,7 @@ class Survey {
   double rounds_cost_ = 0;
   double depth_ = 0;  // as far as the search has gone
   bool earlier_survey_ = false;
+  bool is_doubted_ = false;
   bool has_tried_axes_ = false;
 };
 

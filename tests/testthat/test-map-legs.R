@@ -57,6 +57,25 @@ test_that("a total is weighted by what each group does for survival, unless they
   expect_equal(axis_weights(alike), list(c(1, 1, 1)))
 })
 
+test_that("weights are given up where one group dies out long before the other", {
+  # The side exit is steady, so it would hide that the rounds miss the way through small counts.
+  model <- model_reactions(
+    c(
+      "@ -> A * max(0, 1 - A / 47) * (0.945 + 4.38 * A^4 / (17^4 + A^4)) -> A", "A -> A -> @",
+      "@ -> B * max(0, 1 - B / 54) * (0.735 + 3.48 * B^4 / (26^4 + B^4)) -> B",
+      "B -> 0.44 * B -> @", "B -> 0.67 * B * (A < 47) -> A", "A -> 0.055 * A * (B < 54) -> B",
+      "@ -> 3.8e-10 * A -> Dead"
+    ),
+    absorbed = ~ A + B == 0 | Dead == 1
+  )
+  start <- c(A = 35, B = 35, Dead = 0)
+  truth <- decay_rate(qsd_exact(model, start))$estimate
+  local_wide_cells()
+  for (seed in 1:2) {
+    expect_estimate(decay_rate(qsd_smc(model, start, seed = seed)), truth, sharp = 0.06)
+  }
+})
+
 test_that("susceptibles that the infected fix are no coordinate", {
   local_unlisted()
   explicit <- model_reactions(

@@ -128,6 +128,17 @@ test_that("what the sampler cannot tell is bounded, with a warning", {
   expect_true(is.na(risks_of(risk)) && risk$table$lower < truth && truth < risk$table$upper)
 })
 
+test_that("where the sampler gives only bounds, the exact method is given longer", {
+  stages <- data.frame(from = c(1, 2, 2, 3, 3), to = c(2, 1, 3, 0, 4))
+  stages$rate <- c(1, 1, 1e-9, 1e-9, 2e-9)
+  model <- model_matrix(stages)
+  question <- new_question(model, read_start(1, model), NULL, "auto", 0.05, NULL, 1, NULL, 1e6)
+  question$patience <- 1e-12
+  answer <- function(time) answer_risk(question, time, new_control(1, FALSE))
+  expect_identical(answer(1e9)$table, extinction_risk(model, 1, 1e9, method = "exact")$table)
+  expect_identical(answer(1)$method, "smc")
+})
+
 test_that("an ending that is out of reach leaves the earlier risks sound", {
   for (slow in c(1e-5, 1e-3)) {
     stiff <- data.frame(from = c(1, 1, 2, 2, 3, 4, 4, 5), to = c(0, 2, 1, 3, 4, 3, 5, 0))
