@@ -34,7 +34,7 @@ draw from its distribution.}
 which are tested on the state in which the process is absorbed. They may overlap.}
 
 \item{method}{A string. \code{"auto"} is \code{"exact"} where that takes some seconds at most, and
-otherwise \code{"smc"}, the sampler.}
+otherwise \code{"smc"}, the sampler. If that gives only bounds, the exact method tries for longer.}
 
 \item{precision}{A positive number: the relative standard error to aim for, in every risk and,
 with \code{Inf} among the \code{times}, in each mean time.}

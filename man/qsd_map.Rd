@@ -29,8 +29,9 @@ weakly joined communities and hubs;
 }
 
 A total over groups that differ gets whole weights, such as \code{2 * A + B}, by what each group does
-for survival. Bins are narrow where probability falls steeply. A map has up to 6000 cells, or
-1500 in discrete time, and where those are too few the coordinates of the third kind get wide
+for survival. If they suit the states that the survey finds worse than no weights, it starts
+again without them. Bins are narrow where probability falls steeply. A map has up to 6000 cells,
+or 1500 in discrete time, and where those are too few the coordinates of the third kind get wide
 bins first.
 }
 

@@ -16,7 +16,8 @@ class LineSampler {
         times_(std::move(times)),
         outcome_(venture.outcomes.count() - 1),
         terrain_(venture, grid_for(venture), venture.jump_time) {
-    const double horizon = outcome_ > 0 ? kInfinity : times_.back();
+    double horizon = times_.back();
+    if (outcome_ > 0) horizon = kInfinity;
     is_mapped = Survey(terrain_, {horizon, outcome_ == 0, outcome_})
                     .run(kSurveyShare * venture.cost_left());
     aims_ = {times_.back(), {}, true};

@@ -158,7 +158,8 @@ class Survey {
     if (heaviest == none) return;
     const Course needed = goal_.horizon < kInfinity ? Course::settles : Course::grows;
     const bool lasts = far_field_.course(next.state(heaviest)) >= needed;
-    terrain_.ceiling = !lasts ? kInfinity : watched_size_;
+    terrain_.ceiling = kInfinity;
+    if (lasts) terrain_.ceiling = watched_size_;
     if (!lasts) watched_size_ *= 2;
     next_watch_ = lasts ? 2 * age_ : 0;
   }
