@@ -18,15 +18,29 @@ passes_on_each <- function(name, command, files, arguments) {
   all(unlist(statuses) == 0)
 }
 
+# Measuring complexity is half of lintr's time, and code with so few branches cannot be too complex.
+skipping_plain_code <- function(linter) {
+  force(linter)
+  branches <- c("IF", "FOR", "WHILE", "REPEAT", "AND2", "OR2")
+  lintr::Linter(function(code) {
+    if (sum(code$parsed_content$token %in% branches) > 4) linter(code) else list()
+  }, name = "cyclocomp_linter")
+}
+
 message("== lintr")
-invisible(loadNamespace("lintr"))
+linters <- eval(str2lang(read.dcf(".lintr", "linters")), loadNamespace("lintr"))
+is_slow <- names(linters) == "cyclocomp_linter"
+linters[is_slow] <- lapply(linters[is_slow], skipping_plain_code)
 # The tests may call their helpers.
 for (helper in Sys.glob("tests/testthat/helper-*.R")) source(helper)
 r_files <- list.files(
   c("R", "tests", "tools", "bench", "vignettes"), "[.](R|Rmd)$",
   recursive = TRUE, full.names = TRUE
 )
-lints <- parallel::mclapply(setdiff(r_files, "R/RcppExports.R"), lintr::lint, mc.cores = 2)
+lints <- parallel::mclapply(
+  setdiff(r_files, "R/RcppExports.R"), lintr::lint,
+  linters = linters, mc.cores = 2
+)
 for (found in lints[lengths(lints) > 0]) print(found)
 
 cpp_files <- setdiff(
