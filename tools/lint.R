@@ -9,10 +9,11 @@ passes <- function(name, command, arguments) {
   system2(command, arguments) == 0
 }
 
+# `arguments` gives those for one file.
 passes_on_each <- function(name, command, files, arguments) {
   message("== ", name)
   statuses <- parallel::mclapply(
-    files, function(file) system2(command, c(file, arguments)),
+    files, function(file) system2(command, c(file, arguments(file))),
     mc.cores = 2, mc.preschedule = FALSE
   )
   all(unlist(statuses) == 0)
@@ -62,17 +63,22 @@ flags <- c(
 )
 warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror")
 
+tidy_arguments <- function(file) {
+  # This check spends most of a minute inside Armadillo's headers.
+  skipped <- if (grepl("/exact_dense", file)) "--checks=-performance-unnecessary-value-param"
+  c("--quiet", "--config-file=.clang-tidy", skipped, "--", flags)
+}
+
+# The longest jobs come first, so that the last ones keep both cores busy.
 passed <- c(
   lintr = all(lengths(lints) == 0),
+  tidy = passes_on_each("clang-tidy", "clang-tidy", sources, tidy_arguments),
   format = passes(
     "clang-format", "clang-format",
     c("--dry-run", "--Werror", cpp_files, Sys.glob(c("bench/*.cpp", "tools/*.cpp")))
   ),
   warnings = passes_on_each(
-    "compiler warnings", "g++", sources, c("-fsyntax-only", flags, warnings)
-  ),
-  tidy = passes_on_each(
-    "clang-tidy", "clang-tidy", sources, c("--quiet", "--config-file=.clang-tidy", "--", flags)
+    "compiler warnings", "g++", sources, function(file) c("-fsyntax-only", flags, warnings)
   )
 )
 if (!all(passed)) stop("Failed: ", toString(names(passed)[!passed]), call. = FALSE)
