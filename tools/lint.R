@@ -66,7 +66,9 @@ warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-We
 tidy_arguments <- function(file) {
   # This check spends most of a minute inside Armadillo's headers.
   skipped <- if (grepl("/exact_dense", file)) "--checks=-performance-unnecessary-value-param"
-  c("--quiet", "--config-file=.clang-tidy", skipped, "--", flags)
+  # The analyzer would follow four times as many paths through each function, for a minute more.
+  budget <- c("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=50000")
+  c("--quiet", "--config-file=.clang-tidy", skipped, "--", flags, budget)
 }
 
 # The longest jobs come first, so that the last ones keep both cores busy.
