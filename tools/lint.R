@@ -9,11 +9,10 @@ passes <- function(name, command, arguments) {
   system2(command, arguments) == 0
 }
 
-# `arguments` gives those for one file.
 passes_on_each <- function(name, command, files, arguments) {
   message("== ", name)
   statuses <- parallel::mclapply(
-    files, function(file) system2(command, c(file, arguments(file))),
+    files, function(file) system2(command, c(file, arguments)),
     mc.cores = 2, mc.preschedule = FALSE
   )
   all(unlist(statuses) == 0)
@@ -62,25 +61,25 @@ flags <- c(
   paste("-isystem", shQuote(c(R.home("include"), headers[nzchar(headers)])))
 )
 warnings <- c("-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Werror")
+tidy_flags <- c(
+  # Templates are read only where they are used, which spares most of Armadillo's.
+  "-fdelayed-template-parsing",
+  # By default the analyzer follows four times as many paths in a function, for a minute more.
+  "-Xclang", "-analyzer-config", "-Xclang", "max-nodes=50000"
+)
 
-tidy_arguments <- function(file) {
-  # This check spends most of a minute inside Armadillo's headers.
-  skipped <- if (grepl("/exact_dense", file)) "--checks=-performance-unnecessary-value-param"
-  # The analyzer would follow four times as many paths through each function, for a minute more.
-  budget <- c("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=50000")
-  c("--quiet", "--config-file=.clang-tidy", skipped, "--", flags, budget)
-}
-
-# The longest jobs come first, so that the last ones keep both cores busy.
 passed <- c(
   lintr = all(lengths(lints) == 0),
-  tidy = passes_on_each("clang-tidy", "clang-tidy", sources, tidy_arguments),
   format = passes(
     "clang-format", "clang-format",
     c("--dry-run", "--Werror", cpp_files, Sys.glob(c("bench/*.cpp", "tools/*.cpp")))
   ),
   warnings = passes_on_each(
-    "compiler warnings", "g++", sources, function(file) c("-fsyntax-only", flags, warnings)
+    "compiler warnings", "g++", sources, c("-fsyntax-only", flags, warnings)
+  ),
+  tidy = passes_on_each(
+    "clang-tidy", "clang-tidy", sources,
+    c("--quiet", "--config-file=.clang-tidy", "--", flags, tidy_flags)
   )
 )
 if (!all(passed)) stop("Failed: ", toString(names(passed)[!passed]), call. = FALSE)
