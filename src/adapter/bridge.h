@@ -32,6 +32,15 @@ inline Program read_formula(const Field& formula, std::size_t width) {
   return program;
 }
 
+// Where each row starts, from the rows' lengths.
+inline std::vector<std::size_t> row_starts(const Field& lengths, std::size_t entries) {
+  std::vector<std::size_t> starts{0};
+  for (const Index length : lengths.wholes<Index>(kCounts))
+    starts.push_back(starts.back() + length);
+  lengths.expect(starts.size() > 1 && starts.back() == entries);
+  return starts;
+}
+
 inline std::vector<Count> read_cells(const Field& field, const Process& process) {
   std::vector<Count> cells = field.wholes<Count>(kIntegers);
   field.expect(cells.size() % process.width() == 0);

@@ -7,45 +7,15 @@
 #include <vector>
 
 #include "adapter/function_engine.h"
-#include "engine/network_engine.h"
-#include "engine/reaction_engine.h"
+#include "adapter/networks.h"
+#include "adapter/reactions.h"
+#include "adapter/updates.h"
 #include "engine/step_engine.h"
-#include "engine/update_engine.h"
 #include "engine/walk_engine.h"
 #include "model/matrix.h"
 #include "model/wright_fisher.h"
 
 namespace qsd::adapter {
-
-// Where each row starts, from the rows' lengths.
-inline std::vector<std::size_t> row_starts(const Field& lengths, std::size_t entries) {
-  std::vector<std::size_t> starts{0};
-  for (const Index length : lengths.wholes<Index>(kCounts))
-    starts.push_back(starts.back() + length);
-  lengths.expect(starts.size() > 1 && starts.back() == entries);
-  return starts;
-}
-
-inline Reactions read_reactions(const Field& model) {
-  Program program = read_program(model["program"]);
-  std::vector<Jump> jumps(model["labels"].texts().size());
-  const std::size_t outputs = program.outputs.size();
-  require(!jumps.empty() && (outputs == jumps.size() || outputs == jumps.size() + 1), "labels");
-  const Field changes = model["jumps"];
-  const std::vector<Index> reaction = changes["reaction"].indices(jumps.size());
-  const std::vector<Index> species = changes["species"].indices(program.inputs);
-  const std::vector<Count> amount = changes["amount"].wholes<Count>(kIntegers);
-  changes.expect(species.size() == reaction.size() && amount.size() == reaction.size() &&
-                 std::is_sorted(reaction.begin(), reaction.end()));
-  std::vector<std::size_t> last_changed_by(program.inputs, jumps.size());
-  for (std::size_t i = 0; i < reaction.size(); ++i) {
-    changes.expect(amount[i] != 0 &&
-                   std::exchange(last_changed_by[species[i]], reaction[i]) != reaction[i]);
-    jumps[reaction[i]].push_back({species[i], amount[i]});
-  }
-  for (const Jump& jump : jumps) changes.expect(!jump.empty());
-  return {std::move(program), std::move(jumps)};
-}
 
 inline std::unique_ptr<Engine> make_wright_fisher(const Field& model) {
   const auto size = model["params"]["size"].whole<Count>({2, kMaxCount});
@@ -54,17 +24,6 @@ inline std::unique_ptr<Engine> make_wright_fisher(const Field& model) {
   require(selection.size() == 2, "selection");
   return std::make_unique<StepEngine<WrightFisher>>(
       WrightFisher(size, 1 + selection[0], 1 + selection[1]));
-}
-
-inline std::unique_ptr<Engine> make_updates(const Field& model) {
-  const Program program = read_program(model["program"]);
-  Program test = read_formula(model["test"], program.inputs);
-  std::vector<Family> families;
-  for (const std::string& name : model["families"].texts()) families.push_back(family_named(name));
-  require(test.inputs > 0 && program.inputs == test.inputs + families.size() &&
-              program.outputs.size() == test.inputs + 3 * families.size(),
-          "program");
-  return std::make_unique<UpdateEngine>(Updates(program, std::move(families), std::move(test)));
 }
 
 inline std::unique_ptr<Engine> make_matrix(const Field& model) {
@@ -87,18 +46,6 @@ inline std::unique_ptr<Engine> make_matrix(const Field& model) {
   MatrixChain chain(std::move(rows), std::move(absorbing), discrete);
   if (discrete) return std::make_unique<StepEngine<MatrixChain>>(std::move(chain));
   return std::make_unique<WalkEngine<MatrixChain>>(std::move(chain));
-}
-
-inline std::unique_ptr<Engine> make_network(const Field& model) {
-  Graph graph{row_starts(model["degrees"], model["neighbours"].size()),
-              model["neighbours"].indices(model["degrees"].size())};
-  const double beta = model["params"]["beta"].number(kNonNegative);
-  const double gamma = model["params"]["gamma"].number(kPositive);
-  require(beta * static_cast<double>(2 * graph.neighbours.size()) +
-                  gamma * static_cast<double>(graph.nodes()) <
-              kInfinity,
-          "params");
-  return std::make_unique<NetworkEngine>(Network(std::move(graph), beta, gamma));
 }
 
 inline std::unique_ptr<Engine> engine_of_kind(const Field& model, const Kernels& kernels) {
