@@ -1,4 +1,4 @@
-# The random draws that an update may make.
+# The random draws that an update or a jump may make.
 
 # Each draw's parameters as R names them, and the core's family.
 draw_functions <- list(
@@ -9,13 +9,14 @@ draw_functions <- list(
   rpois = list(parameters = "lambda", family = "poisson")
 )
 
+draw_families <- c(vapply(draw_functions, `[[`, "", "family"), "negative_binomial_by_mean")
+
 #' The counterpart of `expand_call()` for a random draw.
 #' @noRd
 expand_draw <- function(call, name, formula, scope) {
   if (is.null(scope$draw)) {
     abort_expression(
-      formula,
-      sprintf("a random draw, `%s()`, can be made only in an update of `model_discrete()`.", name),
+      formula, sprintf("a random draw, `%s()`, can be made only in a jump or an update.", name),
       cause = "unknown_function"
     )
   }

@@ -1,6 +1,8 @@
 # A program is a list of nodes for the core to evaluate. While one is built, an integer is a node,
 # a double or character vector is a constant, and a list is a vector that holds some nodes.
 
+lookup_ops <- c("element", "interval", "member")
+
 #' @param inputs A number: how many cells of a row the program may read.
 #' @noRd
 new_builder <- function(inputs) {
@@ -22,6 +24,10 @@ new_builder <- function(inputs) {
   list(
     input = function(column) add("input", value = column),
     node = function(op, ...) add(op, vapply(list(...), as_node, 0L)),
+    # No two draws are the same. The core has no such node, so the caller must replace it.
+    draw = function(family, parameters) {
+      add(family, vapply(parameters, as_node, 0L), length(nodes))
+    },
     lookup = function(op, table, x) {
       table <- as.double(table)
       number <- Position(function(other) identical(other, table, num.eq = FALSE), tables)
@@ -60,6 +66,8 @@ new_scope <- function(columns, model = NULL, levels = NULL, inputs = length(colu
     all_levels_known = TRUE,
     params = model$params,
     definitions = model$definitions,
+    has_period = !is.null(model[["period"]]),
+    locals = list(),
     defined = new.env(parent = emptyenv())
   )
 }

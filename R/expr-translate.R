@@ -73,8 +73,9 @@ translate_leaf <- function(leaf, formula, scope) {
   if (is.name(leaf)) {
     name <- as.character(leaf)
     # An update's new value hides the column.
-    if (!is.null(scope$defined[[name]])) {
-      return(scope$defined[[name]])
+    known <- scope$locals[[name]] %||% scope$defined[[name]]
+    if (!is.null(known)) {
+      return(known)
     }
     column <- match(name, scope$columns)
     if (!is.na(column)) {
@@ -100,16 +101,28 @@ read_constant <- function(value, leaf, formula) {
 
 read_outside_name <- function(name, formula, scope) {
   # A `t` left over from some loop would silently freeze a seasonal rate.
-  if (name %in% c("t", "time")) {
-    abort_expression(formula, sprintf("an expression cannot depend on time (`%s`).", name), c(
-      "A process whose rates change with time has no quasi-stationary distribution.",
-      "If it is a constant, put it in `params` or give it another name."
-    ), "time_dependent")
-  }
+  if (name %in% c("t", "time")) abort_time(name, formula, scope)
   known <- c(scope$columns, names(scope$params), names(scope$definitions))
   formula$constants[[name]] %||% abort_expression(
     formula, sprintf("`%s` is not a state column, a parameter or a number.", name),
     c(suggest_name(name, known), sprintf("The known names are %s.", names_text(known))),
     "unknown_name"
+  )
+}
+
+abort_time <- function(name, formula, scope) {
+  if (!scope$has_period) {
+    abort_expression(formula, sprintf("an expression cannot depend on time (`%s`).", name), c(
+      "For rates that change with time, give `model_reactions()` a `period`, and call time `t`.",
+      "If it is a constant, put it in `params` or give it another name."
+    ), "time_dependent")
+  }
+  if (name == "time") {
+    abort_expression(formula, "time is called `t`, not `time`.", cause = "time_dependent")
+  }
+  abort_expression(
+    formula, "only a rate can depend on time (`t`).",
+    "Jumps, `absorbed` and all else see only the state, also through a definition.",
+    "time_dependent"
   )
 }

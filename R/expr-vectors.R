@@ -158,3 +158,19 @@ build_member <- function(operands, formula, scope) {
   if (anyNA(table)) abort_expression(formula, "the right side of `%in%` holds NaN.")
   apply_lookup("member", sort(table), x, formula, scope)
 }
+
+# The core's intervals are closed on the right, so this counts from the other end.
+build_find_interval <- function(operands, formula, scope) {
+  x <- check_numbers(operands[[1]], formula)
+  breaks <- operands[[2]]
+  if (!is.double(breaks) || anyNA(breaks) || is.unsorted(breaks)) {
+    abort_expression(formula, "`findInterval()` needs constants in rising order as its `vec`.")
+  }
+  if (is.double(x)) {
+    return(as.double(findInterval(x, breaks)))
+  }
+  above <- apply_lookup(
+    "interval", -rev(breaks), build_minus(list(x), formula, scope), formula, scope
+  )
+  apply_op("-", list(as.double(length(breaks)), above), formula, scope)
+}

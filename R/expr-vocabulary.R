@@ -60,6 +60,7 @@ expression_functions <- list(
   cos = direct("cos", "x"),
   exp = direct("exp", "x"),
   expm1 = direct("expm1", "x"),
+  findInterval = new_function(build_find_interval, c("x", "vec")),
   floor = direct("floor", "x"),
   "if" = on_single_numbers("ifelse", c("test", "yes", "no"), hint = "An `if` needs an `else`."),
   ifelse = new_function(build_ifelse, c("test", "yes", "no")),

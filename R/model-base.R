@@ -10,12 +10,17 @@ reserved_names <- c("prob", "se", "sim", "time", "absorbed", ".weight")
 #' @param params A named list of numeric vectors.
 #' @param upper A numeric vector, the highest value that each column can start from.
 #' @param ... What the kind needs besides.
+#' @param optional A named list of more parts, which are left out where they are `NULL`.
 #' @noRd
-new_model <- function(kind, title, time, columns, params, ..., upper = .Machine$integer.max) {
+new_model <- function(kind, title, time, columns, params, ..., upper = .Machine$integer.max,
+                      optional = list()) {
   sealed(structure(
-    list(
-      format_version = format_version, kind = kind, title = title, time = time, columns = columns,
-      params = params, upper = rep_len(upper, length(columns)), ...
+    c(
+      list(
+        format_version = format_version, kind = kind, title = title, time = time,
+        columns = columns, params = params, upper = rep_len(upper, length(columns)), ...
+      ),
+      Filter(Negate(is.null), optional)
     ),
     class = c(paste0("qsd_model_", kind), "qsd_model")
   ))
@@ -43,6 +48,7 @@ format.qsd_model <- function(x, ...) {
     sprintf("<qsd_model> %s, in %s time", x$title, x$time),
     paste("State:", if (length(x$columns) > 0) list_text(x$columns, 20) else "as in `start`"),
     describe_dynamics(x),
+    if (!is.null(x[["period"]])) paste("Period:", number_text(x$period, 7)),
     if (length(params) > 0) {
       paste(
         "Parameters:", list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20)

@@ -1,4 +1,5 @@
-# Reads both notations into one form: a label, a named jump and a frozen rate for each reaction.
+# Reads both notations into one form: a label and a frozen rate for each reaction, and either a
+# named `jump` of numbers or the `terms` of one.
 
 reaction_labels <- function(reactions) {
   names <- rlang::names2(reactions)
@@ -23,16 +24,29 @@ parse_formula_reactions <- function(reactions, params) {
       sprintf("reaction `%s`", label)
     )
     sides[[2]]$where <- reaction_text(label, expression_text(reaction))
-    list(
-      label = label, jump = parse_jump(sides[[1]], params), rate = sides[[2]],
-      jump_formula = sides[[1]]
-    )
+    list(label = label, rate = sides[[2]], jump_formula = sides[[1]])
   }, unname(reactions), reaction_labels(reactions))
+  parts <- lapply(parsed, function(reaction) jump_parts(reaction$jump_formula))
+  species <- unlist(lapply(parts, function(part) names(part$amounts)))
+  reads <- lapply(parsed, function(reaction) all.names(reaction$jump_formula$expression)[-1])
+  varies <- unlist(reads) %in% c(setdiff(c(species, "t"), names(params)), names(draw_functions))
+  is_fixed <- !seq_along(parsed) %in% rep(seq_along(parsed), lengths(reads))[varies]
+  parsed <- Map(function(reaction, part, is_fixed) {
+    if (is_fixed && length(part$locals) == 0) {
+      return(append(reaction, list(jump = parse_jump(reaction$jump_formula, params)), 1))
+    }
+    c(reaction, list(terms = formula_terms(part, reaction$rate)))
+  }, parsed, parts, is_fixed)
   list(reactions = parsed, params = params, definitions = list())
 }
 
-parse_jump <- function(formula, params) {
+#' @param formula The frozen left side of a reaction.
+#' @return A list of two named lists of expressions: `amounts` and `locals`.
+#' @noRd
+jump_parts <- function(formula) {
   jump <- formula$expression
+  lines <- if (rlang::is_call(jump, "{") && length(jump) > 1) as.list(jump)[-1] else list(jump)
+  jump <- lines[[length(lines)]]
   if (is.name(jump)) jump <- formula$constants[[as.character(jump)]]
   amounts <- if (rlang::is_call(jump, "c")) {
     as.list(jump)[-1]
@@ -45,9 +59,35 @@ parse_jump <- function(formula, params) {
       "For example, `c(S = -1, I = +1) ~ beta * S * I`.", "reaction"
     )
   }
+  if (any(vapply(amounts, rlang::is_missing, NA))) {
+    abort_expression(formula, "a jump is blank.", cause = "reaction")
+  }
+  list(amounts = amounts, locals = do.call(c, lapply(lines[-length(lines)], parse_local, formula)))
+}
+
+parse_local <- function(line, formula) {
+  if (!rlang::is_call(line, c("<-", "="), n = 2) || !is.name(line[[2]])) {
+    abort_expression(
+      formula, "each line of a jump but the last must be `name <- expression`.",
+      "For example, `{ n <- rbinom(S, p); c(S = -n, R = n) } ~ rate`.", "reaction"
+    )
+  }
+  rlang::set_names(list(line[[3]]), as.character(line[[2]]))
+}
+
+formula_terms <- function(parts, formula) {
+  names <- names(parts$amounts)
+  if (anyDuplicated(names)) {
+    problem <- sprintf("the jump names `%s` twice.", names[duplicated(names)][1])
+    abort_expression(formula, problem, cause = "reaction")
+  }
+  new_terms(lapply(names, as.name), parts$amounts, as.list(parts$locals))
+}
+
+# For a jump that reads only constants.
+parse_jump <- function(formula, params) {
   scope <- new_scope(character(), list(params = params))
-  vapply(amounts, function(amount) {
-    if (rlang::is_missing(amount)) abort_expression(formula, "a jump is blank.", cause = "reaction")
+  vapply(jump_parts(formula)$amounts, function(amount) {
     formula$expression <- amount
     value <- translate_number(formula, scope)
     if (is.double(value)) value else NA_real_
@@ -65,9 +105,7 @@ parse_text_reactions <- function(lines, params, env) {
   check_names(definitions, "reactions", "N <- S + I")
 
   # A definition can be used long after this call, so the numbers that it reads become parameters.
-  taken <- c(
-    names(params), names(definitions), unlist(lapply(reactions, function(r) names(r$jump)))
-  )
+  taken <- c(names(params), names(definitions), unlist(lapply(reactions, changed_species)))
   constants <- shared_constants(definitions, taken)
   list(
     reactions = reactions,
@@ -104,18 +142,29 @@ parse_text_reaction <- function(line, label, env) {
       "For example, \"S -> beta*S*I -> I\". Use `@` for nothing.", "syntax"
     )
   }
-  amounts <- c(-parse_side(parts[1], where), parse_side(parts[3], where))
-  species <- factor(names(amounts), unique(names(amounts)))
+  taken <- parse_side(parts[1], where)
+  made <- parse_side(parts[3], where)
+  rate <- freeze_expression(parse_text(parts[2], where), env, where)
+  species <- lapply(c(taken, made), `[[`, 3)
+  amounts <- lapply(c(taken, made), `[[`, 2)
+  is_taken <- seq_along(amounts) <= length(taken)
+  if (all(vapply(amounts, is.numeric, NA))) {
+    names <- vapply(species, as.character, "")
+    signed <- as.double(unlist(amounts)) * (1 - 2 * is_taken)
+    jump <- vapply(split(signed, factor(names, unique(names))), sum, 0)
+    return(list(label = label, jump = jump, rate = rate))
+  }
+  amounts[is_taken] <- lapply(amounts[is_taken], function(amount) call("-", amount))
   list(
-    label = label,
-    jump = vapply(split(amounts, species), sum, 0),
-    rate = freeze_expression(parse_text(parts[2], where), env, where)
+    label = label, rate = rate, terms = new_terms(species, amounts),
+    jump_formula = freeze_expression(as.call(c(quote(c), amounts)), env, where)
   )
 }
 
+# A list of calls, each `amount * species`.
 parse_side <- function(text, where) {
   if (text %in% c("@", "\u2205")) {
-    return(numeric())
+    return(list())
   }
   rest <- parse_text(side_code(text), where)
   expression_names(rest, where)
@@ -124,14 +173,14 @@ parse_side <- function(text, where) {
     terms <- c(rest[[3]], terms)
     rest <- rest[[2]]
   }
-  unlist(lapply(c(list(rest), terms), function(term) {
+  lapply(c(list(rest), terms), function(term) {
     if (is.name(term)) term <- call("*", 1, term)
-    if (!rlang::is_call(term, "*", n = 2) || !is.numeric(term[[2]]) || !is.name(term[[3]])) {
+    if (!rlang::is_call(term, "*", n = 2) || !is.name(term[[3]])) {
       abort_expression(
         list(where = where), sprintf("\"%s\" is not a sum of species.", shorten(text, 60)),
         "Write a side as `S + 2*I`, or `@` for nothing.", "syntax"
       )
     }
-    rlang::set_names(as.double(term[[2]]), as.character(term[[3]]))
-  }))
+    term
+  })
 }

@@ -65,9 +65,11 @@ goes_on <- function(line, following) {
 }
 
 # `2I` and `2 I` are two of I. A number that runs on into a name is no exponent here: `2E1` is two
-# of the species E1.
+# of the species E1. What is in brackets is R's.
 side_code <- function(text) {
-  gsub("(^|[+])\\s*([0-9]+)\\s*(?=[\\p{L}`])", "\\1\\2*", text, perl = TRUE)
+  outside_brackets <- "([[(](?:[^][()]++|(?1))*[])])(*SKIP)(*FAIL)|"
+  count <- "(^|[+])\\s*([0-9]+)\\s*(?=[\\p{L}`])"
+  gsub(paste0(outside_brackets, count), "\\2\\3*", text, perl = TRUE)
 }
 
 # SimInf declares `(int)N <- ...`, which C rounds towards zero.

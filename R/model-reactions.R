@@ -1,7 +1,7 @@
 #' A continuous-time model from its reactions
 #'
-#' Describes a Markov process on counts: each reaction adds a fixed jump to the state, at a rate
-#' that depends on the state. No compiler is needed.
+#' Describes a Markov process on counts: each reaction adds a jump to the state, at a rate that
+#' depends on the state. No compiler is needed.
 #'
 #' @section Notations:
 #' As formulas, `reactions` is a list of `jump ~ rate`, such as
@@ -18,6 +18,21 @@
 #' One string may hold many reactions, on separate lines or parted by `;`, with blank lines and `#`
 #' comments. A typeset arrow stands for `->`.
 #'
+#' @section Jumps that vary:
+#' A jump may read the state, and make the draws that [model_discrete()] lists:
+#' * `c(X = -X) ~ disaster`, or `"X*X -> disaster -> @"`, removes everyone;
+#' * `c(X = -rbinom(X, p)) ~ fire` removes each with probability `p`;
+#' * `c(M = 1 + rgeom(q)) ~ burst`, or `"@ -> burst -> (1 + rgeom(q)) * M"`, adds a burst.
+#'
+#' All of a jump reads the state before it. Each call is an independent draw. To use one twice, name
+#' it: `{ n <- rbinom(S, p); c(S = -n, R = n) } ~ rate`. In text, a definition such as
+#' `"n <- rbinom(S, p)"` is drawn once for each jump that reads it.
+#'
+#' @section Time:
+#' With a `period`, `t` is the time since the period last began. Rates, and the definitions that
+#' they use, may read it, as in `b * (1 + 0.2 * cos(2 * pi * t))`. For a table of values, such as
+#' school terms, write `level[findInterval(t, starts)]`. Nothing else can read `t`.
+#'
 #' @section Expressions:
 #' An expression means what it means in R, so `X / 100` is not integer division. It is translated,
 #' never run as code, and may use only:
@@ -25,7 +40,7 @@
 #' * `abs`, `sign`, `ceiling`, `floor`, `trunc`, `round`, `sqrt`, `pow`, `choose`, `pmax`, `pmin`;
 #' * `exp`, `expm1`, `log`, `log1p`, `log2`, `log10`, `sin`, `cos`, `tan`, `tanh`;
 #' * `pnorm` and `plogis`, with R's arguments but not `log.p`;
-#' * `ifelse()` and `if ... else`;
+#' * `ifelse()`, `if ... else`, and `findInterval(x, vec)` with constants in `vec`;
 #' * `v[X]` and `M[i, j]` on constants, which are NaN outside each dimension. An index is a
 #'   position, never a condition or a negative number;
 #' * `c()`, `:` on constants, and `M[i, ]`, which make vectors. Vectors of one length combine
@@ -33,9 +48,8 @@
 #'   them, as in `sum(M[1, ] * c(A, B))`. These work within one state, never across states.
 #'
 #' A name is a species, else a parameter, else a number in the formula's environment (for text, the
-#' caller's), read once when the model is built; [update()][update.qsd_model] changes either. Rates
-#' cannot depend on time. The formulas of regions, allocations, `observe` and [qsd_mean()] follow
-#' the same rules.
+#' caller's), read once when the model is built; [update()][update.qsd_model] changes either. The
+#' formulas of regions, allocations, `observe` and [qsd_mean()] follow the same rules.
 #'
 #' A rate that is negative, infinite or NaN in a live state is an error, and so is a jump that takes
 #' a count below zero. Rates in an absorbed state are ignored. With `absorbed = NULL`, a NaN rate
@@ -52,6 +66,8 @@
 #' @param params A named list of numbers, numeric vectors or numeric matrices.
 #' @param absorbed A one-sided formula that is true in the absorbing states, or `NULL` if they are
 #'   the states where no reaction can fire.
+#' @param period A positive number: the time after which the rates repeat. `Inf` is for rates that
+#'   change with time and never repeat, and `NULL` for rates that do not change.
 #' @return A `qsd_model`: a plain list, which [saveRDS()] can store.
 #' @seealso [built_in_models], [qsd_smc()], [simulate.qsd_model()]
 #' @examples
@@ -70,9 +86,10 @@
 #'   absorbed = ~ I == 0
 #' )
 #' @export
-model_reactions <- function(reactions, params = list(), absorbed = NULL) {
+model_reactions <- function(reactions, params = list(), absorbed = NULL, period = NULL) {
   check_given(missing(reactions), "reactions", "list(c(X = -1) ~ 2 * X)")
   params <- check_params(params)
+  if (!is.null(period)) period <- check_positive(period, "period", infinite = TRUE)
   if (rlang::is_formula(reactions)) reactions <- list(reactions)
   if (!(is.list(reactions) || is.character(reactions)) || length(reactions) == 0) {
     abort_argument("reactions", "a list of `jump ~ rate` formulas or a character vector", reactions)
@@ -84,55 +101,70 @@ model_reactions <- function(reactions, params = list(), absorbed = NULL) {
     parse_formula_reactions(reactions, params)
   }
   if (!is.null(absorbed)) absorbed <- freeze_formula(absorbed, "absorbed", "~ I == 0")
-  assemble_reactions(parsed$reactions, parsed$params, parsed$definitions, absorbed)
+  assemble_reactions(parsed$reactions, absorbed, c(parsed[-1], list(period = period)))
 }
 
-#' @param reactions A list with a `label`, a named `jump` and a frozen `rate` for each reaction.
-#' @param definitions A named list of expressions.
+#' @param reactions A list of reactions, as R/model-reaction-notations.R reads them.
+#' @param context A list of the model's `params`, `definitions` (a named list of expressions) and
+#'   `period`.
 #' @noRd
-assemble_reactions <- function(reactions, params, definitions, absorbed) {
-  jumps <- lapply(reactions, check_jump)
-  species <- check_column_names(unique(unlist(lapply(jumps, names))), "A species")
+assemble_reactions <- function(reactions, absorbed, context) {
+  species <- check_column_names(unique(unlist(lapply(reactions, changed_species))), "A species")
   check_limit(length(species), "species")
-  clashes <- intersect(names(definitions), c(species, names(params)))
+  check_name_clashes(species, context)
+  jumps <- compile_jumps(reactions, new_scope(species, context))
+  rates <- lapply(reactions, `[[`, "rate")
+  computed <- Filter(function(reaction) !is.null(reaction[["terms"]]), reactions)
+  formulas <- c(rates, list(absorbed), lapply(computed, `[[`, "jump_formula"))
+  hidden <- c(species, names(context$params), names(context$definitions))
+  new_model(
+    "reactions", "Reaction model", "continuous", species, context$params,
+    definitions = context$definitions,
+    constants = shared_constants(formulas, hidden),
+    labels = vapply(reactions, `[[`, "", "label"),
+    jumps = jumps$jumps,
+    rates = lapply(rates, `[[`, "expression"),
+    absorbed = absorbed$expression,
+    program = compile_rates(rates, absorbed, species, context),
+    source = list(reactions = reactions, absorbed = absorbed),
+    optional = list(period = context$period, drawn_jumps = jumps$drawn_jumps)
+  )
+}
+
+check_name_clashes <- function(species, context) {
+  clashes <- intersect(names(context$definitions), c(species, names(context$params)))
   if (length(clashes) > 0) {
     abort_qsd(
       "reaction",
       sprintf("%s is defined, but is also a species or parameter.", names_text(clashes[1]))
     )
   }
-  changes <- lapply(jumps, function(jump) jump[jump != 0])
-  rates <- lapply(reactions, `[[`, "rate")
-  formulas <- c(rates, if (!is.null(absorbed)) list(absorbed))
-  scope <- new_scope(species, list(params = params, definitions = definitions))
-  new_model(
-    "reactions", "Reaction model", "continuous", species, params,
-    definitions = definitions,
-    constants = shared_constants(formulas, c(species, names(params), names(definitions))),
-    labels = vapply(reactions, `[[`, "", "label"),
-    jumps = list(
-      reaction = rep(seq_along(changes), lengths(changes)),
-      species = match(unlist(lapply(changes, names)), species),
-      amount = as.integer(unlist(changes))
-    ),
-    rates = lapply(rates, `[[`, "expression"),
-    absorbed = absorbed$expression,
-    program = compile_formulas(formulas, scope),
-    source = list(reactions = reactions, absorbed = absorbed)
+  names <- list(
+    "A species" = species, "A parameter" = names(context$params),
+    "A definition" = names(context$definitions)
   )
+  is_time <- vapply(names, function(own) "t" %in% own, NA)
+  if (!is.null(context$period) && any(is_time)) {
+    abort_qsd(
+      "reserved_name", sprintf("%s cannot be called `t`.", names(which(is_time))[1]),
+      "With `period`, `t` is time. Choose another name."
+    )
+  }
 }
 
-check_jump <- function(reaction) {
-  jump <- reaction[["jump"]]
-  problem <- if (!all(is_whole(jump) & abs(jump) <= .Machine$integer.max)) {
-    "a jump must be in whole numbers that an integer can hold."
-  } else if (anyDuplicated(names(jump))) {
-    sprintf("the jump names `%s` twice.", names(jump)[duplicated(names(jump))][1])
-  } else if (all(jump == 0)) {
-    "the jump changes nothing."
+# With a period, the last input is the time, which only the rates may read.
+compile_rates <- function(rates, absorbed, species, context) {
+  inputs <- length(species) + !is.null(context$period)
+  scope <- new_scope(species, context, inputs = inputs)
+  timed <- scope
+  if (scope$has_period) {
+    timed$columns <- c(species, "t")
+    timed$defined <- new.env(parent = emptyenv())
   }
-  if (!is.null(problem)) abort_expression(reaction$rate, problem, cause = "reaction")
-  jump
+  scope$builder$finish(c(
+    lapply(rates, translate_number, timed),
+    if (!is.null(absorbed)) list(translate_number(absorbed, scope))
+  ))
 }
 
 # nolint start: object_name, object_length.
@@ -140,10 +172,7 @@ check_jump <- function(reaction) {
 #' @export
 describe_dynamics.qsd_model_reactions <- function(model) {
   shown <- utils::head(seq_along(model$labels), 20)
-  jumps <- vapply(shown, function(reaction) {
-    own <- model$jumps$reaction == reaction
-    list_text(sprintf("%s %+d", model$columns[model$jumps$species[own]], model$jumps$amount[own]))
-  }, "")
+  jumps <- vapply(shown, jump_text, "", model = model)
   rates <- vapply(model$rates[shown], expression_text, "")
   lines <- sprintf("  %s  %s  at rate %s", format(model$labels[shown]), format(jumps), rates)
   definitions <- vapply(model$definitions, expression_text, "")
@@ -177,12 +206,13 @@ with_values.qsd_model_reactions <- function(model, params, constants) {
     reaction$rate <- with_constants(reaction$rate, constants)
     if (!is.null(reaction[["jump_formula"]])) {
       reaction$jump_formula <- with_constants(reaction$jump_formula, constants)
-      reaction$jump <- parse_jump(reaction$jump_formula, params)
+      if (is.null(reaction[["terms"]])) reaction$jump <- parse_jump(reaction$jump_formula, params)
     }
     reaction
   })
   fresh <- assemble_reactions(
-    reactions, params, model$definitions, with_constants(source$absorbed, constants)
+    reactions, with_constants(source$absorbed, constants),
+    list(params = params, definitions = model$definitions, period = model[["period"]])
   )
   fresh$source$has_lost_jumps <- source$has_lost_jumps
   if (identical(fresh$columns, model$columns)) fresh$upper <- model$upper

@@ -1,7 +1,8 @@
 #' The same model with other parameters
 #'
 #' Builds a model again with new values for some of its parameters, or for numbers that its formulas
-#' took from their environment. These are the values that `print()` lists.
+#' took from their environment. These are the values that `print()` lists. `period` changes the
+#' period of a model that has one, unless a parameter has that name.
 #'
 #' Changing `model$params` by hand has the same effect. Any other edit of a model, and any edit of
 #' the model inside a fit that is then continued or pooled, is an error of class
@@ -23,8 +24,13 @@ update.qsd_model <- function(object, ...) {
   if (length(values) == 1 && is.null(names(values)) && is.list(values[[1]])) {
     values <- as.list(values[[1]])
   }
-  values <- check_params(check_names(values, "...", "update(model, beta = 3)"))
-  known <- union(names(model$params), outside_names(model))
+  check_names(values, "...", "update(model, beta = 3)")
+  if ("period" %in% names(values) && has_own_period(model)) {
+    model$period <- check_positive(values$period, "period", infinite = TRUE)
+    values$period <- NULL
+  }
+  values <- check_params(values)
+  known <- changeable_names(model)
   unknown <- setdiff(names(values), known)
   if (length(unknown) > 0) abort_unknown_parameter(unknown, known)
   is_param <- names(values) %in% names(model$params)
@@ -32,6 +38,15 @@ update.qsd_model <- function(object, ...) {
   rebuild_model(
     model, replace(model$params, names(values)[is_param], values[is_param]), values[!is_param]
   )
+}
+
+changeable_names <- function(model) {
+  unique(c(names(model$params), outside_names(model), if (!is.null(model[["period"]])) "period"))
+}
+
+# Whether "period" means the model's period, and not one of its parameters.
+has_own_period <- function(model) {
+  !is.null(model[["period"]]) && !"period" %in% c(names(model$params), outside_names(model))
 }
 
 # The names of the numbers that a model's formulas took from their environments.

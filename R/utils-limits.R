@@ -11,6 +11,7 @@ limits <- list(
   node_cells = list(most = 1e7, what = "node probabilities (nodes times replicates)"),
   depth = list(most = 5000, what = "levels of nesting in an expression"),
   terms = list(most = 1e5, what = "terms in an expression"),
+  operations = list(most = 1e7, what = "operations in all of a model's expressions"),
   particles = list(most = 2e7, what = "particles"),
   particle_cells = list(most = 2e8, what = "cells in all particles (particles times state size)"),
   replicates = list(most = 1e5, what = "replicates"),

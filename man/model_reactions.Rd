@@ -4,7 +4,7 @@
 \alias{model_reactions}
 \title{A continuous-time model from its reactions}
 \usage{
-model_reactions(reactions, params = list(), absorbed = NULL)
+model_reactions(reactions, params = list(), absorbed = NULL, period = NULL)
 }
 \arguments{
 \item{reactions}{A list of two-sided formulas or a character vector. Names label the reactions
@@ -14,13 +14,16 @@ in messages.}
 
 \item{absorbed}{A one-sided formula that is true in the absorbing states, or \code{NULL} if they are
 the states where no reaction can fire.}
+
+\item{period}{A positive number: the time after which the rates repeat. \code{Inf} is for rates that
+change with time and never repeat, and \code{NULL} for rates that do not change.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
 }
 \description{
-Describes a Markov process on counts: each reaction adds a fixed jump to the state, at a rate
-that depends on the state. No compiler is needed.
+Describes a Markov process on counts: each reaction adds a jump to the state, at a rate that
+depends on the state. No compiler is needed.
 }
 \section{Notations}{
 
@@ -41,6 +44,27 @@ One string may hold many reactions, on separate lines or parted by \verb{;}, wit
 comments. A typeset arrow stands for \verb{->}.
 }
 
+\section{Jumps that vary}{
+
+A jump may read the state, and make the draws that \code{\link[=model_discrete]{model_discrete()}} lists:
+\itemize{
+\item \code{c(X = -X) ~ disaster}, or \code{"X*X -> disaster -> @"}, removes everyone;
+\item \code{c(X = -rbinom(X, p)) ~ fire} removes each with probability \code{p};
+\item \code{c(M = 1 + rgeom(q)) ~ burst}, or \code{"@ -> burst -> (1 + rgeom(q)) * M"}, adds a burst.
+}
+
+All of a jump reads the state before it. Each call is an independent draw. To use one twice, name
+it: \code{{ n <- rbinom(S, p); c(S = -n, R = n) } ~ rate}. In text, a definition such as
+\code{"n <- rbinom(S, p)"} is drawn once for each jump that reads it.
+}
+
+\section{Time}{
+
+With a \code{period}, \code{t} is the time since the period last began. Rates, and the definitions that
+they use, may read it, as in \code{b * (1 + 0.2 * cos(2 * pi * t))}. For a table of values, such as
+school terms, write \code{level[findInterval(t, starts)]}. Nothing else can read \code{t}.
+}
+
 \section{Expressions}{
 
 An expression means what it means in R, so \code{X / 100} is not integer division. It is translated,
@@ -50,7 +74,7 @@ never run as code, and may use only:
 \item \code{abs}, \code{sign}, \code{ceiling}, \code{floor}, \code{trunc}, \code{round}, \code{sqrt}, \code{pow}, \code{choose}, \code{pmax}, \code{pmin};
 \item \code{exp}, \code{expm1}, \code{log}, \code{log1p}, \code{log2}, \code{log10}, \code{sin}, \code{cos}, \code{tan}, \code{tanh};
 \item \code{pnorm} and \code{plogis}, with R's arguments but not \code{log.p};
-\item \code{ifelse()} and \verb{if ... else};
+\item \code{ifelse()}, \verb{if ... else}, and \code{findInterval(x, vec)} with constants in \code{vec};
 \item \code{v[X]} and \code{M[i, j]} on constants, which are NaN outside each dimension. An index is a
 position, never a condition or a negative number;
 \item \code{c()}, \code{:} on constants, and \code{M[i, ]}, which make vectors. Vectors of one length combine
@@ -59,9 +83,8 @@ them, as in \code{sum(M[1, ] * c(A, B))}. These work within one state, never acr
 }
 
 A name is a species, else a parameter, else a number in the formula's environment (for text, the
-caller's), read once when the model is built; \link[=update.qsd_model]{update()} changes either. Rates
-cannot depend on time. The formulas of regions, allocations, \code{observe} and \code{\link[=qsd_mean]{qsd_mean()}} follow
-the same rules.
+caller's), read once when the model is built; \link[=update.qsd_model]{update()} changes either. The
+formulas of regions, allocations, \code{observe} and \code{\link[=qsd_mean]{qsd_mean()}} follow the same rules.
 
 A rate that is negative, infinite or NaN in a live state is an error, and so is a jump that takes
 a count below zero. Rates in an absorbed state are ignored. With \code{absorbed = NULL}, a NaN rate

@@ -43,6 +43,7 @@ Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \item 10,000,000 node probabilities (nodes times replicates)
 \item 5,000 levels of nesting in an expression
 \item 100,000 terms in an expression
+\item 10,000,000 operations in all of a model's expressions
 \item 20,000,000 particles
 \item 200,000,000 cells in all particles (particles times state size)
 \item 100,000 replicates

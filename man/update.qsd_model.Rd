@@ -16,7 +16,8 @@ A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can st
 }
 \description{
 Builds a model again with new values for some of its parameters, or for numbers that its formulas
-took from their environment. These are the values that \code{print()} lists.
+took from their environment. These are the values that \code{print()} lists. \code{period} changes the
+period of a model that has one, unless a parameter has that name.
 }
 \details{
 Changing \code{model$params} by hand has the same effect. Any other edit of a model, and any edit of

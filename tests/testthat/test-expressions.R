@@ -126,7 +126,7 @@ test_that("a faulty expression names the reaction and the nearest name", {
   expect_qsd_error(build("T * I"), "unknown_name", "`T`")
   expect_qsd_error(build("sqr(I)"), "unknown_function", "Did you mean `sqrt`")
   expect_qsd_error(build("gamma * * I"), "syntax", "`recovery`")
-  expect_qsd_error(build("exp(-t) * I"), "time_dependent", "no quasi-stationary")
+  expect_qsd_error(build("exp(-t) * I"), "time_dependent", "`period`")
   expect_qsd_error(build("v * I"), "expression", "length 3")
   expect_qsd_error(build("v[4]"), "expression", "no element 4")
   expect_qsd_error(build("if (I > 1) 2"), "expression", "needs an `else`")

@@ -10,7 +10,7 @@ run <- function(model = sis, start = 2, particles = 20, t_end = 4, regions = NUL
 test_that("faults in a model are worded as recorded", {
   expect_transcript(show_conditions(
     model_reactions(), model_reactions(1), model_reactions(list(1)), model_reactions("N <- 1"),
-    model_reactions("X -> X"), model_reactions("X -> X + -> @"), model_reactions("X * Y -> 1 -> @"),
+    model_reactions("X -> X"), model_reactions("X -> X + -> @"), model_reactions("X / Y -> 1 -> @"),
     model_reactions(c("X -> 1 -> @", "X <- 2")), model_reactions(c("X -> a -> @", "a <- a")),
     model_reactions("X -> 1 -> @", list(1)), model_reactions("X -> 1 -> @", list(a = NA)),
     reactions(c(X = 0.5) ~ 1), reactions(c(X = 0) ~ 1), reactions(1 ~ 1),
