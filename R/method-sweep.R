@@ -70,7 +70,7 @@ check_grid <- function(grid) {
 #' @return A function from a row of the grid to the model with its values.
 #' @noRd
 row_updater <- function(model, grid, start) {
-  known <- union(names(model$params), outside_names(model))
+  known <- changeable_names(model)
   # A mistyped parameter must not pass for a column that only `start` reads.
   read <- if (is.function(start)) names_in_function(start)
   unknown <- setdiff(names(grid), c(known, read))
