@@ -77,8 +77,8 @@ core_jump_rates <- function(model, states) {
     .Call(`_qsdsmc_core_jump_rates`, model, states)
 }
 
-core_log_exit_rates <- function(model, states) {
-    .Call(`_qsdsmc_core_log_exit_rates`, model, states)
+core_log_exit_rates <- function(model, states, time = 0) {
+    .Call(`_qsdsmc_core_log_exit_rates`, model, states, time)
 }
 
 core_exact <- function(model, settings, progress) {

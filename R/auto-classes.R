@@ -12,10 +12,11 @@ find_classes <- function(model, start) {
     coarse <- if (count > 1 && count <= 20) list(key_part(quote(.class), count + 1))
     return(list(fine = if (count > 1) quote(.class), coarse = coarse))
   }
-  if (!can$takes_any_counts || length(model$columns) > 50) {
+  has_no_limit <- has_clock(model) && !has_seasons(model)
+  if (!can$takes_any_counts || length(model$columns) > 50 || has_no_limit) {
     return(list(fine = NULL, coarse = NULL))
   }
-  highest <- apply(start$states, 1, max)
+  highest <- apply(start$states[seq_along(model$columns), , drop = FALSE], 1, max)
   trials <- cbind(highest, pmax(highest, 1), pmax(highest %/% 2, 2), 1)
   moves <- possible_moves(model, trials)
   names <- lapply(model$columns, as.name)
@@ -54,9 +55,17 @@ join_keys <- function(parts) {
 possible_moves <- function(model, states) {
   species <- seq_along(model$columns)
   if (abilities(model)$has_reactions) {
+    # At several times, as a reaction may wait for its season.
+    if (has_seasons(model)) {
+      times <- rep(phase_times(model) + model$period / 100, each = ncol(states))
+      states <- rbind(states[, rep(seq_len(ncol(states)), phases_in_period), drop = FALSE], times)
+    }
     rates <- matrix(check_core(core_evaluate(model$program, states)), ncol = ncol(states))
     fires <- (rowSums(rates > 0, na.rm = TRUE) > 0)[model$jumps$reaction]
-    moved <- function(sign) species %in% model$jumps$species[fires & sign * model$jumps$amount > 0]
+    drawn <- unlist(lapply(model[["drawn_jumps"]], `[[`, "species"))
+    moved <- function(sign) {
+      species %in% c(model$jumps$species[fires & sign * model$jumps$amount > 0], drawn)
+    }
     return(list(up = moved(1), down = moved(-1)))
   }
   changes <- do.call(cbind, lapply(seq_len(ncol(states)), function(i) {
@@ -107,7 +116,7 @@ sum_call <- function(terms) Reduce(function(a, b) call("+", a, b), terms)
 absorbed_if_known <- function(model, states) {
   storage.mode(states) <- "integer"
   tryCatch(
-    check_core(core_absorbed(model, states), model),
+    check_core(core_absorbed(model, with_clock(states, model)), model),
     qsdsmc_error = function(error) logical(ncol(states))
   )
 }

@@ -4,7 +4,9 @@ diagnosed <- function(fit, job) {
   fit$findings <- if (is_mapped(fit)) {
     map_findings(fit)
   } else {
-    run_findings(fit, c(lost_class_findings(fit, job), map_disagreement(fit, job)))
+    run_findings(
+      fit, c(lost_class_findings(fit, job), map_disagreement(fit, job), part_cycle(fit))
+    )
   }
   fit
 }
@@ -16,6 +18,18 @@ map_disagreement <- function(fit, job) {
   if (isTRUE(abs(gap) > most_survey_error + 4 * rate$se)) {
     list(list(cause = "map_disagrees", value = exp(job$survey$log_rate)))
   }
+}
+
+# The seasons that the samples hold once more than the others weigh too much in the decay rate.
+part_cycle <- function(fit) {
+  if (!has_seasons(fit$model)) {
+    return(NULL)
+  }
+  settings <- fit$settings
+  samples <- sum(!fit$trace$burn_in) / settings$replicates
+  cycles <- max(1, samples - 1) * settings$sample_every / fit$model$period
+  is_uneven <- abs(cycles - round(cycles)) > 0.02 * cycles
+  if (is_uneven || round(cycles) == 0) list(list(cause = "part_cycle", value = cycles))
 }
 
 # In the logarithm of the decay rate. A survey ends on rounds that agree to within half of this.

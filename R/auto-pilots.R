@@ -5,6 +5,7 @@ first_length <- function(job) {
   counts <- abs(job$start$states[seq_along(model$columns), , drop = FALSE])
   individuals <- max(1, if (abilities(model)$has_counts) sum(job$start$prob * colSums(counts)))
   t_end <- min(10 * individuals / typical_jump_rate(model, job$start$states), way_out_time(job))
+  if (has_seasons(model)) t_end <- max(t_end, 20 * model$period)
   if (model$time == "discrete") min(max(t_end, 40), 200) else signif(t_end, 2)
 }
 
@@ -12,7 +13,7 @@ first_length <- function(job) {
 # only waiting, as the susceptibles are, says nothing about the time to settle.
 way_out_time <- function(job) {
   model <- job$model
-  if (!abilities(model)$has_reactions) {
+  if (!abilities(model)$has_reactions || has_clock(model)) {
     return(Inf)
   }
   named <- unlist(lapply(job$survey$ways, expression_names, "`absorbed`"))

@@ -4,7 +4,7 @@
 #' @noRd
 collect_runs <- function(method, model, start, settings, plan, runs) {
   part <- function(name) lapply(runs, `[[`, name)
-  has_phases <- isTRUE(settings$regions$facts$period > 1)
+  has_phases <- plan$has_seasons || isTRUE(settings$regions$facts$period > 1)
   tally <- collect_tally(runs, c(plan$columns, if (has_phases) ".phase"))
   states <- tally$states[plan$columns]
   if (is.null(settings$observe)) states <- decode_observed(states, model)
@@ -25,7 +25,9 @@ collect_runs <- function(method, model, start, settings, plan, runs) {
       time = lost$time
     ))
   )
-  if (has_map(settings$regions)) with_map(fit, runs, tally$rows, tally$states[[".phase"]]) else fit
+  fit$row_phases <- tally$states[[".phase"]]
+  if (plan$has_seasons) fit$hazards <- collect_hazards(part("seasons"))
+  if (has_map(settings$regions)) with_map(fit, runs, tally$rows) else fit
 }
 
 stack_replicates <- function(tables) {
@@ -61,13 +63,14 @@ collect_trace <- function(traces, plan, model, settings) {
   is_code <- is.null(settings$observe) && !is.null(model$states) && is.null(
     label_numbers(model$states)
   )
+  outputs <- c(plan$columns, if (plan$has_seasons) ".phase")
   times <- pmin(utils::head(plan$sample_times, -1), settings$t_end)
   c(
     list(
       replicate = rep(seq_along(traces), each = length(times)),
       time = rep(times, length(traces)),
       burn_in = rep(seq_along(times) <= plan$burn_in_samples, length(traces)),
-      means = if (is_code) list() else split_cells(all$means, plan$columns)
+      means = if (is_code) list() else split_cells(all$means, outputs)[plan$columns]
     ),
     all[c("log_exit_rate", "log_loss", "survivors", "ess")]
   )

@@ -31,6 +31,15 @@ finding_texts <- list(
       "Raise `growth`."
     )
   },
+  part_cycle = function(found) {
+    c(
+      sprintf(
+        "The samples span %s periods, so some seasons count for more than others.",
+        number_text(found$value, 3)
+      ),
+      "Make `t_end - burn_in` a whole number of periods, or leave them out."
+    )
+  },
   rate_unknown = function(found) rate_unknown_text,
   lost_class = function(found) {
     if (is.null(found$state)) {

@@ -3,9 +3,8 @@
 is_mapped <- function(fit) inherits(fit, "qsd_fit_map")
 
 #' @param rows A list with, for each replicate, the fit's row for each of its own.
-#' @param phases A numeric vector by row, or `NULL` if the map has no clock.
 #' @noRd
-with_map <- function(fit, runs, rows, phases) {
+with_map <- function(fit, runs, rows) {
   # Normalising the weights leaves a bias of order 1 / particles. Nor does a listed law claim to be
   # nearer than the search for its states can promise.
   regions <- fit$settings$regions
@@ -28,23 +27,7 @@ with_map <- function(fit, runs, rows, phases) {
     bias = max(least_error, mean(verdicts$edge_error)), cells = runs[[1]]$atlas
   ))
   fit$overhead <- sum(unlist(part("work")))
-  fit$row_phases <- phases
   class(fit) <- c("qsd_fit_map", class(fit))
-  fit
-}
-
-# The table has a row for each state and phase until this merges the phases.
-with_phases <- function(fit) {
-  shares <- check_core(core_shares(fit, seq_len(nrow(fit$distribution)), NULL))
-  # The rows are in order of state, and then of phase.
-  is_new <- Reduce(`|`, lapply(fit$distribution, function(x) c(TRUE, x[-1] != x[-length(x)])))
-  row <- cumsum(is_new)
-  period <- max(fit$row_phases) + 1
-  fit$phases <- new_phases(row, fit$row_phases, period * shares$mean, period * shares$se)
-  fit$distribution <- take_rows(fit$distribution, which(is_new))
-  fit$tally$entries$row <- row[fit$tally$entries$row]
-  fit$tally$parts$row <- row[fit$tally$parts$row]
-  fit$row_phases <- NULL
   fit
 }
 
@@ -109,6 +92,8 @@ axis_names <- function(fit) {
   }, "")
 }
 
+axes_text <- function(fit) list_text(c(axis_names(fit), if (has_seasons(fit$model)) "the season"))
+
 # nolint start: object_name, object_length.
 
 #' @export
@@ -137,7 +122,7 @@ describe_method.qsd_fit_map <- function(fit) {
           "Sequential Monte Carlo: %s events, %s, %s seen", count_text(fit$events),
           counted(settings$particles, "particle"), counted(nrow(fit$distribution), "state")
         ),
-        sprintf("Map: %s along %s", counted(cells, "cell"), list_text(axis_names(fit)))
+        sprintf("Map: %s along %s", counted(cells, "cell"), axes_text(fit))
       )
     },
     paste0("  ", names(values), " = ", values, ifelse(names(values) == "seed", "", ",")),
@@ -160,7 +145,7 @@ method_sentences.qsd_fit_map <- function(fit) {
         "was estimated by %s, from %s of %s on a map of %s along %s, whose flows were solved for.",
         method_traits(fit$method)$phrase, counted(settings$replicates, "run"),
         counted(settings$particles, "particle"), counted(length(fit$map$cells$phase), "cell"),
-        list_text(axis_names(fit))
+        axes_text(fit)
       )
     },
     search_sentences(fit)

@@ -41,6 +41,10 @@ qsd_pool <- function(...) {
     fit$nodes[c("prob", "se")] <- pool_tables(fit, "nodes", rows)
   }
   fit$phases <- pooled_phases(fit)
+  if (!is.null(first[["hazards"]])) {
+    rows <- rep(list(seq_len(phases_in_period)), length(parts))
+    fit$hazards <- list2DF(rlang::set_names(pool_tables(fit, "hazards", rows), c("prob", "se")))
+  }
   fit$findings <- pooled_findings(fit)
   warn_about(fit)
 }

@@ -14,6 +14,11 @@ fit_as_start.qsd_fit <- function(fit, model) { # nolint: object_name.
     )
   }
   table <- fit$distribution
+  # Paths begin at time 0.
+  if (has_seasons(fit$model) && has_clock(model) && !is.null(fit[["phases"]])) {
+    first <- fit$phases[fit$phases$phase == 0, ]
+    table <- replace(take_rows(table, first$row), "prob", list(first$prob))
+  }
   if (!is.null(fit$settings$observe)) {
     table <- table[intersect(names(table), c(model$columns, "prob"))]
   }

@@ -27,7 +27,7 @@ resampling_scheme <- function(problem, settings, first_sample_time,
                               spread = resample_multinomial()) {
   model <- problem$model
   # A state with cells beyond its columns can return to a region in ways that they do not show.
-  is_plain <- nrow(problem$start$states) == length(model$columns)
+  is_plain <- nrow(problem$start$states) == length(model$columns) || has_clock(model)
   list(
     kind = "resampling", spread = compile_resampler(spread, model_scope(model, ".weight")),
     resampler = compile_resampler(settings$resampler, model_scope(model, ".weight")),

@@ -97,6 +97,9 @@ exact_messages <- list(
     c("Every path that survives leaves `bounds`.", "Raise `bounds`, or give an earlier `time`.")
   },
   too_long = function(failure, request) {
+    if (request$time == Inf) {
+      return(c("Following this chain through its seasons would take too long.", "Use `qsd_smc()`."))
+    }
     c(
       sprintf("Time %s is too far off to reach on this chain.", number_text(request$time)),
       "Use `time = Inf` for the limit, an earlier `time`, or `qsd_smc()`."

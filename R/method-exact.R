@@ -77,6 +77,7 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6,
   check_given(missing(start), "start", "start = c(X = 10)")
   if (!is_number(time) || time < 0) abort_argument("time", "a number, zero or more, or Inf", time)
   check_steps(time, "time", model)
+  if (time == Inf) check_repeats(model, "quasi-stationary distribution")
   model <- bind_start(model, start)
   start <- read_start(start, model)
   request <- exact_request(model, start, bounds, max_states, as.double(time))
@@ -117,7 +118,11 @@ exact_fit <- function(answer, model, start, request) {
   )
   cycle <- answer$cycle
   if (!is.null(cycle)) {
-    fit$phases <- new_phases(distinct$id[cycle$state], cycle$phase, cycle$prob, 0)
+    phases <- in_time_units(cycle$phase, model)
+    fit$phases <- new_phases(distinct$id[cycle$state], phases, cycle$prob, 0)
+  }
+  if (length(cycle$hazard) > 0) {
+    fit$hazards <- data.frame(prob = cycle$hazard / sum(cycle$hazard), se = 0)
   }
   if (!is.null(model$nodes)) {
     fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)

@@ -66,7 +66,7 @@ quick_limit <- function(model, start) {
   }
   is_sound <- answer$converged && (!any(answer$truncated) || {
     scouted <- core_listed_rate(model, start_plan(model, start))
-    is.double(scouted) && isTRUE(abs(scouted - answer$log_rate) < 0.01)
+    is.double(scouted) && isTRUE(abs(scouted - answer$log_rate_of_means) < 0.01)
   })
   if (is_sound) exact_fit(answer, model, start, request)
 }
@@ -86,8 +86,10 @@ time_from_start <- function(question, fit, control) {
   }
   by_sampling <- function() {
     hazard <- list(hazard = 1 / rates$extinction_time$estimate)
+    # Where many die out within a period, the season tells on what is left of a life.
+    is_even <- !has_seasons(fit$model) || isTRUE(hazard$hazard * fit$model$period < 0.02)
     if (isTRUE(hazard$hazard > 0)) {
-      sampled_risk(question, Inf, control, hazard, start_time_budget$cost)
+      sampled_risk(question, Inf, control, if (is_even) hazard, start_time_budget$cost)
     }
   }
   answer <- tryCatch(
@@ -104,7 +106,7 @@ time_from_start <- function(question, fit, control) {
 # Where the limit was too large to solve, so is this.
 exact_start_time <- function(question, fit, control) {
   if (!is_exact(fit)) question$max_states <- quick_limits$capacity$states
-  answer <- exact_risk(question, Inf, !is_exact(fit), control)
+  answer <- exact_risk(question, Inf, !is_exact(fit) || has_seasons(fit$model), control)
   if (!is.null(answer$moments)) answer
 }
 

@@ -91,6 +91,7 @@ extinction_risk <- function(model, start, times = Inf, outcomes = NULL,
 #' @return A `qsd_risk`, whose troubles have not been given as warnings.
 #' @noRd
 answer_risk <- function(question, times, control) {
+  if (Inf %in% times) check_repeats(question$model, "risk ever, or mean time to extinction")
   wanted <- sort(unique(times))
   solver <- function(question) function(is_quick) exact_risk(question, wanted, is_quick, control)
   sampler <- function() sampled_risk(question, wanted, control)

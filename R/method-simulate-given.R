@@ -16,6 +16,7 @@ check_condition <- function(given) {
 #' @return As `core_simulate()`, with the `attributes` that the result gains.
 #' @noRd
 conditioned_paths <- function(question, nsim, times, control) {
+  if (length(question$outcomes) > 0) check_repeats(question$model, "end that paths can be given")
   own <- list(paths = nsim, times = times)
   found <- by_method(
     question,

@@ -45,6 +45,7 @@
 #' * `open_edge`, `coarse_map`, `hidden_quantity`: the map's search did not end, its cells are too
 #'   wide, or it had no room for something slow.
 #' * `tied_classes`: two classes decay at rates too close to tell which holds the distribution.
+#' * `part_cycle`: with seasons, the samples do not span whole periods.
 #' * `cap`: `max_events` was reached before `precision`, or while the run was too short or small
 #'   to trust.
 #' * `table_full`: there were too many distinct states to keep; use `observe`.

@@ -87,7 +87,8 @@ autoplot.qsd_fit <- function(object, type = "distribution", ..., # nolint: objec
     trace = plot_trace(fits, columns, log, replicate),
     particles = plot_particles(fits, log, replicate),
     regions = plot_regions(object, log, replicate %||% 1),
-    map = plot_map(object)
+    map = plot_map(object),
+    cycle = plot_cycle(fits, columns, log)
   )
 }
 
@@ -101,7 +102,7 @@ delayedAssign("autoplot", ggplot2::autoplot)
 plot_options <- list(
   distribution = c("compare", "columns"), marginals = c("compare", "columns"),
   trace = c("compare", "columns", "replicate"), particles = c("compare", "replicate"),
-  regions = "replicate", map = character()
+  regions = "replicate", map = character(), cycle = c("compare", "columns")
 )
 
 #' @return A list of `fit` and then the fits in `compare`, with distinct names for the legend.

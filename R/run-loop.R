@@ -4,6 +4,7 @@
 #' @return A `qsd_fit`, whose troubles have been given as warnings.
 #' @noRd
 run_to_goal <- function(problem, goal, control, stages = list()) {
+  check_method_suits(method_traits(goal$method), problem$model)
   reads <- function_reads(problem$model)$sums
   journal <- open_journal(new_request(problem, goal), reads, control$checkpoint, stages)
   fit <- with_journal(journal, run_loop(problem, request_goal(journal$request), control, journal))
@@ -12,6 +13,16 @@ run_to_goal <- function(problem, goal, control, stages = list()) {
   if ("regions" %in% fit$settings$chosen) fit$lost_regions <- take_rows(fit$lost_regions, 0)
   fit$seal <- run_checksums(fit)
   warn_about(fit)
+}
+
+check_method_suits <- function(traits, model) {
+  if (traits$is_averaged) check_repeats(model, "quasi-stationary distribution")
+  if (traits$restarts && has_clock(model)) {
+    abort_qsd(
+      "argument", "This method restarts a path from its own past, which is another season.",
+      "For a model with a `period`, use `qsd()`, `qsd_smc()` or `qsd_fleming_viot()`."
+    )
+  }
 }
 
 run_loop <- function(problem, goal, control, journal) {

@@ -9,11 +9,14 @@ compile_plan <- function(problem, stage, seed, classes) {
   settings <- stage$settings
   scope <- model_scope(model)
   columns <- names(settings$observe) %||% model$columns
-  observed <- if (is.null(settings$observe)) {
-    scope$builder$finish(lapply(seq_along(columns), scope$read_column))
+  outputs <- if (is.null(settings$observe)) {
+    lapply(seq_along(columns), scope$read_column)
   } else {
-    compile_formulas(settings$observe, scope)
+    lapply(settings$observe, translate_number, scope)
   }
+  is_seasonal <- has_seasons(model) && traits$is_averaged
+  observed <- scope$builder$finish(c(outputs, if (is_seasonal) phase_node(scope, model)))
+  observed$inputs <- observed$inputs + is_seasonal
   grid <- sampling_grid(settings, length(columns))
   most_rows <- most_states(length(columns))
   # A pilot's table only tells how many states there are.
@@ -21,7 +24,7 @@ compile_plan <- function(problem, stage, seed, classes) {
   plan <- list(
     starts = start$states, log_probs = log(start$prob), seed = seed, is_pilot = stage$pilot > 0,
     scheme = traits$scheme(problem, settings, grid$times[1]),
-    columns = columns, observed = observed,
+    columns = columns, observed = observed, has_seasons = is_seasonal,
     t_end = settings$t_end, sample_times = grid$times, burn_in_samples = grid$in_burn_in,
     most_events = stage$most_events / settings$replicates,
     most_rows = floor(min(

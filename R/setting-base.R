@@ -77,7 +77,11 @@ complete_times <- function(settings, model) {
   } else {
     t_end / 2
   }
+  is_chosen <- is.null(settings$sample_every) || "sample_every" %in% settings$chosen
   settings$sample_every <- settings$sample_every %||% default_spacing(t_end, model)
+  if (is_chosen && has_seasons(model) && settings$burn_in < t_end && !has_map(settings$regions)) {
+    settings$sample_every <- seasonal_spacing(settings, model$period)
+  }
   if (settings$burn_in > t_end) {
     abort_qsd("argument", sprintf(
       "`burn_in` (%s) is past `t_end` (%s), so no sample would be kept.",
@@ -98,6 +102,16 @@ least_spacing <- function(t_end, model) {
   }
   fewest_samples <- 16
   min(signif(1 / abilities(model)$node_rate, 2), t_end / fewest_samples)
+}
+
+# Samples that each hold a whole cycle differ only by chance. A run of few cycles has one at each
+# phase instead.
+seasonal_spacing <- function(settings, period) {
+  fewest_cycles <- 4
+  if (settings$t_end - settings$burn_in < fewest_cycles * period) {
+    return(min(period / phases_in_period, settings$t_end))
+  }
+  period * max(1, round(settings$sample_every / period))
 }
 
 default_spacing <- function(t_end, model) {

@@ -129,6 +129,7 @@ states that dies out more slowly than the rest.
 \item \code{open_edge}, \code{coarse_map}, \code{hidden_quantity}: the map's search did not end, its cells are too
 wide, or it had no room for something slow.
 \item \code{tied_classes}: two classes decay at rates too close to tell which holds the distribution.
+\item \code{part_cycle}: with seasons, the samples do not span whole periods.
 \item \code{cap}: \code{max_events} was reached before \code{precision}, or while the run was too short or small
 to trust.
 \item \code{table_full}: there were too many distinct states to keep; use \code{observe}.

@@ -225,13 +225,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_log_exit_rates
-SEXP core_log_exit_rates(SEXP model, SEXP states);
-RcppExport SEXP _qsdsmc_core_log_exit_rates(SEXP modelSEXP, SEXP statesSEXP) {
+SEXP core_log_exit_rates(SEXP model, SEXP states, double time);
+RcppExport SEXP _qsdsmc_core_log_exit_rates(SEXP modelSEXP, SEXP statesSEXP, SEXP timeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_log_exit_rates(model, states));
+    Rcpp::traits::input_parameter< double >::type time(timeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_exit_rates(model, states, time));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -480,7 +481,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_evaluate", (DL_FUNC) &_qsdsmc_core_evaluate, 2},
     {"_qsdsmc_core_absorbed", (DL_FUNC) &_qsdsmc_core_absorbed, 2},
     {"_qsdsmc_core_jump_rates", (DL_FUNC) &_qsdsmc_core_jump_rates, 2},
-    {"_qsdsmc_core_log_exit_rates", (DL_FUNC) &_qsdsmc_core_log_exit_rates, 2},
+    {"_qsdsmc_core_log_exit_rates", (DL_FUNC) &_qsdsmc_core_log_exit_rates, 3},
     {"_qsdsmc_core_exact", (DL_FUNC) &_qsdsmc_core_exact, 3},
     {"_qsdsmc_core_list_chain", (DL_FUNC) &_qsdsmc_core_list_chain, 3},
     {"_qsdsmc_core_survey", (DL_FUNC) &_qsdsmc_core_survey, 3},

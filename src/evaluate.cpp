@@ -2,7 +2,7 @@
 #include "model/no_fusing.h"
 
 #include "adapter/bridge.h"
-#include "model/evaluator.h"
+#include "model/seasons.h"
 
 using qsd::Count;
 using qsd::Process;
@@ -54,9 +54,14 @@ SEXP core_jump_rates(SEXP model, SEXP states) {
   });
 }
 
+// At a time, for a process with seasons.
 // [[Rcpp::export(rng = false)]]
-SEXP core_log_exit_rates(SEXP model, SEXP states) {
-  return ask(model, states, [](const Process& process, const Count* cells, std::size_t count) {
-    return process.log_exit_rates(cells, count);
+SEXP core_log_exit_rates(SEXP model, SEXP states, double time = 0) {
+  return ask(model, states, [&](const Process& process, const Count* cells, std::size_t count) {
+    std::vector<Count> all(cells, cells + count * process.width());
+    qsd::adapter::require(qsd::adapter::kNonNegative.holds(time), "time");
+    for (std::size_t i = 0; i < count && process.seasons() != nullptr; ++i)
+      process.seasons()->calendar().set_time(&all[i * process.width()], time);
+    return process.log_exit_rates(all.data(), count);
   });
 }

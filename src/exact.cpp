@@ -42,7 +42,8 @@ SEXP describe_cycle(const exact::Answer& answer) {
   if (!answer.cycle) return R_NilValue;
   const exact::Cycle& cycle = *answer.cycle;
   return Rcpp::List::create(Named("state") = adapter::one_based(cycle.states),
-                            Named("phase") = cycle.phases, Named("prob") = values(cycle.probs));
+                            Named("phase") = cycle.phases, Named("prob") = values(cycle.probs),
+ Named("hazard") = answer.hazards);
 }
 
 SEXP describe_answer(const exact::Answer& answer) {
@@ -54,6 +55,8 @@ SEXP describe_answer(const exact::Answer& answer) {
   return Rcpp::List::create(
       Named("cells") = space.states.cells(), Named("prob") = values(answer.law),
       Named("log_rate") = answer.decay.log_rate(), Named("log_exit") = answer.decay.lost.log(),
+      Named("log_rate_of_means") =
+          answer.hazards.empty() ? answer.decay.log_rate() : answer.log_rate_of_means,
       Named("log_survival") = answer.log_survival, Named("residual") = answer.residual,
       Named("error") = answer.error, Named("converged") = answer.error <= exact::kTolerance,
       Named("bounds") = space.bounds, Named("truncated") = truncated,

@@ -153,11 +153,12 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       Named("is_cut") = size.is_cut || found.is_cut);
 }
 
-// `plan` has the start, and the `step` of a jump.
+// `plan` has the start, and the `step` of a jump. Any seasons are averaged out.
 template <typename Body>
 SEXP with_charting(SEXP model, SEXP plan, const Body& body) {
   return guarded([&]() -> SEXP {
-    const auto engine = engine_of({model, "model"});
+    std::shared_ptr<Engine> engine = engine_of({model, "model"});
+    if (std::unique_ptr<Engine> plain = engine->without_seasons()) engine = std::move(plain);
     const Field given(plan, "plan");
     Monitor monitor = make_monitor({R_NilValue, "report"});
     Random random(0);

@@ -35,7 +35,7 @@ std::unique_ptr<Engine> make_engine(const Field& model) {
   const Process& process = engine->process();
   require(model["time"].text() == (process.is_discrete() ? "discrete" : "continuous"), "time");
   const std::size_t columns = model["columns"].texts().size();
-  require(columns > 0 && columns == (process.sites() > 0 ? 1 : process.width()), "columns");
+  require(columns > 0 && columns == process.columns(), "columns");
   return engine;
 }
 

@@ -4,6 +4,7 @@
 #include "adapter/listing.h"
 #include "adapter/risks.h"
 #include "risk/doob.h"
+#include "risk/seasonal.h"
 
 namespace qsd::adapter {
 namespace {
@@ -29,40 +30,60 @@ std::vector<double> quantiles_of(risk::Solved& box, const std::vector<double>& s
   return all;
 }
 
-// All is in logarithms, and the risks end with those ever.
-Table solve_risks(Engine& engine, const Field& settings, const exact::Request& space,
-                  Monitor& monitor) {
-  const risk::Outcomes outcomes = read_outcomes(settings["outcomes"], engine.process());
-  const risk::RiskRequest request = read_risk_request(settings, space, engine.process());
-  const std::vector<double> shares = settings["shares"].numbers({kSmallestDouble, 1 - 1e-9});
-  risk::ExactRisks found = risk::RiskBoxes(engine, outcomes, request, monitor).solve();
-  found.by_time.push_back(found.ever);
+// The parts of an answer that may be missing.
+struct Moments {
+  exact::Vector means;
+  exact::Vector variances;
+  std::vector<double> quantiles;
+};
+
+// All is in logarithms, and the brackets end with the risks ever.
+Table risk_table(const std::vector<risk::Bracket>& brackets, const Moments& moments, double error,
+               const exact::Space& space) {
   std::vector<double> risks;
   std::vector<double> doubts;
-  for (const risk::Bracket& bracket : found.by_time) {
+  for (const risk::Bracket& bracket : brackets) {
     append(risks, bracket.risks);
     doubts.push_back(bracket.doubt.log());
   }
-  risk::Solved& box = *found.last;
   std::vector<double> means;
   std::vector<double> variances;
-  std::vector<double> quantiles;
-  if (found.has_moments) {
-    append(means, box.ending.means);
-    append(variances, box.ending.variances);
-    quantiles = quantiles_of(box, shares);
-  }
-  std::vector<int> is_cut(box.space.bounds.size());
-  for (const exact::Crossing& crossing : box.space.crossings) is_cut[crossing.column] = 1;
+  append(means, moments.means);
+  append(variances, moments.variances);
+  std::vector<int> is_cut(space.bounds.size());
+  for (const exact::Crossing& crossing : space.crossings) is_cut[crossing.column] = 1;
   return {{"log_risks", risks},
           {"log_doubts", doubts},
           {"log_means", means},
           {"log_variances", variances},
-          {"quantiles", quantiles},
-          {"error", std::vector{box.ending.error}},
-          {"listed", std::vector{static_cast<double>(box.space.chain.size())}},
-          {"bounds", box.space.bounds},
+          {"quantiles", moments.quantiles},
+          {"error", std::vector{error}},
+          {"listed", std::vector{static_cast<double>(space.chain.size())}},
+          {"bounds", space.bounds},
           {"is_cut", is_cut}};
+}
+
+Table solve_risks(Engine& engine, const Field& settings, const exact::Request& space,
+                  Monitor& monitor) {
+  // Past this, a mean time on the box says little of the true one.
+  constexpr double kMostDoubt = 1e-6;
+  const risk::Outcomes outcomes = read_outcomes(settings["outcomes"], engine.process());
+  const risk::RiskRequest request = read_risk_request(settings, space, engine.process());
+  const std::vector<double> shares = settings["shares"].numbers({kSmallestDouble, 1 - 1e-9});
+  Moments moments;
+  if (engine.process().seasons() != nullptr) {
+    risk::SeasonalBoxes boxes(engine, outcomes, request, monitor);
+    const risk::SeasonalRisks found = boxes.solve(shares);
+    if (found.brackets.back().relative_doubt() <= kMostDoubt)
+      moments = {found.means, found.variances, found.quantiles};
+    return risk_table(found.brackets, moments, found.error, boxes.box->space);
+  }
+  risk::ExactRisks found = risk::RiskBoxes(engine, outcomes, request, monitor).solve();
+  found.by_time.push_back(found.ever);
+  risk::Solved& box = *found.last;
+  if (found.has_moments)
+    moments = {box.ending.means, box.ending.variances, quantiles_of(box, shares)};
+  return risk_table(found.by_time, moments, box.ending.error, box.space);
 }
 
 Table draw_paths(Engine& engine, const Field& settings, const exact::Request& space,

@@ -18,6 +18,8 @@ Plan read_plan(const Field& plan, const Process& process) {
   require(samples >= 2 && out.sample_times[samples - 2] / 2 <= out.t_end, "sample_times");
   out.burn_in_samples = plan["burn_in_samples"].whole({0, static_cast<double>(samples - 2)});
   out.most_events = plan["most_events"].number(kNonNegativeOrInfinite);
+  if (has_phases(plan, process) && plan["scheme"]["kind"].text() != "map")
+    out.period = process.seasons()->calendar().period();
   return out;
 }
 

@@ -6,14 +6,21 @@
 #include <utility>
 
 #include "adapter/resampling.h"
+#include "model/seasons.h"
 #include "smc/observers/classes.h"
 #include "smc/observers/distribution.h"
 #include "smc/observers/last_particles.h"
 #include "smc/observers/losses.h"
 #include "smc/observers/resamplings.h"
+#include "smc/observers/seasons.h"
 #include "smc/observers/sites.h"
 
 namespace qsd::adapter {
+
+inline bool has_phases(const Field& plan, const Process& process) {
+  const Seasons* seasons = process.seasons();
+  return seasons != nullptr && seasons->calendar().repeats() && plan["has_seasons"].flag();
+}
 
 inline Observers make_observers(const Field& plan, const Process& process) {
   const Program observed = read_program(plan["observed"]);
@@ -27,10 +34,14 @@ inline Observers make_observers(const Field& plan, const Process& process) {
   Observers observers;
   auto& all = observers.all;
   all.push_back(std::make_unique<DistributionObserver>(observed, rows, batches));
-  all.push_back(std::make_unique<LossObserver>(process));
+  all.push_back(std::make_unique<LossObserver>(process, !has_phases(plan, process)));
   all.push_back(std::make_unique<SiteObserver>(process.sites(), batches));
   all.push_back(std::make_unique<ResamplingObserver>(plan["most_log_entries"].whole(kCounts)));
   all.push_back(std::make_unique<ClassObserver>(std::move(classes)));
+  if (has_phases(plan, process)) {
+    all.push_back(std::make_unique<SeasonObserver>(process.seasons()->calendar().period(),
+                                                   plan["burn_in_samples"].whole(kCounts)));
+  }
   if (plan["is_pilot"].flag() || process.sites() > 0)
     all.push_back(std::make_unique<LastParticleObserver>());
   return observers;

@@ -16,7 +16,8 @@ namespace qsd {
 enum class Fate : std::uint8_t {
   alive,
   absorbed,
-  stuck  // not absorbed, and with no way out
+  stuck,  // not absorbed, and with no way out
+  dropped  // from a leg, at a rare jump
 };
 
 // Where a move lies in its run. What is beyond it lets an engine refuse a run that will explode.
@@ -65,6 +66,9 @@ class Engine {
 
   // Roughly, in nanoseconds. Work is counted in events, so that no choice depends on the clock.
   virtual double cost_per_event() { return process().event_cost(); }
+
+  // That of the mean rates, for a process with seasons.
+  virtual std::unique_ptr<Engine> without_seasons() const { return nullptr; }
 
   // Forgets any move that was cut short, so that another run can use the engine.
   virtual void reset() {}

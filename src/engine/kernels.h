@@ -15,6 +15,7 @@
 #include "engine/engine.h"
 #include "engine/graph/workspace.h"
 #include "engine/random.h"
+#include "engine/slow_lanes.h"
 #include "engine/strata.h"
 #include "model/reactions.h"
 #include "model/register_file.h"
@@ -33,6 +34,12 @@ namespace qsd {
 
 // What one worker keeps from move to move.
 struct LaneWorkspace {
+  // On the main thread.
+  void serve(const Reactions& model) {
+    if (!slow && SlowLanes::is_needed_by(model)) slow = std::make_unique<SlowLanes>(model);
+  }
+
+  std::unique_ptr<SlowLanes> slow;
   WorkerLog log;
   RegisterFile registers;
   std::vector<double> partial_sums;
@@ -58,7 +65,7 @@ struct LaneReaction {
 };
 
 struct LaneModel {
-  const Reactions& model;
+  const Reactions& model;  // with seasons, that of with_doubts()
   // Runs in every lane before every jump. It gives the rates, unless there is a graph to keep
   // those, and then any test for absorption.
   const Routine& routine;
@@ -68,10 +75,13 @@ struct LaneModel {
 };
 
 struct LaneJob : LaneModel {
-  const RunawayCheck& check_runaway;
+  const RunawayCheck* check_runaway;
   const Routine* region_key;
   const Move& move;
   Workers& workers;
+  // For legs with seasons: a particle is dropped at a jump whose mean rate is under its `rares`.
+  const Routine* mean_rates = nullptr;
+  const double* rares = nullptr;
 };
 
 struct LegJob : LaneModel {

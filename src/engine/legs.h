@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "engine/random.h"
 #include "engine/workers.h"
 #include "model/routine.h"
 
@@ -15,6 +16,7 @@ struct Kinds {
   std::size_t count() const { return members.size(); }
 
   std::vector<std::vector<Index>> members;
+  std::vector<std::vector<Index>> drawn;  // further kinds, of the jumps that are not fixed
 };
 
 // Up to kLanes particles, and for each the rate under which a jump counts as rare.
@@ -62,12 +64,48 @@ struct KindRates {
 
   PerLane<double> exits{};
   std::vector<Row> kinds;
+  // Here the pick is from all the channels, and the lane counts as rare if that one is.
+  std::vector<Row> drawn;
 };
+
+// Both functions take a channel and a lane.
+template <typename Rate, typename IsRare>
+void sum_lane_by_lane(const std::vector<std::vector<Index>>& kinds, std::size_t lanes,
+                      const Rate& rate, const IsRare& is_rare, bool picks_any, Random& random,
+                      std::vector<KindRates::Row>& rows) {
+  rows.resize(kinds.size());
+  for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+    KindRates::Row& row = rows[kind];
+    row.lanes = row.rare_lanes = 0;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      double all = 0;
+      double among = 0;
+      Index pick = 0;
+      for (const Index channel : kinds[kind]) {
+        const double own = rate(channel, lane);
+        all += own;
+        if (own == 0 || !(picks_any || is_rare(channel, lane))) continue;
+        among += own;
+        if (among == own || random.uniform() * among < own) pick = channel;
+      }
+      row.all[lane] = all;
+      row.rare[lane] = among;
+      row.pick[lane] = pick;
+      row.lanes |= std::uint64_t{all > 0} << lane;
+      row.rare_lanes |= std::uint64_t{among > 0 && is_rare(pick, lane)} << lane;
+    }
+  }
+}
+
+class Reactions;
 
 // One serves one thread.
 class LegRunner {
  public:
   virtual ~LegRunner() = default;
+
+  // A copy that this thread may use, if the process has reactions.
+  virtual const Reactions* own_model() const { return nullptr; }
 
   // Returns the number of jumps. No lane gets anywhere if the workers have been told to stop.
   virtual std::uint64_t run(const LegBlock& block, Legs& legs, Workers& workers,

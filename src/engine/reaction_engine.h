@@ -1,34 +1,36 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "engine/reaction_legs.h"
+#include "engine/seasonal_legs.h"
 
 namespace qsd {
 
 // Gillespie's direct method, for many particles at once.
 class ReactionEngine final : public Engine {
  public:
-  ReactionEngine(Reactions model, Kernels kernels) : model_(std::move(model)), kernels_(kernels) {}
+  ReactionEngine(std::unique_ptr<Reactions> model, Kernels kernels)
+      : model_(std::move(model)), kernels_(kernels) {}
 
-  const Process& process() const override { return model_; }
+  const Process& process() const override { return *model_; }
 
   bool times_jumps() const override { return true; }
   bool can_stop_at_rare() const override { return true; }
-
-  bool can_tilt() override {
-    routine();
-    return !graph_;
-  }
+  bool can_tilt() override { return !layout().has_graph() && model_->seasons() == nullptr; }
 
   double cost_per_event() override {
     constexpr double kGraphEvent = 80;
-    routine();
-    return graph_ ? kGraphEvent : model_.event_cost();
+    return layout().has_graph() ? kGraphEvent : model_->event_cost();
+  }
+
+  std::unique_ptr<Engine> without_seasons() const override {
+    if (model_->seasons() == nullptr) return nullptr;
+    return std::make_unique<ReactionEngine>(
+        std::make_unique<Reactions>(model_->seasons()->without_seasons()), kernels_);
   }
 
   void reset() override {
@@ -37,13 +39,14 @@ class ReactionEngine final : public Engine {
   }
 
   void watch_regions(const Program& key) override {
-    region_key_.emplace(key, routine().end_register);
+    region_key_.emplace(key, layout().end_register());
   }
 
   std::uint64_t advance(const Move& move, Workers& workers) override {
     workspaces_.resize(workers.size());
+    for (LaneWorkspace& workspace : workspaces_) workspace.serve(*model_);
     const Routine* key = move.watches_regions() && region_key_ ? &*region_key_ : nullptr;
-    const LaneJob job{lane_model(), check_runaway_, key, move, workers};
+    const LaneJob job{layout().view(), &check_runaway_, key, move, workers};
     workers.run(move.particles.size(), [&](std::size_t worker) {
       kernels_.run_reactions(job, workspaces_[worker], worker);
     });
@@ -53,50 +56,20 @@ class ReactionEngine final : public Engine {
   }
 
   std::unique_ptr<LegRunner> leg_runner(const Kinds& kinds) override {
-    return std::make_unique<ReactionLegs>(lane_model(), kinds, kernels_);
+    if (const Seasons* seasons = model_->seasons())
+      return std::make_unique<SeasonalLegs>(*seasons, kinds, kernels_);
+    return std::make_unique<ReactionLegs>(layout().view(), kinds, kernels_);
   }
 
  private:
-  LaneModel lane_model() {
-    const Routine& own = routine();
-    return {model_, own, changes_, reactions_, graph_ ? &*graph_ : nullptr};
-  }
-
   // Laid out at the first need, because most callers want only the process.
-  const Routine& routine() {
-    if (routine_) return *routine_;
-    graph_ = ReactionGraph::if_faster(model_);
-    if (graph_) return routine_.emplace(graph_->test);
-    for (std::size_t species = 0; species < model_.width(); ++species) {
-      changes_.push_back({species * kRegisterStride, {}});
-    }
-    for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction) {
-      for (const Change& change : model_.jumps()[reaction]) {
-        changes_[change.species].amounts.emplace_back(reaction, change.amount);
-      }
-    }
-    routine_.emplace(with_reciprocals(model_.program(), model_.jumps().size()), model_.width(),
-                     Inputs::counts);
-    for (std::size_t i = 0; i < model_.jumps().size() + kLongStride; ++i) {
-      const std::size_t reaction = std::min(i, model_.jumps().size() - 1);
-      const Jump& jump = model_.jumps()[reaction];
-      reactions_.push_back({routine_->outputs[reaction],
-                            static_cast<Index>(jump[0].species * kRegisterStride),
-                            static_cast<double>(jump[0].amount),
-                            static_cast<double>(reaction),
-                            {jump.data() + 1, jump.data() + jump.size()}});
-    }
-    return *routine_;
-  }
+  const LaneLayout& layout() { return layout_ ? *layout_ : layout_.emplace(*model_, true); }
 
-  Reactions model_;
-  RunawayCheck check_runaway_{model_};
+  std::unique_ptr<Reactions> model_;
+  RunawayCheck check_runaway_{*model_};
   Kernels kernels_;
-  std::optional<Routine> routine_;
+  std::optional<LaneLayout> layout_;
   std::optional<Routine> region_key_;
-  std::optional<ReactionGraph> graph_;
-  std::vector<SpeciesChanges> changes_;
-  std::vector<LaneReaction> reactions_;
   std::vector<LaneWorkspace> workspaces_;
 };
 

@@ -18,10 +18,13 @@ class ReactionLegs final : public LegRunner {
         routine_(with_reciprocals(with_exit_screen(model_), model_.jumps().size()), model_.width(),
                  Inputs::counts),
         registers_(file_.prepare(routine_)) {
+    workspace_.serve(model_);
     workspace_.registers.prepare(shared.routine);
     for (std::size_t reaction = 0; reaction < model_.jumps().size(); ++reaction)
       rows_.push_back(registers_ + routine_.outputs[reaction]);
   }
+
+  const Reactions* own_model() const override { return &model_; }
 
   std::uint64_t run(const LegBlock& block, Legs& legs, Workers& workers,
                     std::size_t worker) override {
@@ -50,6 +53,11 @@ class ReactionLegs final : public LegRunner {
     const bool has_exits = !suspects_.empty() && take_out_exits(block, states, rates);
     kernels_.sum_kinds(kinds_, (has_exits ? live_rows_ : rows_).data(), block, uniforms.data(),
                        rates);
+    const auto rate = [&](Index channel, std::size_t lane) { return rows_[channel][lane]; };
+    const auto is_rare = [&](Index channel, std::size_t lane) {
+      return rate(channel, lane) < block.rares[lane];
+    };
+    sum_lane_by_lane(kinds_.drawn, block.lanes, rate, is_rare, true, random, rates.drawn);
   }
 
  private:

@@ -22,6 +22,9 @@ struct Answer {
   double escaped = 0;  // the chance of crossing any bound before a finite time
   std::optional<Limit> limit;
   std::optional<Cycle> cycle;
+  // With seasons: the mean hazard about each phase, and the rate on this box without them.
+  std::vector<double> hazards = {};
+  double log_rate_of_means = kNaN;
 };
 
 // A trickle across the edge can outweigh the answer if the paths that take it are long-lived. So

@@ -62,6 +62,8 @@ inline void add_crossing(Space& space, Index state, Index column, double rate) {
 inline Transitions transitions_of(const Process& process, const Count* states, std::size_t count,
                                   Monitor& monitor) {
   constexpr double kOutcomeCost = 40;
+  // The mean rates of seasons make no chain of the process.
+  if (process.seasons() != nullptr) throw Failure("no_transitions");
   const double before = process.outcomes_listed();
   Transitions out = process.transitions(states, count);
   const double move_cost = 40 + 3 * static_cast<double>(process.width());

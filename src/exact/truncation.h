@@ -10,6 +10,7 @@
 #include "exact/census.h"
 #include "exact/growth.h"
 #include "exact/pilot.h"
+#include "exact/seasons/answer.h"
 
 namespace qsd::exact {
 
@@ -25,7 +26,11 @@ struct Request {
 class Truncation {
  public:
   Truncation(const Process& process, const Request& request, Monitor& monitor)
-      : process_(process), request_(request), monitor_(monitor) {}
+      : seasons_(process.seasons()),
+        means_(seasons_ != nullptr ? std::optional(seasons_->without_seasons()) : std::nullopt),
+        process_(means_ ? *means_ : process),
+        request_(request),
+        monitor_(monitor) {}
 
   Answer solve() {
     std::optional<Space> whole = try_whole();
@@ -33,6 +38,7 @@ class Truncation {
     Answer answer = whole ? *solve_space(*std::move(whole), false) : grow();
     if (answer.limit) {
       if (answer.decay.lost.is_zero()) throw Refusal("no_exit");
+      if (seasons_ != nullptr) return answer;
       const Chain& chain = answer.space.chain;
       answer.cycle = find_cycle(chain, *answer.limit, request_.capacity, request_.effort, monitor_);
       if (answer.cycle) answer.law = answer.cycle->mean_law(chain.size());
@@ -88,6 +94,7 @@ class Truncation {
 
   // The states that a finite time can reach may be far fewer, and slower, than the whole space.
   bool is_slow_to_step(const Chain& chain) const {
+    if (seasons_ != nullptr) return has_free_column() && chain.size() > kCostlyStates / 10;
     if (request_.time == kInfinity || !has_free_column() || chain.size() < kCostlyStates / 2) {
       return false;
     }
@@ -102,7 +109,10 @@ class Truncation {
     const RowIndex<Count> states = space.states;
     try {
       naming_state(states, [&] {
-        answer.emplace(solve_on(std::move(space), request_.time, request_.effort, monitor_));
+        const auto [time, effort] = std::pair{request_.time, request_.effort};
+        answer.emplace(seasons_ != nullptr
+                           ? solve_seasons_on(*seasons_, std::move(space), time, effort, monitor_)
+                           : solve_on(std::move(space), time, effort, monitor_));
       });
     } catch (const Refusal& refusal) {
       const std::string_view cause = refusal.cause;
@@ -202,6 +212,8 @@ class Truncation {
     throw Refusal("too_many_states");
   }
 
+  const Seasons* seasons_;
+  std::optional<Reactions> means_;  // by which the states of a process with seasons are listed
   const Process& process_;
   const Request& request_;
   Monitor& monitor_;

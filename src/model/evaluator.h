@@ -26,10 +26,7 @@ class Evaluator {
       const std::size_t lanes = std::min(kLanes, count - first);
       load(rows + first * width, lanes, width);
       run(lanes);
-      for (std::size_t column = 0; column < columns; ++column) {
-        for (std::size_t lane = 0; lane < lanes; ++lane)
-          values[(first + lane) * columns + column] = output(column, lane);
-      }
+      write(lanes, values.data() + first * columns);
     }
     return values;
   }
@@ -37,12 +34,33 @@ class Evaluator {
   // The steps of that, for one block of up to kLanes rows.
   template <typename Cell>
   void load(const Cell* rows, std::size_t lanes, std::size_t width) const {
+    load_some(rows, lanes, width, inputs_);
+  }
+
+  // Only the first inputs.
+  template <typename Cell>
+  void load_some(const Cell* rows, std::size_t lanes, std::size_t width, std::size_t inputs) const {
     if (file_.registers() == nullptr) file_.prepare(routine_);
     double* registers = file_.registers();
-    for (std::size_t input = 0; input < inputs_; ++input) {
+    for (std::size_t input = 0; input < inputs; ++input) {
       for (std::size_t lane = 0; lane < lanes; ++lane)
         registers[input * kRegisterStride + lane] = rows[lane * width + input];
     }
+  }
+
+  // Those of lane 0, from cells that are `stride` apart.
+  template <typename Cell>
+  void load_one(const Cell* cells, std::size_t inputs, std::size_t stride) const {
+    if (file_.registers() == nullptr) file_.prepare(routine_);
+    for (std::size_t input = 0; input < inputs; ++input) set(input, 0, cells[input * stride]);
+  }
+
+  void fill(std::size_t input, double value) const {
+    std::fill_n(file_.registers() + input * kRegisterStride, kLanes, value);
+  }
+
+  void set(std::size_t input, std::size_t lane, double value) const {
+    file_.registers()[input * kRegisterStride + lane] = value;
   }
 
   double shift(std::size_t input, std::size_t lane, double amount) const {
@@ -53,6 +71,20 @@ class Evaluator {
 
   double output(std::size_t column, std::size_t lane) const {
     return file_.registers()[routine_.outputs[column] + lane];
+  }
+
+  std::vector<double> rows(std::size_t lanes) const {
+    std::vector<double> values(lanes * outputs());
+    write(lanes, values.data());
+    return values;
+  }
+
+  void write(std::size_t lanes, double* values) const {
+    const std::size_t columns = outputs();
+    for (std::size_t column = 0; column < columns; ++column) {
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        values[lane * columns + column] = output(column, lane);
+    }
   }
 
  private:

@@ -19,10 +19,15 @@ struct Liveliness {
   std::vector<double> changes;
 };
 
+class DrawnJumps;
+
 // In continuous time: a fixed list of jumps, each with a rate in every state.
 class Channels {
  public:
   virtual ~Channels() = default;
+
+  // The channels whose jumps are not fixed, or null. To the other functions these change nothing.
+  virtual const DrawnJumps* drawn_jumps() const { return nullptr; }
 
   // What each does to a form.
   virtual std::vector<double> changes_in(const Form& form) const = 0;

@@ -13,6 +13,7 @@ namespace qsd {
 
 class Channels;
 class Draws;
+class Seasons;
 struct Graph;
 
 // Ways out of a list of states, ordered by source. Two may share a source and a target.
@@ -37,6 +38,8 @@ class Process {
   virtual ~Process() = default;
 
   virtual std::size_t width() const = 0;
+  // The first cells, which users see.
+  virtual std::size_t columns() const { return sites() > 0 ? 1 : width(); }
   virtual bool is_discrete() const = 0;
   // The most transitions that one state can have.
   virtual std::size_t fan_out() const = 0;
@@ -60,7 +63,7 @@ class Process {
 
   virtual Outline outline() const {
     Outline all;
-    for (Index column = 0; column < (sites() > 0 ? 1 : width()); ++column)
+    for (Index column = 0; column < columns(); ++column)
       all.read.push_back({{column, 1}});
     return all;
   }
@@ -71,6 +74,8 @@ class Process {
   // Null where the process has no such mechanism.
   virtual const Channels* channels() const { return nullptr; }
   virtual const Draws* step_draws() const { return nullptr; }
+  // Where this is not null, the rates that the other functions give are only means over time.
+  virtual const Seasons* seasons() const { return nullptr; }
 
   // A state may also say which of some sites, such as a network's nodes, are occupied.
   virtual std::size_t sites() const { return 0; }

@@ -7,14 +7,14 @@
 #include <vector>
 
 #include "model/evaluator.h"
-#include "model/reactions.h"
+#include "model/seasons.h"
 
 namespace qsd {
 
 class RunawayCheck {
  public:
   explicit RunawayCheck(const Reactions& model)
-      : model_(model), evaluate_(model.program()), usable_(!can_miss_a_stop(model.program())) {}
+      : model_(model), evaluate_(model.program()), usable_(has_plain_drift(model)) {}
 
   // Throws if the drift from the state overflows a count within `time_left`, or overflows later at
   // an ever higher rate and takes more than `most_jumps` in that time. In any doubt it does
@@ -60,6 +60,11 @@ class RunawayCheck {
     double chance_rate = 0;
     double speed = 0;  // stays zero where the drift does not apply
   };
+
+  static bool has_plain_drift(const Reactions& model) {
+    const bool has_means = model.seasons() == nullptr || model.seasons()->calendar().repeats();
+    return has_means && model.drawn_jumps() == nullptr && !can_miss_a_stop(model.program());
+  }
 
   // The drift would step over a test such as X == 1e6.
   static bool can_miss_a_stop(const Program& program) {

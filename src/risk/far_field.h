@@ -9,6 +9,7 @@
 
 #include "engine/engine.h"
 #include "exact/explore.h"
+#include "model/seasons.h"
 
 namespace qsd::risk {
 
@@ -37,6 +38,8 @@ class FarField {
   Course course(const Count* from) {
     constexpr double kFarFactor = 30;
     const std::size_t width = process_.width();
+    const std::vector<Count> counts = counts_of(from);
+    from = counts.data();
     const Trail trail = follow(from, size_of(from, width) / 4);
     if (!trail.lasts) return Course::unknown;
     // A mere tally can grow for ever while the rest is sure to die out.
@@ -79,6 +82,13 @@ class FarField {
     std::vector<Count> end = {};
   };
 
+  // The time is no count.
+  std::vector<Count> counts_of(const Count* state) const {
+    std::vector<Count> counts(state, state + process_.width());
+    if (const Seasons* seasons = process_.seasons()) seasons->calendar().set_time(counts.data(), 0);
+    return counts;
+  }
+
   // Gives up once the counts total less than `least`.
   Trail follow(const Count* from, double least) {
     constexpr double kStride = 0.05;  // the largest relative change in one step
@@ -87,6 +97,8 @@ class FarField {
     constexpr int kPatience = 400;
     // A user's function may take as long as its counts are large.
     constexpr double kOpaqueFactor = 300;
+    const Seasons* seasons = process_.seasons();
+    if (seasons != nullptr && !seasons->calendar().repeats()) return {};
     if (process_.sites() > 0 || process_.is_tabulated()) return {};
     std::vector<Count> state(from, from + process_.width());
     std::vector<double> counts(state.begin(), state.end());

@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
+#include "smc/cycle_sample.h"
 #include "smc/schemes/scheme.h"
 
 namespace qsd {
@@ -16,12 +18,15 @@ struct Plan {
   std::size_t burn_in_samples;
   double t_end;
   double most_events;
+  double period = kInfinity;  // of the seasons, if samples are to be means over it
 };
 
 class Sampler {
  public:
   Sampler(Plan plan, Swarm& swarm, Scheme& scheme, Observers& observers)
-      : plan_(std::move(plan)), swarm_(swarm), scheme_(scheme), observers_(observers) {}
+      : plan_(std::move(plan)), swarm_(swarm), scheme_(scheme), observers_(observers) {
+    if (plan_.period < kInfinity) cycle_.emplace(plan_.period, swarm.population.width);
+  }
 
   void begin() {
     observers_.tell(&Observer::stopped, swarm_, samples_);
@@ -57,12 +62,15 @@ class Sampler {
   bool is_over() const { return has_reached(swarm_.now, plan_.t_end); }
   bool has_samples_left() const { return samples_ + 1 < plan_.sample_times.size(); }
   double next_stop() const {
-    return std::min(plan_.sample_times.at(samples_), scheme_.next_stop());
+    const double due = plan_.sample_times.at(samples_);
+    const double stop = std::min(due, scheme_.next_stop());
+    return cycle_ ? std::min(stop, cycle_->next_stop(swarm_.now, due)) : stop;
   }
 
   void step(double target, Workers& workers, Monitor& monitor) {
     monitor.begin_stage(swarm_.now / plan_.t_end, std::min(1.0, target / plan_.t_end));
     move_within_cap(target, workers);
+    if (cycle_) cycle_->visit(swarm_.population, swarm_.now, plan_.sample_times[samples_]);
     if (has_samples_left() && has_reached(swarm_.now, plan_.sample_times[samples_]))
       take_sample(monitor);
     observers_.tell(&Observer::stopped, swarm_, samples_);
@@ -83,7 +91,7 @@ class Sampler {
 
   void take_sample(Monitor& monitor) {
     const bool is_kept = samples_++ >= plan_.burn_in_samples;
-    const Population seen = scheme_.sample().distinct();
+    const Population seen = cycle_ ? cycle_->take(scheme_.sample()) : scheme_.sample().distinct();
     const Scaled weights(seen.log_weights);
     observers_.tell(&Observer::sampled, swarm_, Sample{seen, weights, is_kept, monitor});
   }
@@ -92,6 +100,7 @@ class Sampler {
     archive("samples", samples_);
     archive.part("swarm", swarm_);
     archive.part("scheme", scheme_);
+    if (cycle_) archive.part("cycle", *cycle_);
     observers_.tell(&Observer::exchange, archive);
   }
 
@@ -99,6 +108,7 @@ class Sampler {
   Swarm& swarm_;
   Scheme& scheme_;
   Observers& observers_;
+  std::optional<CycleSample> cycle_;
   std::size_t samples_ = 0;
 };
 

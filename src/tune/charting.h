@@ -109,6 +109,7 @@ class Charting {
     // The tails that a double can hold reach about this far.
     constexpr double kDeviations = 80;
     constexpr double kLeastRange = 170;
+    if (process_.seasons() != nullptr) return false;
     double outcomes = 1;
     const auto choose = [&](std::size_t, const std::vector<Distribution>& laws, double* values) {
       laws[0].visit([&](const auto& law) {
@@ -235,6 +236,7 @@ class Charting {
     few.states.resize(Scouts::kPaths * map.width);
     const double watch = std::min(kLongestWatch, most_events / Scouts::kPaths);
     map.period = process_.is_discrete() ? find_period(few, scouts, map, watch) : 1;
+    if (map.grid.has_seasons()) return places_in_cycle(party, scouts, mover_, map, most_events);
     std::vector<Place> settled;
     for (std::size_t i = 0; i < kPaths; ++i) {
       const Count* state = &party[0].states[i * map.width];

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "model/drawn_jumps.h"
 #include "tune/movers/mover.h"
 #include "tune/spans.h"
 
@@ -13,7 +14,13 @@ class Complements {
   Complements(std::size_t width, const Mover& mover, const Form& known)
       : channels_(mover.engine().process().channels()),
         count_(channels_ != nullptr ? channels_->changes_in({}).size() : 0),
-        span_(count_) {
+        is_drawn_(width),
+        span_(count_ + width) {
+    if (const DrawnJumps* drawn = channels_ != nullptr ? channels_->drawn_jumps() : nullptr) {
+      for (const DrawnJumps::Member& member : drawn->members()) {
+        for (const Index species : member.species) is_drawn_[species] = true;
+      }
+    }
     constexpr double kMostWork = 1e8;
     if (static_cast<double>(width * known.size()) * static_cast<double>(count_) > kMostWork)
       count_ = 0;
@@ -30,18 +37,21 @@ class Complements {
   }
 
  private:
-  // With a channel in place of each column.
+  // With a channel in place of each column. A drawn jump may change each of its species by an
+  // amount of its own, as if each had a channel to itself.
   Form changes_of(const Term& column) const {
     const std::vector<double> changes = channels_->changes_in({column});
     Form all;
     for (Index channel = 0; channel < count_; ++channel) {
       if (changes[channel] != 0) all.push_back({channel, changes[channel]});
     }
+    if (is_drawn_[column.column]) all.push_back({static_cast<Index>(count_) + column.column, 1});
     return all;
   }
 
   const Channels* channels_;
   std::size_t count_;  // of the channels; none if they are too many to compare
+  std::vector<bool> is_drawn_;  // by column
   Span span_;
 };
 

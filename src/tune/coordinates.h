@@ -6,6 +6,7 @@
 #include <set>
 #include <vector>
 
+#include "model/seasons.h"
 #include "tune/communities.h"
 #include "tune/complements.h"
 #include "tune/losable.h"
@@ -49,6 +50,7 @@ class Coordinates {
     for (std::size_t k = majors; k < grid.axes.size() && majors > 0; ++k)
       grid.axes[k].is_minor = true;
     if (grid.axes.empty()) grid.add(Reading::level, {{{0, 1}}});
+    add_seasons(mover.engine().process().seasons());
     find_ways(losable);
     losables = losable.sources;
     losables.insert(losables.end(), losable.fed.begin(), losable.fed.end());
@@ -74,6 +76,13 @@ class Coordinates {
   static constexpr std::size_t kFew = 3;
   static constexpr std::size_t kManyValues = 24;
   static constexpr std::size_t kMostAxes = 12;
+
+  // Each season multiplies the cells, so there are fewer beside several coordinates.
+  void add_seasons(const Seasons* seasons) {
+    if (seasons == nullptr || !seasons->calendar().repeats()) return;
+    grid.slot_cell = static_cast<Index>(seasons->calendar().first_cell());
+    grid.slots_in_season = combinations_ <= kManyValues ? 3 : 6;
+  }
 
   // A network's communities are coordinates if a cell for each of their counts is cheap, and are
   // left to the scouts if not. Parts that cannot reinfect each other always are.

@@ -31,7 +31,7 @@ class Ensemble {
     const std::size_t particles = map.particles();
     sweep.is_tallied = is_tallied;
     sweep.stays.resize(particles);
-    sweep.states.resize(3 * map.states.size());
+    sweep.states.resize(mover_.states_per_particle() * map.states.size());
     mover_.begin_sweep(map, sweep, random, workers);
     const std::uint64_t key = random();
     workers.each(parts.size(), [&](std::size_t number, std::size_t worker) {

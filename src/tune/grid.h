@@ -125,7 +125,13 @@ struct Grid {
   std::uint64_t key_of(const Count* state, Index phase) const {
     std::vector<double> values(forms.size());
     evaluate(state, values.data());
-    return key(values.data(), phase);
+    return key(values.data(), phase + season_of(state));
+  }
+
+  bool has_seasons() const { return slots_in_season > 0; }
+
+  Index season_of(const Count* state) const {
+    return has_seasons() ? static_cast<Index>(state[slot_cell]) / slots_in_season : 0;
   }
 
   // Of the two cells that are one bin away on an axis.
@@ -184,6 +190,8 @@ struct Grid {
 
   void exchange(Archive& archive) {
     exchange_forms(archive, forms);
+    archive("slot_cell", slot_cell);
+    archive("slots_in_season", slots_in_season);
     std::size_t count = axes.size();
     archive("axes", count);
     axes.resize(count);
@@ -198,6 +206,9 @@ struct Grid {
 
   std::vector<Form> forms;  // with whole weights
   std::vector<Axis> axes;
+  // Where states hold a calendar, a cell is also one season: this many of its slots.
+  Index slot_cell = 0;
+  Index slots_in_season = 0;
 };
 
 }  // namespace qsd::tune

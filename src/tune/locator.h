@@ -14,6 +14,8 @@ class Locator {
   // `rows` are positions among the sweep's states.
   void read(const Map& map, const Sweep& sweep, const Index* rows, std::size_t lanes) {
     lanes_ = lanes;
+    for (std::size_t lane = 0; lane < lanes && map.grid.has_seasons(); ++lane)
+      seasons_[lane] = map.grid.season_of(sweep.state(rows[lane], map));
     values_.resize(map.grid.forms.size());
     for (std::size_t i = 0; i < values_.size(); ++i) {
       double* values = values_[i].data();
@@ -34,7 +36,8 @@ class Locator {
     const std::size_t lanes = lanes_;
     coordinates_.resize(axes.size());
     PerLane<std::uint64_t> keys;
-    for (std::size_t lane = 0; lane < lanes; ++lane) keys[lane] = phases ? phases[lane] : 0;
+    if (phases == nullptr) phases = seasons_.data();
+    std::copy_n(phases, lanes, keys.data());
     for (std::size_t k = 0; k < axes.size(); ++k) {
       double* at = coordinates_[k].data();
       find_coordinates(axes[k], changes, wanted, at);
@@ -88,6 +91,7 @@ class Locator {
   }
 
   std::size_t lanes_ = 0;
+  PerLane<Index> seasons_{};
   std::vector<PerLane<double>> values_;       // by form
   std::vector<PerLane<double>> coordinates_;  // by axis
   std::vector<double> own_values_;

@@ -6,11 +6,13 @@
 #include <vector>
 
 #include "estimate/rates.h"
+#include "model/seasons.h"
 #include "smc/observers/resamplings.h"
 #include "smc/schemes/scheme.h"
 #include "tune/census.h"
 #include "tune/records.h"
 #include "tune/review.h"
+#include "tune/season_tally.h"
 
 namespace qsd::tune {
 
@@ -41,10 +43,14 @@ class MapObserver final : public Observer {
         tallies_(kMostBatches),
         census_(recording.observed, mover->engine().process(), ensemble.map.period > 1,
                 ensemble.map.cells.size(), recording.most_rows, kMostBatches),
-        log_(recording.most_log_entries) {}
+        log_(recording.most_log_entries) {
+    if (const Seasons* own = mover->engine().process().seasons())
+      seasons_.emplace(own->calendar(), kMostBatches);
+  }
 
   void move(Random& random, Workers& workers) {
     ensemble.move(random, workers, trace_.survivors.size() >= burn_in_samples_);
+    if (seasons_ && ensemble.sweep.is_tallied) seasons_->add_sweep(ensemble);
     ++sweeps_in_sample_;
     sums_[kTime].value += ensemble.teams[0].time;
     sums_[kExit].value += ensemble.teams[0].exit;
@@ -58,6 +64,7 @@ class MapObserver final : public Observer {
       sums_[kKeptTime].value += time;
       sums_[kKeptExit].value += exit;
       tallies_.end_sample(ensemble.parts);
+      if (seasons_) seasons_->end_sample();
     }
     double log_exit = (exit / time).log();
     if (mover->shares_clock()) log_exit = std::min(log_exit, -1e-9);
@@ -94,6 +101,7 @@ class MapObserver final : public Observer {
                                 answer.log_lead(), answer.appraisal.transit}
                             .table();
     report["atlas"] = atlas_of(solution).table();
+    if (seasons_) report["seasons"] = seasons_->table(solution, answer.sums);
     if (swarm.engine.process().sites() > 0) {
       Random random(swarm.random.position());
       report["cloud"] = cloud_of(thinned(kMostSeen, random), map.width);
@@ -106,6 +114,7 @@ class MapObserver final : public Observer {
     archive.part("ensemble", ensemble);
     archive.part("tallies", tallies_);
     archive.part("census", census_);
+    if (seasons_) archive.part("seasons", *seasons_);
     archive.part("trace", trace_);
     archive("last_sample", last_sample_);
     archive("sweeps_in_sample", sweeps_in_sample_);
@@ -223,6 +232,7 @@ class MapObserver final : public Observer {
   std::size_t burn_in_samples_;
   Tallies tallies_;
   Census census_;
+  std::optional<SeasonTally> seasons_;
   Trace trace_;
   ResamplingObserver log_;
   std::vector<Sum> sums_{kSums};

@@ -56,7 +56,7 @@ struct Atlas {
       lows.push_back(is_inner ? edges[bin - 1] : at[k]);
       highs.push_back(is_inner ? edges[bin] - 1 : at[k]);
     }
-    phases.push_back(static_cast<int>(phase));
+    phases.push_back(static_cast<int>(phase + grid.season_of(state)));
     quotas.push_back(static_cast<int>(quota));
     log_masses.push_back(mass.log());
     log_exits.push_back(exit.log());

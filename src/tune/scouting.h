@@ -226,7 +226,9 @@ class Scouting {
 
   void send_lingering(const Fence& fence, const Bulk& bulk, const std::vector<Place>& stops) {
     // In whole cycles, or a clock would seem to drift.
-    const double cycle = mover_.engine().process().is_discrete() ? map_.period : 0;
+    const Process& process = mover_.engine().process();
+    double cycle = process.is_discrete() ? map_.period : 0;
+    if (map_.grid.has_seasons()) cycle = process.seasons()->calendar().period();
     const double stage = cycle > 0 ? cycle * std::ceil(1 / (bulk.decay * cycle)) : 1 / bulk.decay;
     Lingering lingering(scouts_, mover_, map_, stage, thresholds_.linger_ratio * bulk.decay);
     try {

@@ -45,6 +45,9 @@ struct Stay {
   double exit = 0;
 };
 
+// A sweep has room for each particle's own state, and for the stay and the end of its leg.
+constexpr std::size_t kUsualStates = 3;
+
 // What all parts share. Each writes only what belongs to its own particles.
 struct Sweep {
   // A share of one cell's mass, in the units in which another is tallied.
@@ -59,7 +62,7 @@ struct Sweep {
   std::vector<Wide> inverse_units;  // by cell: a tally's unit is the cell's mass when it opened
   std::vector<Index> cells;         // by particle
   std::vector<Stay> stays;          // by particle
-  std::vector<Count> states;        // those of the particles, and then room for two more of each
+  std::vector<Count> states;        // those of the particles, and then room for more of each
   bool is_tallied = false;
 };
 

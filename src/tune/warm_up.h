@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "model/seasons.h"
 #include "tune/scouts.h"
 
 namespace qsd::tune {
@@ -18,7 +19,7 @@ inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& move
   constexpr double kGrowth = 1.5;
   constexpr int kMostStages = 60;
   const Process& process = mover.engine().process();
-  const std::size_t columns = process.sites() > 0 ? 1 : map.width;
+  const std::size_t columns = process.columns();
   const double paths = static_cast<double>(party[0].states.size()) / static_cast<double>(map.width);
   const double rate = mover.shares_clock() ? 0 : process.jump_rate(party[0].states.data());
   double stage = rate > 0 ? 1 / rate : map.step;
@@ -41,6 +42,26 @@ inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& move
     scouts.release(party, process.is_discrete() ? std::floor(stage) : stage, 1,
                    most_events - spent);
   }
+}
+
+// Some paths at each slot of a period, after as many periods more as there are events for.
+inline std::vector<Place> places_in_cycle(std::vector<Party> party, const Scouts& scouts,
+                                          Mover& mover, const Map& map, double most_events) {
+  constexpr int kMostCycles = 8;
+  const double slot = mover.engine().process().seasons()->calendar().period() / Calendar::kSlots;
+  party[0].states.resize(2 * Scouts::kPaths * map.width);
+  party[0].phase = 0;
+  const double began = mover.work.events;
+  std::vector<Place> places;
+  for (int cycle = 0; cycle < kMostCycles && 2 * (mover.work.events - began) <= most_events;
+       ++cycle) {
+    places.clear();
+    for (Index i = 0; i < Calendar::kSlots; ++i) {
+      scouts.release(party, slot, 1, kInfinity);
+      for (Place& place : places_of(party[0], map.width)) places.push_back(std::move(place));
+    }
+  }
+  return places;
 }
 
 // A state or a coordinate that comes back only at multiples of some number of steps shows a clock.

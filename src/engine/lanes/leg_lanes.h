@@ -35,6 +35,18 @@ inline void note_factors(const Step& step, PerLane<double>& factors, std::uint64
 }
 
 template <typename Jumps>
+[[gnu::noinline]] void draw_jumps(SlowLanes& slow, Jumps& jumps, const Step& step,
+                                  double* registers, std::uint64_t lanes, Random& random) {
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const std::size_t lane = lowest_lane(lanes);
+    const auto reaction = static_cast<Index>(step.chosen[lane]);
+    if (!slow.is_drawn(reaction)) continue;
+    slow.jump(reaction, registers + lane, random);
+    jumps.begin(lane);
+  }
+}
+
+template <typename Jumps>
 std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
   constexpr std::size_t kWorkBetweenPolls = 1 << 16;
   const LegBlock& block = job.block;
@@ -88,6 +100,8 @@ std::uint64_t run_legs_by(const LegJob& job, LaneWorkspace& workspace) {
     if (step.tilts != nullptr) note_factors(step, factors, running);
     for (std::uint64_t left = step.strayed & running; left != 0; left &= left - 1)
       examine(job, jumps, registers, step, lowest_lane(left));
+    if (workspace.slow)
+      draw_jumps(*workspace.slow, jumps, step, registers, step.moved & running, random);
     for (std::uint64_t left = running & (staying | ~step.moved); left != 0; left &= left - 1) {
       const std::size_t lane = lowest_lane(left);
       const std::uint64_t bit = std::uint64_t{1} << lane;

@@ -4,6 +4,7 @@
 
 #include "engine/lanes/direct_jumps.h"
 #include "engine/lanes/graph_jumps.h"
+#include "engine/lanes/slow_steps.h"
 
 namespace qsd::QSD_LANE_NAMESPACE {
 
@@ -14,9 +15,12 @@ class ReactionLanes {
       : job_(job),
         move_(job.move),
         workspace_(workspace),
-        width_(job.model.width()),
+        species_(job.model.species()),
+        width_(workspace.slow ? workspace.slow->model().width() : species_),
         registers_(prepare_registers(job, workspace.registers)),
-        jumps_(job, workspace) {}
+        jumps_(job, workspace) {
+    if (workspace.slow) slow_.emplace(job, workspace, jumps_, step_);
+  }
 
   void run(std::size_t worker) {
     // Leave particles for the other workers where there are few.
@@ -29,6 +33,7 @@ class ReactionLanes {
     for (std::size_t until_poll = poll_every; active_ > 0;) {
       interpret(job_.routine, workspace_.registers, active_);
       if (job_.region_key != nullptr) record_crossings();
+      if (job_.mean_rates != nullptr) interpret(*job_.mean_rates, workspace_.registers, active_);
       draw(step_, active_);
       jumps_.take(step_, active_);
       ++round_;
@@ -36,6 +41,7 @@ class ReactionLanes {
       for (std::uint64_t left = step_.strayed & active_bits(); left != 0; left &= left - 1) {
         examine(job_, jumps_, registers_, step_, lowest_lane(left));
       }
+      if (slow_) skip_round(slow_->finish_round(active_, particles_));
       // From the top, so that the lane that fills a gap has been dealt with.
       for (std::uint64_t left = ~step_.moved & active_bits(); left != 0;) {
         const auto lane = static_cast<std::size_t>(63 - __builtin_clzll(left));
@@ -47,7 +53,7 @@ class ReactionLanes {
       if (--until_poll == 0) {
         job_.workers.count(std::exchange(uncounted, 0));
         if (!job_.workers.keep_going(worker)) return;
-        if (worker == 0) check_runaway();
+        if (worker == 0 && job_.check_runaway != nullptr) check_runaway();
         until_poll = poll_every;
       }
     }
@@ -58,14 +64,20 @@ class ReactionLanes {
   static constexpr std::size_t kWorkBetweenPolls = 2048;
 
   static double* prepare_registers(const LaneJob& job, RegisterFile& file) {
-    // The key's registers come last, so preparing it first sizes the file once and for all.
+    // Their registers come last, so preparing one first sizes the file once and for all.
     if (job.region_key != nullptr) file.prepare(*job.region_key);
+    if (job.mean_rates != nullptr) file.prepare(*job.mean_rates);
     return file.prepare(job.routine);
   }
 
   std::uint64_t active_bits() const { return ~std::uint64_t{0} >> (kLanes - active_); }
   double& count(std::size_t species, std::size_t lane) {
     return registers_[species * kRegisterStride + lane];
+  }
+
+  // For the lanes that go on, but made no jump in it.
+  void skip_round(std::uint64_t lanes) {
+    for (; lanes != 0; lanes &= lanes - 1) ++first_rounds_[lowest_lane(lanes)];
   }
 
   void record_crossings() {
@@ -93,16 +105,21 @@ class ReactionLanes {
     const double* totals = step_.totals.data();
     const auto lane = static_cast<std::size_t>(std::max_element(totals, totals + active_) - totals);
     std::vector<Count> state(width_);
-    copy_out(registers_ + lane, width_, state.data());
-    job_.check_runaway(state, move_.outlook.end - move_.outlook.now - step_.clocks[lane],
+    copy_out(registers_ + lane, species_, state.data());
+    (*job_.check_runaway)(state, move_.outlook.end - move_.outlook.now - step_.clocks[lane],
                        move_.outlook.most_events / static_cast<double>(move_.particles.size()));
+  }
+
+  Fate fate_of(std::size_t lane) {
+    const double total = judged_total(job_, jumps_, registers_, step_, lane);
+    return fates_[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
   }
 
   void retire(std::size_t lane) {
     const Index particle = particles_[lane];
-    copy_out(registers_ + lane, width_, move_.states + particle * width_);
-    const double total = judged_total(job_, jumps_, registers_, step_, lane);
-    const Fate fate = fates_[(total >= 0 ? 1U : 0U) + (total > 0 ? 1U : 0U)];
+    Count* state = move_.states + particle * width_;
+    copy_out(registers_ + lane, species_, state);
+    const Fate fate = width_ > species_ ? slow_->end_season(lane, state) : fate_of(lane);
     move_.fates[particle] = fate;
     // Every round but the last was a jump.
     workspace_.log.finish(move_.watch, particle, round_ - first_rounds_[lane] - 1,
@@ -114,9 +131,10 @@ class ReactionLanes {
     if (claimed_.empty()) claimed_ = job_.workers.claim();
     if (claimed_.empty()) return false;
     const Index particle = move_.particles[claimed_.first++];
-    copy_in(move_.states + particle * width_, width_, registers_ + lane);
+    copy_in(move_.states + particle * width_, species_, registers_ + lane);
     particles_[lane] = particle;
     step_.begin(lane, move_.stretch(particle));
+    if (slow_) slow_->begin(lane, move_.states + particle * width_, move_.stretch(particle));
     jumps_.begin(lane);
     first_rounds_[lane] = round_;
     if (job_.region_key == nullptr) return true;
@@ -127,8 +145,9 @@ class ReactionLanes {
 
   void close_gap(std::size_t lane) {
     const std::size_t last = --active_;
-    for (std::size_t species = 0; species < width_; ++species)
-      count(species, lane) = count(species, last);
+    for (std::size_t input = 0; input < job_.model.cells(); ++input)
+      count(input, lane) = count(input, last);
+    if (slow_) slow_->move_lane(last, lane);
     particles_[lane] = particles_[last];
     step_.move_lane(last, lane);
     jumps_.move_lane(last, lane);
@@ -146,9 +165,11 @@ class ReactionLanes {
   const LaneJob& job_;
   const Move move_;
   LaneWorkspace& workspace_;
+  std::size_t species_;
   std::size_t width_;
   double* registers_;
   Jumps jumps_;
+  std::optional<SlowSteps<Jumps>> slow_;
   std::size_t active_ = 0;
   std::uint64_t round_ = 0;
   Range claimed_;

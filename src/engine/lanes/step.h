@@ -140,7 +140,7 @@ template <typename Jumps>
       registers[change.species * kRegisterStride + lane] -= change.amount;
   }
   std::vector<Count> state(model.width());
-  copy_out(registers + lane, state.size(), state.data());
+  copy_out(registers + lane, model.species(), state.data());
   if (jumped) model.check_jump(state.data(), reaction);
 
   std::vector<double> rates(model.jumps().size());

@@ -83,7 +83,7 @@ class Band {
     };
     double earliest = survey(all.back());
     schedule.horizon = all.back();
-    if (all.back() > kLongRun * terrain_.step) {
+    if (all.back() > kLongRun * terrain_.step && terrain_.period() < kInfinity) {
       if (all.back() < kInfinity) {
         terrain_.ceiling = kInfinity;
         earliest = survey(kInfinity);
@@ -96,9 +96,14 @@ class Band {
       for (const double time : all) {
         if (time <= reach) schedule.horizon = std::max(schedule.horizon, time);
       }
-      if (is_settled) schedule.horizon = in_whole_cycles(schedule.horizon, schedule.settling);
+      if (is_settled && schedule.settling.period > 1) {
+        schedule.horizon =
+            terrain_.step * in_whole_cycles(schedule.horizon / terrain_.step, schedule.settling);
+      }
       if (schedule.horizon == 0) schedule.horizon = terrain_.step * kLongRun / 10;
     }
+    if (schedule.horizon > 2 * kMostSteps * terrain_.step && terrain_.period() > 0)
+      throw Failure("cap");
     schedule.step = terrain_.step;
     schedule.is_discrete = terrain_.process.is_discrete();
     return earliest;

@@ -29,7 +29,7 @@ class Cells {
   // `origin` is the cell from which the state was reached, or kNone.
   Index of(const Count* state, Index origin) {
     grid_.evaluate(state, values_.data());
-    std::uint64_t key = 0;
+    std::uint64_t key = grid_.season_of(state);
     double size = 0;
     for (const tune::Axis& axis : grid_.axes) {
       const double x = axis.value(values_.data());

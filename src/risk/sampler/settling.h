@@ -39,6 +39,7 @@ inline Settling settling_of(Terrain& terrain, double most_steps) {
     return {};
   Settling settling{kInfinity, false, ever[coarse.lasting()] + trapped < Wide(kOver)};
   if (terrain.process.is_discrete()) settling.period = period_of(solver.blocks, most_steps);
+  if (terrain.period() > terrain.step) settling.period = terrain.period() / terrain.step;
   std::vector<Vector> chances;
   std::vector<Vector> times;
   for (std::size_t k = 0; k < coarse.outcomes(); ++k) {

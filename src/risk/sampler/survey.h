@@ -28,7 +28,7 @@ class Survey {
     restart(terrain.cells.fineness());
     const std::vector<double>& sizes = terrain.cells.sizes;
     watched_size_ = 2 * *std::max_element(sizes.begin(), sizes.end()) + kSmallSize;
-    terrain.step = std::min(terrain.step, longest_step());
+    terrain.step = terrain.fitting(std::min(terrain.step, longest_step()));
   }
 
   // Returns whether the cells hold all that matters.
@@ -175,7 +175,7 @@ class Survey {
     if (share < kFewestMoved / (is_timed ? 1 : 2)) factor = std::min(8.0, 0.5 / (share + 1e-9));
     if (share > (is_timed ? kMostMoved : kMostMoved / 2)) factor = 0.5;
     if (turns_ >= kMostTurns || terrain_.process.is_discrete()) factor = 1;
-    const double step = std::min(terrain_.step * factor, longest_step());
+    const double step = terrain_.fitting(std::min(terrain_.step * factor, longest_step()));
     if (step < 1.3 * terrain_.step && step > 0.6 * terrain_.step) return false;
     const bool is_longer = step > terrain_.step;
     turns_ += is_longer != std::exchange(was_longer_, is_longer) ? 1 : 0;

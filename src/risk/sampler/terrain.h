@@ -187,9 +187,20 @@ class Terrain {
     }
   }
 
+  double period() const {
+    return process.seasons() != nullptr ? process.seasons()->calendar().period() : 0;
+  }
+
+  // With seasons, a whole number of steps must make a period, or of periods a step.
+  double fitting(double length) const {
+    const bool repeats = period() > 0 && period() < kInfinity;
+    return repeats ? std::ldexp(period(), std::ilogb(1.2 * length / period())) : length;
+  }
+
   // Whether a cell is one state, so that the coarse chain has the process's own classes.
   bool tells_states() const {
-    return cells.are_narrow() && cells.grid().axes.size() >= process.width();
+    return cells.are_narrow() && cells.grid().axes.size() >= process.width() -
+        (process.seasons() != nullptr ? Calendar::kCells : 0);
   }
 
   Venture& venture;

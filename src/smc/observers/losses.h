@@ -14,12 +14,15 @@ namespace qsd {
 // At each sample: how fast weight is being absorbed, how much has been, and what is left.
 class LossObserver final : public Observer {
  public:
-  explicit LossObserver(const Process& process) : exit_rates_(process) {}
+  // With seasons, exit rates at a few times could miss a pulse, so the losses must do.
+  LossObserver(const Process& process, bool reads_exit_rates)
+      : exit_rates_(process), reads_exit_rates_(reads_exit_rates) {}
 
   void lost(double log_loss) override { log_loss_ = log_add(log_loss_, log_loss); }
 
   void sampled(const Swarm& swarm, const Sample& sample) override {
-    const double log_exit_rate = log_exit_flux(sample) - sample.weights.log_sum();
+    const double log_exit_rate =
+        reads_exit_rates_ ? log_exit_flux(sample) - sample.weights.log_sum() : kNaN;
     if (sample.is_kept && (log_exit_rate > kLogZero || log_loss_ > kLogZero))
       saw_absorption_ = true;
     log_exit_rates_.push_back(log_exit_rate);
@@ -67,6 +70,7 @@ class LossObserver final : public Observer {
   }
 
   ExitRates exit_rates_;
+  bool reads_exit_rates_;
   bool saw_absorption_ = false;
   double log_loss_ = kLogZero;  // since the last sample
   // By sample.

@@ -7,8 +7,7 @@
 #include <tuple>
 #include <vector>
 
-#include "model/mechanisms.h"
-#include "model/routine.h"
+#include "model/seasons.h"
 #include "tune/movers/leg_tilts.h"
 #include "tune/movers/mover.h"
 
@@ -20,7 +19,8 @@ class JumpReader : public Mover {
       : Mover(engine, thresholds),
         channels_(*process_.channels()),
         count_(channels_.changes_in({}).size()),
-        width_(process_.width()) {}
+        width_(process_.width()),
+        drawn_(channels_.drawn_jumps()) {}
 
   bool shares_clock() const override { return false; }
 
@@ -32,13 +32,19 @@ class JumpReader : public Mover {
     std::vector<std::vector<double>> changes;
     for (const Form& form : map.grid.forms) changes.push_back(channels_.changes_in(form));
     std::map<std::vector<double>, std::vector<Index>> alike;
+    kinds_ = {};
     for (Index channel = 0; channel < count_; ++channel) {
+      if (is_drawn(channel)) {
+        const std::size_t kind = drawn_->member(channel).group % kMostDrawnKinds;
+        kinds_.drawn.resize(std::max(kinds_.drawn.size(), kind + 1));
+        kinds_.drawn[kind].push_back(channel);
+        continue;
+      }
       std::vector<double> own;
       own.reserve(changes.size());
       for (const std::vector<double>& by_channel : changes) own.push_back(by_channel[channel]);
       alike[own].push_back(channel);
     }
-    kinds_ = {};
     effects_.clear();
     for (auto& [effect, channels] : alike) {
       effects_.push_back(effect);
@@ -64,10 +70,6 @@ class JumpReader : public Mover {
 
   Pace pace(const Map& map, States states, double decay, const Slopes& slopes,
             const double* ramp) override {
-    // A leg must be short beside a lifetime, or the error in `decay` would matter.
-    constexpr double kLegsInLifetime = 4;
-    // Keeps a sweep short where the coordinates stand still.
-    constexpr double kLongestLeg = 10000;
     std::vector<double> means(count_);
     const double share = 1 / static_cast<double>(std::min(states.count, kLanes));
     each_rates(states, [&](const Count*, const double* rates, const std::uint8_t*) {
@@ -75,6 +77,7 @@ class JumpReader : public Mover {
         means[channel] += share * rates[channel];
     });
     const double total = sum_of(means);
+    if (map.grid.has_seasons()) return seasonal_pace(map, states, total, decay, slopes);
     if (total == 0) throw Failure("stuck").in_state(states.cells, width_);
     const double leg_rate = std::max(
         {crossing_rate(map, states, total, slopes), kLegsInLifetime * decay, total / kLongestLeg});
@@ -85,14 +88,7 @@ class JumpReader : public Mover {
     Pace pace{static_cast<Index>(moves), 0, move_rate / (moves + 0.5), is_narrow};
     pace.is_sluggish = !pace.tallies_rates && leg_rate <= total / kLongestLeg;
     if (ramp != nullptr && engine_.can_tilt()) pace.tilt = tilt_of(map.grid, ramp, means, pace);
-    if (!engine_.can_stop_at_rare()) return pace;
-    // The slowest jumps, as long as most legs escape them all.
-    constexpr double kMostDropped = 0.25;
-    const double most = kMostDropped * leg_rate * (1 + kOffset);
-    std::sort(means.begin(), means.end());
-    std::size_t slow = 0;
-    for (double sum = 0; (sum += means[slow]) <= most;) ++slow;
-    pace.rare = std::min(most, means[slow] * (1 - kOffset));
+    if (engine_.can_stop_at_rare()) pace.rare = rare_rate(means, leg_rate);
     return pace;
   }
 
@@ -102,21 +98,30 @@ class JumpReader : public Mover {
     // A move that leaves the form alone may open the way, and a rare one as well as any.
     std::array<double, 2> totals{};
     std::array<Index, 2> chosen{kNone, kNone};
+    std::array<std::vector<Count>, 2> targets;
     for (Index channel = 0; channel < count_; ++channel) {
-      if (rates_[channel] == 0 || absorbs_[channel] != 0 || pushed_changes_[channel] < 0) continue;
-      const std::size_t choice = pushed_changes_[channel] > 0 ? 0 : 1;
+      if (rates_[channel] == 0 || absorbs_[channel] != 0) continue;
+      const double change = is_drawn(channel) ? try_drawn(state, channel, form, random)
+                                              : pushed_changes_[channel];
+      if (!(change >= 0)) continue;
+      const std::size_t choice = change > 0 ? 0 : 1;
       const double weight = choice == 0 ? rates_[channel] : 1;
-      if (random.uniform() * (totals[choice] += weight) <= weight) chosen[choice] = channel;
+      if (random.uniform() * (totals[choice] += weight) > weight) continue;
+      chosen[choice] = channel;
+      if (is_drawn(channel)) targets[choice] = trial_;
     }
     work.overhead += kCallCost + kRateCost * static_cast<double>(count_);
-    const Index channel = chosen[0] != kNone ? chosen[0] : chosen[1];
-    if (channel != kNone) channels_.take_jump(state, channel);
-    return channel != kNone;
+    const std::size_t choice = chosen[0] != kNone ? 0 : 1;
+    if (chosen[choice] == kNone) return false;
+    channels_.take_jump(state, chosen[choice]);
+    if (is_drawn(chosen[choice])) std::copy_n(targets[choice].data(), width_, state);
+    return true;
   }
 
   Liveliness liveliness(const Count* state) override { return channels_.liveliness(state); }
 
   double growth(const Count* state, const Form& form) override {
+    if (drawn_ != nullptr) return kNaN;
     const std::vector<double> rates = channels_.raw_rates(state, 1);
     work.overhead += kCallCost + kRateCost * static_cast<double>(count_);
     const std::vector<double> gains = gains_of(form);
@@ -159,19 +164,82 @@ class JumpReader : public Mover {
   const Channels& channels_;
   std::size_t count_;
   std::size_t width_;
+  const DrawnJumps* drawn_;
   Kinds kinds_;
   std::vector<Effect> effects_;  // by kind
 
  private:
   static constexpr std::size_t kFewChannels = 64;
+  static constexpr std::size_t kMostDrawnKinds = 6;
+  // A leg must be short beside a lifetime, or the error in `decay` would matter.
+  static constexpr double kLegsInLifetime = 4;
+  // Keeps a sweep short where the coordinates stand still.
+  static constexpr double kLongestLeg = 10000;
 
   // Keeps `rare` off the round numbers that rates take, where rounding would decide.
   static constexpr double kOffset = 0.0123456789;
+
+  bool is_drawn(Index channel) const { return drawn_ != nullptr && drawn_->has(channel); }
+
+  // That of the slowest jumps, as long as most legs escape them all.
+  static double rare_rate(std::vector<double> rates, double leg_rate) {
+    constexpr double kMostDropped = 0.25;
+    const double most = kMostDropped * leg_rate * (1 + kOffset);
+    std::sort(rates.begin(), rates.end());
+    double sum = 0;
+    for (const double rate : rates) {
+      if ((sum += rate) > most) return std::min(most, rate * (1 - kOffset));
+    }
+    return most;
+  }
+
+  // A leg has a length in time. It stays within about a season, unless it would have few jumps even
+  // at the mean rates. `total` is of the rates at the states' own times.
+  Pace seasonal_pace(const Map& map, States states, double total, double decay,
+                     const Slopes& slopes) {
+    constexpr Index kMoves = 8;
+    constexpr double kFewJumps = 4;
+    const std::vector<double> means = channels_.raw_rates(states.cells, 1);
+    if (sum_of(means) == 0) throw Failure("stuck").in_state(states.cells, width_);
+    const double season =
+        process_.seasons()->calendar().period() * map.grid.slots_in_season / Calendar::kSlots;
+    const double leg_rate =
+        std::max({std::min(total, crossing_rate(map, states, total, slopes)), total / kLongestLeg,
+                  kLegsInLifetime * decay, std::min(2 / season, sum_of(means) / kFewJumps)});
+    return {kMoves, rare_rate(means, leg_rate), leg_rate};
+  }
+
+  // Leaves in `trial_` the live outcome, of a few, that raises the form most, and returns by how
+  // much. NaN if there is none.
+  double try_drawn(const Count* state, Index channel, const Form& form, Random& random) {
+    constexpr double kTryCost = 600;  // in nanoseconds
+    double best = kNaN;
+    std::vector<Count> next(width_);
+    const auto consider = [&] {
+      const double change = value_of(form, next.data()) - value_of(form, state);
+      if (change <= best || absorbs(process_, next)) return;
+      best = change;
+      trial_ = next;
+    };
+    std::copy_n(state, width_, next.data());
+    if (drawn_->take(next.data(), 1, channel, random)) consider();
+    // What is all but certain would hide its other outcomes from chance.
+    for (const double distance : {-1, 1}) {
+      const std::vector<double> part = drawn_->near_mode(state, channel, distance);
+      if (!std::all_of(part.begin(), part.end(), is_count)) continue;
+      drawn_->put_part(std::vector<Count>(part.begin(), part.end()).data(), channel, next.data());
+      consider();
+    }
+    work.overhead += kTryCost;
+    return best;
+  }
 
   template <typename Use>
   void each_rates(States states, const Use& visit) {
     const std::size_t lanes = std::min(states.count, kLanes);
     channels_.list_rates(states.cells, lanes, rates_, absorbs_);
+    if (const Seasons* seasons = process_.seasons())
+      rates_ = seasons->checked_rates_now(states.cells, lanes);
     for (std::size_t lane = 0; lane < lanes; ++lane)
       visit(states.cells + lane * width_, &rates_[lane * count_], &absorbs_[lane * count_]);
   }
@@ -219,7 +287,28 @@ class JumpReader : public Mover {
         all[k].variance += rate * change * change;
       }
     }
+    for (const std::vector<Index>& kind : kinds_.drawn) {
+      for (const Index channel : kind) add_drawn_motions(map, state, channel, rates[channel], all);
+    }
     return all;
+  }
+
+  // From a few outcomes. A leap beyond a count's own noise says nothing more of the slope here.
+  void add_drawn_motions(const Map& map, const Count* state, Index channel, double rate,
+                         std::vector<Motion>& all) {
+    constexpr int kDraws = 4;
+    std::vector<Count> next;
+    for (int i = 0; i < kDraws && rate > 0; ++i) {
+      next.assign(state, state + width_);
+      drawn_->take(next.data(), 1, channel, dice_);
+      map.grid.evaluate(next.data(), after_.data());
+      for (std::size_t k = 0; k < all.size(); ++k) {
+        const double reach = 1 / least_slope(map.grid.axes[k].value(values_.data()));
+        const double change = std::clamp(change_in(map.grid.axes[k]), -reach, reach);
+        all[k].drift += rate / kDraws * change;
+        all[k].variance += rate / kDraws * change * change;
+      }
+    }
   }
 
   // By axis, how fast the drift falls along it, as its commonest jump shows.
@@ -300,6 +389,8 @@ class JumpReader : public Mover {
   std::vector<std::uint8_t> absorbs_;
   std::vector<double> values_;
   std::vector<double> after_;
+  std::vector<Count> trial_;
+  Random dice_{0};
   Form pushed_;
   std::vector<double> pushed_changes_;
 };

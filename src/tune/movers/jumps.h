@@ -9,9 +9,11 @@
 
 #include <algorithm>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "tune/locator.h"
+#include "tune/movers/drawn_steps.h"
 #include "tune/movers/jump_reader.h"
 
 namespace qsd::tune {
@@ -20,7 +22,9 @@ namespace qsd::tune {
 class alignas(64) JumpCrew {
  public:
   JumpCrew(Engine& engine, const Kinds& kinds, const std::vector<Effect>& effects)
-      : runner_(engine.leg_runner(kinds)), effects_(effects), tilts_(kinds, effects) {}
+      : runner_(engine.leg_runner(kinds)), effects_(effects), tilts_(kinds, effects) {
+    if (!kinds.drawn.empty()) drawn_.emplace(*runner_->own_model());
+  }
 
   void move(const PartJob& job) {
     const Map& map = job.map;
@@ -69,6 +73,7 @@ class alignas(64) JumpCrew {
     block_.key = job.random();
     runner_->read(block_, has_legs ? legs_.stays : legs_.starts, rates_);
     weigh_stays(job, has_legs);
+    if (drawn_) drawn_->draw(job, block_, stays_, times_, rates_);
     if (has_legs) send_ends(job);
     send_stays(job);
     block_.lanes = 0;
@@ -117,13 +122,16 @@ class alignas(64) JumpCrew {
         activities[lane] += all[lane] * std::abs(lead);
       }
     }
+    for (const KindRates::Row& row : rates_.drawn) {
+      for (std::size_t lane = 0; lane < lanes; ++lane) totals[lane] += row.all[lane];
+    }
     const Index first_stay = has_legs ? static_cast<Index>(job.sweep.cells.size()) : 0;
     reading_ = 0;
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const Index particle = block_.particles[lane];
       const Index c = sources_[lane] = job.sweep.cells[particle];
       stays_[lane] = first_stay + particle;
-      if (totals[lane] == 0)
+      if (totals[lane] == 0 && !job.map.grid.has_seasons())
         throw Failure("stuck").in_state(job.sweep.state(stays_[lane], job.map), job.map.width);
       shares_[lane] = job.part.share_of(particle);
       times_[lane] = shares_[lane] * (has_legs ? times_[lane] : 1 / totals[lane]);
@@ -187,6 +195,26 @@ class alignas(64) JumpCrew {
       tallying |= std::uint64_t{is_read && job.sweep.is_tallied} << lane;
     }
     for (std::size_t kind = 0; kind < effects_.size(); ++kind) send_kind(job, kind, tallying);
+    for (std::size_t k = 0; drawn_ && k < drawn_->tries.size(); ++k)
+      send_try(job, rates_.drawn[k / DrawnSteps::kTries], drawn_->tries[k], tallying);
+  }
+
+  void send_try(const PartJob& job, const KindRates::Row& row, const DrawnSteps::Try& own,
+                std::uint64_t tallying) {
+    std::uint64_t sending = row.rare_lanes & own.live;
+    tallying &= own.live;
+    if ((sending | tallying) == 0) return;
+    locator_.read(job.map, job.sweep, own.rows.data(), block_.lanes);
+    locator_.locate(job.map, job.part, sending | tallying);
+    for (; tallying != 0; tallying &= tallying - 1) {
+      const std::size_t lane = lowest_lane(tallying);
+      job.part.tally({homes_[lane], locator_.cells[lane]},
+                     read_times_[lane] * row.all[lane] * own.weights[lane]);
+    }
+    for (; sending != 0; sending &= sending - 1) {
+      const std::size_t lane = lowest_lane(sending);
+      send(job, lane, own.rows[lane], kNone, times_[lane] * row.all[lane] * own.weights[lane]);
+    }
   }
 
   void send_kind(const PartJob& job, std::size_t kind, std::uint64_t tallying) {
@@ -217,6 +245,7 @@ class alignas(64) JumpCrew {
   std::unique_ptr<LegRunner> runner_;
   const std::vector<Effect>& effects_;
   LegTilts tilts_;
+  std::optional<DrawnSteps> drawn_;
 
   // Scratch space.
   std::vector<Index> order_;
@@ -253,6 +282,10 @@ class JumpMover final : public JumpReader {
     work.overhead += static_cast<double>(map.particles()) *
                      (3 * event_cost_ + kKindCost * static_cast<double>(kinds_.count()) +
                       0.2 * static_cast<double>(count_));
+  }
+
+  std::size_t states_per_particle() const override {
+    return kUsualStates + DrawnSteps::kTries * kinds_.drawn.size();
   }
 
   void move(const PartJob& job) override { crews_[job.worker].move(job); }

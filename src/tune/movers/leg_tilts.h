@@ -28,14 +28,17 @@ inline double fall_of(const Grid& grid, const double* ramp, const Effect& effect
 class LegTilts {
  public:
   LegTilts(const Kinds& kinds, const std::vector<Effect>& effects)
-      : effects_(effects), factors_(kinds.count()) {
-    for (std::size_t kind = 0; kind < kinds.count(); ++kind) {
-      factors_[kind].fill(1);
-      for (const Index channel : kinds.members[kind]) {
+      : effects_(effects), factors_(kinds.count() + 1) {
+    const auto assign = [&](const std::vector<Index>& channels, PerLane<double>& factors) {
+      factors.fill(1);
+      for (const Index channel : channels) {
         rows_.resize(std::max<std::size_t>(rows_.size(), channel + std::size_t{1}));
-        rows_[channel] = factors_[kind].data();
+        rows_[channel] = factors.data();
       }
-    }
+    };
+    for (std::size_t kind = 0; kind < kinds.count(); ++kind)
+      assign(kinds.members[kind], factors_[kind]);
+    for (const std::vector<Index>& channels : kinds.drawn) assign(channels, factors_.back());
   }
   LegTilts(const LegTilts&) = delete;
   LegTilts(LegTilts&&) = default;
@@ -47,7 +50,7 @@ class LegTilts {
     for (std::size_t lane = 0, end = 0; lane < lanes; lane = end) {
       const Index cell = cells[lane];
       while (end < lanes && cells[end] == cell) ++end;
-      for (std::size_t kind = 0; kind < factors_.size(); ++kind) {
+      for (std::size_t kind = 0; kind < effects_.size(); ++kind) {
         const double fall =
             map.cells[cell].pace.tilt * fall_of(map.grid, map.ramp(cell), effects_[kind]);
         // About exp(fall).
@@ -59,7 +62,7 @@ class LegTilts {
 
  private:
   const std::vector<Effect>& effects_;
-  std::vector<PerLane<double>> factors_;  // by kind
+  std::vector<PerLane<double>> factors_;  // by kind, and last for drawn jumps
   std::vector<const double*> rows_;       // by channel
 };
 

@@ -112,6 +112,7 @@ class Mover {
   virtual std::vector<Nudge> nudges(const Count* /*state*/, const Form& /*form*/) { return {}; }
 
   virtual std::size_t steps_per_particle() const { return 1; }
+  virtual std::size_t states_per_particle() const { return kUsualStates; }
 
   // A map of this many cells costs about what the same number do for a few reactions.
   virtual double cheapness() const { return 1; }
