@@ -18,7 +18,8 @@ choose_design <- function(job, cloud, t_end, given = job$given) {
   cloud <- cloud %||% start_cloud(job$start)
   design <- list(regions = if (is_auto(given$regions)) job$survey$regions else given$regions)
   design$particles <- if (job$particles_are_free) {
-    min(job$most_particles, signif(max(given$particles, job$survey$particles), 2))
+    usual <- job$survey$usual_particles %||% given$particles
+    min(job$most_particles, signif(max(usual, job$survey[["particles"]]), 2))
   } else {
     given$particles
   }

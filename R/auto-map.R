@@ -120,6 +120,9 @@ after_mapped_run <- function(job, fit, found, waits_left) {
 
 first_mapped_run <- function(job) {
   ask_for_survey(job, list(), function(job, found) {
+    if (isTRUE(found$facts$is_circling)) {
+      return(first_resampled_run(with_ladder(job, found)))
+    }
     if (is.null(found)) adopt_saved_run(job) else ask_for_mapped_run(job, found)
   })
 }

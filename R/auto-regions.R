@@ -33,6 +33,9 @@ with_ladder <- function(job, found) {
   model <- job$model
   ways <- job$survey$ways
   by <- if (length(ways) == 1) ways[[1]] else as.call(c(quote(pmin), ways))
+  if (isTRUE(found$facts$is_circling)) {
+    return(with_low_rungs(job, found, by))
+  }
   most <- (if (job$particles_are_free) job$most_particles else job$given$particles) %/% 8
   within <- if (most >= 2^length(job$survey$coarse)) join_keys(job$survey$coarse)
   states <- matrix(found$cells$states %||% integer(), nrow(job$start$states))
@@ -54,6 +57,21 @@ with_ladder <- function(job, found) {
   job$survey <- c(mget(c("ways", "fine", "coarse"), job$survey), list(
     regions = regions, log_rate = if (isTRUE(found$facts$is_steady) && log_rate > -Inf) log_rate,
     particles = particles_per_rung * length(breaks)
+  ))
+  job
+}
+
+# Where paths circle, each resampling blurs the waves. So there are regions only if plain paths seldom
+# die, and then only in the troughs.
+with_low_rungs <- function(job, found, by) {
+  fewest_losses <- 4
+  states <- matrix(found$cells$states, nrow(job$start$states))
+  low <- stats::quantile(evaluate_on_cells(by, states, job$model), 0.1, names = FALSE)
+  is_rare <- found$facts$plain_losses < fewest_losses && low >= 2
+  breaks <- if (is_rare) unique(round(low / 4^(floor(log(low, 4)):0)))
+  job$survey <- c(mget(c("ways", "fine", "coarse"), job$survey), list(
+    regions = if (is_rare) auto_regions_by(job$model, by, breaks),
+    usual_particles = fewest_particles, particles = 2 * particles_per_rung * length(breaks)
   ))
   job
 }

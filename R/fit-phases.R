@@ -78,10 +78,13 @@ cycle_sentence <- function(fit) {
   }
   model <- fit$model
   period <- if (has_seasons(model)) number_text(model$period, 7) else count_text(max(fit$phases$phase) + 1)
-  peak <- which.max(fit[["hazards"]]$prob)
+  hazards <- fit[["hazards"]]
+  peak <- which.max(hazards$prob)
+  # The highest of many is above the mean by chance alone.
+  is_clear <- isTRUE(phases_in_period * (hazards$prob[peak] - 3 * hazards$se[peak]) > 1.05)
   c(
     sprintf("The law given survival cycles with period %s, and these are means over a cycle.", period),
-    if (length(peak) == 1) {
+    if (is_clear) {
       sprintf(
         "Extinction is likeliest near t = %s, at %s times the mean rate; see `qsd_cycle()`.",
         number_text(phase_times(model)[peak], 3),

@@ -47,7 +47,9 @@ Rcpp::List describe_chart(const tune::Chart& chart) {
       Named("hidden") = hidden, Named("lowest") = column_of(chart.found.reach, &Ends::first),
       Named("highest") = column_of(chart.found.reach, &Ends::second),
       Named("coarseness") = chart.map.coarseness, Named("is_closed") = chart.found.is_closed,
-      Named("is_steady") = chart.found.is_steady, Named("log_rate") = chart.found.log_rate);
+      Named("is_circling") = chart.found.is_circling,
+ Named("plain_losses") = chart.found.plain_losses,
+ Named("is_steady") = chart.found.is_steady, Named("log_rate") = chart.found.log_rate);
 }
 
 // A state of each cell, and the log of its probability within its team.
@@ -133,7 +135,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       plan["sweeps"].is_null()
           ? tune::first_run_sweeps(found, plan["precision"].number(kPositive), thresholds)
           : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
-  const tune::RunSize size = chart.is_listed
+  const tune::RunSize size = chart.is_listed || found.is_circling
                                  ? tune::size_of_run(1, kInfinity)
                                  : tune::size_of_run(wanted, for_each / found.sweep_cost);
   Snapshot snapshot;
@@ -141,7 +143,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   chart.exchange(archive);
   const Rcpp::List map = write_snapshot(snapshot, plan["binding"].any_numbers());
   const Rcpp::List facts = describe_chart(chart);
-  const Rcpp::RObject cells = effort.is_for_regions ? describe_cells(chart) : Rcpp::RObject();
+  const Rcpp::RObject cells = effort.is_for_regions || found.is_circling ? describe_cells(chart) : Rcpp::RObject();
   const std::size_t particles = chart.is_listed ? chart.law.phases.size() : chart.map.particles();
   return Rcpp::List::create(
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,

@@ -100,21 +100,14 @@ class SlowLanes {
   }
 
   // With seasons. If so it has a new window, and perhaps a new clock; if not it has its fate.
-  bool goes_on(Path& path, double& clock, double* lane, Pause pause) {
-    path.fate = fate_of(lane, pause);
+  [[gnu::always_inline]] bool goes_on(Path& path, double& clock, double* lane, Pause pause) {
+    const bool is_usual = pause.test == 0 && pause.total > 0 && pause.total < kInfinity;
+    path.fate = is_usual ? Fate::alive : fate_of(lane, pause);
     if (path.fate != Fate::alive) return false;
-    if (pause.total < kInfinity) {
-      if (path.window.end_clock() >= path.to) return false;
-      clock = std::max(clock, path.window.end_clock());
-      path.window.move_on(pause.doubt);
-    } else {
-      // The fault may lie only in the bounds.
-      check_rates(lane, path.window.time_within(clock));
-      if (!path.window.narrow_for(kInfinity, clock)) {
-        give_up(path, clock, lane, timed().empty() ? 0 : timed()[0]);
-        return false;
-      }
-    }
+    if (!(pause.total < kInfinity)) return mends_bounds(path, clock, lane);
+    if (path.window.end_clock() >= path.to) return false;
+    clock = std::max(clock, path.window.end_clock());
+    path.window.move_on(pause.doubt);
     load_bounds(path, lane);
     return true;
   }
@@ -124,17 +117,27 @@ class SlowLanes {
   }
 
  private:
+  // A fault in a total may lie only in the bounds.
+  [[gnu::noinline]] bool mends_bounds(Path& path, double clock, double* lane) {
+    check_rates(lane, path.window.time_within(clock));
+    if (!path.window.narrow_for(kInfinity, clock)) {
+      give_up(path, clock, lane, timed().empty() ? 0 : timed()[0]);
+      return false;
+    }
+    load_bounds(path, lane);
+    return true;
+  }
+
   // A path that waits for its season is alive.
-  Fate fate_of(const double* lane, Pause pause) {
+  [[gnu::noinline]] Fate fate_of(const double* lane, Pause pause) {
     if (pause.test != 0 && model_->passes_test(state_of(lane), pause.test)) return Fate::absorbed;
-    if (pause.total > 0 && pause.total < kInfinity) return Fate::alive;
     const Count* state = state_of(lane);
     if (!model_->has_absorption_test())
       return model_->absorbed(state, 1)[0] != 0 ? Fate::absorbed : Fate::alive;
     return pause.total == 0 && sum_of(model_->raw_rates(state, 1)) == 0 ? Fate::stuck : Fate::alive;
   }
 
-  void load_bounds(const Path& path, double* lane) {
+  [[gnu::always_inline]] void load_bounds(const Path& path, double* lane) {
     bounds_.value().load(path.window, lane + model_->species() * kRegisterStride);
   }
 

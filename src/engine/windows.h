@@ -35,15 +35,19 @@ class Window {
   Window() = default;
   Window(const Calendar& calendar, double time, double clock)
       : calendar_(&calendar),
+        period_(calendar.period()),
         origin_(clock - time),
-        width_(calendar.repeats() ? calendar.period() : std::ldexp(2, std::ilogb(time + 1))) {}
+        width_((calendar.repeats() ? period_ : std::ldexp(2, std::ilogb(time + 1))) / kFirstWindows),
+        number_(static_cast<std::int64_t>(std::min(time / width_, kFirstWindows - 1))) {
+    set_end();
+  }
 
   // One that is the whole period serves for ever.
-  bool is_whole() const { return width_ == calendar_->period(); }
+  bool is_whole() const { return width_ == period_; }
   bool is_finest() const { return width_ < 4 * calendar_->resolution(start()); }
   double width() const { return width_; }
-  double number() const { return number_; }
-  double end_clock() const { return is_whole() ? kInfinity : origin_ + (number_ + 1) * width_; }
+  std::int64_t number() const { return number_; }
+  double end_clock() const { return end_clock_; }
 
   // A step in a rate that falls on an end belongs to neither side.
   double first() const { return start() + margin(); }
@@ -68,31 +72,44 @@ class Window {
       number_ *= 2;
       if (time >= start() + width_) ++number_;
     }
+    set_end();
     return true;
   }
 
-  void move_on(double doubt) {
-    if (++number_ * width_ >= calendar_->period()) {
+  [[gnu::always_inline]] void move_on(double doubt) {
+    // Past this, a number would not fit the time's digits.
+    constexpr std::int64_t kMostWindows = std::int64_t{1} << 42;
+    ++number_;
+    if (start() >= period_) {
       number_ = 0;
-      origin_ += calendar_->period();
+      origin_ += period_;
     }
-    const bool is_even = (static_cast<std::int64_t>(number_) & 1) == 0;
-    if (!is_even || !(4 * doubt * width_ < kBestDoubts || is_finest())) return;
-    number_ /= 2;
-    width_ *= 2;
+    // No branch, since none could be foreseen.
+    const bool is_idle = 4 * doubt * width_ < kBestDoubts || number_ >= kMostWindows;
+    const auto halvings = static_cast<int>(~number_ & static_cast<std::int64_t>(is_idle));
+    number_ >>= halvings;
+    width_ *= 1 + halvings;
+    set_end();
   }
 
  private:
-  // A doubt costs about as much as four changes of window.
-  static constexpr double kBestDoubts = 0.25;
+  // A doubt costs about as much as five changes of window.
+  static constexpr double kBestDoubts = 0.2;
+  // A brief move then seldom meets either.
+  static constexpr double kFirstWindows = 64;
 
-  double start() const { return number_ * width_; }
+  double start() const { return static_cast<double>(number_) * width_; }
+  void set_end() {
+    end_clock_ = is_whole() ? kInfinity : origin_ + static_cast<double>(number_ + 1) * width_;
+  }
   double margin() const { return calendar_->resolution(start()) / 8; }
 
   const Calendar* calendar_ = nullptr;
+  double period_ = 0;
   double origin_ = 0;  // the clock at time 0 of the present period
-  double number_ = 0;
   double width_ = 0;
+  std::int64_t number_ = 0;
+  double end_clock_ = 0;
 };
 
 // The forcings' bounds in the windows that were used last. One serves one thread.
@@ -105,25 +122,24 @@ class WindowBounds {
   }
 
   // Into registers that follow each other.
-  void load(const Window& window, double* lane) {
-    const double* bounds = window.is_whole() ? model_.timed().bounds.data() : find(window);
-    for (std::size_t i = 0; i < size_; ++i) lane[i * kRegisterStride] = bounds[i];
-  }
-
- private:
-  const double* find(const Window& window) {
+  [[gnu::always_inline]] void load(const Window& window, double* lane) {
     const double width = window.width();
     std::uint64_t bits = 0;
     std::memcpy(&bits, &width, sizeof bits);
-    const auto number = static_cast<std::uint64_t>(static_cast<std::int64_t>(window.number()));
+    const auto number = static_cast<std::uint64_t>(window.number());
     double* entry = &cells_[((number + 1237 * (bits >> 52)) & (entries_ - 1)) * (size_ + 2)];
-    if (entry[0] != width || entry[1] != window.number()) {
-      const std::vector<double> bounds = model_.bounds_between(window.first(), window.last());
-      entry[0] = width;
-      entry[1] = window.number();
-      std::copy(bounds.begin(), bounds.end(), entry + 2);
-    }
-    return entry + 2;
+    if (entry[0] != width || entry[1] != static_cast<double>(window.number())) fill(window, entry);
+    for (std::size_t i = 0; i < size_; ++i) lane[i * kRegisterStride] = entry[2 + i];
+  }
+
+ private:
+  [[gnu::noinline]] void fill(const Window& window, double* entry) const {
+    const std::vector<double> bounds = window.is_whole()
+                                           ? model_.timed().bounds
+                                           : model_.bounds_between(window.first(), window.last());
+    entry[0] = window.width();
+    entry[1] = static_cast<double>(window.number());
+    std::copy(bounds.begin(), bounds.end(), entry + 2);
   }
 
   const Seasons& model_;

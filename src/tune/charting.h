@@ -7,6 +7,7 @@
 
 #include "estimate/quantities.h"
 #include "tune/alignment.h"
+#include "tune/circling.h"
 #include "tune/listed_run.h"
 #include "tune/movers/make_mover.h"
 #include "tune/survey.h"
@@ -202,7 +203,11 @@ class Charting {
 
   Chart survey_anew(const Coordinates& coordinates, Effort effort, Workers& workers) {
     Survey survey(blank_, mover_, thresholds_, effort, random_, workers, monitor_);
-    const std::vector<Place> settled = settle(survey.map, effort);
+    const std::vector<Place> settled = settle(survey.map, effort, survey.found);
+    if (survey.found.is_circling) {
+      survey.seed({settled});
+      return {survey.map, false, {}, survey.found};
+    }
     const Map plain = survey.map;
     align(survey.map, settled, mover_, thresholds_, random_);
     survey.seed({settled, starts_});
@@ -216,8 +221,8 @@ class Charting {
     return finished(second, coordinates);
   }
 
-  // Where plain paths get to. They also give the map its period.
-  std::vector<Place> settle(Map& map, Effort effort) {
+  // Where plain paths get to. They also give the map its period, and show if they circle.
+  std::vector<Place> settle(Map& map, Effort effort, Findings& found) {
     constexpr std::size_t kPaths = 64;
     constexpr double kWarmingShare = 0.1;
     // Long enough for the days of a year to come round twice.
@@ -236,6 +241,11 @@ class Charting {
     few.states.resize(Scouts::kPaths * map.width);
     const double watch = std::min(kLongestWatch, most_events / Scouts::kPaths);
     map.period = process_.is_discrete() ? find_period(few, scouts, map, watch) : 1;
+    std::vector<Place> seen = watch_for_circling(party[0], mover_, map, monitor_, most_events);
+    if (getenv("QSD_DEBUG")) fprintf(stderr, "circling %g losses %g time %g\n", circling_of(map, seen, mover_), party[0].losses, party[0].time);
+    found.is_circling = circling_of(map, seen, mover_) > thresholds_.most_circling;
+    found.plain_losses = party[0].losses;
+    if (found.is_circling) return seen;
     if (map.grid.has_seasons()) return places_in_cycle(party, scouts, mover_, map, most_events);
     std::vector<Place> settled;
     for (std::size_t i = 0; i < kPaths; ++i) {

@@ -30,6 +30,8 @@ struct Findings {
   bool is_closed = false;    // the search found nothing more to open
   bool is_steady = false;
   bool is_cut = false;       // by the budget
+  bool is_circling = false;  // so there was no search, and the cells hold only plain paths
+  double plain_losses = 0;   // of those paths
   std::vector<Form> hidden;  // slow forms for which the grid had no room
   std::vector<std::pair<double, double>> reach;
 

@@ -58,6 +58,8 @@ struct Thresholds {
   double weak_cut = 0.08;
   // A node that holds an infection this many times as well as the others do is a hub.
   double hub_ratio = 2;
+  // Paths circle too much for a map if a coordinate spreads over this many of the bins it would need.
+  double most_circling = 24;
   // Scouts are taken this many times further out than the particles went.
   double scout_reach = 32;
   // They then run for this many of the coordinates' relaxation times.
@@ -101,7 +103,7 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 43> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 44> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
@@ -125,6 +127,7 @@ inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 4
     {"trigger_surge", &Thresholds::trigger_surge},
     {"weak_cut", &Thresholds::weak_cut},
     {"hub_ratio", &Thresholds::hub_ratio},
+    {"most_circling", &Thresholds::most_circling},
     {"scout_reach", &Thresholds::scout_reach},
     {"scout_patience", &Thresholds::scout_patience},
     {"linger_ratio", &Thresholds::linger_ratio},

@@ -85,7 +85,7 @@ class SlowSteps {
     }
   }
 
-  bool goes_on(std::size_t lane) {
+  [[gnu::always_inline]] bool goes_on(std::size_t lane) {
     SlowLanes::Path& path = paths_[lane];
     const double test = jumps_.tests != nullptr ? jumps_.tests[lane] : 0;
     if (!slow_.goes_on(path, step_.clocks[lane], registers_ + lane,

@@ -68,6 +68,14 @@ class JumpReader : public Mover {
     return all;
   }
 
+  std::vector<Motion> signed_motions(const Map& map, const Count* state) override {
+    std::vector<Motion> own;
+    each_rates({state, 1}, [&](const Count*, const double* rates, const std::uint8_t*) {
+      own = motions_at(map, state, rates);
+    });
+    return own;
+  }
+
   Pace pace(const Map& map, States states, double decay, const Slopes& slopes,
             const double* ramp) override {
     std::vector<double> means(count_);

@@ -278,6 +278,8 @@ class JumpMover final : public JumpReader {
   void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& /*random*/,
                    Workers& workers) override {
     constexpr double kKindCost = 4;  // in nanoseconds
+    constexpr double kClockCost = 300;
+    if (map.grid.has_seasons()) work.overhead += kClockCost * static_cast<double>(map.particles());
     while (crews_.size() < workers.size()) crews_.emplace_back(engine_, kinds_, effects_);
     work.overhead += static_cast<double>(map.particles()) *
                      (3 * event_cost_ + kKindCost * static_cast<double>(kinds_.count()) +
