@@ -12,7 +12,7 @@ check_model <- function(model, name = "model") {
     return(model)
   }
   if (!identical(edited, "params")) abort_edited(name, setdiff(edited, "params"))
-  rebuild_model(model, check_params(model[["params"]]), list())
+  rebuild_model(model, check_params(arranged_params(model, model[["params"]])), list())
 }
 
 #' The model of a run that has been made, which no edit can change any more.

@@ -15,6 +15,14 @@ check_param <- function(value, name) {
   structure(as.double(value), dim = if (is.matrix(value)) dim(value))
 }
 
+#' Puts values that are named by a model's parts, such as its nodes, in the model's own order
+#' @param params A named list of what a user gave, before `check_params()` drops such names.
+#' @noRd
+arranged_params <- function(model, params) UseMethod("arranged_params")
+
+#' @export
+arranged_params.qsd_model <- function(model, params) params # nolint: object_name.
+
 shown_params <- function(model) {
   c(model$params, model$constants[setdiff(names(model$constants), names(model$params))])
 }

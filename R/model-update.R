@@ -23,7 +23,8 @@ update.qsd_model <- function(object, ...) {
   if (length(values) == 1 && is.null(names(values)) && is.list(values[[1]])) {
     values <- as.list(values[[1]])
   }
-  values <- check_params(check_names(values, "...", "update(model, beta = 3)"))
+  values <- check_names(values, "...", "update(model, beta = 3)")
+  values <- check_params(arranged_params(model, values))
   known <- union(names(model$params), outside_names(model))
   unknown <- setdiff(names(values), known)
   if (length(unknown) > 0) abort_unknown_parameter(unknown, known)
