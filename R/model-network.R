@@ -1,8 +1,9 @@
 #' An SIS epidemic on a network
 #'
-#' The contact process: each infected node recovers at rate `gamma`, and infects each susceptible
-#' neighbour at rate `beta`. It is absorbed when no node is infected. The simulation is exact, a
-#' state takes one bit for each node, and the cost of an event does not grow with the graph.
+#' The contact process: an infected node `i` recovers at rate `gamma[i]`, and infects each
+#' susceptible neighbour `j` at rate `beta[j]` times the weight of their edge. It is absorbed when
+#' no node is infected. The simulation is exact, a state takes one bit for each node, and the cost
+#' of an event does not grow with the graph.
 #'
 #' `start` is a vector of the infected nodes, or a logical vector with one value for each node.
 #' Results and formulas see one column, `infected`, the number of infected nodes; [qsd_nodes()]
@@ -11,48 +12,88 @@
 #' An igraph vertex sequence as `start` is matched by its vertices' names. Without names, it must
 #' belong to the model's graph.
 #'
+#' @section Weights:
+#' | `weights` | Edge list or file | igraph object | Adjacency matrix |
+#' |---|---|---|---|
+#' | A string | That column | That edge attribute | |
+#' | A number | The column at that position | | |
+#' | A numeric vector | One for each row | One for each edge | |
+#' | `TRUE` | The column named like a weight | Likewise | The entries |
+#'
+#' With `TRUE`, a list of three columns and no header has its weights in the third. With `NULL`, a
+#' matrix, column or attribute of weights other than 0 and 1 is an error. `FALSE` gives every edge
+#' the weight 1.
+#'
+#' A weight is finite and not negative. Zero means no edge, and keeps the nodes. An undirected edge
+#' that is listed both ways with one weight counts once. Any other repeat needs `repeats`.
+#'
+#' @section Rates for each node:
+#' Name the values by node, in any order. Without names they are in the order of `model$nodes`: that
+#' of a matrix's rows or an igraph object's vertices, and for an edge list, rising if the nodes are
+#' numbers, and otherwise as they appear in the first column and then in the second. A warning says
+#' when that order could be mistaken. [update()][update.qsd_model] takes the same forms.
+#'
 #' @param graph One of:
 #'   * an edge list: a data frame or matrix with two columns of node names, or with columns `from`
 #'     and `to`;
-#'   * an adjacency matrix of zeros and ones (base, Matrix or data frame), in which row `i` infects
-#'     column `j`;
+#'   * an adjacency matrix (base, Matrix or data frame), in which row `i` infects column `j`;
 #'   * a string, the path of a text file that holds either;
 #'   * an igraph object, directed or not.
 #'
-#'   Node names may be any text or numbers. Loops are ignored and a repeated edge counts once.
-#'   Weighted edges are refused. [reading_tables] says how files, headers, columns and labels are
-#'   read. Print the model to see what was understood.
-#' @param beta A number, zero or more: the rate of infection along one edge.
-#' @param gamma A positive number: the rate of recovery.
+#'   Node names may be any text or numbers. Loops are ignored, and without weights a repeated edge
+#'   counts once. [reading_tables] says how files, headers, columns and labels are read. Print the
+#'   model to see what was understood.
+#' @param beta A number, zero or more, or a numeric vector with one for each node: the rate at which
+#'   a node is infected along an edge of weight 1.
+#' @param gamma A positive number, or a numeric vector with one for each node: the rate of recovery.
+#' @param weights A string, a numeric vector, a flag or `NULL`: the edges' weights. See below.
+#' @param repeats A string or `NULL`: an edge that is listed more than once gets the `"sum"` or the
+#'   `"mean"` of its weights. Without `weights`, `"sum"` counts its rows.
 #' @param directed A flag: does an edge infect only from its first node to its second? With `NULL`,
 #'   an edge list is undirected unless a column `Type` says `Directed`, and a matrix or an igraph
 #'   object keeps its directions.
 #' @param columns A character or numeric vector: the names or positions of the two columns that
-#'   hold an edge's ends. Columns of weights are then ignored. `NULL` finds them by their names.
+#'   hold an edge's ends. Only `weights` then picks a column of weights. `NULL` finds the ends by
+#'   their names.
 #' @inheritParams model_matrix
 #' @inherit model_reactions return
 #' @examples
 #' ring <- data.frame(from = 1:12, to = c(2:12, 1))
 #' model <- model_network(ring, beta = 1.5, gamma = 1)
 #' qsd_smc(model, start = 1:6, seed = 1)
+#'
+#' trade <- data.frame(from = c("a", "b", "c"), to = c("b", "c", "a"), animals = c(12, 3, 40))
+#' farms <- model_network(trade, beta = 0.1, gamma = c(a = 1, b = 0.2, c = 1), weights = "animals")
+#' farms
+#' qsd_nodes(qsd_exact(update(farms, beta = c(a = 0.1, b = 0.01, c = 0.1)), start = "a"))
 #' @export
-model_network <- function(graph, beta, gamma, ..., directed = NULL, columns = NULL, header = NULL,
-                          dec = NULL, lookalikes = NULL) {
+model_network <- function(graph, beta, gamma, weights = NULL, ..., directed = NULL, repeats = NULL,
+                          columns = NULL, header = NULL, dec = NULL, lookalikes = NULL) {
   check_given(missing(graph), "graph", "data.frame(from = 1:2, to = 2:3)")
   check_no_dots(...)
-  params <- check_birth_death(beta, gamma)
+  params <- list(beta = beta, gamma = gamma)
   if (!is.null(directed)) check_flag(directed, "directed")
-  how <- reading_options("graph", "edges", columns, header, dec, lookalikes)
+  if (!is.null(repeats)) repeats <- check_choice(repeats, "repeats", c("sum", "mean"))
+  how <- reading_options("graph", "edges", columns, header, dec, lookalikes, weights)
   read <- with_notes(read_graph(graph, directed, how))
   edges <- read$value
   check_limit(length(edges$labels), "nodes")
   if (length(edges$labels) == 0) abort_qsd("graph", "`graph` has no nodes.")
-  arcs <- with_notes(distinct_arcs(edges))
-  new_model(
-    "network", "SIS epidemic on a network", "continuous", "infected", params,
+  if (is.null(edges$weights) && identical(repeats, "sum")) {
+    edges[c("weights", "source")] <- list(rep(1, length(edges$from)), "the number of repeats")
+  }
+  arcs <- with_notes(distinct_arcs(edges, repeats))
+  network <- list(
     nodes = edges$labels, degrees = tabulate(arcs$value$from, length(edges$labels)),
     neighbours = arcs$value$to,
     reading = list(form = edges$form, notes = c(read$notes, arcs$notes), graph_id = edges$graph_id)
+  )
+  network$weights <- arcs$value$weights
+  network$reading$weights <- edges$source
+  network$reading$has_node_order <- edges$has_node_order
+  params <- check_node_rates(Map(by_model_nodes, params, names(params), list(network)), network)
+  rlang::exec(
+    new_model, "network", "SIS epidemic on a network", "continuous", "infected", params, !!!network
   )
 }
 
@@ -86,7 +127,7 @@ find_nodes <- function(start, nodes) {
         "`start` has the node %s, which the graph does not.",
         value_text(plain_column(start)[is.na(at)][1])
       ),
-      sprintf("Its nodes are %s.", list_text(nodes))
+      nodes_hint(nodes)
     )
   }
   at
@@ -148,6 +189,13 @@ describe_dynamics.qsd_model_network <- function(model) {
   c(
     sprintf("Nodes: %s (%s)", count_text(length(model$nodes)), list_text(model$nodes, 6)),
     sprintf("Mean degree: %s", number_text(mean(model$degrees))),
+    if (length(model[["weights"]]) > 0) {
+      sprintf(
+        "Weights: %s, mean %s, from %s", range_text(model$weights),
+        number_text(mean(model$weights)), model$reading$weights %||% "`weights`"
+      )
+    },
+    describe_node_rates(model),
     "Absorbed when: infected == 0",
     describe_reading(model$reading)
   )
@@ -157,9 +205,7 @@ describe_dynamics.qsd_model_network <- function(model) {
 abilities.qsd_model_network <- function(model) {
   new_abilities(
     is_finite = TRUE, why_unlisted = "the network has more than 256 nodes",
-    distance = quote(infected),
-    node_rate = model$params$gamma +
-      model$params$beta * length(model$neighbours) / length(model$nodes)
+    distance = quote(infected), node_rate = mean_node_rate(model)
   )
 }
 
@@ -167,7 +213,15 @@ abilities.qsd_model_network <- function(model) {
 with_values.qsd_model_network <- function(model, params, constants) {
   unknown <- setdiff(names(params), c("beta", "gamma"))
   if (length(unknown) > 0) abort_unknown_parameter(unknown, c("beta", "gamma"))
-  sealed(replace(model, "params", list(check_birth_death(params[["beta"]], params[["gamma"]]))))
+  sealed(replace(model, "params", list(check_node_rates(params, model))))
+}
+
+#' @export
+arranged_params.qsd_model_network <- function(model, params) {
+  for (name in intersect(names(params), c("beta", "gamma"))) {
+    params[name] <- list(by_model_nodes(params[[name]], name, model))
+  }
+  params
 }
 
 # nolint end

@@ -16,7 +16,7 @@ node_columns <- function(nodes, cells) {
   rlang::set_names(columns, sprintf("node_%s", nodes))
 }
 
-#' Exit rates do not depend on which nodes are infected, so the first ones will do.
+#' States with the first nodes infected, for a network whose nodes all recover at one rate
 #' @param counts An integer matrix with one row: the numbers infected.
 #' @param width A whole number: the cells in a state.
 #' @noRd

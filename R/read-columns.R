@@ -17,9 +17,10 @@ given_columns <- function(sheet, how) {
   at
 }
 
+#' @param taken The position of a column that holds something else, or `NULL`.
 #' @return The positions of the columns `from` and `to`.
 #' @noRd
-find_ends <- function(sheet, how) {
+find_ends <- function(sheet, how, taken = NULL) {
   if (!is.null(how$columns)) {
     return(given_columns(sheet, how)[1:2])
   }
@@ -30,7 +31,7 @@ find_ends <- function(sheet, how) {
   }
   filled <- filled_columns(sheet)
   ends <- if (how$holds == "edges") {
-    unnamed_edge_ends(sheet)
+    unnamed_edge_ends(sheet, taken)
   } else if (!has_header(sheet) && length(filled) == 3) {
     filled[1:2]
   }
@@ -67,18 +68,25 @@ abort_no_ends <- function(sheet, how) {
   abort_qsd(
     c("columns", "matrix"),
     sprintf("`%s` is not a square table of numbers, and has %s.", how$name, lack),
-    c(columns_hint(how), if (!is_file(sheet)) "If its header was misread, give the file's path.")
+    c(
+      columns_hint(how),
+      if (how$holds == "edges" && length(keys) == 3 && is.null(how$weights)) {
+        "If the third column holds weights, add `weights = 3`."
+      },
+      if (!is_file(sheet)) "If its header was misread, give the file's path."
+    )
   )
 }
 
 # An undirected edge needs only two columns that are not something else.
-unnamed_edge_ends <- function(sheet) {
+unnamed_edge_ends <- function(sheet, taken = NULL) {
   keys <- sheet_keys(sheet)
-  filled <- if (length(keys) == 2) 1:2 else filled_columns(sheet)
+  filled <- if (length(keys) == 2) 1:2 else setdiff(filled_columns(sheet), taken)
   is_other <- is_weight_name(keys) | is_bookkeeping_name(keys) | keys %in% type_names |
     has_pattern(keys, "^(remarks?|notes?|comments?|description)$")
   if (length(filled) == 2) {
-    lacks_an_end <- any(keys %in% c("from", "to", "source", "target")) & any(is_other)
+    lacks_an_end <- any(keys %in% c("from", "to", "source", "target")) &
+      any(is_other[setdiff(seq_along(keys), taken)])
     return(if (!lacks_an_end) filled)
   }
   if (!has_header(sheet)) {

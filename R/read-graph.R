@@ -2,7 +2,9 @@
 
 #' @param directed A flag, or `NULL` to go by the graph.
 #' @return A list: the nodes' `labels`, the positions `from` and `to` of each edge's ends, a flag
-#'   `directed` for all edges or for each, and the `form` that they were read in.
+#'   `directed` for all edges or for each, and the `form` that they were read in. If weights are
+#'   used, each edge's is in `weights`, and their `source` in words. `has_node_order` flags a form
+#'   that lists the nodes.
 #' @noRd
 read_graph <- function(graph, directed, how) {
   if (inherits(graph, "igraph")) {
@@ -12,16 +14,25 @@ read_graph <- function(graph, directed, how) {
   if (!is.null(table$list)) {
     return(read_edge_list(table$list, directed, how))
   }
-  entries <- square_entries(table$grid, "rows", how)
+  with_direction(read_adjacency(table$grid, how), directed)
+}
+
+read_adjacency <- function(grid, how) {
+  if (weights_need_list(how)) {
+    abort_argument(
+      "weights", "TRUE, FALSE or NULL for an adjacency matrix", how$weights,
+      "With `weights = TRUE`, its entries are the weights. If it is a list of edges, give `columns`."
+    )
+  }
+  entries <- square_entries(grid, "rows", how)
   check_no_totals(entries)
-  edges <- entries$from != entries$to
-  check_unweighted(entries$value[edges], "An adjacency matrix holds only zeros and ones.")
-  edges <- edges | (!is.na(entries$value) & entries$value != 0)
-  with_direction(list(
-    labels = entries$labels %||% seq_len(entries$size), from = entries$from[edges],
-    to = entries$to[edges], directed = TRUE,
-    form = paste0("an adjacency matrix in which rows infect columns", table$grid$labelling)
-  ), directed)
+  entries[1:3] <- lapply(entries[1:3], `[`, !is.na(entries$value) & entries$value != 0)
+  weights <- matrix_weights(entries, how)
+  list(
+    labels = entries$labels %||% seq_len(entries$size), from = entries$from, to = entries$to,
+    directed = TRUE, weights = weights$values, source = weights$source, has_node_order = TRUE,
+    form = paste0("an adjacency matrix in which rows infect columns", grid$labelling)
+  )
 }
 
 with_direction <- function(edges, directed) {
@@ -36,20 +47,35 @@ with_direction <- function(edges, directed) {
 }
 
 read_edge_list <- function(sheet, directed, how) {
-  ends <- find_ends(sheet, how)
-  check_plain_columns(sheet, ends, how)
+  weight_column <- find_weight_column(sheet, how)
+  ends <- find_ends(sheet, how, weight_column)
+  check_plain_columns(sheet, c(ends, weight_column), how)
+  if (any(weight_column %in% ends)) {
+    abort_qsd(c("weights", "argument"), sprintf(
+      "`weights` asks for %s, which holds an end of each edge.", columns_text(sheet, weight_column)
+    ), "Give a column, or a number for each edge. To scale all edges alike, change `beta`.")
+  }
+  all_rows <- sheet$rows
   sheet <- keep_list_rows(sheet, ends, how)
   keys <- sheet_keys(sheet)
   others <- setdiff(filled_columns(sheet), c(ends, which(sheet$odd)))
-  weights <- if (is.null(how$columns)) others[is_weight_name(keys[others])]
-  is_present <- present_edges(sheet, weights, how)
+  if (uses_weights(how)) {
+    weights <- list_weights(sheet, weight_column, all_rows, how)
+    is_present <- weights$values > 0
+    report_dropped(sheet, which(!is_present), "no edge, since its weight is 0")
+  } else {
+    weights <- NULL
+    named <- if (is.null(how$columns)) others[is_weight_name(keys[others])]
+    is_present <- present_edges(sheet, named, how)
+    if (is.null(how$weights)) weight_column <- named
+  }
   type <- if (is.null(directed)) direction_column(sheet, others[keys[others] %in% type_names], how)
   directed <- directed %||% type$directed %||% FALSE
 
   edges <- read_ends(sheet, ends, how)
   check_header_not_lost(sheet, ends, edges, any(directed), how)
   check_lookalikes(edges, tabulate(c(edges$from, edges$to), length(edges$labels)) == 1, how)
-  report_unused_columns(sheet, c(ends, weights, type$column))
+  report_unused_columns(sheet, c(ends, weight_column, type$column))
   form <- paste0(
     if (any(directed)) "a list of directed edges from " else "a list of undirected edges between ",
     ends_text(sheet, ends, if (any(directed)) "to" else "and"),
@@ -57,39 +83,9 @@ read_edge_list <- function(sheet, directed, how) {
   )
   list(
     labels = edges$labels, from = edges$from[is_present], to = edges$to[is_present],
-    directed = if (length(directed) == 1) directed else directed[is_present], form = form
+    directed = if (length(directed) == 1) directed else directed[is_present], form = form,
+    weights = weights$values[is_present], source = weights$source
   )
-}
-
-# table() lists every pair, with a count of zero for those that are not linked.
-present_edges <- function(sheet, weights, how) {
-  is_present <- rep(TRUE, length(sheet$rows))
-  for (column in weights) {
-    cells <- sheet$columns[[column]]
-    values <- if (any(is_word(cells))) cells else read_numbers(sheet, column, how)[[1]]
-    check_unweighted(values[!values %in% 0], sprintf(
-      "The weights are in %s. To ignore them, name the two ends in `columns`.",
-      columns_text(sheet, column)
-    ))
-    reason <- sprintf("no edge, since %s is 0", columns_text(sheet, column))
-    report_dropped(sheet, which(values == 0), reason)
-    is_present <- is_present & values != 0
-  }
-  is_present
-}
-
-check_unweighted <- function(weights, hint) {
-  other <- which(!weights %in% 1)
-  if (length(other) > 0) {
-    abort_qsd(
-      "graph",
-      sprintf(
-        "`graph` has an edge of weight %s, but every edge infects at the one rate `beta`.",
-        cell_text(unlist(weights[other[1]])[1])[1]
-      ),
-      hint
-    )
-  }
 }
 
 #' Reads Gephi's `Type`, or a column `directed` of flags
@@ -125,43 +121,27 @@ read_igraph <- function(graph, how) {
     ),
     error = function(error) abort_qsd("graph", "`graph` is a damaged igraph object.")
   )
-  is_weight <- is_weight_name(name_keys(names(parts$edges)))
-  for (name in names(parts$edges)[is_weight]) {
-    check_unweighted(parts$edges[[name]], sprintf(
-      "To ignore the weights, use `igraph::delete_edge_attr(graph, \"%s\")`.", name
-    ))
-  }
-  unused <- c(names(parts$edges)[!is_weight], setdiff(names(parts$nodes), "name"))
+  labels <- declared_labels(parts$nodes[["name"]]) %||% seq_len(parts$size)
+  check_labels(labels)
+  edges <- list(labels = labels, from = parts$ends[, 1], to = parts$ends[, 2])
+  weights <- igraph_weights(parts$edges, edges, how)
+  unused <- c(
+    names(parts$edges)[!seq_along(parts$edges) %in% weights$used],
+    setdiff(names(parts$nodes), "name")
+  )
   if (length(unused) > 0) {
     inform_qsd("dropped", sprintf("Attributes not used: %s.", cells_text(as_utf8(unused))))
   }
-  labels <- declared_labels(parts$nodes[["name"]]) %||% seq_len(parts$size)
-  check_labels(labels)
+  is_present <- weights$values > 0
+  if (!all(is_present)) {
+    inform_qsd("dropped", sprintf("Skipped %s of weight 0.", counted(sum(!is_present), "edge")))
+  }
   directed <- igraph::is_directed(graph)
   list(
-    labels = labels, from = parts$ends[, 1], to = parts$ends[, 2], directed = directed,
+    labels = labels, from = edges$from[is_present], to = edges$to[is_present], directed = directed,
+    weights = if (uses_weights(how)) weights$values[is_present], source = weights$source,
+    has_node_order = TRUE,
     form = if (directed) "a directed igraph object" else "an undirected igraph object",
     graph_id = igraph::graph_id(graph)
   )
-}
-
-#' @param edges A result of `read_graph()`.
-#' @return A list: `from` and `to` of each distinct way in which infection can pass, in order.
-#' @noRd
-distinct_arcs <- function(edges) {
-  is_loop <- edges$from == edges$to
-  from <- as.integer(edges$from[!is_loop])
-  to <- as.integer(edges$to[!is_loop])
-  both <- !rep_len(edges$directed, length(is_loop))[!is_loop]
-  arcs <- list(from = c(from, to[both]), to = c(to, from[both]))
-  count <- length(arcs$from)
-  if (count > 0) arcs <- distinct_rows(arcs)$rows
-  if (any(is_loop)) {
-    inform_qsd("dropped", sprintf(
-      "Loops were ignored: %s, as at %s.", count_text(sum(is_loop)),
-      cells_text(edges$labels[edges$from[is_loop][1]])
-    ))
-  }
-  if (length(arcs$from) < count) inform_qsd("dropped", "Edges that are repeated count once.")
-  arcs
 }

@@ -46,7 +46,8 @@
 #' A lone column of numbers with another name holds the values, with a warning, unless it is named
 #' like a year, a date or an id. An edge list may also have any two columns, or a pair such as
 #' `node1` and `node2`. Its columns of weights (`weight`, `Freq`, `n`, `count`) must hold 1, or 0
-#' for no edge. Its column `Type` may say `Directed` or `Undirected` for each edge.
+#' for no edge, unless `weights` is given. Its column `Type` may say `Directed` or `Undirected` for
+#' each edge.
 #'
 #' A row or column of totals is an error, except that a list skips one with an empty end.
 #'

@@ -18,7 +18,8 @@ read_table <- function(x, how) {
 
 read_matrix <- function(x, how) {
   may_be_list <- is.matrix(x) && (
-    !is.null(how$columns) || names_both_ends(colnames(x)) || (how$holds == "edges" && ncol(x) == 2)
+    !is.null(how$columns) || names_both_ends(colnames(x)) || weights_need_list(how) ||
+      (how$holds == "edges" && ncol(x) %in% c(2, if (uses_weights(how)) 3))
   )
   if (may_be_list) {
     columns <- lapply(seq_len(ncol(x)), function(column) plain_column(unname(x[, column])))

@@ -3,9 +3,10 @@
 #' @param name A string, the argument that holds the table.
 #' @param holds `"rates"`, `"probabilities"` or `"edges"`.
 #' @param columns,header,dec,lookalikes The arguments of `model_matrix()` and `model_network()`.
+#' @param weights The argument of `model_network()`.
 #' @return A list of the same, which the readers call `how`.
 #' @noRd
-reading_options <- function(name, holds, columns, header, dec, lookalikes) {
+reading_options <- function(name, holds, columns, header, dec, lookalikes, weights = NULL) {
   one_of <- function(x, name, choices) {
     if (!is.null(x) && !(rlang::is_string(x) && x %in% choices)) {
       abort_argument(name, paste(dQuote(choices, FALSE), collapse = " or "), x)
@@ -13,7 +14,7 @@ reading_options <- function(name, holds, columns, header, dec, lookalikes) {
     x
   }
   list(
-    name = name, holds = holds,
+    name = name, holds = holds, weights = check_edge_weights(weights),
     columns = if (!is.null(columns)) check_columns(columns, if (holds == "edges") 2 else 2:3),
     header = if (!is.null(header)) check_flag(header, "header"),
     dec = one_of(dec, "dec", c(".", ",")),
@@ -43,6 +44,36 @@ in_role_order <- function(columns) {
   }
   unname(columns[order(roles)])
 }
+
+#' @param weights The argument of `model_network()`.
+#' @return `NULL`, a flag, a string or a bare numeric vector.
+#' @noRd
+check_edge_weights <- function(weights) {
+  if (is.null(weights) || rlang::is_bool(weights)) {
+    return(weights)
+  }
+  if (rlang::is_string(weights)) {
+    return(trim_cells(weights))
+  }
+  if (!is.numeric(weights) || sum(dim(weights) > 1) > 1) {
+    abort_argument(
+      "weights", "a column's name or position, a number for each edge, TRUE or FALSE", weights,
+      if (is.null(dim(weights))) {
+        "For numbers that are written as text, give the name of their column."
+      } else {
+        "Give a matrix of weights as `graph`, with `weights = TRUE`."
+      }
+    )
+  }
+  bare_numbers(weights)
+}
+
+bare_numbers <- function(x) as.double(if (inherits(x, "integer64")) integer64_text(x) else x)
+
+uses_weights <- function(how) !is.null(how$weights) && !isFALSE(how$weights)
+
+# Only a list has columns to name, or edges in an order.
+weights_need_list <- function(how) is.character(how$weights) || is.numeric(how$weights)
 
 abort_matrix <- function(message, hint = NULL, cause = "matrix") abort_qsd(cause, message, hint)
 

@@ -100,7 +100,7 @@ could_be_matrix <- function(columns, how) {
   # Room for entries that were rounded.
   most <- 1.1
   switch(how$holds,
-    edges = all(entries %in% 0:1),
+    edges = all(entries %in% 0:1) || (is.logical(how$weights) && all(diag(entries) == 0)),
     rates = all(diag(entries) <= 0),
     probabilities = all(entries >= 0) && min(max(rowSums(entries)), max(colSums(entries))) <= most
   )
@@ -120,15 +120,36 @@ is_unnamed_edge_list <- function(sheet, how) {
   height <- length(sheet$rows)
   width <- length(sheet$columns)
   if (width == 2) {
-    return(!is_two_node_matrix(sheet, how))
+    # A list of two columns has none for the weights.
+    return(!(isTRUE(how$weights) && height == 2) && !is_two_node_matrix(sheet, how))
   }
   if (could_be_square(sheet, how)) {
     return(FALSE)
+  }
+  if (weights_need_list(how)) {
+    return(TRUE)
+  }
+  if (isTRUE(how$weights) && width == 3 && height <= 3 && !has_header(sheet)) {
+    return(is_short_weighted_list(sheet, how))
   }
   # Three columns may be two ends and a weight or a time, however many the rows.
   is_three_wide <- width == 3 & height > 3 & !has_header(sheet)
   is_square_shape <- height == width & height > 3
   is_three_wide || is_long_or_wordy(sheet) || !is_square_shape && !is.null(unnamed_edge_ends(sheet))
+}
+
+is_short_weighted_list <- function(sheet, how) {
+  ends <- unlist(sheet$columns[1:2])
+  if (length(sheet$rows) < 3 || any(is_word(ends))) {
+    return(TRUE)
+  }
+  if (all(is_whole(rough_numbers(ends)))) {
+    abort_two_meanings(
+      sprintf("With no header, `%s`", how$name), "a list of from, to and a weight", "a matrix",
+      "For a list, use `weights = 3`. For a matrix, label its rows and columns."
+    )
+  }
+  FALSE
 }
 
 # As a list, it would have the nodes 0 and 1.

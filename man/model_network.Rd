@@ -8,8 +8,10 @@ model_network(
   graph,
   beta,
   gamma,
+  weights = NULL,
   ...,
   directed = NULL,
+  repeats = NULL,
   columns = NULL,
   header = NULL,
   dec = NULL,
@@ -21,19 +23,21 @@ model_network(
 \itemize{
 \item an edge list: a data frame or matrix with two columns of node names, or with columns \code{from}
 and \code{to};
-\item an adjacency matrix of zeros and ones (base, Matrix or data frame), in which row \code{i} infects
-column \code{j};
+\item an adjacency matrix (base, Matrix or data frame), in which row \code{i} infects column \code{j};
 \item a string, the path of a text file that holds either;
 \item an igraph object, directed or not.
 }
 
-Node names may be any text or numbers. Loops are ignored and a repeated edge counts once.
-Weighted edges are refused. \link{reading_tables} says how files, headers, columns and labels are
-read. Print the model to see what was understood.}
+Node names may be any text or numbers. Loops are ignored, and without weights a repeated edge
+counts once. \link{reading_tables} says how files, headers, columns and labels are read. Print the
+model to see what was understood.}
 
-\item{beta}{A number, zero or more: the rate of infection along one edge.}
+\item{beta}{A number, zero or more, or a numeric vector with one for each node: the rate at which
+a node is infected along an edge of weight 1.}
 
-\item{gamma}{A positive number: the rate of recovery.}
+\item{gamma}{A positive number, or a numeric vector with one for each node: the rate of recovery.}
+
+\item{weights}{A string, a numeric vector, a flag or \code{NULL}: the edges' weights. See below.}
 
 \item{...}{Must be empty. The arguments after it are given by name.}
 
@@ -41,8 +45,12 @@ read. Print the model to see what was understood.}
 an edge list is undirected unless a column \code{Type} says \code{Directed}, and a matrix or an igraph
 object keeps its directions.}
 
+\item{repeats}{A string or \code{NULL}: an edge that is listed more than once gets the \code{"sum"} or the
+\code{"mean"} of its weights. Without \code{weights}, \code{"sum"} counts its rows.}
+
 \item{columns}{A character or numeric vector: the names or positions of the two columns that
-hold an edge's ends. Columns of weights are then ignored. \code{NULL} finds them by their names.}
+hold an edge's ends. Only \code{weights} then picks a column of weights. \code{NULL} finds the ends by
+their names.}
 
 \item{header}{A flag: does the table have a header? \code{NULL} finds out.}
 
@@ -56,9 +64,10 @@ file's, and takes a point for a data frame.}
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
 }
 \description{
-The contact process: each infected node recovers at rate \code{gamma}, and infects each susceptible
-neighbour at rate \code{beta}. It is absorbed when no node is infected. The simulation is exact, a
-state takes one bit for each node, and the cost of an event does not grow with the graph.
+The contact process: an infected node \code{i} recovers at rate \code{gamma[i]}, and infects each
+susceptible neighbour \code{j} at rate \code{beta[j]} times the weight of their edge. It is absorbed when
+no node is infected. The simulation is exact, a state takes one bit for each node, and the cost
+of an event does not grow with the graph.
 }
 \details{
 \code{start} is a vector of the infected nodes, or a logical vector with one value for each node.
@@ -68,8 +77,39 @@ gives each node's probability. \code{\link[=qsd_exact]{qsd_exact()}} needs up to
 An igraph vertex sequence as \code{start} is matched by its vertices' names. Without names, it must
 belong to the model's graph.
 }
+\section{Weights}{
+\tabular{llll}{
+   \code{weights} \tab Edge list or file \tab igraph object \tab Adjacency matrix \cr
+   A string \tab That column \tab That edge attribute \tab  \cr
+   A number \tab The column at that position \tab  \tab  \cr
+   A numeric vector \tab One for each row \tab One for each edge \tab  \cr
+   \code{TRUE} \tab The column named like a weight \tab Likewise \tab The entries \cr
+}
+
+
+With \code{TRUE}, a list of three columns and no header has its weights in the third. With \code{NULL}, a
+matrix, column or attribute of weights other than 0 and 1 is an error. \code{FALSE} gives every edge
+the weight 1.
+
+A weight is finite and not negative. Zero means no edge, and keeps the nodes. An undirected edge
+that is listed both ways with one weight counts once. Any other repeat needs \code{repeats}.
+}
+
+\section{Rates for each node}{
+
+Name the values by node, in any order. Without names they are in the order of \code{model$nodes}: that
+of a matrix's rows or an igraph object's vertices, and for an edge list, rising if the nodes are
+numbers, and otherwise as they appear in the first column and then in the second. A warning says
+when that order could be mistaken. \link[=update.qsd_model]{update()} takes the same forms.
+}
+
 \examples{
 ring <- data.frame(from = 1:12, to = c(2:12, 1))
 model <- model_network(ring, beta = 1.5, gamma = 1)
 qsd_smc(model, start = 1:6, seed = 1)
+
+trade <- data.frame(from = c("a", "b", "c"), to = c("b", "c", "a"), animals = c(12, 3, 40))
+farms <- model_network(trade, beta = 0.1, gamma = c(a = 1, b = 0.2, c = 1), weights = "animals")
+farms
+qsd_nodes(qsd_exact(update(farms, beta = c(a = 0.1, b = 0.01, c = 0.1)), start = "a"))
 }

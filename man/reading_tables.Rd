@@ -57,7 +57,8 @@ the others. Two that rank the same are an error, which \code{columns} settles.\t
 A lone column of numbers with another name holds the values, with a warning, unless it is named
 like a year, a date or an id. An edge list may also have any two columns, or a pair such as
 \code{node1} and \code{node2}. Its columns of weights (\code{weight}, \code{Freq}, \code{n}, \code{count}) must hold 1, or 0
-for no edge. Its column \code{Type} may say \code{Directed} or \code{Undirected} for each edge.
+for no edge, unless \code{weights} is given. Its column \code{Type} may say \code{Directed} or \code{Undirected} for
+each edge.
 
 A row or column of totals is an error, except that a list skips one with an empty end.
 }

@@ -1,49 +1,26 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
+#include "model/graph.h"
 #include "model/mechanisms.h"
 #include "model/process.h"
 
 namespace qsd {
 
-// Node i can infect neighbours[starts[i]] up to, but not including, neighbours[starts[i + 1]].
-struct Graph {
-  std::size_t nodes() const { return starts.size() - 1; }
-  std::size_t degree(Index node) const { return starts[node + 1] - starts[node]; }
-
-  std::vector<std::size_t> starts;
-  std::vector<Index> neighbours;
-};
-
 // An SIS epidemic on a graph. A state is the number infected, and then one bit for each node.
-class Network final : public Process, public Channels {
+class Network : public Process, public Channels {
  public:
   // With all 32, one pattern of bits would be R's NA.
   static constexpr Index kNodesPerCell = 31;
 
-  Network(Graph graph, double beta, double gamma)
-      : graph_(std::move(graph)), beta_(beta), gamma_(gamma), band_of_(graph_.nodes()) {
-    std::vector<int> band_of_scale(64, -1);
-    for (Index node = 0; node < graph_.nodes(); ++node) {
-      const std::size_t degree = graph_.degree(node);
-      int& band =
-          band_of_scale[static_cast<std::size_t>(std::ilogb(static_cast<double>(degree) + 1))];
-      if (band < 0) {
-        band = static_cast<int>(band_degrees_.size());
-        band_degrees_.push_back(0);
-      }
-      band_of_[node] = static_cast<std::uint8_t>(band);
-      band_degrees_[band_of_[node]] = std::max(band_degrees_[band_of_[node]], degree);
-    }
-  }
+  explicit Network(Graph graph) : graph_(std::move(graph)) {}
 
-  std::size_t width() const override { return 2 + (graph_.nodes() - 1) / kNodesPerCell; }
+  std::size_t width() const final { return 2 + (graph_.nodes() - 1) / kNodesPerCell; }
   bool is_discrete() const override { return false; }
   std::size_t fan_out() const override { return graph_.nodes(); }
   std::size_t sites() const override { return graph_.nodes(); }
@@ -91,7 +68,9 @@ class Network final : public Process, public Channels {
   std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
     std::vector<double> logs(count, kLogZero);
     for (std::size_t i = 0; i < count; ++i) {
-      if (states[i * width()] == 1) logs[i] = std::log(gamma_);
+      const Count* state = states + i * width();
+      if (*state == 1)
+        for_each_infected(state, [&](Index node) { logs[i] = std::log(gamma(node)); });
     }
     return logs;
   }
@@ -158,8 +137,9 @@ class Network final : public Process, public Channels {
   Count highest_first_cell() const { return static_cast<Count>(graph_.nodes()); }
   static bool is_absorbed(const Count* state) { return *state == 0; }
 
-  double beta() const { return beta_; }
-  double gamma() const { return gamma_; }
+  virtual double gamma(Index node) const = 0;
+  // By node. Both must start at zero, and they may be the same.
+  virtual void add_rates(const Count* state, double* infections, double* recoveries) const = 0;
 
   static Count bit(Index node) { return Count{1} << (node % kNodesPerCell); }
   static bool is_infected(const Count* state, Index node) {
@@ -175,87 +155,13 @@ class Network final : public Process, public Channels {
     }
   }
 
-  // Every infected node tries to recover or to infect along a random edge. Nodes are kept in bands
-  // of degree within a factor of two, and each acts at the rate of its band's highest degree. Tries
-  // that find no edge, or an infected node, do nothing. So no try needs to visit neighbours.
-  class Walker {
-   public:
-    explicit Walker(const Network& network)
-        : network_(network), bands_(network.band_degrees_.size()), sums_(bands_.size()) {}
-
-    void enter(Count* state) {
-      state_ = state;
-      for (std::vector<Index>& band : bands_) band.clear();
-      network_.for_each_infected(
-          state, [&](Index node) { bands_[network_.band_of_[node]].push_back(node); });
-    }
-
-    double rate() {
-      double total = 0;
-      for (std::size_t band = 0; band < bands_.size(); ++band)
-        sums_[band] = total += band_rate(band);
-      return total;
-    }
-
-    // Must follow rate(). Says whether the state changed.
-    template <typename Generator>
-    bool attempt(Generator& generator) {
-      std::size_t band = 0;
-      if (bands_.size() > 1) {
-        const double target = generator.uniform() * sums_.back();
-        while (sums_[band] <= target) ++band;
-      }
-      std::vector<Index>& infected = bands_[band];
-      Index& actor = infected[generator.below(infected.size())];
-      const double action = generator.uniform() * node_rate(band) - network_.gamma_;
-      if (action < 0) {
-        flip(state_, actor);
-        actor = infected.back();
-        infected.pop_back();
-        return true;
-      }
-      const auto edge = static_cast<std::size_t>(action / network_.beta_);
-      const Graph& graph = network_.graph_;
-      if (edge >= graph.degree(actor)) return false;
-      const Index victim = graph.neighbours[graph.starts[actor] + edge];
-      if (is_infected(state_, victim)) return false;
-      flip(state_, victim);
-      bands_[network_.band_of_[victim]].push_back(victim);
-      return true;
-    }
-
-   private:
-    double node_rate(std::size_t band) const {
-      return network_.gamma_ + network_.beta_ * static_cast<double>(network_.band_degrees_[band]);
-    }
-    double band_rate(std::size_t band) const {
-      return static_cast<double>(bands_[band].size()) * node_rate(band);
-    }
-
-    const Network& network_;
-    std::vector<std::vector<Index>> bands_;
-    std::vector<double> sums_;
-    Count* state_ = nullptr;
-  };
-
- private:
+ protected:
   static void flip(Count* state, Index node) {
     state[0] += is_infected(state, node) ? -1 : 1;
     state[1 + node / kNodesPerCell] ^= bit(node);
   }
 
-  void add_rates(const Count* state, double* infections, double* recoveries) const {
-    // A branch on each neighbour would be guessed wrong half the time.
-    const std::array<double, 2> gains{beta_, 0};
-    for_each_infected(state, [&](Index node) {
-      recoveries[node] = gamma_;
-      for (std::size_t i = graph_.starts[node]; i < graph_.starts[node + 1]; ++i) {
-        const Index other = graph_.neighbours[i];
-        infections[other] += gains[is_infected(state, other) ? 1 : 0];
-      }
-    });
-  }
-
+ private:
   std::vector<double> flip_rates(const Count* state) const {
     std::vector<double> rates(graph_.nodes());
     add_rates(state, rates.data(), rates.data());
@@ -263,10 +169,6 @@ class Network final : public Process, public Channels {
   }
 
   Graph graph_;
-  double beta_;
-  double gamma_;
-  std::vector<std::uint8_t> band_of_;
-  std::vector<std::size_t> band_degrees_;
 };
 
 }  // namespace qsd

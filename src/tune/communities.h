@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "engine/random.h"
@@ -15,10 +16,32 @@ namespace qsd::tune {
 
 using Nodes = std::vector<Index>;
 
-// The largest strongly connected parts that have an edge.
-inline std::vector<Nodes> components_of(const Graph& graph, std::size_t most) {
-  const exact::Classes classes(
-      exact::Moves{graph.starts, graph.neighbours, std::vector<double>(graph.neighbours.size())});
+// The strongly connected parts, by the arcs for which `counts(source, arc)` holds.
+template <typename Test>
+exact::Classes classes_of(const Graph& graph, const Test& counts) {
+  exact::Moves moves;
+  for (Index node = 0; node < graph.nodes(); ++node) {
+    for (std::size_t arc = graph.starts[node]; arc < graph.starts[node + 1]; ++arc) {
+      if (counts(node, arc)) moves.add(graph.neighbours[arc], 0);
+    }
+    moves.end_row();
+  }
+  return exact::Classes(moves);
+}
+
+// The largest strongly connected parts that have an edge. An arc joins none if it has under
+// `least_share` of the strength of the best from its source, or of the best to its target.
+inline std::vector<Nodes> components_of(const Graph& graph, std::size_t most, double least_share) {
+  std::vector<double> best_from(graph.nodes());
+  std::vector<double> best_to(graph.nodes());
+  graph.for_each_arc([&](Index source, Index target, std::size_t arc) {
+    best_from[source] = std::max(best_from[source], graph.strength(source, arc));
+    best_to[target] = std::max(best_to[target], graph.strength(source, arc));
+  });
+  const exact::Classes classes = classes_of(graph, [&](Index source, std::size_t arc) {
+    return graph.strength(source, arc) >=
+           least_share * std::max(best_from[source], best_to[graph.neighbours[arc]]);
+  });
   std::vector<Nodes> parts;
   for (std::size_t c = 0; c < classes.count(); ++c) {
     if (classes.size(c) == 1) continue;
@@ -33,17 +56,22 @@ inline std::vector<Nodes> components_of(const Graph& graph, std::size_t most) {
 
 class Bisection {
  public:
-  // Edges count in both directions.
-  Bisection(const Graph& graph, const Nodes& nodes) : nodes_(nodes), edges_(nodes.size()) {
+  // Edges count in both directions, by their strength.
+  Bisection(const Graph& graph, const Nodes& nodes)
+      : nodes_(nodes), edges_(nodes.size()), degrees_(nodes.size()) {
     std::vector<Index> place(graph.nodes(), exact::kNone);
     for (Index i = 0; i < nodes.size(); ++i) place[nodes[i]] = i;
     for (Index i = 0; i < nodes.size(); ++i) {
       for (std::size_t k = graph.starts[nodes[i]]; k < graph.starts[nodes[i] + 1]; ++k) {
         const Index j = place[graph.neighbours[k]];
         if (j == exact::kNone) continue;
-        edges_[i].push_back(j);
-        edges_[j].push_back(i);
-        volume_ += 2;
+        const double strength = graph.strength(nodes[i], k);
+        edges_[i].push_back({j, strength});
+        edges_[j].push_back({i, strength});
+        degrees_[i] += strength;
+        degrees_[j] += strength;
+        volume_ += 2 * strength;
+        ends_ += 2;
       }
     }
   }
@@ -60,9 +88,10 @@ class Bisection {
     double cut = 0;
     std::size_t best = 0;
     for (std::size_t size = 1; size < order.size(); ++size) {
-      for (const Index j : edges_[order[size - 1]]) cut += is_inside[j] ? -1 : 1;
+      for (const auto& [j, strength] : edges_[order[size - 1]])
+        cut += is_inside[j] ? -strength : strength;
       is_inside[order[size - 1]] = true;
-      volume += static_cast<double>(edges_[order[size - 1]].size());
+      volume += degrees_[order[size - 1]];
       const double share = cut / std::min(volume, volume_ - volume);
       if (!(share < most_share)) continue;
       most_share = share;
@@ -83,12 +112,12 @@ class Bisection {
     constexpr double kMostVisits = 3e7;
     std::vector<double> mode(nodes_.size());
     for (double& value : mode) value = random.uniform();
-    for (double step = 0; step < std::min(kMostSteps, kMostVisits / volume_); ++step) {
+    for (double step = 0; step < std::min(kMostSteps, kMostVisits / ends_); ++step) {
       const std::vector<double> before = mode;
       double mean = 0;
       for (std::size_t i = 0; i < mode.size(); ++i) {
-        const auto degree = static_cast<double>(edges_[i].size());
-        for (const Index j : edges_[i]) mode[i] += before[j] / degree;
+        const double degree = degrees_[i];
+        for (const auto& [j, strength] : edges_[i]) mode[i] += strength * before[j] / degree;
         mean += mode[i] * degree / volume_;
       }
       for (double& value : mode) value -= mean;
@@ -97,8 +126,10 @@ class Bisection {
   }
 
   const Nodes& nodes_;
-  std::vector<Nodes> edges_;
+  std::vector<std::vector<std::pair<Index, double>>> edges_;
+  std::vector<double> degrees_;
   double volume_ = 0;
+  double ends_ = 0;
 };
 
 // A star of d edges keeps an infection going as well as a graph whose every node has sqrt(d). A hub

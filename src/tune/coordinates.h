@@ -10,6 +10,7 @@
 #include "tune/complements.h"
 #include "tune/losable.h"
 #include "tune/spans.h"
+#include "tune/tiers.h"
 
 namespace qsd::tune {
 
@@ -78,7 +79,7 @@ class Coordinates {
   // A network's communities are coordinates if a cell for each of their counts is cheap, and are
   // left to the scouts if not. Parts that cannot reinfect each other always are.
   void add_parts(const Graph& graph) {
-    const std::vector<Nodes> components = components_of(graph, kMostAxes);
+    const std::vector<Nodes> components = components_of(graph, kMostAxes, thresholds_.rare_ratio);
     const std::vector<Nodes> communities =
         communities_of(graph, components, kFew + 1, thresholds_.weak_cut, random_);
     double cells = 1;
@@ -99,12 +100,22 @@ class Coordinates {
     for (std::size_t i = 0; i < parts.size() && parts.size() > 1 && are_few; ++i)
       grid.add(Reading::level, {parts[i]});
     if (!are_few) grid.add(Reading::survivors, parts);
+    others = losables;
+    ways = {{{0, 1}}};
     // An infection ends while its hubs happen to stay clear, which no count of all nodes shows.
+    if (graph.has_rates()) {
+      const std::vector<Nodes> apart = are_cheap ? communities : components;
+      const Tiers tiers(graph, map_.state(0),
+                        are_few && apart.size() > 1 ? apart : std::vector<Nodes>{},
+                        kMostAxes - grid.axes.size(), thresholds_);
+      for (const Nodes& nodes : tiers.counted)
+        grid.add(Reading::level, {losables.emplace_back(Network::count_of(nodes))});
+      for (const Nodes& nodes : tiers.uncounted) others.push_back(Network::count_of(nodes));
+      return;
+    }
     const Nodes hubs = hubs_of(graph, thresholds_.hub_ratio);
     if (!hubs.empty() && grid.axes.size() < kFew)
       grid.add(Reading::level, {Network::count_of(hubs)});
-    others = losables;
-    ways = {{{0, 1}}};
   }
 
   // How many values the form takes near the start, up to kManyValues.

@@ -185,6 +185,27 @@ random_network_case <- function() {
   )
 }
 
+# The same graphs, with rates that vary a little or widely, and a few that are far from the rest.
+random_weighted_case <- function() {
+  plain <- random_network_case()
+  size <- length(plain$model$nodes)
+  edges <- cbind(rep(seq_len(size), plain$model$degrees), plain$model$neighbours)
+  directed <- by_chance(0.3)
+  is_kept <- if (directed) stats::runif(nrow(edges)) < 0.7 else edges[, 1] < edges[, 2]
+  varied <- function(count, orders) {
+    values <- 10^stats::rnorm(count, sd = one_of(0, 0.2, 0.5, 1))
+    far <- sample(count, sample(0:min(3, count), 1))
+    replace(values, far, 10^stats::runif(length(far), orders[1], orders[2]))
+  }
+  weights <- matrix(0, size, size)
+  weights[edges[is_kept, , drop = FALSE]] <- varied(sum(is_kept), c(-9, 5))
+  beta <- plain$model$params$beta / 2 * one_of(1, varied(size, c(-6, 2)))
+  list(
+    model = model_network(weights, beta, varied(size, c(-6, 3)), TRUE, directed = directed),
+    start = one_of(1, seq_len(size))
+  )
+}
+
 # Wells that no plain path reaches: one that needs a switch and a high count at once, the furthest
 # of three, or that of a rival which cannot invade while it is rare.
 random_wells_case <- function(shape = one_of("switch", "three", "rival")) {
@@ -229,7 +250,7 @@ random_wells_case <- function(shape = one_of("switch", "three", "rival")) {
 
 case_generators <- list(
   chain = random_chain_case, reactions = random_reactions_case, updates = random_updates_case,
-  network = random_network_case, wells = random_wells_case
+  network = random_network_case, wells = random_wells_case, weighted = random_weighted_case
 )
 
 # Draws again until the exact solver answers, so a model that survives for ever is left out.

@@ -28,7 +28,7 @@ test_that("`columns` settles what the names do not", {
     expect_qsd_error(chain_of(foreign, columns = columns), "argument", "`columns`")
   }
   expect_qsd_error(chain_of(clean_rates, colums = 1:3), "argument", "`colums`")
-  expect_qsd_error(model_network(ring, 1, 1, TRUE), "argument", "unnamed")
+  expect_qsd_error(model_network(ring, 1, 1, NULL, TRUE), "argument", "unnamed")
   expect_qsd_error(chain_of(clean_rates, dec = ";"), "argument", "`dec`")
 })
 
