@@ -33,6 +33,16 @@
 #' numbers, and otherwise as they appear in the first column and then in the second. A warning says
 #' when that order could be mistaken. [update()][update.qsd_model] takes the same forms.
 #'
+#' @section Sampling with uneven rates:
+#' An edge that infects over twice as fast as its ends recover is followed by itself, so a node's
+#' event costs a step for each such edge that it has.
+#'
+#' The [map][qsd_map] counts slow nodes, strongly linked clusters and hubs apart from the rest, and
+#' sends scouts to the 12 slowest clusters. Where distant clusters hold an infection about equally
+#' long, to within a tenth or so, a run can settle on the wrong one with no warning. The decay rate
+#' is then too high by that difference, and [qsd_nodes()] shows the wrong cluster. Compare a few
+#' seeds, or use [qsd_fleming_viot()] with many particles.
+#'
 #' @param graph One of:
 #'   * an edge list: a data frame or matrix with two columns of node names, or with columns `from`
 #'     and `to`;

@@ -68,13 +68,7 @@ by_model_nodes <- function(x, name, model) {
   }
   labels <- if (is.matrix(x)) rownames(x) %||% colnames(x) else names(x)
   if (length(x) == 1) {
-    if (!is.null(labels) && length(nodes) > 1 && !is.na(find_labels(labels, nodes))) {
-      warn_qsd(
-        "node_order",
-        sprintf("`%s` names only the node %s, but was used for all.", name, cells_text(labels)),
-        "Give a value for each node, or remove the name."
-      )
-    }
+    warn_if_one_node_named(labels, name, nodes)
     return(x)
   }
   if (length(labels) == length(x)) {
@@ -83,6 +77,17 @@ by_model_nodes <- function(x, name, model) {
   check_one_for_each(x, name, nodes)
   warn_if_order_unclear(name, model)
   bare_numbers(x)
+}
+
+# One number may have a name by chance, as an estimate from coef() does.
+warn_if_one_node_named <- function(label, name, nodes) {
+  if (!is.null(label) && length(nodes) > 1 && !is.na(find_labels(label, nodes))) {
+    warn_qsd(
+      "node_order",
+      sprintf("`%s` names only the node %s, but was used for all.", name, cells_text(label)),
+      "Give a value for each node, or remove the name."
+    )
+  }
 }
 
 #' @return The node of each of `labels`, which must name all of them once.
@@ -140,7 +145,8 @@ describe_node_rates <- function(model) {
   vapply(names(varied), USE.NAMES = FALSE, FUN.VALUE = "", function(name) {
     values <- varied[[name]]
     shown <- utils::head(seq_along(values), 6)
-    each <- paste(cell_text(names(values)[shown] %||% model$nodes[shown]), "=", number_text(values[shown]))
+    labels <- names(values)[shown] %||% model$nodes[shown]
+    each <- paste(cell_text(labels), "=", number_text(values[shown]))
     sprintf(
       "%s by node: %s (%s)", name, range_text(values),
       list_text(replace(character(length(values)), shown, each), 6)

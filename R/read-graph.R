@@ -21,7 +21,7 @@ read_adjacency <- function(grid, how) {
   if (weights_need_list(how)) {
     abort_argument(
       "weights", "TRUE, FALSE or NULL for an adjacency matrix", how$weights,
-      "With `weights = TRUE`, its entries are the weights. If it is a list of edges, give `columns`."
+      "With `weights = TRUE`, its entries are the weights. For a list of edges, give `columns`."
     )
   }
   entries <- square_entries(grid, "rows", how)

@@ -10,7 +10,10 @@ is_list <- function(sheet, how) {
   if (names_both_ends(sheet$names)) {
     return(!has_states_named_like_ends(sheet, how))
   }
-  if (how$holds == "edges") is_unnamed_edge_list(sheet, how) else is_unnamed_rate_list(sheet, how)
+  if (how$holds != "edges") {
+    return(is_unnamed_rate_list(sheet, how))
+  }
+  is_weighted_list(sheet, how) %||% is_unnamed_edge_list(sheet, how)
 }
 
 #' Puts a square table's labels first, and drops its columns of remarks
@@ -120,22 +123,32 @@ is_unnamed_edge_list <- function(sheet, how) {
   height <- length(sheet$rows)
   width <- length(sheet$columns)
   if (width == 2) {
-    # A list of two columns has none for the weights.
-    return(!(isTRUE(how$weights) && height == 2) && !is_two_node_matrix(sheet, how))
+    return(!is_two_node_matrix(sheet, how))
   }
   if (could_be_square(sheet, how)) {
     return(FALSE)
-  }
-  if (weights_need_list(how)) {
-    return(TRUE)
-  }
-  if (isTRUE(how$weights) && width == 3 && height <= 3 && !has_header(sheet)) {
-    return(is_short_weighted_list(sheet, how))
   }
   # Three columns may be two ends and a weight or a time, however many the rows.
   is_three_wide <- width == 3 & height > 3 & !has_header(sheet)
   is_square_shape <- height == width & height > 3
   is_three_wide || is_long_or_wordy(sheet) || !is_square_shape && !is.null(unnamed_edge_ends(sheet))
+}
+
+#' @return A flag, or `NULL` if `weights` does not decide.
+#' @noRd
+is_weighted_list <- function(sheet, how) {
+  if (!uses_weights(how) || could_be_square(sheet, how)) {
+    return(NULL)
+  }
+  if (weights_need_list(how)) {
+    return(TRUE)
+  }
+  size <- c(length(sheet$rows), length(sheet$columns))
+  # A list of two columns has none for the weights.
+  if (all(size == 2)) {
+    return(FALSE)
+  }
+  if (all(size[1] <= 3, size[2] == 3, !has_header(sheet))) is_short_weighted_list(sheet, how)
 }
 
 is_short_weighted_list <- function(sheet, how) {

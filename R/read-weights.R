@@ -78,14 +78,14 @@ find_weight_name <- function(weights, names, what) {
 #' @noRd
 find_weight_column <- function(sheet, how) {
   weights <- how$weights
-  if (!uses_weights(how) || (is.numeric(weights) && length(weights) != 1)) {
+  if (!uses_weights(how)) {
     return(NULL)
   }
   if (is.numeric(weights)) {
-    return(weight_position(sheet, weights))
+    return(if (length(weights) == 1) weight_position(sheet, weights))
   }
   filled <- filled_columns(sheet)
-  if (isTRUE(weights) && !has_header(sheet) && length(filled) == 3) {
+  if (all(isTRUE(weights), !has_header(sheet), length(filled) == 3)) {
     return(utils::tail(setdiff(filled, if (is.numeric(how$columns)) how$columns), 1))
   }
   find_weight_name(weights, sheet$names %||% character(length(sheet$columns)), "column")
@@ -122,9 +122,10 @@ list_weights <- function(sheet, column, all_rows, how) {
   } else {
     check_weight_count(how$weights, length(sheet$rows))
   }
+  source <- if (!is.null(column)) sub("^`", "column `", columns_text(sheet, column))
   list(
     values = check_weight_values(values, function(row) quoted_row_text(sheet, row, how)),
-    source = if (is.null(column)) "`weights`" else sub("^`", "column `", columns_text(sheet, column))
+    source = source %||% "`weights`"
   )
 }
 
@@ -195,6 +196,6 @@ igraph_weights <- function(attributes, edges, how) {
   describe <- function(at) paste("The edge", edge_text(edges$labels, edges$from[at], edges$to[at]))
   list(
     values = check_weight_values(values, describe), used = used,
-    source = if (is.null(used)) "`weights`" else paste("the edge attribute", cells_text(names[used]))
+    source = if (is.null(used)) "`weights`" else paste("edge attribute", cells_text(names[used]))
   )
 }

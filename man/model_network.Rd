@@ -103,6 +103,18 @@ numbers, and otherwise as they appear in the first column and then in the second
 when that order could be mistaken. \link[=update.qsd_model]{update()} takes the same forms.
 }
 
+\section{Sampling with uneven rates}{
+
+An edge that infects over twice as fast as its ends recover is followed by itself, so a node's
+event costs a step for each such edge that it has.
+
+The \link[=qsd_map]{map} counts slow nodes, strongly linked clusters and hubs apart from the rest, and
+sends scouts to the 12 slowest clusters. Where distant clusters hold an infection about equally
+long, to within a tenth or so, a run can settle on the wrong one with no warning. The decay rate
+is then too high by that difference, and \code{\link[=qsd_nodes]{qsd_nodes()}} shows the wrong cluster. Compare a few
+seeds, or use \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}} with many particles.
+}
+
 \examples{
 ring <- data.frame(from = 1:12, to = c(2:12, 1))
 model <- model_network(ring, beta = 1.5, gamma = 1)

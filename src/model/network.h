@@ -155,7 +155,6 @@ class Network : public Process, public Channels {
     }
   }
 
- protected:
   static void flip(Count* state, Index node) {
     state[0] += is_infected(state, node) ? -1 : 1;
     state[1 + node / kNodesPerCell] ^= bit(node);

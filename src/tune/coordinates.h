@@ -64,6 +64,12 @@ class Coordinates {
     if (rest.size() == kFew) rest.clear();
   }
 
+  // Scouts also set out from states that are known to be reachable, but that no push may find.
+  std::vector<Place> with_outposts(std::vector<Place> starts) const {
+    starts.insert(starts.end(), outposts_.begin(), outposts_.end());
+    return starts;
+  }
+
   Grid grid;
   std::vector<Form> ways;  // each moves towards absorption on its own
   std::vector<Form> losables;
@@ -102,20 +108,32 @@ class Coordinates {
     if (!are_few) grid.add(Reading::survivors, parts);
     others = losables;
     ways = {{{0, 1}}};
+    const bool are_counted = are_few && parts.size() > 1;
+    if (graph.has_rates())
+      return add_tiers(graph, !are_counted ? std::vector<Nodes>{}
+                              : are_cheap  ? communities
+                                           : components);
     // An infection ends while its hubs happen to stay clear, which no count of all nodes shows.
-    if (graph.has_rates()) {
-      const std::vector<Nodes> apart = are_cheap ? communities : components;
-      const Tiers tiers(graph, map_.state(0),
-                        are_few && apart.size() > 1 ? apart : std::vector<Nodes>{},
-                        kMostAxes - grid.axes.size(), thresholds_);
-      for (const Nodes& nodes : tiers.counted)
-        grid.add(Reading::level, {losables.emplace_back(Network::count_of(nodes))});
-      for (const Nodes& nodes : tiers.uncounted) others.push_back(Network::count_of(nodes));
-      return;
-    }
     const Nodes hubs = hubs_of(graph, thresholds_.hub_ratio);
     if (!hubs.empty() && grid.axes.size() < kFew)
       grid.add(Reading::level, {Network::count_of(hubs)});
+  }
+
+  void add_tiers(const Graph& graph, const std::vector<Nodes>& parts) {
+    const Tiers tiers(graph, map_.state(0), parts, kMostAxes - 1 - grid.axes.size(), thresholds_);
+    const auto counts_of = [](const std::vector<Nodes>& sets) {
+      std::vector<Form> forms(sets.size());
+      std::transform(sets.begin(), sets.end(), forms.begin(), Network::count_of);
+      return forms;
+    };
+    for (const Form& form : counts_of(tiers.counted)) grid.add(Reading::level, {form});
+    if (!tiers.basins.empty()) grid.add(Reading::survivors, counts_of(tiers.basins));
+    for (const Form& form : counts_of(tiers.uncounted)) others.push_back(form);
+    if (parts.size() > 1 || losables.empty()) losables = counts_of(tiers.groups);
+    for (const Nodes& nodes : tiers.outposts) {
+      Place& place = outposts_.emplace_back(Place{std::vector<Count>(map_.width), 0});
+      for (const Index node : nodes) Network::flip(place.state.data(), node);
+    }
   }
 
   // How many values the form takes near the start, up to kManyValues.
@@ -336,6 +354,7 @@ class Coordinates {
   std::vector<bool> is_covered_;  // by column: is it in some coordinate?
   Span span_;
   double combinations_ = 1;
+  std::vector<Place> outposts_;
 };
 
 }  // namespace qsd::tune

@@ -5,10 +5,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 #include <vector>
 
 #include "tune/node_times.h"
+#include "tune/refuges.h"
 #include "tune/thresholds.h"
 
 namespace qsd::tune {
@@ -35,14 +37,21 @@ class Tiers {
       for (Index node = 0; node < graph.nodes(); ++node) {
         if (is_reached[node] == wanted) nodes.push_back(node);
       }
-      if (!nodes.empty()) sort_out(nodes);
+      if (nodes.empty()) continue;
+      std::vector<Nodes> lasting = sort_out(nodes);
+      if (wanted) outposts = std::move(lasting);
     }
   }
 
   std::vector<Nodes> counted;
   std::vector<Nodes> uncounted;  // slower than the rest of their groups, but with no room
+  std::vector<Nodes> basins;     // none if the counts tell them apart
+  std::vector<Nodes> outposts;   // which the start can reach, and which may be the last infected
+  std::vector<Nodes> groups;     // as the counts part the nodes
 
  private:
+  static constexpr std::size_t kMostRefuges = 12;
+
   using Times = std::vector<double>;  // logs, by node
 
   struct Cut {
@@ -50,14 +59,23 @@ class Tiers {
     double urgency = 0;
   };
 
-  void sort_out(const Nodes& nodes) {
-    groups_.assign(parts_, {});
-    for (const Index node : nodes) groups_[part_of_[node]].push_back(node);
-    for (const Nodes& group : groups_) cells_ *= bins_of(group.size());
-    count_slowest(nodes);
+  // Returns the sets that may be the last infected.
+  std::vector<Nodes> sort_out(const Nodes& nodes) {
+    open_.assign(parts_, {});
+    for (const Index node : nodes) open_[part_of_[node]].push_back(node);
+    for (const Nodes& group : open_) cells_ *= bins_of(group.size());
+    std::vector<Nodes> lasting;
+    std::copy_if(open_.begin() + 1, open_.end(), std::back_inserter(lasting),
+                 [](const Nodes& group) { return !group.empty(); });
+    lasting.push_back({count_slowest(nodes)});
     const double usual_hold = quantile(holds_, nodes, 0.5);
     const double usual_lag = quantile(lags_, nodes, 0.5);
     const double briefest = quantile(holds_, nodes, 0);
+    const std::vector<Nodes> found = refuges_of(
+        graph_, nodes, holds_, usual_hold + std::log(thresholds_.rival_ratio), kMostRefuges);
+    const std::vector<Nodes> around = basins_of(graph_, found, thresholds_.weak_cut);
+    // To tell which is the last takes cells only where few nodes are infected.
+    cells_ *= std::max(1.0, static_cast<double>(around.size()) / 2);
     const auto slow_ones = [&](const Nodes& group) {
       Cut by_hold = cut_by_spread(group, holds_, usual_hold);
       Cut by_lag = cut_by_spread(group, lags_, usual_lag);
@@ -66,21 +84,38 @@ class Tiers {
     split_by(slow_ones);
     split_by([&](const Nodes& group) { return cut_by_spread(group, holds_, briefest); });
     split_by([&](const Nodes& group) { return halved_if_slow(group, briefest); });
-    for (const Nodes& group : groups_) {
-      Cut cut = group.empty() ? Cut{} : slow_ones(group);
+    for (const Nodes& group : open_) {
+      if (group.empty()) continue;
+      groups.push_back(group);
+      Cut cut = slow_ones(group);
       if (!cut.slower.empty()) uncounted.push_back(std::move(cut.slower));
     }
+    if (basins.empty() && share_a_group(around)) basins = around;
+    lasting.insert(lasting.end(), found.begin(), found.end());
+    return lasting;
+  }
+
+  bool share_a_group(const std::vector<Nodes>& sets) const {
+    return std::any_of(open_.begin(), open_.end(), [&](const Nodes& group) {
+      const auto is_in_group = [&](Index node) {
+        return std::binary_search(group.begin(), group.end(), node);
+      };
+      return std::count_if(sets.begin(), sets.end(), [&](const Nodes& set) {
+               return std::any_of(set.begin(), set.end(), is_in_group);
+             }) > 1;
+    });
   }
 
   // An infection lasts at least as long as its slowest node, however seldom it gets there.
-  void count_slowest(const Nodes& nodes) {
+  Index count_slowest(const Nodes& nodes) {
     const auto [slowest, quickest] =
         std::minmax_element(nodes.begin(), nodes.end(),
                             [&](Index a, Index b) { return graph_.gammas[a] < graph_.gammas[b]; });
     const Index part = part_of_[*slowest];
-    if (graph_.gammas[*slowest] < graph_.gammas[*quickest] && groups_[part].size() > 1 &&
+    if (graph_.gammas[*slowest] < graph_.gammas[*quickest] && open_[part].size() > 1 &&
         counted.size() < most_counts_)
       split(part, {*slowest});
+    return *slowest;
   }
 
   static double quantile(const Times& times, const Nodes& nodes, double share) {
@@ -131,9 +166,9 @@ class Tiers {
     while (counted.size() < most_counts_) {
       Cut best;
       std::size_t chosen = 0;
-      for (std::size_t i = 0; i < groups_.size(); ++i) {
-        Cut cut = groups_[i].size() > 1 ? rule(groups_[i]) : Cut{};
-        const bool fits = cells_ * growth_of(groups_[i], cut.slower) < thresholds_.most_cells / 2;
+      for (std::size_t i = 0; i < open_.size(); ++i) {
+        Cut cut = open_[i].size() > 1 ? rule(open_[i]) : Cut{};
+        const bool fits = cells_ * growth_of(open_[i], cut.slower) < thresholds_.most_cells / 2;
         if (!fits || cut.urgency <= best.urgency) continue;
         best = std::move(cut);
         chosen = i;
@@ -144,13 +179,13 @@ class Tiers {
   }
 
   void split(std::size_t group, const Nodes& slower) {
-    Nodes& rest = groups_[group];
+    Nodes& rest = open_[group];
     cells_ *= growth_of(rest, slower);
     const auto is_slower = [&](Index node) {
       return std::binary_search(slower.begin(), slower.end(), node);
     };
     rest.erase(std::remove_if(rest.begin(), rest.end(), is_slower), rest.end());
-    groups_.push_back(slower);
+    open_.push_back(slower);
     counted.push_back(slower);
   }
 
@@ -161,8 +196,8 @@ class Tiers {
   Times lags_;
   std::vector<Index> part_of_;  // by node; zero for none
   std::size_t parts_;
-  std::vector<Nodes> groups_;  // each in rising order
-  double cells_ = 1;           // if each group's count is a coordinate
+  std::vector<Nodes> open_;  // the groups being split, each in rising order
+  double cells_ = 1;         // if each group's count is a coordinate
 };
 
 }  // namespace qsd::tune

@@ -188,8 +188,10 @@ random_network_case <- function() {
 # The same graphs, with rates that vary a little or widely, and a few that are far from the rest.
 random_weighted_case <- function() {
   plain <- random_network_case()
-  size <- length(plain$model$nodes)
-  edges <- cbind(rep(seq_len(size), plain$model$degrees), plain$model$neighbours)
+  edges <- cbind(rep(seq_along(plain$model$nodes), plain$model$degrees), plain$model$neighbours)
+  # Uneven rates slow the exact solver.
+  size <- min(length(plain$model$nodes), 10)
+  edges <- edges[pmax(edges[, 1], edges[, 2]) <= size, , drop = FALSE]
   directed <- by_chance(0.3)
   is_kept <- if (directed) stats::runif(nrow(edges)) < 0.7 else edges[, 1] < edges[, 2]
   varied <- function(count, orders) {
@@ -274,7 +276,9 @@ random_case <- function(kind, seed) {
 # Models of counts get wide cells and are never listed, so that they stand for large models.
 with_case_thresholds <- function(kind, code) {
   is_counted <- kind %in% c("reactions", "updates", "wells")
-  withr::with_options(list(qsdsmc.thresholds = if (is_counted) list(narrowest_bin = 2)), code)
+  unlisted <- if (kind == "weighted") list(listed_states = 0.5)
+  thresholds <- if (is_counted) list(narrowest_bin = 2) else unlisted
+  withr::with_options(list(qsdsmc.thresholds = thresholds), code)
 }
 
 # A random model with outcomes where it has several, and with up to three times at which the exact

@@ -1,4 +1,4 @@
-# Directed, with arcs both weaker and far stronger than recovery, and a node that cannot be infected.
+# Directed, with arcs weaker and far stronger than recovery, and a node that cannot be infected.
 uneven <- withr::with_seed(1, list(
   weights = (1 - diag(6)) * (stats::runif(36) < 0.7) * 10^stats::runif(36, -2, 1.5),
   beta = c(0, stats::runif(5, 0.1, 0.6)), gamma = 10^stats::runif(6, -0.3, 0.7)
@@ -62,12 +62,22 @@ test_that("an edge far stronger than recovery costs no wasted tries", {
   expect_equal(paths$infected, rep(2, 100))
 })
 
-test_that("the map finds a slow node behind a weak link, in a network too large to list", {
-  edges <- data.frame(from = c(1:40, 1), to = c(2:40, 1, 41), weight = c(rep(1, 40), 1e-9))
-  model <- model_network(edges, 0.5, c(rep(1, 40), 1e-4), "weight")
-  fit <- expect_silent(qsd_smc(model, 20, seed = 1))
+test_that("the map finds a slow node behind a weak link, far from where the infection is", {
+  path <- data.frame(from = 1:60, to = 2:61, weight = c(rep(5, 5), rep(0.1, 54), 1e-9))
+  model <- model_network(path, 0.5, c(rep(1, 60), 1e-4), "weight")
+  fit <- expect_silent(qsd_smc(model, 1, seed = 1))
   expect_estimate(decay_rate(fit), 1e-4)
-  expect_equal(qsd_nodes(fit)$prob, c(numeric(40), 1), tolerance = 1e-3)
+  expect_equal(qsd_nodes(fit)$prob, c(numeric(60), 1), tolerance = 1e-3)
+})
+
+test_that("the map tells apart strong pairs that last about as long", {
+  # Each pair is all but cut off, so the limit is that of the strongest.
+  weights <- c(rbind(c(20, 21, 22, 26, 23, 19), 1e-2, 1e-2))
+  model <- model_network(cbind(1:18, c(2:18, 1)), 1, 1, weights)
+  pair <- dense_limit(dense_epidemic(26 * (1 - diag(2)), 1, 1))
+  fit <- qsd_smc(model, 1:18, seed = 1)
+  expect_estimate(decay_rate(fit), pair$rate, slack = 0.01 * pair$rate)
+  expect_gt(min(qsd_nodes(fit)$prob[10:11]), 0.9)
 })
 
 test_that("rates that are all alike give the paths of a plain network", {

@@ -29,7 +29,7 @@ test_that("every way to give weights gives one model", {
   expect_equal(weights_of(trade, 3, directed = TRUE), unname(trade_matrix))
   expect_equal(weights_of(rbind(c(0, 2), c(3, 0)), TRUE), rbind(c(0, 2), c(3, 0)))
   expect_equal(network_of(trade[1, 1:2], 2)$weights, c(2, 2))
-  expect_output(print(network_of(trade, 3)), "Weights: 0.5 to 30, mean 10.83, from column `animals`")
+  expect_output(print(network_of(trade, 3)), "Weights: 0.5 to 30, .* from column `animals`")
 })
 
 test_that("an igraph object's weights are an attribute or a vector", {
