@@ -174,8 +174,8 @@ class Charting {
     mover_.prepare(blank_, random_);
     Scouting scouting(mover_, blank_, thresholds_, random_, monitor_);
     const std::vector<Sighting> sightings =
-        scouting.run(bulk, starts_, coordinates.losables, coordinates.others,
-                     std::min(most_cost, kLongestDoubt) / mover_.event_cost());
+        scouting.run(bulk, coordinates.with_outposts(starts_), coordinates.losables,
+                     coordinates.others, std::min(most_cost, kLongestDoubt) / mover_.event_cost());
     found_.reach = scouting.reach;
     return std::any_of(sightings.begin(), sightings.end(), [&](const Sighting& sighting) {
       std::size_t beyond = 0;

@@ -41,7 +41,7 @@ class Recruiter {
     std::copy_if(coordinates.others.begin(), coordinates.others.end(), std::back_inserter(others),
                  [&](const Form& form) { return !map_.grid.has_level(form); });
     const std::vector<Sighting> sightings =
-        scouting.run(bulk, starts, coordinates.losables, others, events);
+        scouting.run(bulk, coordinates.with_outposts(starts), coordinates.losables, others, events);
     found_.reach = scouting.reach;
     found_.hidden.clear();
     const Debrief debrief(map_, groups, thresholds_);
