@@ -10,7 +10,7 @@ uneven_limit <- dense_limit(do.call(dense_epidemic, with(uneven, list(
 ))))
 
 expect_nodes <- function(fit, truth, ...) {
-  expect_within_error(qsd_nodes(fit)$prob, qsd_nodes(fit)$se, truth, ...)
+  expect_within_error(qsd_nodes(fit)$prob, qsd_nodes(fit)$se, truth, ...) # nolint: object_usage.
 }
 
 test_that("the exact solver agrees with a dense generator", {

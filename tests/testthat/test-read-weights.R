@@ -3,7 +3,7 @@ trade_matrix <- matrix(0, 4, 4, dimnames = list(letters[1:4], letters[1:4]))
 trade_matrix[cbind(trade$from, trade$to)] <- trade$animals
 
 weights_of <- function(...) {
-  model <- network_of(...)
+  model <- network_of(...) # nolint: object_usage.
   weights <- diag(0, length(model$nodes))
   weights[cbind(rep(seq_along(model$nodes), model$degrees), model$neighbours)] <- model$weights
   weights
