@@ -2,8 +2,8 @@
 #'
 #' Finds what a process looks like while it survives, and how long it lasts. The answer is that of
 #' [qsd_exact()] where that is quick, and otherwise that of [qsd_smc()]. The choice takes under a
-#' second and counts work, never time, so it is the same on every machine. `print()` says which it
-#' was.
+#' second (two or three with seasons) and counts work, never time, so it is the same on every
+#' machine. `print()` says which it was.
 #'
 #' An exact answer on part of an infinite space is kept only if the scouts of the [map][qsd_map]
 #' find nothing slower beyond it.
@@ -58,6 +58,8 @@ quick_limits <- list(
 quick_limit <- function(model, start) {
   request <- exact_request(model, start, NULL, 3e6)
   request[names(quick_limits)] <- quick_limits
+  # Seasons slow the sampler too.
+  if (has_seasons(model)) request$most_cost <- 5 * request$most_cost
   if (abilities(model)$is_finite) request$whole <- request$capacity
   answer <- core_exact(model, request, NULL)
   if (inherits(answer, "qsdsmc_core_failure")) {

@@ -29,7 +29,7 @@ update.qsd_model <- function(object, ...) {
     model$period <- check_positive(values$period, "period", infinite = TRUE)
     values$period <- NULL
   }
-  values <- check_params(values)
+  values <- check_params(arranged_params(model, values))
   known <- changeable_names(model)
   unknown <- setdiff(names(values), known)
   if (length(unknown) > 0) abort_unknown_parameter(unknown, known)

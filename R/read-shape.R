@@ -10,7 +10,10 @@ is_list <- function(sheet, how) {
   if (names_both_ends(sheet$names)) {
     return(!has_states_named_like_ends(sheet, how))
   }
-  if (how$holds == "edges") is_unnamed_edge_list(sheet, how) else is_unnamed_rate_list(sheet, how)
+  if (how$holds != "edges") {
+    return(is_unnamed_rate_list(sheet, how))
+  }
+  is_weighted_list(sheet, how) %||% is_unnamed_edge_list(sheet, how)
 }
 
 #' Puts a square table's labels first, and drops its columns of remarks
@@ -100,7 +103,7 @@ could_be_matrix <- function(columns, how) {
   # Room for entries that were rounded.
   most <- 1.1
   switch(how$holds,
-    edges = all(entries %in% 0:1),
+    edges = all(entries %in% 0:1) || (is.logical(how$weights) && all(diag(entries) == 0)),
     rates = all(diag(entries) <= 0),
     probabilities = all(entries >= 0) && min(max(rowSums(entries)), max(colSums(entries))) <= most
   )
@@ -129,6 +132,37 @@ is_unnamed_edge_list <- function(sheet, how) {
   is_three_wide <- width == 3 & height > 3 & !has_header(sheet)
   is_square_shape <- height == width & height > 3
   is_three_wide || is_long_or_wordy(sheet) || !is_square_shape && !is.null(unnamed_edge_ends(sheet))
+}
+
+#' @return A flag, or `NULL` if `weights` does not decide.
+#' @noRd
+is_weighted_list <- function(sheet, how) {
+  if (!uses_weights(how) || could_be_square(sheet, how)) {
+    return(NULL)
+  }
+  if (weights_need_list(how)) {
+    return(TRUE)
+  }
+  size <- c(length(sheet$rows), length(sheet$columns))
+  # A list of two columns has none for the weights.
+  if (all(size == 2)) {
+    return(FALSE)
+  }
+  if (all(size[1] <= 3, size[2] == 3, !has_header(sheet))) is_short_weighted_list(sheet, how)
+}
+
+is_short_weighted_list <- function(sheet, how) {
+  ends <- unlist(sheet$columns[1:2])
+  if (length(sheet$rows) < 3 || any(is_word(ends))) {
+    return(TRUE)
+  }
+  if (all(is_whole(rough_numbers(ends)))) {
+    abort_two_meanings(
+      sprintf("With no header, `%s`", how$name), "a list of from, to and a weight", "a matrix",
+      "For a list, use `weights = 3`. For a matrix, label its rows and columns."
+    )
+  }
+  FALSE
 }
 
 # As a list, it would have the nodes 0 and 1.

@@ -49,8 +49,8 @@ A \code{qsd_fit}. See \code{\link[=as.data.frame.qsd_fit]{as.data.frame.qsd_fit(
 \description{
 Finds what a process looks like while it survives, and how long it lasts. The answer is that of
 \code{\link[=qsd_exact]{qsd_exact()}} where that is quick, and otherwise that of \code{\link[=qsd_smc]{qsd_smc()}}. The choice takes under a
-second and counts work, never time, so it is the same on every machine. \code{print()} says which it
-was.
+second (two or three with seasons) and counts work, never time, so it is the same on every
+machine. \code{print()} says which it was.
 }
 \details{
 An exact answer on part of an infinite space is kept only if the scouts of the \link[=qsd_map]{map}
