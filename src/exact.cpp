@@ -43,7 +43,7 @@ SEXP describe_cycle(const exact::Answer& answer) {
   const exact::Cycle& cycle = *answer.cycle;
   return Rcpp::List::create(Named("state") = adapter::one_based(cycle.states),
                             Named("phase") = cycle.phases, Named("prob") = values(cycle.probs),
- Named("hazard") = answer.hazards);
+                            Named("hazard") = answer.hazards);
 }
 
 SEXP describe_answer(const exact::Answer& answer) {

@@ -48,8 +48,8 @@ Rcpp::List describe_chart(const tune::Chart& chart) {
       Named("highest") = column_of(chart.found.reach, &Ends::second),
       Named("coarseness") = chart.map.coarseness, Named("is_closed") = chart.found.is_closed,
       Named("is_circling") = chart.found.is_circling,
- Named("plain_losses") = chart.found.plain_losses,
- Named("is_steady") = chart.found.is_steady, Named("log_rate") = chart.found.log_rate);
+      Named("plain_losses") = chart.found.plain_losses, Named("is_steady") = chart.found.is_steady,
+      Named("log_rate") = chart.found.log_rate);
 }
 
 // A state of each cell, and the log of its probability within its team.
@@ -143,7 +143,8 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   chart.exchange(archive);
   const Rcpp::List map = write_snapshot(snapshot, plan["binding"].any_numbers());
   const Rcpp::List facts = describe_chart(chart);
-  const Rcpp::RObject cells = effort.is_for_regions || found.is_circling ? describe_cells(chart) : Rcpp::RObject();
+  const Rcpp::RObject cells =
+      effort.is_for_regions || found.is_circling ? describe_cells(chart) : Rcpp::RObject();
   const std::size_t particles = chart.is_listed ? chart.law.phases.size() : chart.map.particles();
   return Rcpp::List::create(
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,

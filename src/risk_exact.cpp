@@ -39,7 +39,7 @@ struct Moments {
 
 // All is in logarithms, and the brackets end with the risks ever.
 Table risk_table(const std::vector<risk::Bracket>& brackets, const Moments& moments, double error,
-               const exact::Space& space) {
+                 const exact::Space& space) {
   std::vector<double> risks;
   std::vector<double> doubts;
   for (const risk::Bracket& bracket : brackets) {

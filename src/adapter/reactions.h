@@ -6,7 +6,8 @@
 
 namespace qsd::adapter {
 
-inline std::vector<Jump> read_jumps(const Field& changes, std::size_t reactions, std::size_t count) {
+inline std::vector<Jump> read_jumps(const Field& changes, std::size_t reactions,
+                                    std::size_t count) {
   std::vector<Jump> jumps(reactions);
   const std::vector<Index> reaction = changes["reaction"].indices(reactions);
   const std::vector<Index> species = changes["species"].indices(count);

@@ -16,7 +16,7 @@ namespace qsd {
 enum class Fate : std::uint8_t {
   alive,
   absorbed,
-  stuck,  // not absorbed, and with no way out
+  stuck,   // not absorbed, and with no way out
   dropped  // from a leg, at a rare jump
 };
 

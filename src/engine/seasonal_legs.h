@@ -87,7 +87,8 @@ class SeasonalLegs final : public LegRunner {
   std::uint64_t advance(const LegBlock& block, Count* by_particle) {
     const std::size_t width = model_.width();
     const Move move{states_.data(), fates_.data(), running_, 0, 0, {}, nullptr, stretches_.data()};
-    const LaneJob job{layout_.view(), nullptr, nullptr, move, alone_, &mean_rates_, block.rares.data()};
+    const LaneJob job{layout_.view(), nullptr,      nullptr,           move,
+                      alone_,         &mean_rates_, block.rares.data()};
     alone_.run(running_.size(), [&](std::size_t) { kernels_.run_reactions(job, workspace_, 0); });
     std::uint64_t lanes = 0;
     std::size_t kept = 0;

@@ -148,7 +148,8 @@ class SlowLanes {
   }
 
   void check_rates(const double* lane, double time) {
-    seasons->check_rates_at(state_of(lane), seasons->rates_at(lane, kRegisterStride, time).rows(1).data(), time);
+    seasons->check_rates_at(state_of(lane),
+                            seasons->rates_at(lane, kRegisterStride, time).rows(1).data(), time);
   }
 
   // What comes after a path's end, such as the end of a table, is no fault.

@@ -37,7 +37,8 @@ class Window {
       : calendar_(&calendar),
         period_(calendar.period()),
         origin_(clock - time),
-        width_((calendar.repeats() ? period_ : std::ldexp(2, std::ilogb(time + 1))) / kFirstWindows),
+        width_((calendar.repeats() ? period_ : std::ldexp(2, std::ilogb(time + 1))) /
+               kFirstWindows),
         number_(static_cast<std::int64_t>(std::min(time / width_, kFirstWindows - 1))) {
     set_end();
   }

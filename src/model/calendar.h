@@ -29,7 +29,9 @@ class Calendar {
     return repeats() ? state[cell_] < static_cast<Count>(kSlots) : std::isfinite(time_of(state));
   }
 
-  double within_period(double time) const { return time < period_ ? time : std::fmod(time, period_); }
+  double within_period(double time) const {
+    return time < period_ ? time : std::fmod(time, period_);
+  }
 
   // Times that are closer than this to one another are not told apart.
   double resolution(double time) const {
@@ -66,8 +68,12 @@ class Calendar {
   }
 
   // The nearest.
-  static Index phase_of_slot(std::uint64_t slot) { return static_cast<Index>((slot + 1) / 2 % kPhases); }
-  Index phase_of(const Count* state) const { return phase_of_slot(static_cast<Index>(state[cell_])); }
+  static Index phase_of_slot(std::uint64_t slot) {
+    return static_cast<Index>((slot + 1) / 2 % kPhases);
+  }
+  Index phase_of(const Count* state) const {
+    return phase_of_slot(static_cast<Index>(state[cell_]));
+  }
 
  private:
   static constexpr double kTicks = 0x1p31;

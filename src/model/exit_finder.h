@@ -35,7 +35,8 @@ class ExitFinder {
     const std::vector<double> values = judge_(states, count, model.cells());
     std::vector<std::uint8_t> flags(count);
     for (std::size_t i = 0; i < count; ++i)
-      flags[i] = is_absorbed(model, states + i * model.cells(), &values[i * judge_.outputs()]) ? 1 : 0;
+      flags[i] =
+          is_absorbed(model, states + i * model.cells(), &values[i * judge_.outputs()]) ? 1 : 0;
     return flags;
   }
 
@@ -71,13 +72,14 @@ class ExitFinder {
 
   // Each round tries one reaction in each lane, in place, so no target is ever written out.
   template <typename Found>
-  void each_exit(const ReactionList& model, const Count* block, std::size_t lanes, const std::vector<double>& rates,
-                 const Found& found) const {
+  void each_exit(const ReactionList& model, const Count* block, std::size_t lanes,
+                 const std::vector<double>& rates, const Found& found) const {
     std::vector<Index> suspects;
     std::array<std::size_t, kLanes + 1> starts{};
     std::size_t rounds = 0;
     for (std::size_t lane = 0; lane < lanes; ++lane) {
-      list_suspects(model, block + lane * model.cells(), &rates[lane * model.jumps().size()], suspects);
+      list_suspects(model, block + lane * model.cells(), &rates[lane * model.jumps().size()],
+                    suspects);
       starts[lane + 1] = suspects.size();
       rounds = std::max(rounds, starts[lane + 1] - starts[lane]);
     }
@@ -104,7 +106,8 @@ class ExitFinder {
  private:
   // Appends the reactions that might absorb a live state. One must change what the test reads or,
   // with no test, what every positive rate reads; the first and the last of those stand for all.
-  void list_suspects(const ReactionList& model, const Count* state, const double* rates, std::vector<Index>& suspects) const {
+  void list_suspects(const ReactionList& model, const Count* state, const double* rates,
+                     std::vector<Index>& suspects) const {
     model.check_rates(state, rates);
     const auto own = static_cast<std::ptrdiff_t>(suspects.size());
     for (Index reaction = 0; reaction < model.jumps().size(); ++reaction) {

@@ -29,7 +29,8 @@ Program of_time_alone(Program program, std::vector<Index> outputs) {
 Program between_two_times(const Program& values) {
   ProgramEditor editor(2, values.interpreter);
   std::vector<Index> outputs;
-  for (const Interval own : graft_bounds(editor, values, {{editor.input(0), editor.input(1), true}}))
+  for (const Interval own :
+       graft_bounds(editor, values, {{editor.input(0), editor.input(1), true}}))
     outputs.insert(outputs.end(), {own.low, own.high});
   return editor.finish(outputs);
 }
@@ -61,7 +62,8 @@ Program switches_of(Program values) {
 // By node. A branch of a choice is read only in some states.
 std::vector<Index> sure_readers(const Program& program) {
   std::vector<Index> readers(program.nodes.size(), Forcings::kNoReaction);
-  for (auto k = static_cast<Index>(program.outputs.size()); k-- > 0;) readers[program.outputs[k]] = k;
+  for (auto k = static_cast<Index>(program.outputs.size()); k-- > 0;)
+    readers[program.outputs[k]] = k;
   for (std::size_t i = readers.size(); i-- > 0;) {
     const Node& node = program.nodes[i];
     const bool is_choice = node.op == Op::select || node.op == Op::both || node.op == Op::either;

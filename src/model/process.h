@@ -63,8 +63,7 @@ class Process {
 
   virtual Outline outline() const {
     Outline all;
-    for (Index column = 0; column < columns(); ++column)
-      all.read.push_back({{column, 1}});
+    for (Index column = 0; column < columns(); ++column) all.read.push_back({{column, 1}});
     return all;
   }
 

@@ -204,7 +204,8 @@ class Reactions : public Process, public Channels, public ReactionList {
     const std::size_t size = drawn_.member(reaction).species.size();
     for (std::size_t k = 0; k < parts.rates.size(); ++k) {
       if (rate * parts.rates[k] > 0)
-        drawn_.put_part(&parts.targets[k * size], reaction, add_copy(out, state, rate * parts.rates[k]));
+        drawn_.put_part(&parts.targets[k * size], reaction,
+                        add_copy(out, state, rate * parts.rates[k]));
     }
   }
 

@@ -54,8 +54,9 @@ struct TimedRates {
       for (const double value : values) inputs.push_back(editor.constant(value));
       return inputs;
     };
-    std::vector<Index> outputs = editor.graft(
-        forcings.rates, with(timetable ? timetable->means : Evaluator(forcings.values)(&first, 1, 1)));
+    std::vector<Index> outputs =
+        editor.graft(forcings.rates,
+                     with(timetable ? timetable->means : Evaluator(forcings.values)(&first, 1, 1)));
     const std::vector<Index> ends = editor.graft(rate_bounds, with(bounds));
     for (const Index reaction : forcings.timed) {
       const Index highest = ends[outputs.size() + reaction];
@@ -146,7 +147,8 @@ class Seasons final : public Reactions {
     return bounds;
   }
 
-  // Bounds on a state's rates from its time on, for a `span` that is cut short until they are tight.
+  // Bounds on a state's rates from its time on, for a `span` that is cut short until they are
+  // tight.
   std::vector<double> highest_rates(const Count* state, double& span) const {
     const double from = calendar().time_of(state);
     const std::size_t reactions = jumps().size();

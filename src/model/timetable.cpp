@@ -76,7 +76,8 @@ class Cutter {
       for (std::size_t j = 0; j < totals.size(); ++j) {
         const double range = one.bounds[2 * j + 1] - one.bounds[2 * j];
         const bool is_bounded = range < std::sqrt(kNoBound);
-        if (!is_bounded && !(can_cut && may_refine)) fail("unbounded_rate", j, one.from + width / 2);
+        if (!is_bounded && !(can_cut && may_refine))
+          fail("unbounded_rate", j, one.from + width / 2);
         is_rough = is_rough || (is_bounded ? range * width > kSlightShare * totals[j]
                                            : forcings_.readers[j] != Forcings::kNoReaction);
       }
@@ -179,7 +180,8 @@ Timetable::Moment Timetable::draw_moment(double from, double span, double unifor
   point -= cycles * chances_.back();
   const auto i = static_cast<std::size_t>(
       std::lower_bound(chances_.begin(), chances_.end() - 1, point) - chances_.begin());
-  const double time = cycles * pieces.back().to + pieces[i].to - (chances_[i] - point) / densities_[i];
+  const double time =
+      cycles * pieces.back().to + pieces[i].to - (chances_[i] - point) / densities_[i];
   return {std::clamp(time - from, 0.0, span), total / densities_[i]};
 }
 

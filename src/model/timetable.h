@@ -23,7 +23,7 @@ class Timetable {
 
   // A moment within a span of time, which may be several periods long.
   struct Moment {
-    double after;  // the start of the span
+    double after;   // the start of the span
     double weight;  // the time that it stands for
   };
 

@@ -28,7 +28,8 @@ class SeasonalBox {
         model_(model),
         outcomes_(outcomes),
         monitor_(monitor),
-        stepper_(model, space, [&](const Count* state) { return ending_of(state); }, monitor) {
+        stepper_(
+            model, space, [&](const Count* state) { return ending_of(state); }, monitor) {
     if (model.timed().timetable) cycle_ = stepper_.stages(*model.timed().timetable);
   }
   SeasonalBox(const SeasonalBox&) = delete;

@@ -1,5 +1,5 @@
-// With a period, a sample is of the particles at each phase of the last cycle, or of as many as have
-// passed since the last sample. So no spacing of the samples can favour one season.
+// With a period, a sample is of the particles at each phase of the last cycle, or of as many as
+// have passed since the last sample. So no spacing of the samples can favour one season.
 #pragma once
 
 #include <cmath>

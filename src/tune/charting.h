@@ -242,7 +242,6 @@ class Charting {
     const double watch = std::min(kLongestWatch, most_events / Scouts::kPaths);
     map.period = process_.is_discrete() ? find_period(few, scouts, map, watch) : 1;
     std::vector<Place> seen = watch_for_circling(party[0], mover_, map, monitor_, most_events);
-    if (getenv("QSD_DEBUG")) fprintf(stderr, "circling %g losses %g time %g\n", circling_of(map, seen, mover_), party[0].losses, party[0].time);
     found.is_circling = circling_of(map, seen, mover_) > thresholds_.most_circling;
     found.plain_losses = party[0].losses;
     if (found.is_circling) return seen;

@@ -1,6 +1,7 @@
 // Where paths go round and round, as recurrent epidemics in a town do, the drift carries them along
 // lines of equal probability. Cells as narrow as that drift asks for would be far too many, and in
-// wider ones the small chain would blur the waves that decide extinction. No map suits such a model.
+// wider ones the small chain would blur the waves that decide extinction. No map suits such a
+// model.
 #pragma once
 
 #include <vector>
@@ -50,8 +51,8 @@ inline double circling_of(const Map& map, const std::vector<Place>& places, Move
   return most;
 }
 
-// Some of a party's paths, at even times over as long again as half its life so far. Empty where the
-// counts are too few or too small to spread over many bins.
+// Some of a party's paths, at even times over as long again as half its life so far. Empty where
+// the counts are too few or too small to spread over many bins.
 inline std::vector<Place> watch_for_circling(Party party, Mover& mover, const Map& map,
                                              Monitor& monitor, double most_events) {
   constexpr double kLargeCount = 500;
@@ -65,7 +66,7 @@ inline std::vector<Place> watch_for_circling(Party party, Mover& mover, const Ma
   const Scouts scouts(mover, map, random, monitor);
   party.states.resize(Scouts::kPaths * map.width);
   party.is_tired = false;
-  const double stage = party.time / 2 / kLooks;
+  const double stage = (party.time - party.time_lost) / 2 / kLooks;
   std::vector<Party> parties{std::move(party)};
   std::vector<Place> places;
   for (int look = 0; look < kLooks && !parties[0].is_tired; ++look) {

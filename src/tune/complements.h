@@ -50,7 +50,7 @@ class Complements {
   }
 
   const Channels* channels_;
-  std::size_t count_;  // of the channels; none if they are too many to compare
+  std::size_t count_;           // of the channels; none if they are too many to compare
   std::vector<bool> is_drawn_;  // by column
   Span span_;
 };

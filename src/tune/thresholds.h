@@ -58,7 +58,8 @@ struct Thresholds {
   double weak_cut = 0.08;
   // A node that holds an infection this many times as well as the others do is a hub.
   double hub_ratio = 2;
-  // Paths circle too much for a map if a coordinate spreads over this many of the bins it would need.
+  // Paths circle too much for a map if a coordinate spreads over this many of the bins it would
+  // need.
   double most_circling = 24;
   // Scouts are taken this many times further out than the particles went.
   double scout_reach = 32;

@@ -107,7 +107,7 @@ class ReactionLanes {
     std::vector<Count> state(width_);
     copy_out(registers_ + lane, species_, state.data());
     (*job_.check_runaway)(state, move_.outlook.end - move_.outlook.now - step_.clocks[lane],
-                       move_.outlook.most_events / static_cast<double>(move_.particles.size()));
+                          move_.outlook.most_events / static_cast<double>(move_.particles.size()));
   }
 
   Fate fate_of(std::size_t lane) {

@@ -62,8 +62,9 @@ class SlowSteps {
     Index reaction = channel;
     if (channel >= slow_.reactions) {
       const Index own = slow_.timed()[channel - slow_.reactions];
-      reaction = slow_.settle({own, jumps_.rate(own, lane), jumps_.rate(channel, lane), doubt_in(lane)},
-                              path, step_.clocks[lane], registers_ + lane);
+      reaction =
+          slow_.settle({own, jumps_.rate(own, lane), jumps_.rate(channel, lane), doubt_in(lane)},
+                       path, step_.clocks[lane], registers_ + lane);
       step_.ends[lane] = SlowLanes::end_of(path);
       step_.chosen[lane] = own;
     } else if (!slow_.is_drawn(channel)) {

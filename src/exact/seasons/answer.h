@@ -88,7 +88,8 @@ inline Answer solve_seasons_on(const Seasons& model, Space space, double time, E
   Answer answer{std::move(space), {}, {}, kNaN, kNaN, 0, {}, 0, {}, {}};
   answer.escape.resize(answer.space.bounds.size());
   monitor.begin_task("solving", static_cast<double>(answer.space.chain.size()));
-  SeasonalStepper stepper(model, answer.space, [](const Count*) { return Index{0}; }, monitor);
+  SeasonalStepper stepper(
+      model, answer.space, [](const Count*) { return Index{0}; }, monitor);
   const std::optional<Timetable>& timetable = model.timed().timetable;
   const std::vector<Stage> cycle = timetable ? stepper.stages(*timetable) : std::vector<Stage>{};
   std::optional<Orbit> orbit;
@@ -100,7 +101,8 @@ inline Answer solve_seasons_on(const Seasons& model, Space space, double time, E
   }
   const auto solve = [&](double parts) {
     if (!orbit)
-      return law_at({model, stepper, cycle, answer.space.chain.start, parts, monitor}, stepper, time);
+      return law_at({model, stepper, cycle, answer.space.chain.start, parts, monitor}, stepper,
+                    time);
     const double before = orbit->cost;
     const double error = orbit->settle(parts);
     SeasonalLaw own = law_in_cycle(*orbit, stepper, model.calendar().period());

@@ -79,7 +79,8 @@ class SeasonalCourse {
       const Wide time = last_cycle_.times[k] * alive / loss;
       all.masses[k] += mass;
       all.times[k] += mass * mean + time;
-      all.squares[k] += mass * square + Wide(2) * mean * time + last_cycle_.squares[k] * alive / loss;
+      all.squares[k] +=
+          mass * square + Wide(2) * mean * time + last_cycle_.squares[k] * alive / loss;
     }
     return all;
   }

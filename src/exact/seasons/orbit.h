@@ -58,7 +58,8 @@ class Orbit {
         return std::max(error, repeat(law, whole_, nullptr));
       }
     }
-    return std::max(error, repeat(law, whole_, [&] { return Limit(chain(), effort_, monitor_).law(); }));
+    return std::max(error,
+                    repeat(law, whole_, [&] { return Limit(chain(), effort_, monitor_).law(); }));
   }
 
   // With the mean rates so far.
@@ -184,7 +185,8 @@ class Orbit {
     for (std::size_t i = 0; i < times_.size(); ++i) {
       const double factor = std::exp(std::min(0.0, units[groups.of[i]] - scales[groups.of[i]]));
       times_[i] *= factor;
-      for (std::size_t k = 0; k < stepper_.reactions; ++k) flows[i * stepper_.reactions + k] *= factor;
+      for (std::size_t k = 0; k < stepper_.reactions; ++k)
+        flows[i * stepper_.reactions + k] *= factor;
     }
     for (std::size_t g = 0; g < units.size(); ++g) units[g] = std::max(units[g], scales[g]);
   }
@@ -221,8 +223,9 @@ class Orbit {
       std::vector<double> moved(own_losses.size());
       for (std::size_t i = 0; i < masses.size(); ++i)
         moved[groups.of[i]] += std::abs(masses[i] - before[i]);
-      const double change = std::max(*std::max_element(moved.begin(), moved.end()),
-                                     largest_gap(own_losses, std::exchange(last_losses, own_losses)));
+      const double change =
+          std::max(*std::max_element(moved.begin(), moved.end()),
+                   largest_gap(own_losses, std::exchange(last_losses, own_losses)));
       const bool is_slow = change > kSlowFall * std::exchange(last_change, change);
       const bool is_spent = periods >= kMostPeriods || cost > kMostSeasonalCost;
       if ((change < kSettled && (!is_slow || limit)) || change < kSettled / 1000 || is_spent)

@@ -193,7 +193,8 @@ class ForcingStride final : public Stride {
     walker.now += spans_[source];
     const Count* state = at_time(&sources_[source * width_], source, walker.now);
     if (!is_done) return wait(walker, state);
-    scene.out.live.add(state, {walker.weight, scene.step.cells.of(state, walker.cell), walker.parent});
+    scene.out.live.add(state,
+                       {walker.weight, scene.step.cells.of(state, walker.cell), walker.parent});
   }
 
   const Process& process_;

@@ -199,8 +199,9 @@ class Terrain {
 
   // Whether a cell is one state, so that the coarse chain has the process's own classes.
   bool tells_states() const {
-    return cells.are_narrow() && cells.grid().axes.size() >= process.width() -
-        (process.seasons() != nullptr ? Calendar::kCells : 0);
+    return cells.are_narrow() &&
+           cells.grid().axes.size() >=
+               process.width() - (process.seasons() != nullptr ? Calendar::kCells : 0);
   }
 
   Venture& venture;

@@ -14,8 +14,7 @@ namespace qsd {
 // By batch, and within that by phase: the weight that was lost, and the time for which it was at
 // risk. Each has a unit of its own.
 struct SeasonTable {
-  explicit SeasonTable(std::size_t batches)
-      : losses(batches * Calendar::kPhases), times(losses) {}
+  explicit SeasonTable(std::size_t batches) : losses(batches * Calendar::kPhases), times(losses) {}
 
   Table table() const { return {{"loss", losses}, {"time", times}}; }
 

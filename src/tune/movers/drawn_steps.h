@@ -33,8 +33,8 @@ class DrawnSteps {
       for (std::size_t k = kind * kTries; k < (kind + 1) * kTries; ++k) {
         tries[k].live = 0;
         for (std::size_t lane = 0; lane < block.lanes; ++lane) {
-          tries[k].rows[lane] =
-              static_cast<Index>((kUsualStates + k) * job.sweep.cells.size() + block.particles[lane]);
+          tries[k].rows[lane] = static_cast<Index>((kUsualStates + k) * job.sweep.cells.size() +
+                                                   block.particles[lane]);
         }
       }
       for (std::uint64_t left = row.lanes; left != 0;) {
@@ -57,7 +57,8 @@ class DrawnSteps {
     group_ = drawn_.member(reaction_in(row, lowest_lane(left))).group;
     lanes_.clear();
     parts_.clear();
-    for (std::uint64_t rest = left; rest != 0 && lanes_.size() < kLanes / kTries; rest &= rest - 1) {
+    for (std::uint64_t rest = left; rest != 0 && lanes_.size() < kLanes / kTries;
+         rest &= rest - 1) {
       const std::size_t lane = lowest_lane(rest);
       const DrawnJumps::Member& member = drawn_.member(reaction_in(row, lane));
       if (member.group != group_) continue;
@@ -111,7 +112,8 @@ class DrawnSteps {
       distances.insert(distances.end(), {distance, -distance});
     std::vector<Ladder> ladders;
     if (step.draws() > 0) ladders.push_back({std::vector<double>(step.draws(), 1), distances});
-    for (std::size_t draw = 0; step.draws() > 1 && draw < std::min(step.draws(), kMostAlone); ++draw)
+    for (std::size_t draw = 0; step.draws() > 1 && draw < std::min(step.draws(), kMostAlone);
+         ++draw)
       ladders.emplace_back(Ladder{std::vector<double>(step.draws()), distances}).weights[draw] = 1;
     // The plain law gets half the draws.
     std::vector<double> shares(1 + ladders.size() * distances.size(), 1);

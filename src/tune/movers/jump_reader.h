@@ -109,8 +109,8 @@ class JumpReader : public Mover {
     std::array<std::vector<Count>, 2> targets;
     for (Index channel = 0; channel < count_; ++channel) {
       if (rates_[channel] == 0 || absorbs_[channel] != 0) continue;
-      const double change = is_drawn(channel) ? try_drawn(state, channel, form, random)
-                                              : pushed_changes_[channel];
+      const double change =
+          is_drawn(channel) ? try_drawn(state, channel, form, random) : pushed_changes_[channel];
       if (!(change >= 0)) continue;
       const std::size_t choice = change > 0 ? 0 : 1;
       const double weight = choice == 0 ? rates_[channel] : 1;

@@ -92,7 +92,9 @@ class Mover {
   virtual std::vector<Motion> motions(const Map& map, States states, Random& random) = 0;
 
   // By axis, at one live state, with the sign of the drift. Empty where that is not known exactly.
-  virtual std::vector<Motion> signed_motions(const Map& /*map*/, const Count* /*state*/) { return {}; }
+  virtual std::vector<Motion> signed_motions(const Map& /*map*/, const Count* /*state*/) {
+    return {};
+  }
 
   // For a cell that holds these states. Without a ramp its legs are not tilted.
   virtual Pace pace(const Map& map, States states, double /*decay*/, const Slopes& /*slopes*/,
