@@ -46,6 +46,24 @@ struct Binomial {
   }
 };
 
+// A binomial given by its failures, whose chance may be too small to take from 1.
+struct Complement {
+  Binomial failures;
+
+  static double low() { return 0; }
+  double high() const { return failures.size; }
+  double log_low() const { return failures.log_high(); }
+  double log_high() const { return failures.log_low(); }
+  double mode() const { return high() - failures.mode(); }
+  double variance() const { return failures.variance(); }
+  double ratio(double k) const { return 1 / failures.ratio(high() - k - 1); }
+
+  template <typename Generator>
+  double draw(Generator& generator) const {
+    return high() - failures.draw(generator);
+  }
+};
+
 struct Unbounded {
   static double low() { return 0; }
   static double high() { return kInfinity; }

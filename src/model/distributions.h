@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "model/count_laws.h"
+#include "model/real_laws.h"
 
 namespace qsd {
 
@@ -19,7 +20,11 @@ enum class Family : std::uint8_t {
   poisson,
   negative_binomial,
   hypergeometric,
-  negative_binomial_by_mean
+  negative_binomial_by_mean,
+  binomial_by_weights,
+  normal,
+  log_gamma,
+  logit_beta
 };
 
 // Saved models hold these names, so a name never changes its meaning.
@@ -29,10 +34,15 @@ inline Family family_named(std::string_view name) {
   if (name == "negative_binomial") return Family::negative_binomial;
   if (name == "hypergeometric") return Family::hypergeometric;
   if (name == "negative_binomial_by_mean") return Family::negative_binomial_by_mean;
+  if (name == "binomial_by_weights") return Family::binomial_by_weights;
+  if (name == "normal") return Family::normal;
+  if (name == "log_gamma") return Family::log_gamma;
+  if (name == "logit_beta") return Family::logit_beta;
   throw std::invalid_argument("unknown distribution");
 }
 
-// In R's order: (size, prob), (mean), (size, prob), (white, black, drawn) or (size, mean).
+// In R's order: (size, prob), (mean), (size, prob), (white, black, drawn), (size, mean), (size,
+// weight of success, weight of failure), (mean, sd), (shape, scale) or two shapes.
 using Parameters = std::array<double, 3>;
 
 // Bad parameters make the value NaN for certain, which is a fault only if it reaches the state.
@@ -46,7 +56,10 @@ class Distribution {
     return with_law<double>([&](const auto& law) { return law.draw(generator); });
   }
 
-  // Calls `use` with one of the laws in model/count_laws.h.
+  // By its family: with some parameters its law is still a certain value.
+  bool is_real() const { return family_ >= Family::normal; }
+
+  // Calls `use` with one of the laws in model/count_laws.h or model/real_laws.h.
   template <typename Use>
   void visit(const Use& use) const {
     with_law<void>(use);
@@ -60,7 +73,8 @@ class Distribution {
   // In rising order, the values whose probability a double can hold, and the ends of the range,
   // where absorption usually lies. An improbable end that is further from the mode than the largest
   // count is left out, as the state could not hold both. Each value but the mode uses up one unit
-  // of the budget; this throws "no_transitions", and leaves none, if that is too little.
+  // of the budget; this throws "no_transitions", and leaves none, if that is too little or the
+  // values are real.
   std::vector<Outcome> outcomes(std::size_t& budget) const;
 
  private:
@@ -88,6 +102,16 @@ class Distribution {
       case Family::hypergeometric:
         return with_hypergeometric<Result>(
             {std::nearbyint(first), std::nearbyint(second), std::nearbyint(third)}, use);
+      case Family::binomial_by_weights:
+        return first == 0 ? use(kZero) : with_weights<Result>(first, second, third, use);
+      case Family::normal:
+        if (!is_amount(second)) return use(kUndefined);
+        return second == 0 || !std::isfinite(first) ? use(law::Certain{first})
+                                                    : use(law::Normal{{}, first, second});
+      case Family::log_gamma:
+        return with_log_gamma<Result>(first, second, use);
+      case Family::logit_beta:
+        return with_logit_beta<Result>(first, second, use);
       default:
         return first == 0 ? use(kZero) : with_negative_binomial<Result>(first, second, use);
     }
@@ -98,6 +122,30 @@ class Distribution {
     if (!is_amount(size) || size != std::floor(size) || std::isnan(prob)) return use(kUndefined);
     if (prob == 0 || prob == 1) return use(law::Certain{prob == 0 ? 0 : size});
     return use(law::Binomial{size, prob});
+  }
+
+  template <typename Result, typename Use>
+  static Result with_weights(double size, double success, double failure, const Use& use) {
+    const double total = success + failure;
+    if (!(success >= 0 && failure >= 0 && total < kInfinity)) return use(kUndefined);
+    const double miss = failure / total;
+    const bool is_whole = is_amount(size) && size == std::floor(size);
+    if (is_whole && miss > 0 && miss < 0.5) return use(law::Complement{{size, miss}});
+    return with_binomial<Result>(size, success / total, use);
+  }
+
+  template <typename Result, typename Use>
+  static Result with_log_gamma(double shape, double scale, const Use& use) {
+    if (shape == 0 || (scale == 0 && shape > 0)) return use(law::Certain{kLogZero});
+    if (!is_amount(shape) || !is_amount(scale)) return use(kUndefined);
+    return use(law::LogGamma{{}, shape, std::log(shape) + std::log(scale)});
+  }
+
+  template <typename Result, typename Use>
+  static Result with_logit_beta(double first, double second, const Use& use) {
+    const double mode = std::log(first) - std::log(second);
+    if (!std::isfinite(mode)) return use(law::Certain{mode});
+    return use(law::LogitBeta{{}, {{}, first, mode}, {{}, second, 0}});
   }
 
   template <typename Result, typename Use>

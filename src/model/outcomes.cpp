@@ -85,7 +85,13 @@ std::vector<Outcome> list(const Law& law, std::size_t& budget) {
 }  // namespace
 
 std::vector<Outcome> Distribution::outcomes(std::size_t& budget) const {
-  return with_law<std::vector<Outcome>>([&](const auto& law) { return list(law, budget); });
+  return with_law<std::vector<Outcome>>([&](const auto& law) -> std::vector<Outcome> {
+    if constexpr (law::kIsReal<decltype(law)>) {
+      give_up(budget);
+    } else {
+      return list(law, budget);
+    }
+  });
 }
 
 }  // namespace qsd

@@ -10,6 +10,7 @@
 #include "model/mechanisms.h"
 #include "model/process.h"
 #include "model/row_index.h"
+#include "model/stages.h"
 
 namespace qsd {
 
@@ -19,16 +20,16 @@ namespace qsd {
 class Updates final : public Process, public Draws {
  public:
   Updates(const Program& program, std::vector<Family> families, Program test)
-      : families_(std::move(families)), test_program_(std::move(test)), test_(test_program_) {
-    for (std::size_t draw = 0; draw < families_.size(); ++draw)
-      stages_.push_back(program.part(3 * draw, 3));
-    stages_.push_back(program.part(3 * families_.size(), test_program_.inputs));
-    std::size_t first_free = width() + draws();
-    for (const Program& stage : stages_) {
-      evaluators_.emplace_back(stage);
-      first_free = routines_.emplace_back(stage, first_free).end_register;
-    }
-    routines_.emplace_back(test_program_, first_free);
+      : families_(std::move(families)),
+        program_(program),
+        test_program_(std::move(test)),
+        test_(test_program_) {
+    std::vector<std::size_t> ends;
+    for (std::size_t draw = 1; draw <= draws(); ++draw) ends.push_back(3 * draw);
+    ends.push_back(3 * draws() + width());
+    stages_ = StageCutter(program_, std::move(ends)).cut();
+    const Routine judge(test_program_, stages_.back().routine.end_register);
+    stages_.push_back({judge, judge.outputs});
   }
 
   std::size_t width() const override { return test_program_.inputs; }
@@ -37,7 +38,7 @@ class Updates final : public Process, public Draws {
   std::size_t fan_out() const override { return kMostOutcomes; }
   // The step, and each of its draws.
   double event_cost() const override {
-    return stages_.back().cost() + (20 + 50 * static_cast<double>(families_.size()));
+    return program_.cost() + (20 + 50 * static_cast<double>(families_.size()));
   }
   bool lists_outcomes() const override { return true; }
   double outcomes_listed() const override { return outcomes_listed_; }
@@ -84,10 +85,7 @@ class Updates final : public Process, public Draws {
 
   Outline outline() const override {
     Outline all{FormReader(test_program_, width())(test_program_.outputs), {}, {}};
-    std::vector<Index> outputs;
-    for (const Program& stage : stages_)
-      outputs.insert(outputs.end(), stage.outputs.begin(), stage.outputs.end());
-    all.read = FormReader(stages_.back(), width())(outputs);
+    all.read = FormReader(program_, width())(program_.outputs);
     return all;
   }
 
@@ -121,15 +119,16 @@ class Updates final : public Process, public Draws {
   // The next three serve any thread that has a file of its own.
   double* prepare(RegisterFile& file) const {
     // The last routine has the highest registers, so it sizes the file.
-    for (auto routine = routines_.rbegin(); routine != routines_.rend(); ++routine)
-      file.prepare(*routine);
+    for (auto stage = stages_.rbegin(); stage != stages_.rend(); ++stage)
+      file.prepare(stage->routine);
     return file.registers();
   }
 
-  // The routines are each draw's parameters, the next state and the test. Returns their outputs.
+  // The routines are each draw's parameters and the next state, which must run in that order, and
+  // the test. Returns their outputs.
   const std::vector<Index>& run(std::size_t routine, RegisterFile& file, std::size_t lanes) const {
-    test_program_.interpreter(routines_[routine], file, lanes);
-    return routines_[routine].outputs;
+    test_program_.interpreter(stages_[routine].routine, file, lanes);
+    return stages_[routine].outputs;
   }
 
   Distribution law(std::size_t draw, const std::vector<Index>& at, RegisterFile& file,
@@ -159,16 +158,44 @@ class Updates final : public Process, public Draws {
     std::vector<std::uint8_t> absorbing;
   };
 
+  // The outputs of one routine by itself, for rows of all the inputs.
+  std::vector<double> evaluate(std::size_t routine, const std::vector<double>& rows) const {
+    const std::size_t inputs = program_.inputs;
+    while (alone_.size() <= routine) {
+      const std::size_t next = alone_.size();
+      alone_.emplace_back(program_.part(3 * next, next < draws() ? 3 : width()), inputs);
+    }
+    const Routine& own = alone_[routine];
+    double* registers = listing_file_.prepare(own);
+    const std::size_t count = rows.size() / inputs;
+    std::vector<double> values;
+    values.reserve(count * own.outputs.size());
+    for (std::size_t first = 0; first < count; first += kLanes) {
+      const std::size_t lanes = std::min(kLanes, count - first);
+      for (std::size_t input = 0; input < width() + routine; ++input) {
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+          registers[input * kRegisterStride + lane] = rows[(first + lane) * inputs + input];
+      }
+      program_.interpreter(own, listing_file_, lanes);
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        for (const Index output : own.outputs) values.push_back(registers[output + lane]);
+      }
+    }
+    return values;
+  }
+
   // Branches on each draw in turn.
   Outcomes list_outcomes(const Count* state) const {
     std::size_t budget = kMostOutcomes;
     constexpr std::size_t kMostCells = 1 << 24;
+    // Even one outcome takes work in the square of the draws.
+    if (draws() * draws() > kMostOutcomes) throw Failure("no_transitions");
     const std::size_t inputs = width() + families_.size();
     std::vector<double> rows(state, state + width());
     rows.resize(inputs);
     std::vector<double> logs{0};
     for (std::size_t draw = 0; draw < families_.size(); ++draw) {
-      const std::vector<double> values = evaluators_[draw](rows.data(), logs.size(), inputs);
+      const std::vector<double> values = evaluate(draw, rows);
       std::vector<double> next_rows;
       std::vector<double> next_logs;
       for (std::size_t i = 0; i < logs.size(); ++i) {
@@ -184,7 +211,7 @@ class Updates final : public Process, public Draws {
       rows = std::move(next_rows);
       logs = std::move(next_logs);
     }
-    const std::vector<double> values = evaluators_.back()(rows.data(), logs.size(), inputs);
+    const std::vector<double> values = evaluate(draws(), rows);
     outcomes_listed_ += static_cast<double>(std::max(kMostOutcomes - budget, logs.size()));
     Outcomes next;
     next.states.reserve(values.size());
@@ -203,12 +230,13 @@ class Updates final : public Process, public Draws {
   }
 
   std::vector<Family> families_;
+  Program program_;
   Program test_program_;
   Evaluator test_;
-  std::vector<Program> stages_;  // the parameters of each draw, and last the next state
-  std::vector<Routine> routines_;
+  std::vector<Stage> stages_;
   mutable RegisterFile file_;
-  std::vector<Evaluator> evaluators_;
+  mutable std::vector<Routine> alone_;
+  mutable RegisterFile listing_file_;
   mutable double outcomes_listed_ = 0;
 };
 

@@ -17,6 +17,9 @@ namespace qsd::tune {
 struct Ladder {
   std::vector<double> weights;  // by draw, in quarters from -1 to 1
   std::vector<double> distances;
+  // Real draws have no weight, and distances of their own. Without them, these are empty.
+  std::vector<double> shifts = {};          // by draw: its share of the distance
+  std::vector<double> real_distances = {};  // by tilt
 };
 
 // One serves one thread.
@@ -30,14 +33,16 @@ class alignas(64) Mixture {
         ladders_(ladders),
         rungs_(ladders.size()),
         pulls_(draws.draws()),
+        shoves_(draws.draws()),
         lone_ladders_(draws.draws()) {
     std::vector<Tilt> tilts{{0, kNone, 0}};
     for (Index i = 0; i < ladders.size(); ++i) {
       for (Index rung = 0; rung < ladders[i].distances.size(); ++rung)
         tilts.push_back({static_cast<Index>(tilts.size()), i, rung});
       for (std::size_t draw = 0; draw < pulls_.size(); ++draw) {
-        if (ladders[i].weights[draw] == 0) continue;
         const auto first = static_cast<Index>(tilts.size() - ladders[i].distances.size());
+        if (shift_of(i, draw) != 0) shoves_[draw].push_back({i, first, 0});
+        if (ladders[i].weights[draw] == 0) continue;
         pulls_[draw].push_back({i, first, quarter_of(ladders[i].weights[draw])});
         const std::vector<double>& weights = ladders[i].weights;
         const auto unpulled = std::count(weights.begin(), weights.end(), 0);
@@ -80,8 +85,13 @@ class alignas(64) Mixture {
     log_ratios_.assign(lanes * shares_.size(), 0);
     const auto choose = [&](std::size_t draw, const auto& laws, double* values) {
       for (std::size_t lane = 0; lane < lanes; ++lane)
-        laws[lane].visit(
-            [&](const auto& law) { values[lane] = draw_one(law, draw, lane, random); });
+        laws[lane].visit([&](const auto& law) {
+          if constexpr (law::kIsReal<decltype(law)>) {
+            values[lane] = draw_real(law, draw, lane, random);
+          } else {
+            values[lane] = draw_one(law, draw, lane, random);
+          }
+        });
       if (draw + 1 < classes_.size() && classes_[draw + 1] == classes_[draw]) return;
       for (std::size_t lane = 0; lane < lanes; ++lane) weigh_gathered(draw, lane);
     };
@@ -134,6 +144,10 @@ class alignas(64) Mixture {
 
   static std::size_t padded(std::size_t count) { return (count + 7) / 8 * 8; }
   static Index quarter_of(double weight) { return static_cast<Index>(4 * weight + 4); }
+
+  double shift_of(Index ladder, std::size_t draw) const {
+    return ladder == kNone || ladders_[ladder].shifts.empty() ? 0 : ladders_[ladder].shifts[draw];
+  }
 
   // A tilt's strength depends on the state, through the spread of its usual step.
   void find_rungs(States from, std::size_t tries) {
@@ -204,8 +218,31 @@ class alignas(64) Mixture {
   }
 
   template <typename Law>
+  double draw_real(const Law& law, std::size_t draw, std::size_t lane, Random& random) {
+    const Tilt tilt = lanes_[lane].tilt;
+    const double shift = shift_of(tilt.ladder, draw);
+    const double value =
+        law::moved(law, law.draw(random),
+                   shift == 0 ? 0 : shift * ladders_[tilt.ladder].real_distances[tilt.rung]);
+    for (const Pull& shove : shoves_[draw]) {
+      const Ladder& ladder = ladders_[shove.ladder];
+      double* ratio = &log_ratios_[lane * shares_.size() + shove.first_tilt];
+      double last = 0;
+      double log_ratio = 0;
+      for (const double distance : ladder.real_distances) {
+        if (distance != std::exchange(last, distance))
+          log_ratio = law::log_move_ratio(law, value, ladder.shifts[draw] * distance);
+        *ratio++ += log_ratio;
+      }
+    }
+    return value;
+  }
+
+  template <typename Law>
   void gather(const Drawn<Law>& drawn, std::size_t draw, std::size_t lane) {
-    if constexpr (std::is_same_v<Law, law::NegativeBinomial>) weigh(drawn, draw, lane);
+    if constexpr (std::is_same_v<Law, law::NegativeBinomial> ||
+                  std::is_same_v<Law, law::Complement>)
+      weigh(drawn, draw, lane);
   }
 
   void gather(const Drawn<law::Poisson>& drawn, std::size_t /*draw*/, std::size_t lane) {
@@ -290,6 +327,7 @@ class alignas(64) Mixture {
   std::vector<Ladder> ladders_;
   std::vector<std::vector<std::unique_ptr<Rungs>>> rungs_;  // by ladder and rounded variance
   std::vector<std::vector<Pull>> pulls_;                    // by draw
+  std::vector<std::vector<Pull>> shoves_;                   // by real draw
   std::vector<std::vector<Index>> lone_ladders_;            // by draw: those that tilt no other
   std::vector<Index> classes_;  // by draw: the first of those before it that are tilted alike
   std::vector<double> shares_;  // by tilt

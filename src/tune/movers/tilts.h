@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "tune/movers/mixture.h"
+#include "tune/movers/ladders.h"
 
 namespace qsd::tune {
 
@@ -15,7 +15,8 @@ class TiltMover final : public StepMover {
       : StepMover(engine, thresholds),
         draws_(*process_.step_draws()),
         width_(process_.width()),
-        count_(draws_.draws()) {}
+        count_(draws_.draws()),
+        ladders_(real_draws(draws_, width_)) {}
 
   // The tilts follow the coordinates, and reach as far as a step on the way out might leap.
   void prepare(const Map& map, Random& /*random*/) override {
@@ -23,38 +24,32 @@ class TiltMover final : public StepMover {
     std::vector<Bumps> probes;
     for (std::size_t i = 0; i < kProbes; ++i)
       probes.push_back(bumped_steps(map.state(i * map.particles() / kProbes)));
-    ladders_.clear();
     crews_.clear();
     std::vector<Form> forms = map.grid.forms;
-    forms.resize(std::min(forms.size(), kMostDirections));
-    for (const Form& form : forms) add_direction(direction_of(form, probes));
-    // A leap may need every coordinate to fall at once.
-    std::vector<double> together(count_);
-    for (const Ladder& ladder : ladders_) {
-      for (std::size_t draw = 0; draw < count_; ++draw) together[draw] += ladder.weights[draw];
-    }
-    add_direction(in_quarters(together));
+    forms.resize(std::min(forms.size(), Ladders::kMostDirections));
+    std::vector<std::vector<double>> directions;
+    for (const Form& form : forms) directions.push_back(direction_of(form, probes));
     const double depth = map.teams.empty() ? 0 : -map.teams[0].loss.log();
-    for (Ladder& ladder : ladders_)
-      ladder.distances =
-          distances_to(std::max(kLeastReach, 2 * std::sqrt(2 * std::max(depth, 0.0))));
+    ladders_.follow(directions, std::max(depth, 0.0));
     add_rare_draws(probes);
     pushing_.clear();
   }
 
   // With the tilts that prepare() chose.
   std::unique_ptr<Mixture> mixture() const {
-    return std::make_unique<Mixture>(draws_, ladders_, even_shares(ladders_));
+    return std::make_unique<Mixture>(draws_, ladders_.all(), even_shares(ladders_.all()));
   }
 
   void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& /*random*/,
                    Workers& workers) override {
     constexpr double kStepCost = 50;  // in nanoseconds
     constexpr double kTiltCost = 0.5;
-    const std::vector<double> shares = even_shares(ladders_);
-    while (crews_.size() < workers.size()) crews_.emplace_back(draws_, ladders_, shares);
+    constexpr double kMoveCost = 15;
+    const std::vector<double> shares = even_shares(ladders_.all());
+    while (crews_.size() < workers.size()) crews_.emplace_back(draws_, ladders_.all(), shares);
     work.overhead += static_cast<double>(map.particles() * steps_per_particle()) *
-                     (kStepCost + kTiltCost * static_cast<double>(shares.size() * (count_ + 2)));
+                     (kStepCost + kTiltCost * static_cast<double>(shares.size() * (count_ + 2)) +
+                      kMoveCost * ladders_.real_moves());
   }
 
   void move(const PartJob& job) override {
@@ -115,70 +110,26 @@ class TiltMover final : public StepMover {
   struct Bumps {
     std::vector<double> states;
     // By draw.
-    std::vector<double> variances;
-    std::vector<double> spans;  // between its two values
+    std::vector<double> variances;  // in units of a bump
+    std::vector<double> spans;      // between its two values
   };
 
-  static constexpr double kPlainShare = 4;
-  static constexpr std::size_t kMostDirections = 4;
-  // Neighbouring tilts overlap at these distances.
-  static constexpr double kFirstDistance = 2;
-  static constexpr double kDistanceRatio = 1.5;
-  static constexpr double kLeastReach = 7;
-
   std::size_t steps_per_particle() const override { return 2; }
-
-  // The largest becomes 1. A few values let draws that are alike share their factors.
-  static std::vector<double> in_quarters(std::vector<double> weights) {
-    double largest = 0;
-    for (const double weight : weights) largest = std::max(largest, std::abs(weight));
-    for (double& weight : weights) {
-      const double quarters = largest > 0 ? std::ceil(4 * std::abs(weight) / largest - 1e-9) : 0;
-      weight = std::copysign(quarters / 4, weight) + 0.0;
-    }
-    return weights;
-  }
-
-  bool add_direction(const std::vector<double>& weights) {
-    const auto is_same = [&](const Ladder& ladder) { return ladder.weights == weights; };
-    const bool is_new =
-        std::any_of(weights.begin(), weights.end(), [](double x) { return x != 0; }) &&
-        std::none_of(ladders_.begin(), ladders_.end(), is_same);
-    if (is_new) ladders_.push_back({weights, distances_to(kFirstDistance)});
-    return is_new;
-  }
-
-  static std::vector<double> distances_to(double reach) {
-    std::vector<double> distances;
-    for (double distance = kFirstDistance; distance <= reach;) {
-      distances.insert(distances.end(), {distance, -distance});
-      distance *= kDistanceRatio;
-    }
-    return distances;
-  }
-
-  static std::vector<double> even_shares(const std::vector<Ladder>& ladders) {
-    std::vector<double> shares{kPlainShare};
-    for (const Ladder& ladder : ladders) shares.insert(shares.end(), ladder.distances.size(), 1);
-    return shares;
-  }
 
   // A draw that is all but certain hardly responds to a tilt that it shares with others. One that
   // is certain in every usual step may be rare after an unusual one.
   void add_rare_draws(const std::vector<Bumps>& probes) {
     constexpr double kRareVariance = 0.01;
-    constexpr std::size_t kMostRareDraws = 16;
     std::size_t added = 0;
     for (const bool wants_certain : {false, true}) {
-      for (std::size_t draw = 0; draw < count_ && added < kMostRareDraws; ++draw) {
+      for (std::size_t draw = 0; draw < count_ && added < Ladders::kMostLoneDraws; ++draw) {
+        if (ladders_.is_real(draw)) continue;
         double least = kInfinity;
         for (const Bumps& probe : probes) {
           if (probe.variances[draw] > 0) least = std::min(least, probe.variances[draw]);
         }
         if (wants_certain ? least < kInfinity || draw == 0 : least >= kRareVariance) continue;
-        std::vector<double> alone(count_);
-        alone[draw] = 1;
-        added += add_direction(alone) ? 1 : 0;
+        added += ladders_.add_rare(draw) ? 1 : 0;
       }
     }
   }
@@ -194,8 +145,8 @@ class TiltMover final : public StepMover {
         for (std::size_t i = 0, row = first; i < laws.size(); ++i, ++row) {
           laws[i].visit([&](const auto& law) {
             const double bump = row / 2 != draw ? 0 : row % 2 == 0 ? 1 : -1;
-            values[i] = std::clamp(law.mode() + bump, law.low(), law.high());
-            if (row / 2 == draw) bumps.variances[draw] = law.variance();
+            values[i] = law::beside_mode(law, bump);
+            if (row / 2 == draw) bumps.variances[draw] = laws[i].is_real() ? 1 : law.variance();
             bumps.spans[draw] += bump * values[i];
           });
         }
@@ -245,7 +196,7 @@ class TiltMover final : public StepMover {
         if (std::isfinite(change)) weights[draw] += change;
       }
     }
-    return in_quarters(weights);
+    return ladders_.in_quarters(weights);
   }
 
   Steps plain_steps(const Map& /*map*/, States from, Random& random) override {
@@ -259,10 +210,7 @@ class TiltMover final : public StepMover {
     if (pushing_.size() > kMostKept) pushing_.clear();
     auto& mixture = pushing_[direction];
     if (!mixture) {
-      std::vector<Ladder> ladders = ladders_;
-      for (Ladder& ladder : ladders) ladder.distances = distances_to(kFirstDistance);
-      // Ever further, since no step is too unlikely for a scout.
-      ladders.push_back({direction, {2, 4, 8, 16, 32}});
+      const std::vector<Ladder> ladders = ladders_.for_pushing(direction);
       mixture = std::make_unique<Mixture>(draws_, ladders, even_shares(ladders));
     }
     work.overhead += 3 * event_cost_ * static_cast<double>(from.count);
@@ -272,7 +220,7 @@ class TiltMover final : public StepMover {
   const Draws& draws_;
   std::size_t width_;
   std::size_t count_;
-  std::vector<Ladder> ladders_;
+  Ladders ladders_;
   std::vector<Mixture> crews_;  // by worker
   Mixture plain_{draws_, {}, {1}};
   std::map<std::vector<double>, std::unique_ptr<Mixture>> pushing_;  // by direction
