@@ -12,6 +12,7 @@
 #include "engine/graph/lists.h"
 #include "engine/graph/running_totals.h"
 #include "engine/graph/shapes.h"
+#include "engine/graph/shared_factors.h"
 #include "engine/graph/sum_tree.h"
 #include "model/reactions.h"
 #include "model/reciprocals.h"
@@ -22,7 +23,7 @@ struct StaleRate {
   static constexpr std::size_t kNear = 5;
 
   Index shape;
-  Index reaction;
+  Index cell;  // in a lane's trees
   Index member;
   std::array<Index, kNear> species;  // its first few, to spare a look at the shape
 };
@@ -39,20 +40,30 @@ class ReactionGraph {
   static std::optional<ReactionGraph> if_faster(const Reactions& model) {
     constexpr std::size_t kFewestReactions = 24;
     if (model.jumps().size() < kFewestReactions) return std::nullopt;
-    RunningTotals rewritten(with_reciprocals(model.program(), model.jumps().size()));
-    auto shapes = ShapeFinder(rewritten.program).find(model.jumps().size());
-    if (!shapes) return std::nullopt;
-    ReactionGraph graph(model, std::move(rewritten), std::move(*shapes));
-    if (!graph.link(model, direct_cost(model))) return std::nullopt;
-    return graph;
+    const std::size_t rates = model.jumps().size();
+    RunningTotals rewritten(with_reciprocals(model.program(), rates));
+    // A smaller model keeps the engine, and so the results, that it has always had.
+    constexpr std::size_t kMostPlainSpecies = 5000;
+    constexpr std::size_t kMostPlainRates = 20000;
+    if (model.width() > kMostPlainSpecies || rates > kMostPlainRates) {
+      const auto layered = FactorFinder(rewritten.program, rates, rewritten.counts()).find();
+      auto graph = layered ? build(model, rewritten.totals, *layered) : std::nullopt;
+      if (graph) return graph;
+    }
+    return build(model, rewritten.totals, {std::move(rewritten.program), rates});
   }
 
   // The lists below have an entry for each reaction, and then this one for a new particle.
-  Index fresh() const { return static_cast<Index>(places_.size()); }
+  Index fresh() const { return reactions_; }
 
+  // Each layer has a tree, and they follow each other.
+  std::size_t lane_cells() const { return layers * tree.cells(); }
+
+  std::size_t layers;
+  std::vector<bool> holds_part;  // by cell
   std::vector<Shape> shapes;
   std::vector<RunningTotal> totals;
-  Routine test;  // for absorption; empty if the model has none
+  Routine test;  // gives the factor of each layer but the first, and then any test for absorption
   TreeLayout tree;
   Lists<Change> changes;
   Lists<TotalChange> total_changes;
@@ -66,24 +77,42 @@ class ReactionGraph {
   static constexpr double kOperand = 0.7;
   static constexpr double kTreeNode = 2;
 
-  ReactionGraph(const Reactions& model, RunningTotals rewritten, std::vector<Shape> found)
-      : shapes(std::move(found)),
-        totals(std::move(rewritten.totals)),
-        test(rewritten.program.part(model.jumps().size(), model.has_absorption_test() ? 1 : 0),
-             rewritten.program.inputs, Inputs::counts),
+  static std::optional<ReactionGraph> build(const Reactions& model,
+                                            const std::vector<RunningTotal>& totals,
+                                            const LayeredRates& rates) {
+    auto shapes = ShapeFinder(rates.program).find(rates.parts.size());
+    if (!shapes) return std::nullopt;
+    ReactionGraph graph(model, totals, rates, std::move(*shapes));
+    if (!graph.link(model, direct_cost(model))) return std::nullopt;
+    return graph;
+  }
+
+  ReactionGraph(const Reactions& model, std::vector<RunningTotal> running,
+                const LayeredRates& rates, std::vector<Shape> found)
+      : layers(rates.layers),
+        shapes(std::move(found)),
+        totals(std::move(running)),
+        test(rates.program.part(rates.parts.size(),
+                                rates.program.outputs.size() - rates.parts.size()),
+             rates.program.inputs, Inputs::counts),
         tree(model.jumps().size()),
-        places_(model.jumps().size()),
-        readers_(rewritten.program.inputs) {
+        reactions_(static_cast<Index>(model.jumps().size())),
+        places_(rates.parts.size()),
+        readers_(rates.program.inputs) {
+    holds_part.resize(lane_cells());
     for (Index number = 0; number < shapes.size(); ++number) {
       const Shape& shape = shapes[number];
       for (Index member = 0; member < shape.reactions.size(); ++member) {
-        const Index reaction = shape.reactions[member];
+        const Index part = shape.reactions[member];
+        const auto [reaction, layer] = rates.parts[part];
+        const auto cell = static_cast<Index>(layer * tree.cells() + reaction);
+        holds_part[cell] = true;
         const Index* species = shape.species.data() + member * shape.species_slots;
-        places_[reaction] = {number, reaction, member, {}};
+        places_[part] = {number, cell, member, {}};
         std::copy_n(species, std::min(shape.species_slots, StaleRate::kNear),
-                    places_[reaction].species.begin());
+                    places_[part].species.begin());
         for (std::size_t slot = 0; slot < shape.species_slots; ++slot)
-          readers_[species[slot] / kRegisterStride].push_back(reaction);
+          readers_[species[slot] / kRegisterStride].push_back(part);
       }
     }
   }
@@ -135,7 +164,7 @@ class ReactionGraph {
                kOperand * static_cast<double>(moved.size());
       if (spare < 0 || stale_rates.items() > kMostStaleRates) return false;
     }
-    std::vector<Index> all(fresh());
+    std::vector<Index> all(places_.size());
     std::iota(all.begin(), all.end(), Index{0});
     add_stale(all);
     return true;
@@ -163,11 +192,22 @@ class ReactionGraph {
     stale.reserve(rates.size());
     for (const Index rate : rates) stale.push_back(places_[rate]);
     stale_rates.add(stale);
-    stale_nodes.add(tree.links_above(rates));
+    std::vector<TreeLink> links;
+    for (std::size_t layer = 0; layer < layers; ++layer) {
+      std::vector<Index> reactions;
+      for (const StaleRate& rate : stale) {
+        if (rate.cell / tree.cells() == layer)
+          reactions.push_back(static_cast<Index>(rate.cell % tree.cells()));
+      }
+      const std::vector<TreeLink> own = tree.links_above(std::move(reactions), layer);
+      links.insert(links.end(), own.begin(), own.end());
+    }
+    stale_nodes.add(links);
   }
 
-  std::vector<StaleRate> places_;            // by reaction
-  std::vector<std::vector<Index>> readers_;  // by input: the reactions whose rates read it
+  Index reactions_;
+  std::vector<StaleRate> places_;            // by part
+  std::vector<std::vector<Index>> readers_;  // by input: the parts that read it
 };
 
 }  // namespace qsd

@@ -2,6 +2,7 @@
 // kept as one more species. Whole numbers add exactly, so no value changes.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <utility>
@@ -27,6 +28,16 @@ class RunningTotals {
     }
     for (Index& output : program.outputs) output = renumbered[output];
     replace_sums();
+  }
+
+  // By input: is it never negative?
+  std::vector<bool> counts() const {
+    std::vector<bool> flags(program.inputs - totals.size(), true);
+    const auto adds = [](const auto& term) { return term.second >= 0; };
+    for (const RunningTotal& total : totals)
+      flags.push_back(total.constant >= 0 &&
+                      std::all_of(total.terms.begin(), total.terms.end(), adds));
+    return flags;
   }
 
   Program program;  // which reads the totals as inputs after the species

@@ -35,17 +35,19 @@ class TreeLayout {
   std::size_t cells() const { return level_starts_.back(); }
   std::size_t tops() const { return tops_; }
 
-  // The sums above some rates, each after those below it. The rates must be in rising order.
-  std::vector<TreeLink> links_above(std::vector<Index> positions) const {
+  // The sums above some rates, each after those below it. The rates must be in rising order. The
+  // cells and the tops of each layer follow those of the last.
+  std::vector<TreeLink> links_above(std::vector<Index> positions, std::size_t layer) const {
     std::vector<TreeLink> links;
+    const std::size_t first = layer * cells();
     for (std::size_t level = 0; level < levels(); ++level) {
       for (Index& position : positions) position /= kFanOut;
       positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
       const bool is_top = level + 1 == levels();
       for (const Index position : positions) {
-        const std::size_t sum =
-            is_top ? position * kRegisterStride : level_starts_[level + 1] + position;
-        links.push_back({static_cast<Index>(level_starts_[level] + position * kFanOut),
+        const std::size_t sum = is_top ? (layer * tops_ + position) * kRegisterStride
+                                       : first + level_starts_[level + 1] + position;
+        links.push_back({static_cast<Index>(first + level_starts_[level] + position * kFanOut),
                          static_cast<Index>(sum), is_top ? 1U : 0U});
       }
     }

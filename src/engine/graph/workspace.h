@@ -21,8 +21,11 @@ struct RateQueue {
 struct GraphWorkspace {
   void prepare(const ReactionGraph& graph) {
     if (!queues.empty()) return;
-    trees = aligned(tree_cells, kLanes * graph.tree.cells());
-    tops = aligned(top_cells, (graph.tree.tops() + kFanOut) * kRegisterStride);
+    trees = aligned(tree_cells, kLanes * graph.lane_cells());
+    const std::size_t layered = graph.layers > 1 ? graph.layers * graph.tree.tops() : 0;
+    tops = aligned(top_cells, (layered + graph.tree.tops() + kFanOut) * kRegisterStride);
+    whole_tops = tops + layered * kRegisterStride;
+    factors.resize(graph.layers - 1);
     queues.resize(graph.shapes.size());
     // The last shape has the highest registers, so it sizes the file.
     for (std::size_t i = queues.size(); i-- > 0;) {
@@ -35,8 +38,10 @@ struct GraphWorkspace {
 
   std::vector<double> tree_cells;
   std::vector<double> top_cells;
-  double* trees = nullptr;  // one for each lane
-  double* tops = nullptr;   // and after them, room for the parts of one sum
+  double* trees = nullptr;               // one for each lane
+  double* tops = nullptr;                // of each layer
+  double* whole_tops = nullptr;          // of all together, and then room for the parts of one sum
+  std::vector<PerLane<double>> factors;  // of each layer but the first, before the last jump
   std::vector<RateQueue> queues;
   std::vector<Index> waiting;  // the shapes whose queues may hold something
   RegisterFile registers;

@@ -17,13 +17,20 @@ class GraphJumps {
         totals_(registers_ + job.model.width() * kRegisterStride) {
     workspace_.prepare(graph_);
     for (std::size_t lane = 0; lane < kLanes; ++lane)
-      trees_[lane] = workspace_.trees + lane * graph_.tree.cells();
+      trees_[lane] = workspace_.trees + lane * graph_.lane_cells();
   }
 
   // A rough count of the instructions in a round, where a few lanes have new particles.
   std::size_t work() const { return 128 + graph_.fresh() / 4 + graph_.test.instructions.size(); }
 
-  double rate(std::size_t reaction, std::size_t lane) const { return trees_[lane][reaction]; }
+  double rate(std::size_t reaction, std::size_t lane) const {
+    double sum = trees_[lane][reaction];
+    for (std::size_t layer = 1; layer < graph_.layers; ++layer) {
+      const std::size_t cell = layer * graph_.tree.cells() + reaction;
+      if (graph_.holds_part[cell]) sum += workspace_.factors[layer - 1][lane] * trees_[lane][cell];
+    }
+    return sum;
+  }
 
   void begin(std::size_t lane) {
     causes_[lane] = graph_.fresh();
@@ -38,7 +45,8 @@ class GraphJumps {
   void move_lane(std::size_t from, std::size_t to) {
     causes_[to] = causes_[from];
     std::swap(trees_[to], trees_[from]);
-    for (std::size_t top = 0; top < graph_.tree.tops(); ++top)
+    suspects_ |= (suspects_ >> from & 1) << to;
+    for (std::size_t top = 0; top < graph_.layers * graph_.tree.tops(); ++top)
       workspace_.tops[top * kRegisterStride + to] = workspace_.tops[top * kRegisterStride + from];
     for (std::size_t total = 0; total < graph_.totals.size(); ++total)
       totals_[total * kRegisterStride + to] = totals_[total * kRegisterStride + from];
@@ -49,11 +57,12 @@ class GraphJumps {
     negative_ = 0;
     update_rates(lanes);
     update_sums(lanes);
+    if (graph_.layers > 1) join_layers(lanes);
     step.moved = step.strayed = 0;
     for (std::size_t i = 0; i < lanes; i += kPackLanes) {
       Pack sum{};
       for (std::size_t top = 0; top < graph_.tree.tops(); ++top)
-        sum += load(workspace_.tops + top * kRegisterStride + i);
+        sum += load(workspace_.whole_tops + top * kRegisterStride + i);
       store(&step.totals[i], sum);
     }
     for (std::uint64_t left = negative_; left != 0; left &= left - 1)
@@ -80,7 +89,7 @@ class GraphJumps {
       for (const StaleRate& stale : graph_.stale_rates[causes_[lane]]) {
         RateQueue& queue = queues[stale.shape];
         const std::size_t place = queue.size++;
-        queue.destinations[place] = tree + stale.reaction;
+        queue.destinations[place] = tree + stale.cell;
         double* slot = queue.slots + place;
 #pragma GCC unroll 5
         for (std::size_t i = 0; i < StaleRate::kNear; ++i) {
@@ -125,7 +134,7 @@ class GraphJumps {
 
   void note_negative(const double* cell) {
     for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      if (cell >= trees_[lane] && cell < trees_[lane] + graph_.tree.cells())
+      if (cell >= trees_[lane] && cell < trees_[lane] + graph_.lane_cells())
         negative_ |= std::uint64_t{1} << lane;
     }
   }
@@ -156,6 +165,37 @@ class GraphJumps {
     const auto* pairs = reinterpret_cast<const Pair*>(places[0] + link.parts);
     const Pair sums = (pairs[0] + pairs[2]) + (pairs[1] + pairs[3]);
     places[link.is_top][link.sum] = sums[0] + sums[1];
+  }
+
+  void join_layers(std::size_t lanes) {
+    const std::size_t span = graph_.tree.tops() * kRegisterStride;
+    std::copy_n(workspace_.tops, span, workspace_.whole_tops);
+    suspects_ |= std::exchange(negative_, 0);
+    for (std::size_t layer = 1; layer < graph_.layers; ++layer) {
+      const double* factors = registers_ + graph_.test.outputs[layer - 1];
+      std::copy_n(factors, lanes, workspace_.factors[layer - 1].begin());
+      for (std::size_t i = 0; i < lanes; i += kPackLanes) {
+        const Pack factor = load(factors + i);
+        suspects_ |= lane_bits(factor < 0.0) << i;
+        for (std::size_t at = i; at < span; at += kRegisterStride) {
+          double* whole = workspace_.whole_tops + at;
+          store(whole, load(whole) + factor * load(workspace_.tops + layer * span + at));
+        }
+      }
+    }
+    for (std::uint64_t left = suspects_ &= first_lanes(lanes); left != 0; left &= left - 1)
+      inspect(lowest_lane(left));
+  }
+
+  // A negative part or factor is no fault for as long as the other is zero.
+  void inspect(std::size_t lane) {
+    const std::uint64_t bit = std::uint64_t{1} << lane;
+    const double* cells = trees_[lane];
+    if (std::none_of(cells, cells + graph_.lane_cells(), [](double x) { return x < 0; }))
+      suspects_ &= ~bit;
+    for (std::size_t reaction = 0; reaction < graph_.fresh(); ++reaction) {
+      if (rate(reaction, lane) < 0) negative_ |= bit;
+    }
   }
 
   // Goes one level down in every lane, to the last part that starts at or before the pick.
@@ -195,8 +235,8 @@ class GraphJumps {
   }
 
   void choose_reactions(Step& step, std::size_t lanes) const {
-    descend(step, workspace_.tops, graph_.tree.tops(), lanes);
-    double* parts = workspace_.tops + graph_.tree.tops() * kRegisterStride;
+    descend(step, workspace_.whole_tops, graph_.tree.tops(), lanes);
+    double* parts = workspace_.whole_tops + graph_.tree.tops() * kRegisterStride;
     for (std::size_t level = graph_.tree.levels(); level-- > 0;) {
       const std::size_t start = graph_.tree.level_start(level);
       for (std::uint64_t left = step.moved & first_lanes(lanes); left != 0; left &= left - 1) {
@@ -206,6 +246,11 @@ class GraphJumps {
 #pragma GCC unroll 8
         for (std::size_t part = 0; part < kFanOut; ++part)
           parts[part * kRegisterStride + lane] = cells[part];
+        for (const PerLane<double>& factors : workspace_.factors) {
+          cells += graph_.tree.cells();
+          for (std::size_t part = 0; part < kFanOut; ++part)
+            parts[part * kRegisterStride + lane] += factors[lane] * cells[part];
+        }
       }
       descend(step, parts, kFanOut, lanes);
     }
@@ -234,6 +279,7 @@ class GraphJumps {
   double* totals_;
   PerLane<double*> trees_{};
   PerLane<Index> causes_{};     // each lane's last reaction
+  std::uint64_t suspects_ = 0;  // the lanes that may have a negative part or factor
   std::uint64_t negative_ = 0;  // the lanes with a negative rate
 };
 
