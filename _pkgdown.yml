@@ -5,6 +5,7 @@ reference:
   - title: Write a model
     contents:
       - starts_with("model_")
+      - indices
       - update.qsd_model
       - reading_tables
   - title: Find its quasi-stationary distribution

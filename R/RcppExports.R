@@ -153,6 +153,10 @@ core_sampled_risk <- function(model, request, progress) {
     .Call(`_qsdsmc_core_sampled_risk`, model, request, progress)
 }
 
+core_share_nodes <- function(kinds, arguments, values) {
+    .Call(`_qsdsmc_core_share_nodes`, kinds, arguments, values)
+}
+
 core_simulate <- function(model, request, progress) {
     .Call(`_qsdsmc_core_simulate`, model, request, progress)
 }

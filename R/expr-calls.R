@@ -5,26 +5,35 @@
 #' @param defaults A named list of the arguments that may be left out.
 #' @param prepare A function of the call and the formula, which may refuse the call or rewrite it.
 #' @param hint A string, shown when the arguments are wrong.
+#' @param takes_sparse A flag: can `build` take what R/expr-sparse.R makes?
 #' @noRd
 new_function <- function(build, arguments, least = length(arguments), most = length(arguments),
-                         defaults = list(), prepare = function(call, formula) call, hint = NULL) {
+                         defaults = list(), prepare = function(call, formula) call, hint = NULL,
+                         takes_sparse = FALSE) {
   list(
     build = build, arguments = arguments, least = least, most = most, defaults = defaults,
-    prepare = prepare, hint = hint
+    prepare = prepare, hint = hint, takes_sparse = takes_sparse
   )
 }
 
 # The tasks that compute some operands and then combine them, the last to be done first.
 new_tasks <- function(operands, finish) {
-  c(
-    list(structure(list(count = length(operands), finish = finish), class = "qsd_step")),
-    rev(operands)
-  )
+  step <- list(count = length(operands), finish = finish)
+  class(step) <- "qsd_step"
+  c(list(step), rev(operands))
 }
 
 # The operands in the order of the entry's arguments, with the defaults of those left out.
 match_operands <- function(call, name, entry, formula) {
   operands <- as.list(call)[-1]
+  is_whole <- length(operands) == length(entry$arguments) && is.null(names(operands))
+  if (is_whole && length(operands) > 0 && !any(vapply(operands, rlang::is_missing, NA))) {
+    return(operands)
+  }
+  place_operands(operands, call, name, entry, formula)
+}
+
+place_operands <- function(operands, call, name, entry, formula) {
   given <- rlang::names2(operands)
   named <- nzchar(given) & name != "c"
   places <- integer(length(operands))

@@ -63,10 +63,7 @@ is_frozen <- function(x) {
 }
 
 new_formula <- function(expression, constants, where) {
-  structure(
-    list(expression = expression, constants = constants, where = where),
-    class = "qsd_formula"
-  )
+  `class<-`(list(expression = expression, constants = constants, where = where), "qsd_formula")
 }
 
 # Whole, and with all the digits that it takes, so that it can be pasted back.

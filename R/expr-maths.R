@@ -46,7 +46,7 @@ build_log <- function(operands, formula, scope) {
 
 # R's ifelse() has the length of its test, and would silently cut a longer branch.
 build_ifelse <- function(operands, formula, scope) {
-  if (length(operands[[1]]) == 1) operands <- lapply(operands, check_operand, formula)
+  if (width_of(operands[[1]]) == 1) operands <- lapply(operands, check_operand, formula)
   apply_op("ifelse", operands, formula, scope)
 }
 

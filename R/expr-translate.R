@@ -2,7 +2,7 @@
 
 #' @param formula A frozen formula.
 #' @param scope A result of `new_scope()`.
-#' @return A node or one number.
+#' @return A node or one number, or one for each repeat.
 #' @noRd
 translate_number <- function(formula, scope) {
   check_operand(translate(formula, scope), formula)
@@ -30,7 +30,7 @@ translate <- function(formula, scope) {
       values[[ready]] <- translate_leaf(task, formula, scope)
     }
   }
-  values[[1]]
+  in_full(values[[1]])
 }
 
 expand_call <- function(call, formula, scope) {
@@ -48,13 +48,20 @@ expand_call <- function(call, formula, scope) {
     ), "unknown_function")
   }
   new_tasks(match_operands(entry$prepare(call, formula), name, entry, formula), function(operands) {
+    if (!is.null(scope$index)) {
+      formula$call <- call
+      if (!entry$takes_sparse) operands <- lapply(operands, in_full)
+    }
     entry$build(operands, formula, scope)
   })
 }
 
 is_open_definition <- function(task, scope) {
-  is.name(task) && as.character(task) %in% names(scope$definitions) &&
-    !as.character(task) %in% scope$columns && !is.numeric(scope$defined[[as.character(task)]])
+  if (!is.name(task) || is.null(scope$definitions[[as.character(task)]])) {
+    return(FALSE)
+  }
+  known <- scope$defined[[as.character(task)]]
+  (is.null(known) || is.character(known)) && !as.character(task) %in% scope$columns
 }
 
 expand_definition <- function(task, formula, scope) {
@@ -63,66 +70,46 @@ expand_definition <- function(task, formula, scope) {
     abort_expression(formula, sprintf("`%s` is defined in terms of itself.", name))
   }
   assign(name, "begun", scope$defined)
-  new_tasks(scope$definitions[name], function(operands) {
-    assign(name, check_operand(operands[[1]], formula), scope$defined)
-  })
+  define <- function(value) assign(name, check_numbers(value, formula), scope$defined)
+  if (is.null(scope$index)) {
+    return(new_tasks(scope$definitions[name], function(operands) define(operands[[1]])))
+  }
+  new_tasks(list(), function(operands) define(translate_definition(name, formula, scope)))
 }
 
-translate_leaf <- function(leaf, formula, scope) {
-  value <- leaf
-  if (is.name(leaf)) {
-    name <- as.character(leaf)
-    # An update's new value hides the column.
-    known <- scope$locals[[name]] %||% scope$defined[[name]]
-    if (!is.null(known)) {
-      return(known)
-    }
-    column <- match(name, scope$columns)
-    if (!is.na(column)) {
-      return(structure(scope$read_column(column), levels = scope$levels[[name]]))
-    }
-    value <- scope$params[[name]] %||% read_outside_name(name, formula, scope)
+# It has indices of its own, whatever those of the expression that reads it.
+translate_definition <- function(name, formula, scope) {
+  check_limit(scope$nesting <- scope$nesting + 1, "definition_depth")
+  scope$repeats <- no_repeats
+  formula$expression <- scope$definitions[[name]]
+  formula$where <- sprintf("the definition of `%s`", name)
+  left <- scope$defined_over[[name]]
+  if (is.null(left)) {
+    return(translate(formula, scope))
   }
-  read_constant(value, leaf, formula)
+  with_axes(as_value(translate_over(formula, left, scope)), unname(scope$index[left]))
 }
 
-read_constant <- function(value, leaf, formula) {
-  if (!is.numeric(value) && !is.logical(value) && !is.character(value)) {
-    abort_expression(formula, sprintf("`%s` is not a number.", expression_text(leaf, 40)))
+#' The right side of an update or a definition whose left side names some indices.
+#' @param left A character vector: those indices.
+#' @return The cells for all their combinations, with the first varying fastest.
+#' @noRd
+translate_over <- function(formula, left, scope) {
+  named <- intersect(left, expression_names(formula$expression, formula$where))
+  scope$repeats <- new_repeats(scope$index[named])
+  all <- new_repeats(scope$index[left])
+  trial <- scope
+  has_draws <- FALSE
+  may_draw <- any(all.names(formula$expression) %in% names(draw_functions))
+  if (may_draw && length(named) < length(left)) {
+    # Its shape decides whether each element has draws of its own, and so is found first.
+    has_draws <- !is.null(scope$draw)
+    trial <- scratch_scope(scope)
   }
-  if (anyNA(value)) {
-    abort_expression(formula, sprintf("`%s` is or holds NA.", expression_text(leaf, 40)))
+  value <- check_numbers(translate(formula, trial), formula)
+  if (has_draws && width_of(value) == 1) {
+    return(spread(translate_number(formula, replace(scope, "repeats", list(all))), all$count))
   }
-  if (is.character(value)) {
-    return(structure(as.vector(value), name = if (is.name(leaf)) as.character(leaf)))
-  }
-  structure(as.double(value), dim = if (is.matrix(value)) dim(value))
-}
-
-read_outside_name <- function(name, formula, scope) {
-  # A `t` left over from some loop would silently freeze a seasonal rate.
-  if (name %in% c("t", "time")) abort_time(name, formula, scope)
-  known <- c(scope$columns, names(scope$params), names(scope$definitions))
-  formula$constants[[name]] %||% abort_expression(
-    formula, sprintf("`%s` is not a state column, a parameter or a number.", name),
-    c(suggest_name(name, known), sprintf("The known names are %s.", names_text(known))),
-    "unknown_name"
-  )
-}
-
-abort_time <- function(name, formula, scope) {
-  if (!scope$has_period) {
-    abort_expression(formula, sprintf("an expression cannot depend on time (`%s`).", name), c(
-      "For rates that change with time, give `model_reactions()` a `period`, and call time `t`.",
-      "If it is a constant, put it in `params` or give it another name."
-    ), "time_dependent")
-  }
-  if (name == "time") {
-    abort_expression(formula, "time is called `t`, not `time`.", cause = "time_dependent")
-  }
-  abort_expression(
-    formula, "only a rate can depend on time (`t`).",
-    "Jumps, `absorbed` and all else see only the state, also through a definition.",
-    "time_dependent"
-  )
+  if (has_draws) value <- translate(formula, scope)
+  assigned_cells(value, all, named, formula, scope)
 }

@@ -24,17 +24,13 @@ parallel_extreme <- function(op) {
   )
 }
 
-reduction <- function(op, whole) {
-  new_function(function(operands, ...) reduce_operands(op, whole, operands, ...), NULL, 1, Inf)
-}
-
 expression_functions <- list(
-  "(" = new_function(function(operands, ...) operands[[1]], "x"),
+  "(" = new_function(function(operands, ...) operands[[1]], "x", takes_sparse = TRUE),
   "{" = new_function(function(operands, ...) operands[[1]], "x"),
   "+" = new_function(build_plus, c("e1", "e2"), 1),
   "-" = new_function(build_minus, c("e1", "e2"), 1),
-  "*" = direct("*"),
-  "/" = direct("/"),
+  "*" = new_function(build_product, c("e1", "e2"), takes_sparse = TRUE),
+  "/" = new_function(build_quotient, c("e1", "e2"), takes_sparse = TRUE),
   "^" = new_function(build_power, c("e1", "e2")),
   "%%" = direct("%%"),
   "%/%" = direct("%/%"),
@@ -49,11 +45,13 @@ expression_functions <- list(
   "|" = direct("|"),
   "||" = on_single_numbers("|"),
   "!" = direct("==", "x", function(operands) c(operands, 0)),
-  "[" = new_function(build_elements, NULL, 2, 3, prepare = prepare_indices),
+  "[" = new_function(build_elements, NULL, 2, 3, prepare = prepare_indices, takes_sparse = TRUE),
   "[[" = new_function(build_one_element, NULL, 2, 3, prepare = prepare_indices),
   ":" = new_function(build_range, c("from", "to")),
   "%in%" = new_function(build_member, c("x", "table")),
   abs = direct("abs", "x"),
+  all = reduction("&", function(...) as.double(all(c(...) != 0)), as_flags),
+  any = reduction("|", function(...) as.double(any(c(...) != 0)), as_flags),
   c = new_function(build_vector, NULL, 1, Inf),
   ceiling = direct("ceiling", "x"),
   choose = direct("choose", c("n", "k")),
@@ -64,7 +62,7 @@ expression_functions <- list(
   floor = direct("floor", "x"),
   "if" = on_single_numbers("ifelse", c("test", "yes", "no"), hint = "An `if` needs an `else`."),
   ifelse = new_function(build_ifelse, c("test", "yes", "no")),
-  length = new_function(function(operands, ...) as.double(length(operands[[1]])), "x"),
+  length = new_function(function(operands, ...) as.double(width_of(operands[[1]])), "x"),
   log = new_function(build_log, c("x", "base"), 1),
   log10 = direct("log10", "x"),
   log1p = direct("log1p", "x"),
@@ -89,7 +87,7 @@ expression_functions <- list(
   sign = new_function(build_sign, "x"),
   sin = direct("sin", "x"),
   sqrt = direct("sqrt", "x"),
-  sum = new_function(build_sum, NULL, 1, Inf),
+  sum = reduction("+", sum),
   tan = direct("tan", "x"),
   tanh = direct("tanh", "x"),
   trunc = direct("trunc", "x")

@@ -48,6 +48,7 @@ format.qsd_model <- function(x, ...) {
     sprintf("<qsd_model> %s, in %s time", x$title, x$time),
     paste("State:", if (length(x$columns) > 0) list_text(x$columns, 20) else "as in `start`"),
     describe_dynamics(x),
+    index_lines(x[["index"]]),
     if (!is.null(x[["period"]])) paste("Period:", number_text(x$period, 7)),
     if (length(params) > 0) {
       paste(

@@ -12,7 +12,7 @@ check_model <- function(model, name = "model") {
     return(model)
   }
   if (!identical(edited, "params")) abort_edited(name, setdiff(edited, "params"))
-  rebuild_model(model, check_params(model[["params"]]), list())
+  rebuild_model(model, check_params(model[["params"]], !is.null(model[["index"]])), list())
 }
 
 #' The model of a run that has been made, which no edit can change any more.
@@ -38,7 +38,7 @@ model_identity <- function(model) {
   parts <- unclass(model)[setdiff(names(model), descriptive_parts)]
   if (!is.null(parts[["program"]])) parts[sources] <- NULL
   if (inherits(parts[["absorbed"]], "qsd_formula")) parts$absorbed <- NULL
-  parts$params <- lapply(by_name(parts$params), as.double)
+  parts$params <- lapply(by_name(parts$params), function(x) if (is.list(x)) x else as.double(x))
   # A function's environment is another one in each process: see `function_reads()`.
   lapply(by_name(parts), function(part) if (is.function(part)) deparse(part) else part)
 }

@@ -4,7 +4,10 @@
 #' lines run in order, and each sees the values set by those above it.
 #'
 #' The state is made of the left-hand sides that `start` names. The others are intermediates: they
-#' may be fractional, and must be set before they are read.
+#' may be fractional or vectors, and must be set before they are read.
+#'
+#' With `index`, a left side such as `X[k]` sets all those elements at once, from the old values.
+#' See [indices].
 #'
 #' @section Draws:
 #' Besides all that [model_reactions()] allows, an update may call these, with R's parameters but no
@@ -14,6 +17,14 @@
 #' * `rnbinom(size, prob)` or `rnbinom(size, mu = )`
 #' * `rgeom(prob)`
 #' * `rhyper(m, n, k)`
+#' * `rmultinom(size, prob)`, which is one joint draw of a vector of counts
+#' * `rnorm(mean, sd)` and `rlnorm(meanlog, sdlog)`
+#' * `rgamma(shape, rate)` or `rgamma(shape, scale = )`, and `rexp(rate)`
+#' * `rbeta(shape1, shape2)` and `runif(min, max)`
+#'
+#' The defaults are R's. So `rnorm(1, 0.2)` has a mean of 1, and `rnorm(1)` is refused as ambiguous.
+#' A draw with vectors as parameters is a vector of independent draws. The state stays whole, so a
+#' real number must feed a count or be rounded, as in `N ~ rpois(N * exp(r + rnorm(0, sigma)))`.
 #'
 #' Parameters may be of any size: `rnbinom(Inf, mu = 5)` is Poisson. `rhyper()` rounds its
 #' parameters, as R does. A draw of `size` 0 is 0 whatever its `prob`. Any other draw with a
@@ -22,7 +33,9 @@
 #' @section Decay rate:
 #' The exit estimator of [decay_rate()] and [qsd_exact()] list the outcomes of a step. That is
 #' limited to about four million outcomes: for each state in `qsd_exact()`, and for all the states
-#' of a run in [qsd_smc()], which past that uses the survival estimator.
+#' of a run in [qsd_smc()], which past that uses the survival estimator. Real numbers cannot be
+#' listed: [qsd_exact()] refuses a model that draws them, and [qsd()] and [extinction_risk()]
+#' sample it.
 #'
 #' @param updates A list of two-sided formulas, `name ~ expression`.
 #' @param absorbed A one-sided formula of the state that is true in the absorbing states.
@@ -40,8 +53,14 @@
 #'   list(cases ~ rbinom(N - I, 1 - (1 - p)^I), I ~ cases + rbinom(I, 0.5)),
 #'   params = list(N = 30, p = 0.03), absorbed = ~ I == 0
 #' )
+#'
+#' # Good and bad years.
+#' model_discrete(
+#'   N ~ rpois(N * exp(r * (1 - N / K) + rnorm(0, sigma))),
+#'   params = list(r = 0.5, K = 50, sigma = 0.3), absorbed = ~ N == 0
+#' )
 #' @export
-model_discrete <- function(updates, params = list(), absorbed) {
+model_discrete <- function(updates, params = list(), absorbed, index = NULL) {
   check_given(missing(updates), "updates", "list(X ~ rpois(0.8 * X))")
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
   if (rlang::is_formula(updates)) updates <- list(updates)
@@ -49,59 +68,53 @@ model_discrete <- function(updates, params = list(), absorbed) {
     abort_argument("updates", "a list of `name ~ expression` formulas", updates)
   }
   check_limit(length(updates), "updates")
+  index <- check_index(index)
   updates <- lapply(unname(updates), parse_update)
-  assigned <- unique(vapply(updates, `[[`, "", "name"))
   model <- new_model(
-    "discrete", "Model of updates", "discrete", assigned, check_params(params),
+    "discrete", "Model of updates", "discrete", character(), check_params(params, !is.null(index)),
     updates = updates, absorbed = freeze_formula(absorbed, "absorbed", "~ X == 0"),
-    constants = shared_constants(updates, assigned)
+    constants = list(), optional = list(index = index)
+  )
+  check_index_names(
+    index, list("A parameter" = names(model$params), "An update" = assigned_names(model))
   )
   # This finds faults in the expressions now; the program is made again once `start` is known.
+  model <- lay_out_updates(model, unique(assigned_names(model)))
   check_column_names(carried_names(model), "A state column")
   compile_updates(model)
 }
 
 parse_update <- function(update) {
-  if (!rlang::is_formula(update, lhs = TRUE) || !is.name(update[[2]])) {
+  if (!rlang::is_formula(update, lhs = TRUE) || !is_target(update[[2]])) {
     abort_argument("updates", "a list of `name ~ expression` formulas", update)
   }
-  name <- as.character(update[[2]])
+  target <- update[[2]]
+  reads <- expression_names(target, "an update")[-1]
+  text <- if (is.name(target)) as.character(target) else expression_text(target, 60)
   formula <- freeze_expression(
-    update[[3]], environment(update), sprintf("the update of `%s`", name)
+    update[[3]], environment(update), sprintf("the update of `%s`", text)
   )
-  formula$name <- name
+  formula$name <- target_name(target)
+  if (is.call(target)) {
+    more <- read_constants(setdiff(reads, names(formula$constants)), environment(update))
+    formula[c("target", "constants")] <- list(target, c(formula$constants, more))
+  }
   formula
 }
 
-assigned_names <- function(model) vapply(model$updates, `[[`, "", "name")
-
-# The names that must be in the state: those that a step reads before it sets them.
-carried_names <- function(model) {
-  assigned <- assigned_names(model)
-  reads <- function(formula) expression_names(formula$expression, formula$where)
-  early <- lapply(
-    seq_along(assigned),
-    function(line) setdiff(reads(model$updates[[line]]), assigned[seq_len(line - 1)])
+#' @param state A character vector: the plain names and the vectors that make up the state.
+#' @noRd
+lay_out_updates <- function(model, state) {
+  targets <- lapply(model$updates, function(update) update[["target"]] %||% as.name(update$name))
+  context <- list(params = model$params, index = model[["index"]])
+  model$vectors <- find_vectors(targets, model$updates, context)
+  all <- expand_names(unique(assigned_names(model)), model[["vectors"]])
+  model$constants <- shared_constants(
+    model$updates, c(assigned_names(model), all, names(model[["index"]]))
   )
-  intersect(assigned, c(unlist(early), reads(model$absorbed)))
-}
-
-compile_updates <- function(model) {
-  scope <- new_scope(model$columns, model)
-  width <- length(model$columns)
-  draws <- list()
-  scope$draw <- function(family, parameters) {
-    draws[[length(draws) + 1]] <<- list(family = family, parameters = c(parameters, 0, 0)[1:3])
-    check_limit(length(draws), "updates")
-    scope$builder$input(width + length(draws))
-  }
-  for (update in model$updates) assign(update$name, translate_number(update, scope), scope$defined)
-  parameters <- unlist(lapply(draws, `[[`, "parameters"), recursive = FALSE)
-  model$program <- scope$builder$finish(c(parameters, mget(model$columns, scope$defined)))
-  model$program$inputs <- width + length(draws)
-  model$families <- vapply(draws, `[[`, "", "family")
-  model$test <- compile_formulas(list(model$absorbed), new_scope(model$columns, model))
-  sealed(model)
+  model$columns <- expand_names(state, model[["vectors"]])
+  model$upper <- rep(.Machine$integer.max, length(model$columns))
+  model
 }
 
 # nolint start: object_name, object_length.
@@ -110,18 +123,19 @@ compile_updates <- function(model) {
 bind_start.qsd_model_discrete <- function(model, start) {
   assigned <- unique(assigned_names(model))
   carried <- carried_names(model)
-  given <- start_names(start) %||% if (length(carried) > 0) carried else utils::tail(assigned, 1)
-  model$columns <- check_column_names(intersect(assigned, c(given, carried)), "A state column")
-  if (length(model$columns) == 0) model$columns <- assigned
-  model$upper <- rep(.Machine$integer.max, length(model$columns))
-  compile_updates(model)
+  given <- owner_names(start_names(start), model) %||%
+    if (length(carried) > 0) carried else utils::tail(assigned, 1)
+  state <- check_column_names(intersect(assigned, c(given, carried)), "A state column")
+  is_known <- length(state) > 0
+  compile_updates(lay_out_updates(model, if (is_known) state else assigned), if (is_known) state)
 }
 
 #' @export
 describe_dynamics.qsd_model_discrete <- function(model) {
-  lines <- vapply(
-    model$updates, function(update) sprintf("  %s %s", update$name, formula_text(update)), ""
-  )
+  lines <- vapply(model$updates, function(update) {
+    left <- if (is.null(update[["target"]])) update$name else expression_text(update$target)
+    sprintf("  %s %s", left, formula_text(update))
+  }, "")
   c(
     "Each step:", first_lines(lines),
     paste("Absorbed when:", expression_text(model$absorbed$expression))
@@ -130,7 +144,10 @@ describe_dynamics.qsd_model_discrete <- function(model) {
 
 #' @export
 abilities.qsd_model_discrete <- function(model) {
-  new_abilities(takes_any_counts = TRUE, has_draws = length(model$families) > 0)
+  new_abilities(
+    takes_any_counts = TRUE, has_draws = length(model$families) > 0,
+    why_unlisted = why_draws_unlisted(lapply(model$updates, `[[`, "expression"))
+  )
 }
 
 #' @export
@@ -138,8 +155,7 @@ with_values.qsd_model_discrete <- function(model, params, constants) {
   model$params <- params
   model$updates <- lapply(model$updates, with_constants, constants)
   model$absorbed <- with_constants(model$absorbed, constants)
-  model$constants <- shared_constants(model$updates, assigned_names(model))
-  compile_updates(model)
+  compile_updates(lay_out_updates(model, unique(owner_names(model$columns, model))))
 }
 
 # nolint end

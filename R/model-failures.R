@@ -8,9 +8,11 @@ abort_failure.qsd_model <- function(model, failure, context) { # nolint: object_
 }
 
 failed_reaction <- function(failure, model) {
-  reaction_text(
-    model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]]))
-  )
+  repeats <- model[["repeats"]]
+  rate <- model$rates[[repeats$written[failure$item] %||% failure$item]]
+  text <- reaction_text(model$labels[failure$item], paste("rate", expression_text(rate)))
+  at <- index_text(model[["index"]], lapply(repeats$positions, `[`, failure$item))
+  if (nzchar(at)) paste(text, "at", at) else text
 }
 
 failed_update <- function(failure, model, problem) {

@@ -1,11 +1,13 @@
 # A model's parameters, and the same model at other values of them.
 
-check_params <- function(params) {
+#' @param is_indexed A flag: has the model indices, which read names and sparse matrices?
+#' @noRd
+check_params <- function(params, is_indexed = FALSE) {
   if (!is.null(params) && !is.list(params) && !is.numeric(params)) {
     abort_argument("params", "a named list of numbers", params)
   }
   params <- check_names(as.list(params), "params", "list(beta = 2)")
-  Map(check_param, params, names(params))
+  Map(if (is_indexed) check_indexed_param else check_param, params, names(params))
 }
 
 check_param <- function(value, name) {
@@ -13,6 +15,29 @@ check_param <- function(value, name) {
     abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
   }
   structure(as.double(value), dim = if (is.matrix(value)) dim(value))
+}
+
+check_indexed_param <- function(value, name) {
+  if (is_sparse(value)) {
+    return(value)
+  }
+  if (inherits(value, "sparseMatrix")) {
+    return(sparse_param(value, name))
+  }
+  if (inherits(value, "Matrix")) value <- as.matrix(value)
+  checked <- check_param(value, name)
+  if (is.matrix(value)) dimnames(checked) <- dimnames(value) else names(checked) <- names(value)
+  checked
+}
+
+sparse_param <- function(value, name) {
+  entries <- Matrix::mat2triplet(methods::as(value, "generalMatrix"), uniqT = TRUE)
+  cells <- as.double(entries$x %||% rep(1, length(entries$i)))
+  if (anyNA(cells) || any(dim(value) == 0)) {
+    abort_argument(paste0("params$", name), "one or more numbers, none of them NA", value)
+  }
+  kept <- cells != 0
+  new_sparse(entries$i[kept], entries$j[kept], cells[kept], dim(value), unname(dimnames(value)))
 }
 
 shown_params <- function(model) {

@@ -1,10 +1,6 @@
 # Gives each jump that depends on the state or on a draw a small program of its own. All are first
 # built as one, in which a draw is a node that reads its parameters.
 
-draws_as_nodes <- function(builder) {
-  function(family, parameters) builder$draw(family, c(parameters, 0, 0)[1:3])
-}
-
 #' @param reaction,species Integer vectors with an entry for each species that a reaction changes.
 #' @param amount A list of the nodes and constants that are added to those.
 #' @return A list of groups of reactions that share a `program` and its draws' `families`. Its
@@ -12,9 +8,7 @@ draws_as_nodes <- function(builder) {
 #'   draw, and then the next value of each of those species.
 #' @noRd
 group_drawn_jumps <- function(reaction, species, amount, builder) {
-  whole <- builder$finish(Map(function(column, change) {
-    builder$node("+", builder$input(column), change)
-  }, species, amount))
+  whole <- builder$finish(builder$node("+", builder$input(species), amount))
   own <- own_nodes(whole, reaction)
   is_species <- own$op == "input"
   is_draw <- own$op %in% draw_families

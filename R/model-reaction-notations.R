@@ -11,7 +11,10 @@ reaction_labels <- function(reactions) {
 #' @noRd
 reaction_text <- function(label, text) sprintf("reaction `%s` (%s)", label, shorten(text, 60))
 
-parse_formula_reactions <- function(reactions, params) {
+#' @param context A list of the model's `params`, `period` and `index`.
+#' @return A list: the `reactions`, and the `context` with what else they define.
+#' @noRd
+parse_formula_reactions <- function(reactions, context) {
   parsed <- Map(function(reaction, label) {
     if (!rlang::is_formula(reaction, lhs = TRUE)) {
       abort_qsd(
@@ -24,20 +27,22 @@ parse_formula_reactions <- function(reactions, params) {
       sprintf("reaction `%s`", label)
     )
     sides[[2]]$where <- reaction_text(label, expression_text(reaction))
+    if (!is.null(context$index)) sides[[1]] <- with_subscript_constants(sides[[1]], reaction)
     list(label = label, rate = sides[[2]], jump_formula = sides[[1]])
   }, unname(reactions), reaction_labels(reactions))
   parts <- lapply(parsed, function(reaction) jump_parts(reaction$jump_formula))
   species <- unlist(lapply(parts, function(part) names(part$amounts)))
   reads <- lapply(parsed, function(reaction) all.names(reaction$jump_formula$expression)[-1])
-  varies <- unlist(reads) %in% c(setdiff(c(species, "t"), names(params)), names(draw_functions))
-  is_fixed <- !seq_along(parsed) %in% rep(seq_along(parsed), lengths(reads))[varies]
-  parsed <- Map(function(reaction, part, is_fixed) {
-    if (is_fixed && length(part$locals) == 0) {
-      return(append(reaction, list(jump = parse_jump(reaction$jump_formula, params)), 1))
+  may_vary <- c(setdiff(c(species, "t"), names(context$params)), names(draw_functions))
+  varies <- !is.null(context$index) |
+    seq_along(parsed) %in% rep(seq_along(parsed), lengths(reads))[unlist(reads) %in% may_vary]
+  parsed <- Map(function(reaction, part, varies) {
+    if (varies || length(part$locals) > 0) {
+      return(c(reaction, list(terms = formula_terms(part, reaction$rate, !is.null(context$index)))))
     }
-    c(reaction, list(terms = formula_terms(part, reaction$rate)))
-  }, parsed, parts, is_fixed)
-  list(reactions = parsed, params = params, definitions = list())
+    append(reaction, list(jump = parse_jump(reaction$jump_formula, context$params)), 1)
+  }, parsed, parts, varies)
+  list(reactions = parsed, context = c(context, list(definitions = list())))
 }
 
 #' @param formula The frozen left side of a reaction.
@@ -65,6 +70,17 @@ jump_parts <- function(formula) {
   list(amounts = amounts, locals = do.call(c, lapply(lines[-length(lines)], parse_local, formula)))
 }
 
+# Subscripts are inside the names of the amounts, where they were not seen.
+with_subscript_constants <- function(formula, reaction) {
+  targets <- formula_terms(jump_parts(formula), formula, is_indexed = TRUE)$species
+  names <- setdiff(unlist(lapply(targets, subscript_names)), names(formula$constants))
+  more <- read_constants(as.character(names), environment(reaction))
+  formula$constants <- c(formula$constants, more)
+  formula
+}
+
+subscript_names <- function(target) if (is.call(target)) all.vars(target)[-1]
+
 parse_local <- function(line, formula) {
   if (!rlang::is_call(line, c("<-", "="), n = 2) || !is.name(line[[2]])) {
     abort_expression(
@@ -75,13 +91,27 @@ parse_local <- function(line, formula) {
   rlang::set_names(list(line[[3]]), as.character(line[[2]]))
 }
 
-formula_terms <- function(parts, formula) {
+formula_terms <- function(parts, formula, is_indexed) {
   names <- names(parts$amounts)
   if (anyDuplicated(names)) {
     problem <- sprintf("the jump names `%s` twice.", names[duplicated(names)][1])
     abort_expression(formula, problem, cause = "reaction")
   }
-  new_terms(lapply(names, as.name), parts$amounts, as.list(parts$locals))
+  targets <- lapply(names, function(name) {
+    if (!is_indexed || !grepl("[", name, fixed = TRUE)) {
+      return(as.name(name))
+    }
+    target <- parse_text(name, formula$where)
+    expression_names(target, formula$where)
+    if (!is_target(target)) {
+      abort_expression(
+        formula, sprintf("\"%s\" is not a species.", shorten(name, 60)),
+        "For example, `c(\"S[k]\" = -1, \"I[k]\" = +1) ~ beta * S[k] * I[k]`.", "syntax"
+      )
+    }
+    target
+  })
+  new_terms(targets, parts$amounts, as.list(parts$locals))
 }
 
 # For a jump that reads only constants.
@@ -94,7 +124,7 @@ parse_jump <- function(formula, params) {
   }, 0)
 }
 
-parse_text_reactions <- function(lines, params, env) {
+parse_text_reactions <- function(lines, context, env) {
   defines <- grepl("<-", lines, fixed = TRUE) & !grepl("->", lines, fixed = TRUE)
   if (all(defines)) abort_qsd("reaction", "`reactions` has definitions but no reaction.")
   reactions <- Map(
@@ -105,13 +135,27 @@ parse_text_reactions <- function(lines, params, env) {
   check_names(definitions, "reactions", "N <- S + I")
 
   # A definition can be used long after this call, so the numbers that it reads become parameters.
-  taken <- c(names(params), names(definitions), unlist(lapply(reactions, changed_species)))
-  constants <- shared_constants(definitions, taken)
-  list(
-    reactions = reactions,
-    params = c(params, Filter(Negate(is.character), constants)),
-    definitions = lapply(definitions, `[[`, "expression")
+  taken <- c(
+    names(context$params), names(context$index), names(definitions),
+    unlist(lapply(reactions, changed_species))
   )
+  constants <- shared_constants(definitions, taken)
+  context$params <- c(context$params, Filter(Negate(is.character), constants))
+  context$definitions <- lapply(definitions, `[[`, "expression")
+  over <- Filter(length, lapply(definitions, check_defined_over, context$index))
+  if (length(over) > 0) context$defined_over <- over
+  list(reactions = reactions, context = context)
+}
+
+check_defined_over <- function(definition, index) {
+  over <- definition[["over"]]
+  if (!all(over %in% names(index)) || anyDuplicated(over)) {
+    abort_expression(
+      definition, "the brackets on the left must hold names from `index`, each once.",
+      "For example, \"N[k] <- S[k] + I[k]\" with `index = list(k = 1:20)`.", "syntax"
+    )
+  }
+  over
 }
 
 parse_text <- function(text, where) {
@@ -127,10 +171,15 @@ parse_text <- function(text, where) {
 parse_definition <- function(line, env) {
   where <- sprintf("the definition \"%s\"", shorten(line, 60))
   call <- parse_text(definition_code(line), where)
-  if (!rlang::is_call(call, "<-") || !is.name(call[[2]])) {
+  if (!rlang::is_call(call, "<-") || !is_target(call[[2]])) {
     abort_expression(list(where = where), "write `name <- expression`.", cause = "syntax")
   }
-  rlang::set_names(list(freeze_expression(call[[3]], env, where)), as.character(call[[2]]))
+  definition <- freeze_expression(call[[3]], env, where)
+  if (is.call(call[[2]])) {
+    expression_names(call[[2]], where)
+    definition$over <- as.character(call[[2]][-(1:2)])
+  }
+  rlang::set_names(list(definition), target_name(call[[2]]))
 }
 
 parse_text_reaction <- function(line, label, env) {
@@ -148,7 +197,7 @@ parse_text_reaction <- function(line, label, env) {
   species <- lapply(c(taken, made), `[[`, 3)
   amounts <- lapply(c(taken, made), `[[`, 2)
   is_taken <- seq_along(amounts) <= length(taken)
-  if (all(vapply(amounts, is.numeric, NA))) {
+  if (all(vapply(amounts, is.numeric, NA), vapply(species, is.name, NA))) {
     names <- vapply(species, as.character, "")
     signed <- as.double(unlist(amounts)) * (1 - 2 * is_taken)
     jump <- vapply(split(signed, factor(names, unique(names))), sum, 0)
@@ -157,7 +206,7 @@ parse_text_reaction <- function(line, label, env) {
   amounts[is_taken] <- lapply(amounts[is_taken], function(amount) call("-", amount))
   list(
     label = label, rate = rate, terms = new_terms(species, amounts),
-    jump_formula = freeze_expression(as.call(c(quote(c), amounts)), env, where)
+    jump_formula = freeze_expression(as.call(c(quote(c), amounts, species)), env, where)
   )
 }
 
@@ -174,8 +223,8 @@ parse_side <- function(text, where) {
     rest <- rest[[2]]
   }
   lapply(c(list(rest), terms), function(term) {
-    if (is.name(term)) term <- call("*", 1, term)
-    if (!rlang::is_call(term, "*", n = 2) || !is.name(term[[3]])) {
+    if (is_target(term)) term <- call("*", 1, term)
+    if (!rlang::is_call(term, "*", n = 2) || !is_target(term[[3]])) {
       abort_expression(
         list(where = where), sprintf("\"%s\" is not a sum of species.", shorten(text, 60)),
         "Write a side as `S + 2*I`, or `@` for nothing.", "syntax"

@@ -59,7 +59,7 @@ split_reactions <- function(text) {
 goes_on <- function(line, following) {
   arrows <- function(text) nchar(text) / 2 - nchar(gsub("->", "", text, fixed = TRUE)) / 2
   is_new <- arrows(following) >= 2 && !startsWith(following, "->") ||
-    arrows(following) == 0 && grepl("^[^<]*[[:alnum:]`]\\s*<-", following)
+    arrows(following) == 0 && grepl("^[^<]*[][:alnum:]`]\\s*<-", following)
   is_open <- arrows(line) == 1 || grepl("[-+*/^(,>?:&|]$", line)
   !is_new && (is_open || grepl("^[-+*/^)?:&|]", following))
 }
@@ -82,6 +82,9 @@ definition_code <- function(line) {
 #' @param text A string: an expression, or a definition.
 #' @noRd
 as_r_code <- function(text) {
+  if (!grepl("?", text, fixed = TRUE)) {
+    return(text)
+  }
   check_limit(nchar(gsub("[^?]", "", text)), "depth")
   repeat {
     chars <- if (grepl("?", text, fixed = TRUE)) strsplit(text, "")[[1]]

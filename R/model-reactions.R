@@ -44,8 +44,9 @@
 #' * `v[X]` and `M[i, j]` on constants, which are NaN outside each dimension. An index is a
 #'   position, never a condition or a negative number;
 #' * `c()`, `:` on constants, and `M[i, ]`, which make vectors. Vectors of one length combine
-#'   element by element, and `sum`, `prod`, `mean`, `min`, `max` or `length` makes one number of
-#'   them, as in `sum(M[1, ] * c(A, B))`. These work within one state, never across states.
+#'   element by element, and `sum`, `prod`, `mean`, `min`, `max`, `any`, `all` or `length` makes
+#'   one number of them, as in `sum(M[1, ] * c(A, B))`. These work within one state, never across
+#'   states.
 #'
 #' A name is a species, else a parameter, else a number in the formula's environment (for text, the
 #' caller's), read once when the model is built; [update()][update.qsd_model] changes either. The
@@ -68,8 +69,10 @@
 #'   the states where no reaction can fire.
 #' @param period A positive number: the time after which the rates repeat. `Inf` is for rates that
 #'   change with time and never repeat, and `NULL` for rates that do not change.
+#' @param index A named list with the values of each index, such as `list(k = 1:20)`, or `NULL`.
+#'   See [indices].
 #' @return A `qsd_model`: a plain list, which [saveRDS()] can store.
-#' @seealso [built_in_models], [qsd_smc()], [simulate.qsd_model()]
+#' @seealso [indices], [built_in_models], [qsd_smc()], [simulate.qsd_model()]
 #' @examples
 #' model_reactions(
 #'   list(
@@ -86,49 +89,73 @@
 #'   absorbed = ~ I == 0
 #' )
 #' @export
-model_reactions <- function(reactions, params = list(), absorbed = NULL, period = NULL) {
+model_reactions <- function(reactions, params = list(), absorbed = NULL, period = NULL,
+                            index = NULL) {
   check_given(missing(reactions), "reactions", "list(c(X = -1) ~ 2 * X)")
-  params <- check_params(params)
-  if (!is.null(period)) period <- check_positive(period, "period", infinite = TRUE)
+  index <- check_index(index)
+  context <- list(
+    params = check_params(params, !is.null(index)), index = index,
+    period = if (!is.null(period)) check_positive(period, "period", infinite = TRUE)
+  )
   if (rlang::is_formula(reactions)) reactions <- list(reactions)
   if (!(is.list(reactions) || is.character(reactions)) || length(reactions) == 0) {
     abort_argument("reactions", "a list of `jump ~ rate` formulas or a character vector", reactions)
   }
   check_limit(length(reactions), "reactions")
   parsed <- if (all(vapply(reactions, is.character, NA))) {
-    parse_text_reactions(reaction_lines(unlist(reactions)), params, parent.frame())
+    parse_text_reactions(reaction_lines(unlist(reactions)), context, parent.frame())
   } else {
-    parse_formula_reactions(reactions, params)
+    parse_formula_reactions(reactions, context)
   }
   if (!is.null(absorbed)) absorbed <- freeze_formula(absorbed, "absorbed", "~ I == 0")
-  assemble_reactions(parsed$reactions, absorbed, c(parsed[-1], list(period = period)))
+  assemble_reactions(parsed$reactions, absorbed, parsed$context)
 }
 
 #' @param reactions A list of reactions, as R/model-reaction-notations.R reads them.
-#' @param context A list of the model's `params`, `definitions` (a named list of expressions) and
-#'   `period`.
+#' @param context A list of the model's `params`, `definitions` (a named list of expressions),
+#'   `defined_over` (the indices of those that have some), `period` and `index`.
 #' @noRd
 assemble_reactions <- function(reactions, absorbed, context) {
-  species <- check_column_names(unique(unlist(lapply(reactions, changed_species))), "A species")
+  changed <- unique(unlist(lapply(reactions, changed_species)))
+  check_name_clashes(check_column_names(changed, "A species"), context)
+  computed <- Filter(function(reaction) !is.null(reaction[["terms"]]), reactions)
+  context$vectors <- species_vectors(if (is.null(context$index)) computed else reactions, context)
+  species <- expand_names(changed, context$vectors)
   check_limit(length(species), "species")
   check_name_clashes(species, context)
-  jumps <- compile_jumps(reactions, new_scope(species, context))
+  built <- compile_reactions(reactions, absorbed, species, context)
   rates <- lapply(reactions, `[[`, "rate")
-  computed <- Filter(function(reaction) !is.null(reaction[["terms"]]), reactions)
   formulas <- c(rates, list(absorbed), lapply(computed, `[[`, "jump_formula"))
-  hidden <- c(species, names(context$params), names(context$definitions))
+  hidden <- c(changed, species, unlist(lapply(context[c("params", "definitions", "index")], names)))
   new_model(
     "reactions", "Reaction model", "continuous", species, context$params,
     definitions = context$definitions,
     constants = shared_constants(formulas, hidden),
-    labels = vapply(reactions, `[[`, "", "label"),
-    jumps = jumps$jumps,
+    labels = built$labels,
+    jumps = built$jumps,
     rates = lapply(rates, `[[`, "expression"),
     absorbed = absorbed$expression,
-    program = compile_rates(rates, absorbed, species, context),
+    program = built$program,
     source = list(reactions = reactions, absorbed = absorbed),
-    optional = list(period = context$period, drawn_jumps = jumps$drawn_jumps)
+    optional = list(
+      period = context$period, drawn_jumps = built$drawn_jumps, index = context$index,
+      vectors = context$vectors, defined_over = context$defined_over, repeats = built$repeats
+    )
   )
+}
+
+species_vectors <- function(reactions, context) {
+  targets <- lapply(reactions, function(reaction) reaction_terms(reaction)$species)
+  formulas <- rep(lapply(reactions, jump_carrier), lengths(targets))
+  targets <- unlist(targets, recursive = FALSE)
+  vectors <- find_vectors(targets, formulas, context)
+  is_whole <- function(target) is.name(target) && as.character(target) %in% names(vectors)
+  at <- Position(is_whole, targets)
+  if (!is.na(at)) {
+    problem <- sprintf("`%s` needs an index, as it has elsewhere.", target_name(targets[[at]]))
+    abort_expression(formulas[[at]], problem, cause = "reaction")
+  }
+  vectors
 }
 
 check_name_clashes <- function(species, context) {
@@ -143,7 +170,8 @@ check_name_clashes <- function(species, context) {
     "A species" = species, "A parameter" = names(context$params),
     "A definition" = names(context$definitions)
   )
-  is_time <- vapply(names, function(own) "t" %in% own, NA)
+  check_index_names(context$index, names)
+  is_time <- vapply(c(names, list("An index" = names(context$index))), is.element, NA, el = "t")
   if (!is.null(context$period) && any(is_time)) {
     abort_qsd(
       "reserved_name", sprintf("%s cannot be called `t`.", names(which(is_time))[1]),
@@ -152,38 +180,42 @@ check_name_clashes <- function(species, context) {
   }
 }
 
-# With a period, the last input is the time, which only the rates may read.
-compile_rates <- function(rates, absorbed, species, context) {
-  inputs <- length(species) + !is.null(context$period)
-  scope <- new_scope(species, context, inputs = inputs)
-  timed <- scope
-  if (scope$has_period) {
-    timed$columns <- c(species, "t")
-    timed$defined <- new.env(parent = emptyenv())
+reaction_with_values <- function(reaction, params, constants, index) {
+  reaction$rate <- with_constants(reaction$rate, constants)
+  if (is.null(reaction[["jump_formula"]])) {
+    return(reaction)
   }
-  scope$builder$finish(c(
-    lapply(rates, translate_number, timed),
-    if (!is.null(absorbed)) list(translate_number(absorbed, scope))
-  ))
+  formula <- reaction$jump_formula <- with_constants(reaction$jump_formula, constants)
+  if (is.null(reaction[["terms"]])) {
+    reaction$jump <- parse_jump(formula, params)
+  } else if (is.name(formula$expression)) {
+    reaction$terms <- formula_terms(jump_parts(formula), reaction$rate, !is.null(index))
+  }
+  reaction
 }
 
 # nolint start: object_name, object_length.
 
 #' @export
 describe_dynamics.qsd_model_reactions <- function(model) {
-  shown <- utils::head(seq_along(model$labels), 20)
+  shown <- utils::head(seq_along(model$rates), 20)
   jumps <- vapply(shown, jump_text, "", model = model)
   rates <- vapply(model$rates[shown], expression_text, "")
-  lines <- sprintf("  %s  %s  at rate %s", format(model$labels[shown]), format(jumps), rates)
-  definitions <- vapply(model$definitions, expression_text, "")
+  labels <- model$labels[shown]
+  if (!is.null(model[["index"]])) {
+    labels <- vapply(model$source$reactions[shown], `[[`, "", "label")
+    counts <- tabulate(model$repeats$written, length(shown))
+    rates <- paste0(rates, ifelse(counts == 1, "", sprintf("  (%s times)", count_text(counts))))
+  }
+  lines <- sprintf("  %s  %s  at rate %s", format(labels), format(jumps), rates)
+  definitions <- vapply(names(model$definitions), function(name) {
+    over <- sprintf("[%s]", toString(model[["defined_over"]][[name]]))
+    paste0(name, if (over != "[]") over, " = ", expression_text(model$definitions[[name]]))
+  }, "")
   c(
     "Reactions:",
-    first_lines(lines, length(model$labels)),
-    if (length(definitions) > 0) {
-      paste(
-        "Where:", list_text(paste(names(definitions), "=", definitions))
-      )
-    },
+    first_lines(lines, length(model$rates)),
+    if (length(definitions) > 0) paste("Where:", list_text(definitions)),
     paste(
       "Absorbed when:",
       if (is.null(model$absorbed)) "no reaction can fire" else expression_text(model$absorbed)
@@ -193,7 +225,11 @@ describe_dynamics.qsd_model_reactions <- function(model) {
 
 #' @export
 abilities.qsd_model_reactions <- function(model) {
-  new_abilities(takes_any_counts = TRUE, has_reactions = TRUE)
+  jumps <- if (!is.null(model[["drawn_jumps"]])) lapply(model$source$reactions, `[[`, "terms")
+  new_abilities(
+    takes_any_counts = TRUE, has_reactions = TRUE,
+    why_unlisted = why_draws_unlisted(c(unlist(jumps), if (!is.null(jumps)) model$definitions))
+  )
 }
 
 #' @export
@@ -202,18 +238,10 @@ with_values.qsd_model_reactions <- function(model, params, constants) {
     "format", "This model was saved by an earlier version, without the numbers that it read.",
     "Build it again."
   )
-  reactions <- lapply(source$reactions, function(reaction) {
-    reaction$rate <- with_constants(reaction$rate, constants)
-    if (!is.null(reaction[["jump_formula"]])) {
-      reaction$jump_formula <- with_constants(reaction$jump_formula, constants)
-      if (is.null(reaction[["terms"]])) reaction$jump <- parse_jump(reaction$jump_formula, params)
-    }
-    reaction
-  })
-  fresh <- assemble_reactions(
-    reactions, with_constants(source$absorbed, constants),
-    list(params = params, definitions = model$definitions, period = model[["period"]])
-  )
+  reactions <- lapply(source$reactions, reaction_with_values, params, constants, model[["index"]])
+  parts <- c("definitions", "defined_over", "period", "index")
+  context <- c(list(params = params), lapply(rlang::set_names(parts), function(part) model[[part]]))
+  fresh <- assemble_reactions(reactions, with_constants(source$absorbed, constants), context)
   fresh$source$has_lost_jumps <- source$has_lost_jumps
   if (identical(fresh$columns, model$columns)) fresh$upper <- model$upper
   sealed(fresh)

@@ -48,9 +48,8 @@ start_distribution.qsd_model <- function(model, start) { # nolint: object_name.
   check_start_names(names(table)[!names(table) %in% c("prob", "se")], model)
   prob <- prob / max(prob)
   prob <- prob / sum(prob)
-  list(
-    states = start_cells(model, table[prob > 0, model$columns, drop = FALSE]), prob = prob[prob > 0]
-  )
+  if (any(prob == 0)) table <- table[prob > 0, , drop = FALSE]
+  list(states = start_cells(model, table[model$columns]), prob = prob[prob > 0])
 }
 
 #' @param table A data frame with the model's columns.
@@ -60,13 +59,15 @@ start_cells <- function(model, table) UseMethod("start_cells")
 
 #' @export
 start_cells.qsd_model <- function(model, table) { # nolint: object_name.
-  do.call(
-    rbind, unname(Map(read_start_column, table, model$columns, model$lower %||% 0, model$upper))
-  )
+  columns <- unname(as.list(table))
+  do.call(rbind, Map(read_start_column, columns, model$columns, model$lower %||% 0, model$upper))
 }
 
 start_as_row <- function(start, model) {
   if (is.matrix(start) && nrow(start) == 1) start <- rlang::set_names(c(start), colnames(start))
+  if (rlang::is_vector(start)) {
+    start <- expand_values(start, model, "start", function(value) isTRUE(value == 0))
+  }
   if (!rlang::is_vector(start) || !identical(unique(lengths(start)), 1L)) {
     abort_argument("start", "one state or a data frame of states", start)
   }

@@ -9,7 +9,7 @@
 #' `qsdsmc_error_edited`. A [model_matrix()] or [model_function()] has no parameters.
 #'
 #' @param object A `qsd_model`.
-#' @param ... Named numbers or numeric vectors, or one named list of them.
+#' @param ... Named numbers, numeric vectors or matrices, or one named list of them.
 #' @inherit model_reactions return
 #' @examples
 #' sis <- model_sis(size = 20, beta = 2, gamma = 1)
@@ -29,7 +29,7 @@ update.qsd_model <- function(object, ...) {
     model$period <- check_positive(values$period, "period", infinite = TRUE)
     values$period <- NULL
   }
-  values <- check_params(values)
+  values <- check_params(values, !is.null(model[["index"]]))
   known <- changeable_names(model)
   unknown <- setdiff(names(values), known)
   if (length(unknown) > 0) abort_unknown_parameter(unknown, known)
@@ -60,8 +60,8 @@ outside_names <- function(model) {
   names <- unlist(lapply(formulas, function(formula) {
     names(Filter(Negate(is.character), formula$constants))
   }))
-  hidden <- c(model$columns, names(model[["definitions"]]), assigned_names(model), "t", "time")
-  setdiff(names, hidden)
+  own <- lapply(c("definitions", "vectors", "index"), function(part) names(model[[part]]))
+  setdiff(names, c(model$columns, unlist(own), assigned_names(model), "t", "time"))
 }
 
 # Format 1 kept each jump's size but not its formula.

@@ -44,7 +44,12 @@ first_lines <- function(lines, total = length(lines), most = 20) {
 
 names_text <- function(names) list_text(sprintf("`%s`", names))
 
+#' @param x A numeric vector, or a sparse matrix as a model holds it.
+#' @noRd
 vector_text <- function(x, most = 10) {
+  if (is.list(x)) {
+    return(sprintf("a sparse %s matrix", paste(count_text(x$dim), collapse = " by ")))
+  }
   shown <- seq_len(min(length(x), most))
   text <- list_text(replace(character(length(x)), shown, number_text(x[shown], 7)), most)
   if (length(x) == 1) text else sprintf("c(%s)", text)

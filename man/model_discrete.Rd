@@ -4,7 +4,7 @@
 \alias{model_discrete}
 \title{A discrete-time model from its updates}
 \usage{
-model_discrete(updates, params = list(), absorbed)
+model_discrete(updates, params = list(), absorbed, index = NULL)
 }
 \arguments{
 \item{updates}{A list of two-sided formulas, \code{name ~ expression}.}
@@ -12,6 +12,9 @@ model_discrete(updates, params = list(), absorbed)
 \item{params}{A named list of numbers, numeric vectors or numeric matrices.}
 
 \item{absorbed}{A one-sided formula of the state that is true in the absorbing states.}
+
+\item{index}{A named list with the values of each index, such as \code{list(k = 1:20)}, or \code{NULL}.
+See \link{indices}.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -22,7 +25,10 @@ lines run in order, and each sees the values set by those above it.
 }
 \details{
 The state is made of the left-hand sides that \code{start} names. The others are intermediates: they
-may be fractional, and must be set before they are read.
+may be fractional or vectors, and must be set before they are read.
+
+With \code{index}, a left side such as \code{X[k]} sets all those elements at once, from the old values.
+See \link{indices}.
 }
 \section{Draws}{
 
@@ -34,7 +40,15 @@ Besides all that \code{\link[=model_reactions]{model_reactions()}} allows, an up
 \item \code{rnbinom(size, prob)} or \code{rnbinom(size, mu = )}
 \item \code{rgeom(prob)}
 \item \code{rhyper(m, n, k)}
+\item \code{rmultinom(size, prob)}, which is one joint draw of a vector of counts
+\item \code{rnorm(mean, sd)} and \code{rlnorm(meanlog, sdlog)}
+\item \code{rgamma(shape, rate)} or \code{rgamma(shape, scale = )}, and \code{rexp(rate)}
+\item \code{rbeta(shape1, shape2)} and \code{runif(min, max)}
 }
+
+The defaults are R's. So \code{rnorm(1, 0.2)} has a mean of 1, and \code{rnorm(1)} is refused as ambiguous.
+A draw with vectors as parameters is a vector of independent draws. The state stays whole, so a
+real number must feed a count or be rounded, as in \code{N ~ rpois(N * exp(r + rnorm(0, sigma)))}.
 
 Parameters may be of any size: \code{rnbinom(Inf, mu = 5)} is Poisson. \code{rhyper()} rounds its
 parameters, as R does. A draw of \code{size} 0 is 0 whatever its \code{prob}. Any other draw with a
@@ -45,7 +59,9 @@ parameter out of range is NaN, which is an error if it reaches the state.
 
 The exit estimator of \code{\link[=decay_rate]{decay_rate()}} and \code{\link[=qsd_exact]{qsd_exact()}} list the outcomes of a step. That is
 limited to about four million outcomes: for each state in \code{qsd_exact()}, and for all the states
-of a run in \code{\link[=qsd_smc]{qsd_smc()}}, which past that uses the survival estimator.
+of a run in \code{\link[=qsd_smc]{qsd_smc()}}, which past that uses the survival estimator. Real numbers cannot be
+listed: \code{\link[=qsd_exact]{qsd_exact()}} refuses a model that draws them, and \code{\link[=qsd]{qsd()}} and \code{\link[=extinction_risk]{extinction_risk()}}
+sample it.
 }
 
 \examples{
@@ -59,5 +75,11 @@ qsd_smc(ricker, start = c(X = 10), seed = 1)
 model_discrete(
   list(cases ~ rbinom(N - I, 1 - (1 - p)^I), I ~ cases + rbinom(I, 0.5)),
   params = list(N = 30, p = 0.03), absorbed = ~ I == 0
+)
+
+# Good and bad years.
+model_discrete(
+  N ~ rpois(N * exp(r * (1 - N / K) + rnorm(0, sigma))),
+  params = list(r = 0.5, K = 50, sigma = 0.3), absorbed = ~ N == 0
 )
 }

@@ -4,7 +4,13 @@
 \alias{model_reactions}
 \title{A continuous-time model from its reactions}
 \usage{
-model_reactions(reactions, params = list(), absorbed = NULL, period = NULL)
+model_reactions(
+  reactions,
+  params = list(),
+  absorbed = NULL,
+  period = NULL,
+  index = NULL
+)
 }
 \arguments{
 \item{reactions}{A list of two-sided formulas or a character vector. Names label the reactions
@@ -17,6 +23,9 @@ the states where no reaction can fire.}
 
 \item{period}{A positive number: the time after which the rates repeat. \code{Inf} is for rates that
 change with time and never repeat, and \code{NULL} for rates that do not change.}
+
+\item{index}{A named list with the values of each index, such as \code{list(k = 1:20)}, or \code{NULL}.
+See \link{indices}.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -78,8 +87,9 @@ never run as code, and may use only:
 \item \code{v[X]} and \code{M[i, j]} on constants, which are NaN outside each dimension. An index is a
 position, never a condition or a negative number;
 \item \code{c()}, \code{:} on constants, and \code{M[i, ]}, which make vectors. Vectors of one length combine
-element by element, and \code{sum}, \code{prod}, \code{mean}, \code{min}, \code{max} or \code{length} makes one number of
-them, as in \code{sum(M[1, ] * c(A, B))}. These work within one state, never across states.
+element by element, and \code{sum}, \code{prod}, \code{mean}, \code{min}, \code{max}, \code{any}, \code{all} or \code{length} makes
+one number of them, as in \code{sum(M[1, ] * c(A, B))}. These work within one state, never across
+states.
 }
 
 A name is a species, else a parameter, else a number in the formula's environment (for text, the
@@ -116,5 +126,5 @@ model_reactions(
 )
 }
 \seealso{
-\link{built_in_models}, \code{\link[=qsd_smc]{qsd_smc()}}, \code{\link[=simulate.qsd_model]{simulate.qsd_model()}}
+\link{indices}, \link{built_in_models}, \code{\link[=qsd_smc]{qsd_smc()}}, \code{\link[=simulate.qsd_model]{simulate.qsd_model()}}
 }

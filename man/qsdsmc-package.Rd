@@ -31,9 +31,10 @@ also has a class for its cause, such as \code{qsdsmc_error_all_absorbed} or
 
 Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \itemize{
-\item 5,000 species in a model
-\item 20,000 reactions in a model
-\item 2,000 updates or draws in a discrete model
+\item 100,000 species in a model
+\item 200,000 reactions in a model
+\item 2,000 updates in a discrete model
+\item 100,000 draws in a step
 \item 20,000,000 states in a matrix
 \item 1,000,000 nodes in a network
 \item 250,000,000 bytes in a table's file, once unpacked
@@ -43,6 +44,8 @@ Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \item 10,000,000 node probabilities (nodes times replicates)
 \item 5,000 levels of nesting in an expression
 \item 100,000 terms in an expression
+\item 5,000,000 numbers in a part of an expression, over all its indices
+\item 50 definitions within each other, with indices
 \item 10,000,000 operations in all of a model's expressions
 \item 20,000,000 particles
 \item 200,000,000 cells in all particles (particles times state size)

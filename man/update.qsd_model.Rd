@@ -9,7 +9,7 @@
 \arguments{
 \item{object}{A \code{qsd_model}.}
 
-\item{...}{Named numbers or numeric vectors, or one named list of them.}
+\item{...}{Named numbers, numeric vectors or matrices, or one named list of them.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.

@@ -433,6 +433,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_share_nodes
+SEXP core_share_nodes(SEXP kinds, SEXP arguments, SEXP values);
+RcppExport SEXP _qsdsmc_core_share_nodes(SEXP kindsSEXP, SEXP argumentsSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type kinds(kindsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type arguments(argumentsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_share_nodes(kinds, arguments, values));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simulate
 SEXP core_simulate(SEXP model, SEXP request, SEXP progress);
 RcppExport SEXP _qsdsmc_core_simulate(SEXP modelSEXP, SEXP requestSEXP, SEXP progressSEXP) {
@@ -499,6 +511,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_whole_batches", (DL_FUNC) &_qsdsmc_core_whole_batches, 1},
     {"_qsdsmc_core_exact_risk", (DL_FUNC) &_qsdsmc_core_exact_risk, 3},
     {"_qsdsmc_core_sampled_risk", (DL_FUNC) &_qsdsmc_core_sampled_risk, 3},
+    {"_qsdsmc_core_share_nodes", (DL_FUNC) &_qsdsmc_core_share_nodes, 3},
     {"_qsdsmc_core_simulate", (DL_FUNC) &_qsdsmc_core_simulate, 3},
     {"_qsdsmc_core_smc", (DL_FUNC) &_qsdsmc_core_smc, 5},
     {NULL, NULL, 0}

@@ -10,7 +10,7 @@ namespace qsd::adapter {
 namespace {
 
 // Far more than the limits on species and draws allow, and few enough for the registers to fit.
-constexpr Span kInputs{0, 1e5};
+constexpr Span kInputs{0, 5e5};
 
 Kernels chosen_kernels() {
   const std::vector<Kernels> usable = usable_kernels();

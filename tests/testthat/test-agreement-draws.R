@@ -112,7 +112,8 @@ test_that("every draw has a case", {
   withr::local_seed(1)
   for (cases in list(narrow_cases(), wide_cases())) {
     drawn <- vapply(cases, function(case) as.character(case$draw[[1]]), "")
-    expect_setequal(drawn, names(draw_functions))
+    # The others are in test-noise.R.
+    expect_setequal(drawn, setdiff(names(draw_functions), c(real_draws, "rmultinom")))
   }
 })
 

@@ -114,6 +114,8 @@ agreements <- list(
   agreement(plogis(X, scale = Y, lower.tail = FALSE), last_bits),
   agreement(pmin(X, Y, Z)), agreement(pmax(X, Y)), agreement(min(X, c(Y, Z))),
   agreement(max(c(X, Y), v)), agreement(max(pmin(v, c(X, Y, Z)))),
+  agreement(any(c(X, Y, Z) > 0)), agreement(all(c(X, Y) > 0, Z < 1)), agreement(any(X > 1)),
+  agreement(findInterval(X, c(-1, 0, 0, 2))),
   agreement(length(c(X, v, M))), agreement(sum(X)),
   agreement(sum(X, c(Y, Z), v), last_bits, is_moderate(X) & is_moderate(Y) & is_moderate(Z)),
   agreement(mean(c(X, Y, 2)), last_bits, is_moderate(X) & is_moderate(Y)),

@@ -125,6 +125,6 @@ test_that("a faulty update is named, unless it is in a branch that is not taken"
   expect_qsd_error(run(X ~ rpoiss(X)), "unknown_function", "update of `X`.*Did you mean `rpois`")
   expect_qsd_error(run(X ~ rpois(5, X)), "expression", "wrong arguments")
   expect_qsd_error(run(X + 1 ~ X), "argument", "`updates`")
-  expect_qsd_error(model_reactions("X -> rpois(X) -> @"), "unknown_function", "model_discrete")
+  expect_qsd_error(model_reactions("X -> rpois(X) -> @"), "unknown_function", "jump or an update")
   expect_true(all(run(X ~ ifelse(X > 5, rpois(0 / (X - X)), X - 1) + rbinom(0, 0 / 0))$absorbed))
 })
