@@ -48,6 +48,7 @@ read_bounds <- function(bounds, model, start) {
   if (!abilities(model)$has_counts) {
     abort_argument("bounds", "NULL for a model from a matrix", bounds)
   }
+  if (rlang::is_vector(bounds)) bounds <- expand_values(bounds, model, "bounds", is.numeric)
   bounds <- check_bound_names(check_bound_values(bounds), model)
   all[names(bounds)] <- as.integer(pmin(bounds, .Machine$integer.max))
   outside <- which(colSums(start$states[seq_along(all), , drop = FALSE] > all) > 0)
