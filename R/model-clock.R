@@ -58,7 +58,8 @@ tables_in <- function(expression) {
 }
 
 table_hint <- function(failure, model) {
-  expressions <- c(model$rates[failure$item], model$definitions)
+  written <- model[["repeats"]]$written[failure$item] %||% failure$item
+  expressions <- c(model$rates[written], model$definitions)
   tables <- setdiff(unlist(lapply(expressions, tables_in)), model$columns)
   tables <- intersect(tables, names(shown_params(model)))
   if (length(tables) > 0) {
@@ -84,7 +85,8 @@ clock_failure_messages <- list(
     c(
       sprintf(
         "The rate of %s cannot be bounded near t = %s%s.", failed_reaction(failure, model),
-        number_text(round(failure$value, 9), 6), paste(sprintf(" in the state %s", failure$at), collapse = "")
+        number_text(round(failure$value, 9), 6),
+        paste(sprintf(" in the state %s", failure$at), collapse = "")
       ),
       "Exact simulation needs a bound. Look for a division by zero, or cap the rate with `min()`.",
       table_hint(failure, model)

@@ -8,9 +8,11 @@ abort_failure.qsd_model <- function(model, failure, context) { # nolint: object_
 }
 
 failed_reaction <- function(failure, model) {
-  reaction_text(
-    model$labels[failure$item], paste("rate", expression_text(model$rates[[failure$item]]))
-  )
+  repeats <- model[["repeats"]]
+  rate <- model$rates[[repeats$written[failure$item] %||% failure$item]]
+  text <- reaction_text(model$labels[failure$item], paste("rate", expression_text(rate)))
+  at <- index_text(model[["index"]], lapply(repeats$positions, `[`, failure$item))
+  if (nzchar(at)) paste(text, "at", at) else text
 }
 
 failed_update <- function(failure, model, problem) {
@@ -55,6 +57,15 @@ model_failure_messages <- list(
         count_text(.Machine$integer.max)
       ),
       unbounded_hint
+    )
+  },
+  bad_jump = function(failure, model, context) {
+    c(
+      sprintf(
+        "In the state %s, %s changes `%s` by something other than a whole number.", failure$at,
+        failed_reaction(failure, model), model$columns[failure$value + 1]
+      ),
+      "Round the jump, and check for 0/0 and for a draw with a parameter out of range."
     )
   },
   explosion = function(failure, model, context) {
