@@ -21,6 +21,7 @@ reference:
       - decay_rate
       - qsd_mean
       - qsd_nodes
+      - qsd_cycle
       - as.data.frame.qsd_fit
       - confint.qsd_fit
       - summary.qsd_fit
@@ -39,6 +40,7 @@ reference:
 articles:
   - title: Using the package
     navbar: ~
-    contents: [qsdsmc, from-a-start, own-model, methods, rare-extinction, diagnostics, cluster]
+    contents:
+      [qsdsmc, from-a-start, own-model, community-size, methods, rare-extinction, diagnostics, cluster]
   - title: The paper's examples
     contents: [pure-death, wright-fisher, combine-split, transient-immunity, decay-parameter]

@@ -77,7 +77,8 @@ cycle_sentence <- function(fit) {
     return(NULL)
   }
   model <- fit$model
-  period <- if (has_seasons(model)) number_text(model$period, 7) else count_text(max(fit$phases$phase) + 1)
+  period <- count_text(max(fit$phases$phase) + 1)
+  if (has_seasons(model)) period <- number_text(model$period, 7)
   hazards <- fit[["hazards"]]
   peak <- which.max(hazards$prob)
   # The highest of many is above the mean by chance alone.

@@ -21,6 +21,12 @@
 #' Gauss-Seidel sweeps if that would cost too much. If the estimated relative error is above 1e-8,
 #' there is a warning of class `qsdsmc_warning_not_converged`.
 #'
+#' @section Seasons:
+#' With a `period`, the law is stepped through the cycle until it comes back. The steps are those of
+#' Ketcheson's fourth-order method, in which no term is negative, and they are halved until the
+#' answer settles. Their number grows as the fastest rate times the period, and a model that needs
+#' too many is refused (`qsdsmc_error_too_long`). So is a decay rate under 1e-250.
+#'
 #' @section Large and infinite spaces:
 #' Paths that pass a bound are left out: the result is conditioned on staying within the bounds, and
 #' the decay rate counts absorption only. If the paths left out could matter, there is a warning of

@@ -29,24 +29,29 @@
 #'
 #' @section The search:
 #' Every listed jump is followed with the weight that its rate implies, so a link of rate 1e-9 is
-#' known at first sight. In discrete time, steps are drawn from a mixture of tilted laws and
-#' weighted. A cell is opened if the flow into it is a millionth of the flow out of its well. Scouts
-#' are pushed along each coordinate, and along two or three at once, to some 30 times the usual
-#' size, and let go to see where they settle. A well that they find off the map, or cut through by
-#' its edge, is then searched from its own floor. Where the process dies quickly, some are kept from
-#' coming back, to see whether they last longer out there, and a stretch that they are slow to pass
-#' is searched like a well. Between rounds, each cell gets the weight that the small chain gives it.
+#' known at first sight. Discrete steps, and jumps that make a draw, are drawn from a mixture of
+#' tilted laws and weighted. A cell is opened if the flow into it is a millionth of the flow out of
+#' its well. Scouts are pushed along each coordinate, and along two or three at once, to some 30
+#' times the usual size, and let go to see where they settle. A well that they find off the map, or
+#' cut through by its edge, is then searched from its own floor. Where the process dies quickly,
+#' some are kept from coming back, to see whether they last longer out there, and a stretch that
+#' they are slow to pass is searched like a well. Between rounds, each cell gets the weight that the
+#' small chain gives it.
 #'
 #' A periodic chain gets a clock among its coordinates. The decay rate and the distribution are then
-#' means over a cycle, and [as.data.frame.qsd_fit()] gives each phase.
+#' means over a cycle, and [as.data.frame.qsd_fit()] gives each phase. A model with a `period` gets
+#' the season as a coordinate likewise, and its states are never listed.
+#'
+#' Where paths circle far round their mean, as recurrent epidemics in a town do, no affordable cells
+#' are narrow enough. [qsd_smc()] then runs the sampler of Griffin et al. in place of a map.
 #'
 #' @section The run:
 #' Particles go to the cells that hold much weight or long survivors, or that lie on the way out,
 #' and a deeper well gets more of them. In continuous time each moves by a few jumps, as many as its
 #' cell's own rates allow, with the rates tilted towards the cell's less likely side and a weight
-#' that makes up for it. (Networks, and models with hundreds of reactions, are not tilted.) A run
-#' that falls short of `precision` is made longer, and keeps its work. The survey's rounds do not
-#' count towards the estimate, since they reset the weights.
+#' that makes up for it. (Networks, and models with seasons or hundreds of reactions, are not
+#' tilted.) A run that falls short of `precision` is made longer, and keeps its work. The survey's
+#' rounds do not count towards the estimate, since they reset the weights.
 #'
 #' @section What it cannot see:
 #' * A well beyond the scouts' reach, or one that needs several coordinates in narrow ranges.

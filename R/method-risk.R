@@ -16,6 +16,9 @@
 #' box changes nothing. Where no box is large enough, as for a critical branching process at `Inf`,
 #' `lower` and `upper` bracket the risk.
 #'
+#' With a `period`, the start is at `t = 0` and the law is stepped through the seasons. The box then
+#' grows only while paths leave it, so a far well that they hardly enter is not seen.
+#'
 #' @section The sampler:
 #' It serves every kind of model. A survey lays cells over the coordinates of the [map][qsd_map] and
 #' over what `outcomes` read, and learns which cells lead to each outcome. Then 32 independent runs

@@ -30,6 +30,9 @@
 #'   network of 1000 nodes or more is sampled about as often as a node changes, and at least 16
 #'   times.
 #'
+#' For a model with a `period`, each sample is a mean over the 24 phases of the last cycle, so that
+#' no spacing can favour a season. [qsd_cycle()] gives the result by phase.
+#'
 #' @section Warnings:
 #' A sound run is silent. Each of these has the class `qsdsmc_warning_` and its name, and says what
 #' to change. `vignette("diagnostics")` shows them and their limits.

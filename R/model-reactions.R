@@ -26,12 +26,17 @@
 #'
 #' All of a jump reads the state before it. Each call is an independent draw. To use one twice, name
 #' it: `{ n <- rbinom(S, p); c(S = -n, R = n) } ~ rate`. In text, a definition such as
-#' `"n <- rbinom(S, p)"` is drawn once for each jump that reads it.
+#' `"n <- rbinom(S, p)"` is drawn once for each jump that reads it. With `absorbed = NULL`, a jump
+#' that can change nothing does not keep a state alive.
 #'
 #' @section Time:
 #' With a `period`, `t` is the time since the period last began. Rates, and the definitions that
 #' they use, may read it, as in `b * (1 + 0.2 * cos(2 * pi * t))`. For a table of values, such as
 #' school terms, write `level[findInterval(t, starts)]`. Nothing else can read `t`.
+#'
+#' Paths start at `t = 0`, and are exact: jumps are thinned against bounds that follow from the
+#' expression, so no pulse is too short. A rate that has no bound is an error. See [qsd_cycle()] for
+#' results by season. [qsd_occupation()] and [qsd_renewal()] do not take a `period`.
 #'
 #' @section Expressions:
 #' An expression means what it means in R, so `X / 100` is not integer division. It is translated,
@@ -60,7 +65,8 @@
 #' @section Explosions:
 #' Once a count passes 10,000, its mean drift is traced ahead from time to time. If that overflows
 #' the count within the run, or grows without bound at a cost of over 2e9 events (1e12 for
-#' `simulate()`), the run stops with an error rather than counting its way there.
+#' `simulate()`), the run stops with an error rather than counting its way there. A model with jumps
+#' that vary has no such check.
 #'
 #' @param reactions A list of two-sided formulas or a character vector. Names label the reactions
 #'   in messages.
@@ -226,10 +232,9 @@ describe_dynamics.qsd_model_reactions <- function(model) {
 #' @export
 abilities.qsd_model_reactions <- function(model) {
   jumps <- if (!is.null(model[["drawn_jumps"]])) lapply(model$source$reactions, `[[`, "terms")
-  new_abilities(
-    takes_any_counts = TRUE, has_reactions = TRUE,
-    why_unlisted = why_draws_unlisted(c(unlist(jumps), if (!is.null(jumps)) model$definitions))
-  )
+  why <- why_draws_unlisted(c(unlist(jumps), if (!is.null(jumps)) model$definitions))
+  if (has_clock(model) && is.null(jumps)) why <- "its rates change with time"
+  new_abilities(takes_any_counts = TRUE, has_reactions = TRUE, why_unlisted = why)
 }
 
 #' @export

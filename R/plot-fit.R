@@ -32,14 +32,17 @@
 #' Marks show where the flow to absorption leaves, and which cells lead to ones that were not
 #' opened.
 #'
+#' @section The seasons:
+#' `"cycle"` shows the means and the hazard of [qsd_cycle()] through one period.
+#'
 #' @param x,object A `qsd_fit`.
-#' @param type A string: `"distribution"`, `"marginals"`, `"trace"`, `"particles"`, `"regions"` or
-#'   `"map"`.
+#' @param type A string: `"distribution"`, `"marginals"`, `"trace"`, `"particles"`, `"regions"`,
+#'   `"map"` or `"cycle"`.
 #' @param ... Must be empty. For `plot()`, the arguments of `autoplot()`.
 #' @param compare A `qsd_fit` or a list of up to six, to draw in the same plot. The names of the
 #'   list go in the legend. Not for `"regions"` or `"map"`.
 #' @param columns A character vector: the state columns or observed quantities to draw. `NULL` means
-#'   all of them, up to 24 for marginals and 5 for a trace.
+#'   all of them, up to 24 for marginals, 5 for a trace and 2 for a cycle.
 #' @param log A flag: use a log scale? In a trace it applies to the decay rate.
 #' @param label A string: the name of this fit in the legend. `NULL` names it after its method.
 #' @param replicate A whole number: the one replicate to draw in a plot of the run. `NULL` means all

@@ -36,7 +36,7 @@ hard <- function() {
 
 # The hour gives the seeds, so that these are not the models on which a change was tried.
 random <- function() {
-  counts <- c(chain = 50, reactions = 100, updates = 100, network = 50, wells = 50)
+  counts <- c(chain = 50, reactions = 100, updates = 100, network = 50, weighted = 50, wells = 50)
   first <- 1000 * floor(as.numeric(Sys.time()) / 3600)
   cat("\nSeeds from", format(first + 1, big.mark = ","), "\n")
   show_head(

@@ -1,6 +1,6 @@
 # Seasons and drawn jumps: their cost, and how often the defaults are right on them. Run from the
 # repository's root, for all tables or some:
-#   Rscript bench/seasons.R [cost] [random] [towns]
+#   Rscript bench/seasons.R [cost] [random]
 source("bench/common.R")
 install_qsdsmc()
 library(qsdsmc)
@@ -82,4 +82,4 @@ random <- function() {
 
 # nolint end
 
-show_tables(list(cost = cost, random = random, towns = towns))
+show_tables(list(cost = cost, random = random))

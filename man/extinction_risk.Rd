@@ -77,6 +77,9 @@ An infinite space is cut off at a box, which grows until the paths that leave it
 Paths whose mean drift carries them away for good are counted as never absorbed, once a larger
 box changes nothing. Where no box is large enough, as for a critical branching process at \code{Inf},
 \code{lower} and \code{upper} bracket the risk.
+
+With a \code{period}, the start is at \code{t = 0} and the law is stepped through the seasons. The box then
+grows only while paths leave it, so a far well that they hardly enter is not seen.
 }
 
 \section{The sampler}{

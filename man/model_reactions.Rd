@@ -64,7 +64,8 @@ A jump may read the state, and make the draws that \code{\link[=model_discrete]{
 
 All of a jump reads the state before it. Each call is an independent draw. To use one twice, name
 it: \code{{ n <- rbinom(S, p); c(S = -n, R = n) } ~ rate}. In text, a definition such as
-\code{"n <- rbinom(S, p)"} is drawn once for each jump that reads it.
+\code{"n <- rbinom(S, p)"} is drawn once for each jump that reads it. With \code{absorbed = NULL}, a jump
+that can change nothing does not keep a state alive.
 }
 
 \section{Time}{
@@ -72,6 +73,10 @@ it: \code{{ n <- rbinom(S, p); c(S = -n, R = n) } ~ rate}. In text, a definition
 With a \code{period}, \code{t} is the time since the period last began. Rates, and the definitions that
 they use, may read it, as in \code{b * (1 + 0.2 * cos(2 * pi * t))}. For a table of values, such as
 school terms, write \code{level[findInterval(t, starts)]}. Nothing else can read \code{t}.
+
+Paths start at \code{t = 0}, and are exact: jumps are thinned against bounds that follow from the
+expression, so no pulse is too short. A rate that has no bound is an error. See \code{\link[=qsd_cycle]{qsd_cycle()}} for
+results by season. \code{\link[=qsd_occupation]{qsd_occupation()}} and \code{\link[=qsd_renewal]{qsd_renewal()}} do not take a \code{period}.
 }
 
 \section{Expressions}{
@@ -106,7 +111,8 @@ reaction has nothing left to remove.
 
 Once a count passes 10,000, its mean drift is traced ahead from time to time. If that overflows
 the count within the run, or grows without bound at a cost of over 2e9 events (1e12 for
-\code{simulate()}), the run stops with an error rather than counting its way there.
+\code{simulate()}), the run stops with an error rather than counting its way there. A model with jumps
+that vary has no such check.
 }
 
 \examples{

@@ -22,8 +22,8 @@
 \arguments{
 \item{x, object}{A \code{qsd_fit}.}
 
-\item{type}{A string: \code{"distribution"}, \code{"marginals"}, \code{"trace"}, \code{"particles"}, \code{"regions"} or
-\code{"map"}.}
+\item{type}{A string: \code{"distribution"}, \code{"marginals"}, \code{"trace"}, \code{"particles"}, \code{"regions"},
+\code{"map"} or \code{"cycle"}.}
 
 \item{...}{Must be empty. For \code{plot()}, the arguments of \code{autoplot()}.}
 
@@ -31,7 +31,7 @@
 list go in the legend. Not for \code{"regions"} or \code{"map"}.}
 
 \item{columns}{A character vector: the state columns or observed quantities to draw. \code{NULL} means
-all of them, up to 24 for marginals and 5 for a trace.}
+all of them, up to 24 for marginals, 5 for a trace and 2 for a cycle.}
 
 \item{log}{A flag: use a log scale? In a trace it applies to the decay rate.}
 
@@ -83,6 +83,11 @@ fit from \code{\link[=qsd_exact]{qsd_exact()}} has no run to show.
 the most bins. Their probability is on a log scale, and divided among the values in each cell.
 Marks show where the flow to absorption leaves, and which cells lead to ones that were not
 opened.
+}
+
+\section{The seasons}{
+
+\code{"cycle"} shows the means and the hazard of \code{\link[=qsd_cycle]{qsd_cycle()}} through one period.
 }
 
 \examples{

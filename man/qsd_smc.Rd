@@ -111,6 +111,9 @@ given, \code{burn_in} is half of it.
 network of 1000 nodes or more is sampled about as often as a node changes, and at least 16
 times.
 }
+
+For a model with a \code{period}, each sample is a mean over the 24 phases of the last cycle, so that
+no spacing can favour a season. \code{\link[=qsd_cycle]{qsd_cycle()}} gives the result by phase.
 }
 
 \section{Warnings}{

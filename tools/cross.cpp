@@ -105,7 +105,9 @@ int main() {
     const std::vector<Jump> jumps = next_jumps();
     for (const Kernels& kernels : usable_kernels()) {
       program.interpreter = kernels.interpret;
-      ReactionEngine engine({program, jumps}, kernels);
+      ReactionEngine engine(
+          std::make_unique<Reactions>(ReactionList(program, jumps, start.size()), DrawnJumps()),
+          kernels);
       std::cout << name << ' ' << kernels.name << ' ';
       try {
         std::cout << checksum(engine, start, time) << '\n';
