@@ -80,8 +80,8 @@ model_discrete <- function(updates, params = list(), absorbed, index = NULL) {
   )
   # This finds faults in the expressions now; the program is made again once `start` is known.
   model <- lay_out_updates(model, unique(assigned_names(model)))
-  check_column_names(carried_names(model), "A state column")
-  compile_updates(model)
+  carried <- check_column_names(carried_names(model), "A state column")
+  compile_updates(model, carried)
 }
 
 parse_update <- function(update) {
