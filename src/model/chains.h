@@ -29,9 +29,38 @@ struct ChainLink {
   std::uint8_t code;
   std::uint8_t count;  // of its sources
   std::array<Index, 3> sources;
+  // The constants among them. Read from here, a matrix of them leaves the cache to the states.
+  std::array<double, 2> numbers;
 };
 
 inline bool is_arithmetic(Op op) { return op >= Op::add && op <= Op::divide; }
+
+// A sum gets its own copy of each term that is a constant times an input. Sums over the rows of a
+// matrix with repeated entries would otherwise store such terms to share them.
+inline Program with_terms_apart(const Program& program) {
+  const std::vector<Node>& nodes = program.nodes;
+  const auto is_term = [&](const Node& node) {
+    if (node.op != Op::multiply) return false;
+    const auto [low, high] = std::minmax(nodes[node.arguments[0]].op, nodes[node.arguments[1]].op);
+    return low == Op::input && high == Op::constant;
+  };
+  Program apart = program;
+  apart.nodes.clear();
+  std::vector<Index> places;
+  for (Node node : nodes) {
+    for (Index& argument : node.arguments) {
+      const bool is_copied = node.op == Op::add && is_term(nodes[argument]);
+      argument = places[argument];
+      if (!is_copied) continue;
+      apart.nodes.push_back(Node(apart.nodes[argument]));
+      argument = static_cast<Index>(apart.nodes.size() - 1);
+    }
+    places.push_back(static_cast<Index>(apart.nodes.size()));
+    apart.nodes.push_back(std::move(node));
+  }
+  for (Index& output : apart.outputs) output = places[output];
+  return apart;
+}
 
 class Chains {
  public:
@@ -83,6 +112,8 @@ class Chains {
     link.code = ChainLink::code_of(combine, found.operand);
     link.count = static_cast<std::uint8_t>(found.sources.size());
     std::copy(found.sources.begin(), found.sources.end(), link.sources.begin());
+    link.numbers[0] = nodes_[found.sources[found.operand == Operand::r_times_k ? 1 : 0]].value;
+    link.numbers[1] = nodes_[found.sources.back()].value;
     for (const Index node : found.inner) is_inner[node] = true;
   }
 

@@ -132,15 +132,19 @@ class DrawnJumps {
     const Index zero = editor.constant(0);
     for (const Member& own : members_) {
       const auto& [program, families] = groups_[own.group];
-      if (!std::all_of(families.begin(), families.end(), is_zero_with_its_size)) continue;
-      std::vector<Index> at(program.inputs, zero);
-      for (std::size_t i = 0; i < own.species.size(); ++i) at[i] = inputs[own.species[i]];
+      std::vector<Index> at;
+      for (const Index species : own.species) at.push_back(inputs[species]);
+      // NaN stands for a draw that could be anything.
+      for (const Family family : families)
+        at.push_back(is_zero_with_its_size(family) ? zero : editor.constant(kNaN));
       const std::vector<Index> next = editor.graft(program, at);
       Index change = zero;
       const auto add = [&](Index part) {
         change = editor.add(Op::add, {change, editor.add(Op::abs, {part})});
       };
-      for (std::size_t draw = 0; draw < families.size(); ++draw) add(next[3 * draw]);
+      for (std::size_t draw = 0; draw < families.size(); ++draw) {
+        if (is_zero_with_its_size(families[draw])) add(next[3 * draw]);
+      }
       for (std::size_t i = 0; i < own.species.size(); ++i)
         add(editor.add(Op::subtract, {next[3 * families.size() + i], at[i]}));
       const Index is_null = editor.add(Op::member, {change}, editor.add_tables({{0}}));

@@ -43,9 +43,10 @@ struct Instruction {
 enum class Inputs : std::uint8_t { any, counts };
 
 struct Routine {
-  // Uses no register from `program.inputs` up to `first_register`.
-  Routine(const Program& program, std::size_t first_register, Inputs inputs = Inputs::any)
-      : tables(program.tables), end_register(first_register) {
+  // Uses no register from `given.inputs` up to `first_register`.
+  Routine(const Program& given, std::size_t first_register, Inputs inputs = Inputs::any)
+      : tables(given.tables), end_register(first_register) {
+    const Program program = with_terms_apart(given);
     const std::vector<Node>& nodes = program.nodes;
     std::vector<std::size_t> reads_left = count_reads(program);
     const Chains chains(nodes, reads_left);

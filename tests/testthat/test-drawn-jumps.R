@@ -63,3 +63,23 @@ test_that("a jump that gives no count is named", {
     fails(c(X = -X / 2) ~ X, "bad_jump", "reaction `3`")
   }
 })
+
+test_that("a disaster of random severity has the rate of its beta-binomial outcomes", {
+  size <- 60
+  model <- model_reactions(c(
+    "@ -> 3 * X * max(0, 1 - X / 60) -> X", "X -> X -> @",
+    "rbinom(X, rbeta(2, 12)) * X -> 0.01 -> @"
+  ))
+  x <- 0:size
+  rates <- 0.01 * outer(x, x, function(from, to) {
+    choose(from, to) * beta(2 + pmax(from - to, 0), 12 + to) / beta(2, 12)
+  })
+  steps <- cbind(x[-1], x[-1] + 1)
+  rates[steps] <- (3 * x * (1 - x / size))[-(size + 1)]
+  rates[steps[, 2:1]] <- rates[steps[, 2:1]] + x[-1]
+  diag(rates) <- 0
+  diag(rates) <- -rowSums(rates)
+  exact <- rate_of(qsd_exact(model_matrix(rates), 40))
+  expect_estimate(decay_rate(qsd_smc(model, 40, seed = 1)), exact, 0.06)
+  expect_qsd_error(qsd_exact(model, 40), "no_transitions", "rbeta")
+})

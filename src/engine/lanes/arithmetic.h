@@ -15,18 +15,17 @@ template <std::size_t code>
   constexpr auto kOperand = static_cast<Operand>(code % kOperands);
   const double* a = registers + link.sources[0];
   const double* b = registers + link.sources[1];
-  const Pack first = load(a);
-  const Pack second = load(b);
-  const Pack third = load(registers + link.sources[2]);
+  const Pack first = broadcast(link.numbers[0]);
+  const Pack last = broadcast(link.numbers[1]);
 #pragma GCC unroll 8
   for (std::size_t p = 0; p < kChainPacks; ++p) {
     const std::size_t i = p * kPackLanes;
     Pack y = first;
     if constexpr (kOperand == Operand::r) y = load(a + i);
-    if constexpr (kOperand == Operand::r_times_k) y = load(a + i) * second;
+    if constexpr (kOperand == Operand::r_times_k) y = load(a + i) * first;
     if constexpr (kOperand == Operand::r_plus_r) y = load(a + i) + load(b + i);
     if constexpr (kOperand == Operand::k_minus_r) y = first - load(b + i);
-    if constexpr (kOperand == Operand::k_minus_r_times_k) y = (first - load(b + i)) * third;
+    if constexpr (kOperand == Operand::k_minus_r_times_k) y = (first - load(b + i)) * last;
     if constexpr (kCombine == Combine::set) x[p] = y;
     if constexpr (kCombine == Combine::add) x[p] += y;
     if constexpr (kCombine == Combine::multiply) x[p] *= y;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "tune/movers/mixture.h"
+#include "tune/movers/ladders.h"
 
 namespace qsd::tune {
 
@@ -104,21 +104,22 @@ class DrawnSteps {
   // All the draws are tilted together, and the first few each alone.
   Mixture& mixture() {
     constexpr std::size_t kMostAlone = 3;
-    constexpr double kFurthest = 40;
+    // Real draws multiply the tilts, but those of the counts then reach twice as far.
+    constexpr double kDepth = 200;
+    constexpr double kDepthWithReals = 50;
     if (mixtures_[group_]) return *mixtures_[group_];
     const Updates& step = drawn_.steps()[group_];
-    std::vector<double> distances;
-    for (double distance = 2; distance < kFurthest; distance *= 1.5)
-      distances.insert(distances.end(), {distance, -distance});
-    std::vector<Ladder> ladders;
-    if (step.draws() > 0) ladders.push_back({std::vector<double>(step.draws(), 1), distances});
-    for (std::size_t draw = 0; step.draws() > 1 && draw < std::min(step.draws(), kMostAlone);
-         ++draw)
-      ladders.emplace_back(Ladder{std::vector<double>(step.draws()), distances}).weights[draw] = 1;
+    std::vector<std::vector<double>> directions{std::vector<double>(step.draws(), 1)};
+    for (std::size_t draw = 0; draw < std::min(step.draws(), kMostAlone); ++draw)
+      directions.emplace_back(step.draws())[draw] = 1;
+    const std::vector<bool> is_real = real_draws(step, step.width());
+    const bool has_reals = std::find(is_real.begin(), is_real.end(), true) != is_real.end();
+    Ladders ladders(is_real);
+    ladders.follow(directions, has_reals ? kDepthWithReals : kDepth);
     // The plain law gets half the draws.
-    std::vector<double> shares(1 + ladders.size() * distances.size(), 1);
+    std::vector<double> shares = even_shares(ladders.all());
     shares[0] = std::max(1.0, static_cast<double>(shares.size() - 1));
-    return *(mixtures_[group_] = std::make_unique<Mixture>(step, ladders, shares));
+    return *(mixtures_[group_] = std::make_unique<Mixture>(step, ladders.all(), shares));
   }
 
   const Reactions& model_;
