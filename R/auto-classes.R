@@ -12,8 +12,7 @@ find_classes <- function(model, start) {
     coarse <- if (count > 1 && count <= 20) list(key_part(quote(.class), count + 1))
     return(list(fine = if (count > 1) quote(.class), coarse = coarse))
   }
-  has_no_limit <- has_clock(model) && !has_seasons(model)
-  if (!can$takes_any_counts || length(model$columns) > 50 || has_no_limit) {
+  if (!can$takes_any_counts || length(model$columns) > 50 || never_repeats(model)) {
     return(list(fine = NULL, coarse = NULL))
   }
   highest <- apply(start$states[seq_along(model$columns), , drop = FALSE], 1, max)

@@ -61,8 +61,8 @@ with_ladder <- function(job, found) {
   job
 }
 
-# Where paths circle, each resampling blurs the waves. So there are regions only if plain paths seldom
-# die, and then only in the troughs.
+# Where paths circle, each resampling blurs the waves. So there are regions only if plain paths
+# seldom die, and then only in the troughs.
 with_low_rungs <- function(job, found, by) {
   fewest_losses <- 4
   states <- matrix(found$cells$states, nrow(job$start$states))

@@ -84,7 +84,9 @@ cycle_sentence <- function(fit) {
   # The highest of many is above the mean by chance alone.
   is_clear <- isTRUE(phases_in_period * (hazards$prob[peak] - 3 * hazards$se[peak]) > 1.05)
   c(
-    sprintf("The law given survival cycles with period %s, and these are means over a cycle.", period),
+    sprintf(
+      "The law given survival cycles with period %s, and these are means over a cycle.", period
+    ),
     if (is_clear) {
       sprintf(
         "Extinction is likeliest near t = %s, at %s times the mean rate; see `qsd_cycle()`.",

@@ -7,6 +7,8 @@ has_clock <- function(model) !is.null(model[["period"]])
 
 has_seasons <- function(model) has_clock(model) && is.finite(model$period)
 
+never_repeats <- function(model) has_clock(model) && !has_seasons(model)
+
 #' @param states A matrix with the model's columns in each of its own.
 #' @return Those states at time 0.
 #' @noRd
@@ -33,7 +35,7 @@ check_clock <- function(model) {
 #' @param what A string: what cannot be had.
 #' @noRd
 check_repeats <- function(model, what) {
-  if (has_clock(model) && !has_seasons(model)) {
+  if (never_repeats(model)) {
     abort_qsd(
       "no_period", sprintf("Rates that never repeat (`period = Inf`) have no %s.", what),
       c(

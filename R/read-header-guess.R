@@ -119,8 +119,10 @@ may_have_lost_header <- function(sheet, ends, how) {
   # data.frame() gives a matrix these names too, but read.csv() would have made integers.
   is_from_matrix <- identical(names, c("X1", "X2")) &&
     all(vapply(sheet$columns[ends], function(x) is.double(x) && fit_integers(x), NA))
-  !is_sure && !is_from_matrix && !any(name_keys(names) %in% c("from", "to", "source", "target")) &&
-    !any(is_value_name(name_keys(sheet$names[-ends]))) && !is.character(how$weights)
+  !is_sure && !is_from_matrix && !any(
+    name_keys(names) %in% c("from", "to", "source", "target"),
+    is_value_name(name_keys(sheet$names[-ends])), is.character(how$weights)
+  )
 }
 
 labels_behind_names <- function(names, labels) {

@@ -79,7 +79,7 @@ complete_times <- function(settings, model) {
   }
   is_chosen <- is.null(settings$sample_every) || "sample_every" %in% settings$chosen
   settings$sample_every <- settings$sample_every %||% default_spacing(t_end, model)
-  if (is_chosen && has_seasons(model) && settings$burn_in < t_end && !has_map(settings$regions)) {
+  if (all(is_chosen, has_seasons(model), settings$burn_in < t_end, !has_map(settings$regions))) {
     settings$sample_every <- seasonal_spacing(settings, model$period)
   }
   if (settings$burn_in > t_end) {

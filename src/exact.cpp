@@ -46,7 +46,7 @@ SEXP describe_cycle(const exact::Answer& answer) {
                             Named("hazard") = answer.hazards);
 }
 
-SEXP describe_answer(const exact::Answer& answer) {
+SEXP describe_answer(const exact::Answer& answer, bool can_leap) {
   const exact::Space& space = answer.space;
   std::vector<bool> truncated(space.bounds.size());
   for (const exact::Crossing& crossing : space.crossings) truncated[crossing.column] = true;
@@ -60,7 +60,7 @@ SEXP describe_answer(const exact::Answer& answer) {
       Named("log_survival") = answer.log_survival, Named("residual") = answer.residual,
       Named("error") = answer.error, Named("converged") = answer.error <= exact::kTolerance,
       Named("bounds") = space.bounds, Named("truncated") = truncated,
-      Named("edge_mass") = exact::edge_mass(answer), Named("escape") = answer.escape,
+      Named("edge_mass") = exact::edge_mass(answer, can_leap), Named("escape") = answer.escape,
       Named("escaped") = answer.escaped, Named("classes") = classes, Named("cycle") = cycle);
 }
 
@@ -88,7 +88,8 @@ SEXP core_exact(SEXP model, SEXP settings, SEXP progress) {
       model, {settings, "settings"}, progress,
       [](qsd::Engine& engine, const exact::Request& request, qsd::Monitor& monitor) {
         const qsd::Process& process = engine.process();
-        return describe_answer(exact::Truncation(process, request, monitor).solve());
+        return describe_answer(exact::Truncation(process, request, monitor).solve(),
+                               process.is_discrete() || process.drawn_jumps() != nullptr);
       });
 }
 

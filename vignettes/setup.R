@@ -7,3 +7,12 @@ if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
   knitr::opts_chunk$set(pngquant = "--nofs 64")
 }
+
+# For a quick check that the code runs: the comparisons over many runs make a tenth as many.
+if (Sys.getenv("QSDSMC_QUICK_VIGNETTES") == "true") {
+  options(qsdsmc.threads = 1)
+  knitr::opts_hooks$set(label = function(options) {
+    options$code <- sub("(^runs <- |replicates = )([0-9]+0)0\\b", "\\1\\2", options$code)
+    options
+  })
+}

@@ -29,6 +29,7 @@ inline DrawnJumps read_drawn_jumps(const Field& given, const std::vector<Jump>& 
   std::vector<DrawnJumps::Group> groups;
   std::vector<DrawnJumps::Member> members;
   std::vector<int> known;
+  known.reserve(jumps.size());
   for (const Jump& jump : jumps) known.push_back(jump.empty() ? 0 : 1);
   for (const Field& own : given.is_null() ? std::vector<Field>{} : given.items()) {
     DrawnJumps::Group group{read_program(own["program"]), {}};

@@ -88,14 +88,17 @@ inline Answer solve_on(Space space, double time, Effort effort, Monitor& monitor
   return answer;
 }
 
-// The mass of the states next to the edge. In discrete time every state may be able to leap it, so
-// one that is not on a bound counts by its chance of doing so.
-inline double edge_mass(const Answer& answer) {
+// The mass of the states next to the edge. In discrete time, or by a drawn jump, every state may
+// be able to leap it. One that is not on a bound then counts by its next move's chance of doing so.
+inline double edge_mass(const Answer& answer, bool can_leap) {
   const Space& space = answer.space;
   std::vector<double> shares = space.chain.edge;
+  for (std::size_t i = 0; i < shares.size() && !space.chain.discrete; ++i) {
+    if (shares[i] > 0) shares[i] /= shares[i] + space.chain.moves.total(i);
+  }
   for (const Crossing& crossing : space.crossings) {
     const Count value = space.states.row(crossing.state)[crossing.column];
-    if (!space.chain.discrete || value == space.bounds[crossing.column]) shares[crossing.state] = 1;
+    if (!can_leap || value == space.bounds[crossing.column]) shares[crossing.state] = 1;
   }
   return sum_over(shares.size(), [&](std::size_t i) { return answer.law[i].value() * shares[i]; });
 }

@@ -56,6 +56,7 @@ class Calendar {
     constexpr std::uint64_t kLowBits = (std::uint64_t{1} << 31) - 1;
     std::uint64_t ticks = 0;
     if (repeats()) {
+      // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and llround() is slow.
       ticks = static_cast<std::uint64_t>(within_period(time) / period_ * kSlots * kTicks + 0.5);
       if (ticks >> 31 >= kSlots) ticks = 0;
     } else {

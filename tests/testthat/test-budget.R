@@ -35,7 +35,7 @@ test_that("every kind of model stays within any cap, or says that it cannot", {
   withr::local_seed(1)
   for (model in rep(fuzz_models(), 3)) {
     cap <- signif(10^stats::runif(1, 1, 5.5), 2)
-    method <- pick(c(qsd_smc, qsd_smc, qsd_fleming_viot, qsd_renewal))
+    method <- pick(c(qsd_smc, qsd_smc, qsd_fleming_viot, if (is.null(model$period)) qsd_renewal))
     tryCatch(expect_within_cap(method, model, 2, cap), qsdsmc_error_cap = function(error) {
       expect_match(conditionMessage(error), "max_events")
     })

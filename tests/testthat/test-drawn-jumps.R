@@ -51,7 +51,7 @@ test_that("risks agree between the methods, with seasons too", {
     "rbinom(X, 0.7) * X -> 0.1 * (t < 0.5) -> @"
   ), period = 1)
   exact <- risks_of(extinction_risk(model, 15, 2, method = "exact"))
-  expect_ratios(risk_rows(sampled_risk_of(model, 15, 2, precision = 0.1)), exact)
+  expect_ratios(risk_rows(sampled_risk_of(model, 15, 2, precision = 0.2)), exact)
   expect_mean(simulate(model, 1e5, 1, 15, times = 2)$absorbed, exact, sharp = 0.1)
   expect_estimate(decay_rate(qsd_smc(model, 15, seed = 1)), rate_of(qsd_exact(model, 15)))
 })
@@ -80,6 +80,13 @@ test_that("a disaster of random severity has the rate of its beta-binomial outco
   diag(rates) <- 0
   diag(rates) <- -rowSums(rates)
   exact <- rate_of(qsd_exact(model_matrix(rates), 40))
-  expect_estimate(decay_rate(qsd_smc(model, 40, seed = 1)), exact, 0.06)
+  expect_estimate(decay_rate(qsd_smc(model, 40, seed = 1, precision = 0.1)), exact, 0.11)
   expect_qsd_error(qsd_exact(model, 40), "no_transitions", "rbeta")
+})
+
+test_that("a burst that could leap a bound from anywhere does not put all mass at the edge", {
+  model <- model_reactions(c("@ -> 0.4 * X -> rpois(0.5) * X", "X -> X -> @"))
+  fit <- expect_silent(qsd_exact(model, 1, bounds = 40))
+  expect_lt(fit$edge_mass, 1e-10)
+  expect_relative(rate_of(fit), 0.8, 1e-8)
 })

@@ -43,8 +43,8 @@ test_that("a model that is never absorbed is named, or warned of where that cann
 })
 
 test_that("models past the stated sizes are refused", {
-  expect_qsd_error(model_reactions(rep("X -> 1 -> @", 20001)), "limit", "reactions")
-  wide <- stats::setNames(rep(1, 5001), paste0("X", 1:5001))
+  expect_qsd_error(model_reactions(rep("X -> 1 -> @", 200001)), "limit", "reactions")
+  wide <- stats::setNames(rep(1, 100001), paste0("X", 1:100001))
   expect_qsd_error(model_reactions(wide ~ 1), "limit", "species")
   expect_qsd_error(model_discrete(rep(list(X ~ X), 2001), absorbed = ~ X == 0), "limit", "updates")
 })

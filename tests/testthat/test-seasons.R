@@ -134,8 +134,9 @@ test_that("exact risks and times agree with the master equation, however late", 
 })
 
 test_that("a growing population's risk ever is Kendall's", {
-  model <- model_reactions(c("X -> (2 + 2 * sin(2 * pi * t)) * X -> 2 * X", "X -> X -> @"), period = 1)
-  odds <- stats::integrate(function(t) exp(-t - (1 - cos(2 * pi * t)) / pi), 0, 1)$value / -expm1(-1)
+  model <- model_reactions("X -> (2 + 2 * sin(2 * pi * t)) * X -> 2 * X; X -> X -> @", period = 1)
+  fall <- function(t) exp(-t - (1 - cos(2 * pi * t)) / pi)
+  odds <- stats::integrate(fall, 0, 1)$value / -expm1(-1)
   expect_relative(risks_of(extinction_risk(model, 1, method = "exact")), odds / (1 + odds), 1e-7)
   expect_ratios(risk_rows(sampled_risk_of(model, 1)), odds / (1 + odds))
 })
@@ -168,7 +169,9 @@ test_that("rates that never repeat allow questions about finite times only", {
 test_that("a seasonal run is the same on any threads, and after a stop or a continuation", {
   model <- update(seasonal_logistic(12), swing = 1)
   run <- function(t_end, ...) {
-    qsd_smc(model, 3, 100, t_end, 2, 1, regions = NULL, schedule = schedule_every(0.3), seed = 1, ...)
+    qsd_smc(model, 3, 100, t_end, 2, 1,
+      regions = NULL, schedule = schedule_every(0.3), seed = 1, ...
+    )
   }
   mapped <- function(...) qsd_smc(model, 3, seed = 1, precision = 0.5, ...)
   whole <- run(12)

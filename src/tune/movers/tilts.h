@@ -28,6 +28,7 @@ class TiltMover final : public StepMover {
     std::vector<Form> forms = map.grid.forms;
     forms.resize(std::min(forms.size(), Ladders::kMostDirections));
     std::vector<std::vector<double>> directions;
+    directions.reserve(forms.size());
     for (const Form& form : forms) directions.push_back(direction_of(form, probes));
     const double depth = map.teams.empty() ? 0 : -map.teams[0].loss.log();
     ladders_.follow(directions, std::max(depth, 0.0));
