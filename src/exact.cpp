@@ -88,8 +88,10 @@ SEXP core_exact(SEXP model, SEXP settings, SEXP progress) {
       model, {settings, "settings"}, progress,
       [](qsd::Engine& engine, const exact::Request& request, qsd::Monitor& monitor) {
         const qsd::Process& process = engine.process();
+        const qsd::Channels* channels = process.channels();
+        const bool has_draws = channels != nullptr && channels->drawn_jumps() != nullptr;
         return describe_answer(exact::Truncation(process, request, monitor).solve(),
-                               process.is_discrete() || process.drawn_jumps() != nullptr);
+                               process.is_discrete() || has_draws);
       });
 }
 
