@@ -25,7 +25,9 @@
 #' from `start` split their particles on the way there, so the estimate is unbiased. The work grows
 #' about as the square of a risk's logarithm, and the default cap suffices to about 1e-30. Rare
 #' jumps are forced and discrete steps are tilted, except in a [model_function()], which shows only
-#' the moves that chance brings. Intervals come from the spread between the runs.
+#' the moves that chance brings. Intervals come from the spread between the runs. Forcing lists
+#' every outcome of a jump that makes a draw, so a tiny risk with such jumps can take a minute. A
+#' jump that draws a real number is not forced.
 #'
 #' For `Inf`, and for times that are too far off to simulate, the runs go on until the hazard is
 #' constant, and the rest follows from it. `print()` says from when. A process with several slow

@@ -22,7 +22,9 @@ class ForcingStride final : public Stride {
   void move(const Step& step, Offspring& out) override {
     // In nanoseconds.
     constexpr double kJumpCost = 100;
-    const double listed_cost = 12 + 3 * static_cast<double>(std::max(width_, process_.sites()));
+    constexpr double kOutcomeCost = 50;
+    const double listed_cost = (process_.lists_outcomes() ? kOutcomeCost : 12) +
+                               3 * static_cast<double>(std::max(width_, process_.sites()));
     for (const Index i : step.chosen) {
       states_.insert(states_.end(), step.from.state(i), step.from.state(i) + width_);
       const auto [weight, cell, parent] = step.from.members[i];
