@@ -46,7 +46,7 @@ for (found in lints[lengths(lints) > 0]) print(found)
 cpp_files <- setdiff(
   list.files("src", "[.](cpp|h)$", recursive = TRUE, full.names = TRUE), "src/RcppExports.cpp"
 )
-sources <- grep("[.]cpp$", cpp_files, value = TRUE)
+sources <- cpp_files[endsWith(cpp_files, ".cpp") & dirname(cpp_files) != "src/units"]
 # Reading the headers takes most of the time, so files that can share them are checked as one. It
 # needs this name for the analyzer to look into what it includes.
 is_apart <- grepl("/kernels_|/exact_dense", sources)

@@ -1,0 +1,8 @@
+// The entry points that list chains and make maps. See Makevars.
+#include "model/no_fusing.h"
+
+#include "exact.cpp"
+#include "map.cpp"
+#include "review.cpp"
+#include "risk_exact.cpp"
+#include "risk_sampled.cpp"
