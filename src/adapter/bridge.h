@@ -119,11 +119,10 @@ inline SEXP describe(const Failure& failure, const char* part = "") {
   return facts;
 }
 
-// The body's result, or the facts of its failure for check_core() to raise.
-template <typename Body>
-SEXP guarded(const Body& body) {
+// Within a handler: the facts of the exception, if it is one that R words.
+[[gnu::noinline]] inline SEXP describe_caught() {
   try {
-    return body();
+    throw;
   } catch (const Failure& failure) {
     return describe(failure);
   } catch (const std::bad_alloc&) {
@@ -132,6 +131,16 @@ SEXP guarded(const Body& body) {
     return describe(Failure("damaged"), damage.what());
   } catch (const std::logic_error&) {
     return describe(Failure("damaged"));
+  }
+}
+
+// The body's result, or the facts of its failure for check_core() to raise.
+template <typename Body>
+SEXP guarded(const Body& body) {
+  try {
+    return body();
+  } catch (const std::exception&) {
+    return describe_caught();
   }
 }
 

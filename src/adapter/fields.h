@@ -21,8 +21,10 @@ struct Damage : std::invalid_argument {
   using std::invalid_argument::invalid_argument;
 };
 
+[[noreturn, gnu::noinline]] inline void refuse(const char* part) { throw Damage(part); }
+
 inline void require(bool condition, const char* part) {
-  if (!condition) throw Damage(part);
+  if (!condition) refuse(part);
 }
 
 // Both ends are allowed. No span holds NaN.
@@ -43,7 +45,8 @@ constexpr Span kCounts{0, kMaxCount};
 constexpr Span kPositiveCounts{1, kMaxCount};
 constexpr Span kIntegers{-kMaxCount, kMaxCount};
 
-// One R value, and its name for a message.
+// One R value, and its name for a message. The readers have hundreds of callers, none in a hurry,
+// so they are not inlined.
 class Field {
  public:
   Field(SEXP value, const char* name) : value_(value), name_(name) {}
@@ -55,7 +58,7 @@ class Field {
   void expect(bool condition) const { require(condition, name_); }
 
   // The part of a list; NULL if it has none of that name.
-  Field operator[](const char* name) const {
+  [[gnu::noinline]] Field operator[](const char* name) const {
     expect(TYPEOF(value_) == VECSXP);
     SEXP names = Rf_getAttrib(value_, R_NamesSymbol);
     for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
@@ -89,7 +92,7 @@ class Field {
     return all;
   }
 
-  std::vector<double> numbers(Span span) const {
+  [[gnu::noinline]] std::vector<double> numbers(Span span) const {
     std::vector<double> all = any_numbers();
     for (const double x : all) expect(span.holds(x));
     return all;
@@ -113,7 +116,7 @@ class Field {
   }
 
   // R's positions in a list of `count` items, as the core's.
-  std::vector<Index> indices(std::size_t count) const {
+  [[gnu::noinline]] std::vector<Index> indices(std::size_t count) const {
     std::vector<Index> all = wholes<Index>({1, static_cast<double>(count)});
     for (Index& index : all) --index;
     return all;
@@ -121,11 +124,11 @@ class Field {
 
   std::vector<std::uint8_t> flags() const { return wholes<std::uint8_t>({0, 1}); }
 
-  std::string text() const { return only(texts()); }
-  double number(Span span) const { return only(numbers(span)); }
-  bool flag() const { return only(flags()) != 0; }
+  [[gnu::noinline]] std::string text() const { return only(texts()); }
+  [[gnu::noinline]] double number(Span span) const { return only(numbers(span)); }
+  [[gnu::noinline]] bool flag() const { return only(flags()) != 0; }
   template <typename Whole = std::size_t>
-  Whole whole(Span span) const {
+  [[gnu::noinline]] Whole whole(Span span) const {
     return only(wholes<Whole>(span));
   }
 

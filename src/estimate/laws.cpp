@@ -3,10 +3,11 @@
 
 #include "estimate/laws.h"
 
-#include <boost/math/distributions/students_t.hpp>
 #include <boost/math/special_functions/beta.hpp>
 #include <boost/math/special_functions/gamma.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <cstdint>
 
 #include "model/failure.h"
 
@@ -33,11 +34,16 @@ double f_tail(double ratio, double df_above, double df_below) {
   return boost::math::ibeta(df_below / 2, df_above / 2, df_below / (df_below + squares), Quiet());
 }
 
+// Boost's own quantile would add 80 KB to the library.
 double t_reach(double level, double df) {
   if (!(df > 0)) return kNaN;
-  if (df > kMostFreedom) df = kInfinity;
-  const boost::math::students_t_distribution<double, Quiet> law(df);
-  return quantile(complement(law, (1 - level) / 2));
+  if (level == 0) return 0;
+  if (level == 1) return kInfinity;
+  const auto excess = [=](double reach) { return f_tail(reach * reach, 1, df) - (1 - level); };
+  std::uintmax_t most_steps = 1000;
+  const auto [low, high] = boost::math::tools::bracket_and_solve_root(
+      excess, 2.0, 2.0, false, boost::math::tools::eps_tolerance<double>(), most_steps, Quiet());
+  return (low + high) / 2;
 }
 
 double binomial_tail(double successes, double trials, double chance) {

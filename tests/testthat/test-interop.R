@@ -33,3 +33,14 @@ test_that("posterior reads the kept samples, with a chain for each replicate", {
   expect_qsd_error(posterior::as_draws_df(qsd_pool(fit, run(2, 2))), "argument", "samples")
   expect_qsd_error(posterior::as_draws_df(qsd_exact(model_pure_death(1), 1)), "argument", "exact")
 })
+
+test_that("an interval reaches as far as Student's t says, at any level", {
+  for (replicates in c(10, 30, 200)) {
+    fit <- plain_smc(model_sis(20, 1.5, 1), 10, 20, t_end = 4, replicates = replicates, seed = 1)
+    infected <- qsd_mean(fit, ~I)
+    for (level in c(0.01, 0.5, 0.95, 1 - 1e-9)) {
+      reach <- (confint(fit, "mean_I", level)[2] - infected$estimate) / infected$se
+      expect_equal(reach, stats::qt((1 - level) / 2, replicates - 1, lower.tail = FALSE))
+    }
+  }
+})
