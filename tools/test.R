@@ -3,6 +3,8 @@
 source("tools/setup.R")
 install_qsdsmc("Suggests")
 Sys.setenv(NOT_CRAN = "true")
+# Where the cores are all busy, a second thread only waits. Tests that ask for threads get them.
+if (nzchar(Sys.getenv("QSDSMC_CORES_ARE_BUSY"))) options(qsdsmc.threads = 1)
 
 pattern <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
