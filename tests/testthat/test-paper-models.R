@@ -39,7 +39,7 @@ test_that("resampling after every event has the known bias at small quotas", {
   # Each reference is itself a simulation, good to 0.002.
   for (case in list(c(6, 0.419), c(20, 0.406), c(100, 0.401))) {
     fit <- plain_smc(model_pure_death(c(1, 0.4)), 2,
-      t_end = 600 / sqrt(case[1]), burn_in = 20, replicates = 30, seed = 1,
+      t_end = 600 / sqrt(case[1]), burn_in = 20, replicates = 60, seed = 1,
       regions = regions_when(one = ~ X == 1, two = ~ X == 2, particles = rep(case[1], 2)),
       resampler = resample_combine_split(), schedule = schedule_depletion(0.999)
     )

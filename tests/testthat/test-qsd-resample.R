@@ -53,10 +53,10 @@ test_that("every resampler keeps the expected weight of each state", {
   )
   for (resampler in all_resamplers()) {
     for (split in splits) {
-      totals <- replicate(150, {
+      totals <- replicate(300, {
         weight_by_state(qsd_resample(old$states, old$weights, resampler, split$regions, split$size))
       })
-      errors <- apply(totals, 1, stats::sd) / sqrt(150)
+      errors <- apply(totals, 1, stats::sd) / sqrt(300)
       expect_within_error(rowMeans(totals), errors, weight_by_state(old))
     }
   }
