@@ -5,7 +5,7 @@ options(cli.num_colors = 1)
 # Figures with a palette take a third of the room in the installed package.
 if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
-  knitr::opts_chunk$set(pngquant = "--nofs 64")
+  knitr::opts_chunk$set(pngquant = "--nofs --speed 1 48")
 }
 
 # For a quick check that the code runs: the comparisons over many runs make a tenth as many.
