@@ -71,7 +71,8 @@ random <- function() {
     "Seconds"
   )
   for (has_seasons in c(TRUE, FALSE)) {
-    runs <- over(first + 100 * !has_seasons + 1:30, function(seed) score_case(seed, has_seasons))
+    seeds <- first + if (has_seasons) 1:30 else 101:130
+    runs <- over(seeds, function(seed) score_case(seed, has_seasons))
     show_row(
       if (has_seasons) "Seasons" else "Drawn jumps", nrow(runs), sum(runs$is_warned),
       percent(max(abs(runs$error))), sum(runs$rate), sum(runs$mean), sum(runs$risk),
