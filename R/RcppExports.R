@@ -77,7 +77,7 @@ core_jump_rates <- function(model, states) {
     .Call(`_qsdsmc_core_jump_rates`, model, states)
 }
 
-core_log_exit_rates <- function(model, states, time = 0) {
+core_log_exit_rates <- function(model, states, time = NULL) {
     .Call(`_qsdsmc_core_log_exit_rates`, model, states, time)
 }
 

@@ -225,13 +225,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_log_exit_rates
-SEXP core_log_exit_rates(SEXP model, SEXP states, double time);
+SEXP core_log_exit_rates(SEXP model, SEXP states, SEXP time);
 RcppExport SEXP _qsdsmc_core_log_exit_rates(SEXP modelSEXP, SEXP statesSEXP, SEXP timeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type model(modelSEXP);
     Rcpp::traits::input_parameter< SEXP >::type states(statesSEXP);
-    Rcpp::traits::input_parameter< double >::type time(timeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type time(timeSEXP);
     rcpp_result_gen = Rcpp::wrap(core_log_exit_rates(model, states, time));
     return rcpp_result_gen;
 END_RCPP

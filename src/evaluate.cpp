@@ -56,12 +56,14 @@ SEXP core_jump_rates(SEXP model, SEXP states) {
 
 // At a time, for a process with seasons.
 // [[Rcpp::export(rng = false)]]
-SEXP core_log_exit_rates(SEXP model, SEXP states, double time = 0) {
+SEXP core_log_exit_rates(SEXP model, SEXP states, SEXP time = R_NilValue) {
   return ask(model, states, [&](const Process& process, const Count* cells, std::size_t count) {
     std::vector<Count> all(cells, cells + count * process.width());
-    qsd::adapter::require(qsd::adapter::kNonNegative.holds(time), "time");
+    const double now = time == R_NilValue
+                           ? 0
+                           : qsd::adapter::Field(time, "time").number(qsd::adapter::kNonNegative);
     for (std::size_t i = 0; i < count && process.seasons() != nullptr; ++i)
-      process.seasons()->calendar().set_time(&all[i * process.width()], time);
+      process.seasons()->calendar().set_time(&all[i * process.width()], now);
     return process.log_exit_rates(all.data(), count);
   });
 }

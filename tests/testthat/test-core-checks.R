@@ -12,6 +12,13 @@ test_that("the core refuses a state that its model cannot have", {
   }
 })
 
+test_that("the core refuses a time that is not one number, from zero on", {
+  for (time in list(list(1, "a"), 1:2, "1", -1, NA)) {
+    rates <- core_log_exit_rates(model_sis(5, 1, 1), matrix(1L), time)
+    expect_qsd_error(check_core(rates), "damaged", "`time`")
+  }
+})
+
 test_that("a checksum follows a value and not its storage, and is the same in every version", {
   expect_identical(core_checksum(list(a = 1:3)), core_checksum(list(a = c(1, 2, 3))))
   expect_identical(core_checksum("\u00e9"), core_checksum("<U+00E9>"))
