@@ -39,7 +39,7 @@ double t_reach(double level, double df) {
   if (!(df > 0)) return kNaN;
   if (level == 0) return 0;
   if (level == 1) return kInfinity;
-  const auto excess = [=](double reach) { return f_tail(reach * reach, 1, df) - (1 - level); };
+  const auto excess = [=](double reach) { return t_tail(reach, 1, df) - (1 - level); };
   std::uintmax_t most_steps = 1000;
   const auto [low, high] = boost::math::tools::bracket_and_solve_root(
       excess, 2.0, 2.0, false, boost::math::tools::eps_tolerance<double>(), most_steps, Quiet());

@@ -126,7 +126,8 @@ class RiskSampler {
                         double most) {
     const double paths = band.particles * Band::kGroups;
     const double error = own.value > 0 ? std::hypot(own.se / own.value, 1 / paths) : 0;
-    const double reach = std::exp(error * estimate::t_reach(0.95, Band::kGroups - 1));
+    static const double errors_reached = estimate::t_reach(0.95, Band::kGroups - 1);
+    const double reach = std::exp(error * errors_reached);
     return {time,
             static_cast<int>(outcome),
             std::min(most, own.value),
