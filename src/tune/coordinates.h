@@ -7,15 +7,15 @@
 #include <vector>
 
 #include "model/seasons.h"
-#include "tune/communities.h"
 #include "tune/complements.h"
+#include "tune/frame.h"
 #include "tune/losable.h"
+#include "tune/network_parts.h"
 #include "tune/spans.h"
-#include "tune/tiers.h"
 
 namespace qsd::tune {
 
-class Coordinates {
+class Coordinates : public Frame {
  public:
   // `map` has the start as its particles, and no axis yet.
   Coordinates(const Map& map, Mover& mover, const Thresholds& thresholds, Random& random)
@@ -26,7 +26,7 @@ class Coordinates {
         is_covered_(map.width),
         span_(map.width) {
     if (const Graph* graph = mover.engine().process().graph()) {
-      add_parts(*graph);
+      add_parts(*this, *graph, map, thresholds, random);
       return;
     }
     const Outline outline = mover.engine().process().outline();
@@ -66,83 +66,14 @@ class Coordinates {
     if (rest.size() == kFew) rest.clear();
   }
 
-  // Scouts also set out from states that are known to be reachable, but that no push may find.
-  std::vector<Place> with_outposts(std::vector<Place> starts) const {
-    starts.insert(starts.end(), outposts_.begin(), outposts_.end());
-    return starts;
-  }
-
-  Grid grid;
-  std::vector<Form> ways;  // each moves towards absorption on its own
-  std::vector<Form> losables;
-  std::vector<Form> others;  // that the grid does not tell
-  std::vector<Form> rest;    // the columns with which it would tell all, if they are one or two
-
  private:
-  // More coordinates than this, each with many values, would leave too few bins for any.
-  static constexpr std::size_t kFew = 3;
   static constexpr std::size_t kManyValues = 24;
-  static constexpr std::size_t kMostAxes = 12;
 
   // Each season multiplies the cells, so there are fewer beside several coordinates.
   void add_seasons(const Seasons* seasons) {
     if (seasons == nullptr || !seasons->calendar().repeats()) return;
     grid.slot_cell = static_cast<Index>(seasons->calendar().first_cell());
     grid.slots_in_season = combinations_ <= kManyValues ? 3 : 6;
-  }
-
-  // A network's communities are coordinates if a cell for each of their counts is cheap, and are
-  // left to the scouts if not. Parts that cannot reinfect each other always are.
-  void add_parts(const Graph& graph) {
-    const std::vector<Nodes> components = components_of(graph, kMostAxes, thresholds_.rare_ratio);
-    const std::vector<Nodes> communities =
-        communities_of(graph, components, kFew + 1, thresholds_.weak_cut, random_);
-    double cells = 1;
-    for (const Nodes& nodes : communities) {
-      cells *= static_cast<double>(nodes.size() + 1);
-      if (communities.size() > 1) losables.push_back(Network::count_of(nodes));
-    }
-    const bool are_cheap = cells < thresholds_.most_cells / 2;
-    std::vector<Form> parts;
-    std::size_t covered = 0;
-    for (const Nodes& nodes : are_cheap ? communities : components) {
-      parts.push_back(Network::count_of(nodes));
-      covered += nodes.size();
-    }
-    const bool are_few = parts.size() <= (are_cheap ? kFew + 1 : kFew);
-    if (parts.size() <= 1 || !are_few || covered < graph.nodes())
-      grid.add(Reading::level, {{{0, 1}}});
-    for (std::size_t i = 0; i < parts.size() && parts.size() > 1 && are_few; ++i)
-      grid.add(Reading::level, {parts[i]});
-    if (!are_few) grid.add(Reading::survivors, parts);
-    others = losables;
-    ways = {{{0, 1}}};
-    const bool are_counted = are_few && parts.size() > 1;
-    if (graph.has_rates())
-      return add_tiers(graph, !are_counted ? std::vector<Nodes>{}
-                              : are_cheap  ? communities
-                                           : components);
-    // An infection ends while its hubs happen to stay clear, which no count of all nodes shows.
-    const Nodes hubs = hubs_of(graph, thresholds_.hub_ratio);
-    if (!hubs.empty() && grid.axes.size() < kFew)
-      grid.add(Reading::level, {Network::count_of(hubs)});
-  }
-
-  void add_tiers(const Graph& graph, const std::vector<Nodes>& parts) {
-    const Tiers tiers(graph, map_.state(0), parts, kMostAxes - 1 - grid.axes.size(), thresholds_);
-    const auto counts_of = [](const std::vector<Nodes>& sets) {
-      std::vector<Form> forms(sets.size());
-      std::transform(sets.begin(), sets.end(), forms.begin(), Network::count_of);
-      return forms;
-    };
-    for (const Form& form : counts_of(tiers.counted)) grid.add(Reading::level, {form});
-    if (!tiers.basins.empty()) grid.add(Reading::survivors, counts_of(tiers.basins));
-    for (const Form& form : counts_of(tiers.uncounted)) others.push_back(form);
-    if (parts.size() > 1 || losables.empty()) losables = counts_of(tiers.groups);
-    for (const Nodes& nodes : tiers.outposts) {
-      Place& place = outposts_.emplace_back(Place{std::vector<Count>(map_.width), 0});
-      for (const Index node : nodes) Network::flip(place.state.data(), node);
-    }
   }
 
   // How many values the form takes near the start, up to kManyValues.
@@ -363,7 +294,6 @@ class Coordinates {
   std::vector<bool> is_covered_;  // by column: is it in some coordinate?
   Span span_;
   double combinations_ = 1;
-  std::vector<Place> outposts_;
 };
 
 }  // namespace qsd::tune
