@@ -69,6 +69,14 @@ core_evaluate <- function(program, rows) {
     .Call(`_qsdsmc_core_evaluate`, program, rows)
 }
 
+core_real_cells <- function(numbers) {
+    .Call(`_qsdsmc_core_real_cells`, numbers)
+}
+
+core_real_numbers <- function(bits) {
+    .Call(`_qsdsmc_core_real_numbers`, bits)
+}
+
 core_absorbed <- function(model, states) {
     .Call(`_qsdsmc_core_absorbed`, model, states)
 }

@@ -126,5 +126,5 @@ model_formula <- function(expression, model) {
 
 evaluate_on_cells <- function(expression, states, model) {
   program <- compile_formulas(list(model_formula(expression, model)), model_scope(model))
-  check_core(core_evaluate(program, states[seq_along(model$columns), , drop = FALSE]))
+  check_core(core_evaluate(program, states[seq_len(shown_cell_count(model)), , drop = FALSE]))
 }

@@ -4,6 +4,7 @@ first_length <- function(job) {
   model <- job$model
   counts <- abs(job$start$states[seq_along(model$columns), , drop = FALSE])
   individuals <- max(1, if (abilities(model)$has_counts) sum(job$start$prob * colSums(counts)))
+  if (has_reals(model)) individuals <- steps_in_spread
   t_end <- min(10 * individuals / typical_jump_rate(model, job$start$states), way_out_time(job))
   if (has_seasons(model)) t_end <- max(t_end, 20 * model$period)
   if (model$time == "discrete") min(max(t_end, 40), 200) else signif(t_end, 2)

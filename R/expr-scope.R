@@ -10,6 +10,7 @@ new_scope <- function(columns, model = NULL, levels = NULL, inputs = length(colu
   list(
     builder = builder,
     columns = columns,
+    inputs = inputs,
     read_column = builder$input,
     levels = levels,
     all_levels_known = TRUE,
@@ -61,7 +62,7 @@ read_vector <- function(name, formula, scope) {
       sprintf("They are %s.", names_text(scope$columns)), "unknown_name"
     )
   }
-  nodes <- as_value(scope$builder$input(columns))
+  nodes <- as_value(scope$read_column(columns))
   assign(name, with_axes(nodes, scope$vectors[[name]]), scope$defined)
 }
 
@@ -118,7 +119,7 @@ abort_unknown_name <- function(name, formula, scope) {
 abort_time <- function(name, formula, scope) {
   if (!scope$has_period) {
     abort_expression(formula, sprintf("an expression cannot depend on time (`%s`).", name), c(
-      "For rates that change with time, give `model_reactions()` a `period`, and call time `t`.",
+      "For rates that change with time, give reactions or a diffusion a `period`; time is `t`.",
       "If it is a constant, put it in `params` or give it another name."
     ), "time_dependent")
   }

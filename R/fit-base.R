@@ -18,10 +18,11 @@ method_traits.default <- function(name) NULL # nolint: object_name.
 #' @param own A character vector: the settings that only this method has.
 #' @param is_averaged A flag: is the estimate an average over sampling times?
 #' @param restarts A flag: do absorbed paths start again from their own past?
+#' @param reaches_rare A flag: can it find a way out that plain paths never take?
 #' @noRd
 new_method <- function(title, phrase = NULL, label = title, remedy = NULL, scheme = NULL,
                        first_run = NULL, own = NULL, is_averaged = !is.null(scheme),
-                       restarts = FALSE) {
+                       restarts = FALSE, reaches_rare = FALSE) {
   as.list(environment())
 }
 

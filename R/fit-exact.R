@@ -60,7 +60,14 @@ resampling_table.qsd_fit_exact <- function(fit) {
 
 # nolint end
 
+extrapolation_text <- function(error) {
+  paste(", extrapolated, with a relative error of about", number_text(error, 1))
+}
+
 limit_line <- function(fit, states) {
+  if (!is.null(fit[["edges"]])) {
+    return(paste0("Exact limit: ", states, extrapolation_text(fit$error)))
+  }
   classes <- nrow(fit$classes)
   sprintf(
     "Exact limit: %s in %s %s, residual %s", states, count_text(classes),
@@ -70,7 +77,10 @@ limit_line <- function(fit, states) {
 
 finite_time_lines <- function(fit, states) {
   c(
-    sprintf("Exact law at time %s: %s", number_text(fit$settings$time, 7), states),
+    paste0(
+      sprintf("Exact law at time %s: %s", number_text(fit$settings$time, 7), states),
+      if (!is.null(fit[["edges"]])) extrapolation_text(fit$error)
+    ),
     sprintf("  survival %s, hazard %s", survival_text(fit), tiny_text(fit$hazard, fit$log_rate))
   )
 }

@@ -24,7 +24,8 @@ with_map <- function(fit, runs, rows) {
   verdicts <- stack_tables(part("verdict"))
   fit$map <- c(fit$settings$regions$facts, list(
     verdicts = verdicts, log_rate_changes = unlist(part("batches"), use.names = FALSE),
-    bias = max(least_error, mean(verdicts$edge_error)), cells = runs[[1]]$atlas
+    bias = max(least_error, mean(verdicts$edge_error), fit$model[["stepping"]]$bias / 2),
+    cells = runs[[1]]$atlas
   ))
   fit$overhead <- sum(unlist(part("work")))
   class(fit) <- c("qsd_fit_map", class(fit))
@@ -79,7 +80,7 @@ form_text <- function(form, model) {
     return(sprintf("infected among node %s and %s", nodes[1], counted(length(nodes) - 1, "other")))
   }
   weights <- ifelse(abs(form$weight) == 1, "", paste(abs(form$weight), "* "))
-  terms <- paste0(ifelse(form$weight < 0, "- ", "+ "), weights, model$columns[form$column])
+  terms <- paste0(ifelse(form$weight < 0, "- ", "+ "), weights, c(model$columns, rep("the distance to the boundary", 3))[form$column])
   if (length(terms) > 4) terms <- c(terms[1:2], "+ ...", terms[length(terms)])
   sub("^[+] ", "", paste(terms, collapse = " "))
 }

@@ -48,7 +48,8 @@ qsd_mean <- function(fit, formula) {
 evaluate_on_fit <- function(formula, fit) {
   states <- fit_states(fit)
   if (is.null(fit$settings$observe)) {
-    return(evaluate_formula(formula, encode_states(states, fit$model), model_scope(fit$model)))
+    scope <- model_scope(fit$model, reads_cells = FALSE)
+    return(evaluate_formula(formula, encode_states(states, fit$model), scope))
   }
   evaluate_formula(formula, states, new_scope(names(states), fit$model))
 }

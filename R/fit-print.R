@@ -9,6 +9,7 @@ format.qsd_fit <- function(x, ...) {
     sprintf("<qsd_fit> %s, from %s", fit$model$title, start_text(fit)),
     aligned(estimate_lines(fit)),
     cycle_sentence(fit),
+    step_lines(fit$model[["stepping"]]),
     describe_method(fit)
   )
 }

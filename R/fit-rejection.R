@@ -30,7 +30,8 @@ log_decay_rate.qsd_fit_rejection <- function(fit, method) {
   }
   cells <- do.call(rbind, unname(encode_states(fit_states(check_whole_table(fit)), fit$model)))
   if (!is.null(fit$model$nodes)) cells <- with_first_nodes(cells, nrow(fit$start$states))
-  logs <- core_log_exit_rates(fit$model, with_clock(cells, fit$model), fit$settings$t_end)
+  cells <- (if (has_reals(fit$model)) real_cells else with_clock)(cells, fit$model)
+  logs <- core_log_exit_rates(fit$model, cells, fit$settings$t_end)
   check_core(core_table_rate(fit, check_core(logs, fit$model)))
 }
 

@@ -74,7 +74,7 @@ column_sentences <- function(summary, most = 3) {
 
 likeliest_sentence <- function(summary) {
   fit <- summary$fit
-  if (fit$dropped > 0) {
+  if (fit$dropped > 0 || length(real_fit_columns(fit)) > 0) {
     return(NULL)
   }
   top <- take_rows(summary$likeliest, 1)

@@ -86,6 +86,7 @@ format.qsd_risk <- function(x, ...) {
         "%s of %s times are shown; see `as.data.frame()`.", length(shown), count_text(length(times))
       )
     },
+    step_lines(risk[["stepping"]]),
     risk_method_lines(risk),
     vapply(risk$findings, function(text) paste("Caution:", text[1]), "", USE.NAMES = FALSE)
   )
@@ -113,7 +114,8 @@ risk_method_lines <- function(risk) {
   if (!is_sampled(risk)) {
     cuts <- list_text(paste(names(risk$bounds), "=", risk$bounds), 20)
     return(paste0(
-      "Exact: ", counted(risk$listed, "state"), if (length(risk$bounds) > 0) paste(", up to", cuts)
+      "Exact: ", counted(risk$listed, "state"), if (length(risk$bounds) > 0) paste(", up to", cuts),
+      if (!is.null(risk[["error"]])) extrapolation_text(risk$error)
     ))
   }
   c(

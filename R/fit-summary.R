@@ -23,7 +23,7 @@ summary.qsd_fit <- function(object, ...) {
   warn_dots(...)
   fit <- check_fit(object, "object")
   rates <- rate_tables(fit)
-  table <- fit$distribution
+  table <- as.data.frame(fit)
   summary <- list(
     fit = fit,
     decay_rate = rates$decay_rate,
@@ -39,10 +39,7 @@ summarise_column <- function(name, fit) {
   mean <- column_mean(fit, name)
   values <- fit$distribution[[name]]
   prob <- fit$distribution$prob
-  sorted <- order(values)
-  # The margin keeps rounding from deciding a quantile that falls exactly on a step.
-  levels <- c(0.025, 0.5, 0.975) - 1e-10
-  quantiles <- values[sorted][findInterval(levels, cumsum(prob[sorted])) + 1]
+  quantiles <- column_quantiles(fit, name, c(0.025, 0.5, 0.975))
   spread <- c(sqrt(sum(prob * (values - mean$estimate)^2)), quantiles)
   if (fit$dropped > 0) spread[] <- NA
   names(spread) <- c("sd", "q2.5", "median", "q97.5")
@@ -58,9 +55,9 @@ print.summary.qsd_fit <- function(x, ...) {
     print(x$columns, digits = 4, row.names = FALSE)
     cat("\n")
   }
-  cat("Most likely states:\n")
+  cat(if (length(real_fit_columns(x$fit)) > 0) "Most likely bins:\n" else "Most likely states:\n")
   print(x$likeliest, digits = 4, row.names = FALSE)
   if (!is.null(x$classes)) print_classes(x$classes)
-  cat("", describe_method(x$fit), sep = "\n")
+  cat("", step_lines(x$fit$model[["stepping"]]), describe_method(x$fit), sep = "\n")
   invisible(x)
 }

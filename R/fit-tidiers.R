@@ -6,11 +6,15 @@
 #' @param x A `qsd_fit`.
 #' @param row.names,optional Ignored.
 #' @param by_phase A flag: give the law at each phase of a cycle, in place of their mean?
+#' @param widths The widths of the bins of real columns: one number, or some named by column.
 #' @param ... Unused. An argument here gives a warning.
 #' @return `as.data.frame()` and `tidy()` give a data frame with a row for each state that was
 #'   seen: the state columns or observed quantities, `prob`, and its standard error `se`. With
 #'   `by_phase`, a first column `phase` holds the time modulo the period, and each phase sums to 1.
 #'   A law that does not cycle has the one phase 0. A state column of that name becomes `phase.1`.
+#'
+#'   With real columns, each row is a bin of a histogram, at its midpoint. Divide `prob` by the
+#'   product of the table's attribute `widths` for the density.
 #'
 #'   `glance()` gives a data frame with one row: `method`, `decay_rate` and its `decay_rate_se`,
 #'   `extinction_time`, the number of `states`, `particles`, `replicates`, `t_end`, `burn_in`,
@@ -24,10 +28,14 @@
 #' glance(fit)
 #' @export
 as.data.frame.qsd_fit <- function(x, row.names = NULL, # nolint: object_name.
-                                  optional = FALSE, ..., by_phase = FALSE) {
+                                  optional = FALSE, ..., by_phase = FALSE, widths = NULL) {
   warn_dots(...)
   fit <- check_fit(x, "x")
-  if (check_flag(by_phase, "by_phase")) phase_table(fit) else fit$distribution
+  check_flag(by_phase, "by_phase")
+  if (length(real_fit_columns(fit)) > 0 || !is.null(widths)) {
+    return(histogram_table(fit, widths, by_phase))
+  }
+  if (by_phase) phase_table(fit) else fit$distribution
 }
 
 #' @importFrom generics tidy

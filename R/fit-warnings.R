@@ -1,6 +1,7 @@
 # Gives each of a fit's troubles as a warning.
 warn_about <- function(fit) {
   warn_lost_regions(fit)
+  warn_about_step(fit$model[["stepping"]])
   for (cause in names(fit$findings)) {
     warn_qsd(cause, fit$findings[[cause]][1], fit$findings[[cause]][-1])
   }
@@ -31,4 +32,22 @@ warn_lost_regions <- function(fit) {
       "Use more particles or a shorter step; in continuous time `schedule_depletion()` loses none."
     )
   )
+}
+
+warn_about_step <- function(stepping) {
+  if (!is.null(stepping$finding)) warn_qsd("step", stepping$finding[1], stepping$finding[-1])
+}
+
+#' @param stepping A model's, or `NULL` if it has none.
+#' @noRd
+step_lines <- function(stepping) {
+  if (!is.null(stepping$bias)) {
+    c(
+      sprintf(
+        "Time step: %s, with a bias under %s%%", number_text(stepping$step),
+        number_text(100 * stepping$bias, 2)
+      ),
+      sprintf("Warning: %s", stepping$finding[1])
+    )
+  }
 }

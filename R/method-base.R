@@ -6,7 +6,7 @@ run_method <- function(method, problem, arguments) {
   shared <- c("particles", "t_end", "burn_in", "sample_every", "observe", "replicates")
   given <- new_settings(problem, arguments[shared], arguments[method_traits(method)$own])
   goal <- new_goal(method, given, arguments$seed, arguments$precision, arguments$max_events)
-  run_to_goal(
+  run_problem(
     problem, goal, new_control(arguments$threads, arguments$progress, arguments$checkpoint)
   )
 }

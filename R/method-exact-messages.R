@@ -20,6 +20,8 @@ check_exact <- function(result, model, request) {
 
 finite_time_hint <- "Give a finite `time` for the law at that time."
 
+rough_coefficients_hint <- "A jump in a coefficient, or a very slow tail, can cause this."
+
 capacity_text <- function(request) {
   sprintf(
     "more than %s states (`max_states`) or %s transitions%s",
@@ -126,7 +128,11 @@ warn_if_inexact <- function(fit, escape) {
         "The calculation has not converged: its relative error may be %s.",
         number_text(fit$error, 2)
       ),
-      "Parts of the chain may hardly communicate. Compare a finite `time`, or `qsd_smc()`."
+      if (is.null(fit[["edges"]])) {
+        "Parts of the chain may hardly communicate. Compare a finite `time`, or `qsd_smc()`."
+      } else {
+        rough_coefficients_hint
+      }
     )
   }
   if (max(escape, fit$edge_mass) > 1e-4) {

@@ -46,7 +46,7 @@ read_bounds <- function(bounds, model, start) {
     return(all)
   }
   if (!abilities(model)$has_counts) {
-    abort_argument("bounds", "NULL for a model from a matrix", bounds)
+    abort_argument("bounds", "NULL for a model from a matrix, or with real columns", bounds)
   }
   if (rlang::is_vector(bounds)) bounds <- expand_values(bounds, model, "bounds", is.numeric)
   bounds <- check_bound_names(check_bound_values(bounds), model)

@@ -27,6 +27,13 @@
 #' answer settles. Their number grows as the fastest rate times the period, and a model that needs
 #' too many is refused (`qsdsmc_error_too_long`). So is a decay rate under 1e-250.
 #'
+#' @section Diffusions:
+#' A [model_diffusion()] of one column, with no `period`, is replaced by a birth-death chain on a
+#' grid that is close where the coefficients change. The spacing is halved, and an open side
+#' widened, until the extrapolated answer settles. `error` is the last change in the decay rate and
+#' in the mean and spread of the law, and there is a warning if it is above 1e-4. The law is kept on
+#' some 30,000 intervals, so [qsd_mean()] of a condition such as `X > 1` can be off by 1e-4.
+#'
 #' @section Large and infinite spaces:
 #' Paths that pass a bound are left out: the result is conditioned on staying within the bounds, and
 #' the decay rate counts absorption only. If the paths left out could matter, there is a warning of
@@ -87,7 +94,13 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6,
   model <- bind_start(model, start)
   start <- read_start(start, model)
   request <- exact_request(model, start, bounds, max_states, as.double(time))
-  solve_exactly(model, start, request, start_task_progress(progress, environment()))
+  report <- start_task_progress(progress, environment())
+  if (!abilities(model)$has_fine_chain) {
+    return(solve_exactly(model, start, request, report))
+  }
+  fit <- exact_diffusion(model, start, request$time, max_states, report)
+  warn_if_inexact(fit, 0)
+  fit
 }
 
 #' @param request A result of `exact_request()`.

@@ -56,6 +56,10 @@ quick_limits <- list(
 #' @return The fit of `qsd_exact()`, or `NULL` if it is not quick or might miss a well.
 #' @noRd
 quick_limit <- function(model, start) {
+  if (abilities(model)$has_fine_chain) {
+    fit <- tryCatch(exact_diffusion(model, start, Inf, 3e6), qsdsmc_error_no_transitions = function(error) NULL)
+    return(if (isTRUE(fit$error < 0.001)) fit)
+  }
   request <- exact_request(model, start, NULL, 3e6)
   request[names(quick_limits)] <- quick_limits
   # Seasons slow the sampler too.
@@ -83,6 +87,7 @@ time_from_start <- function(question, fit, control) {
   rates <- rate_tables(fit)
   question[c("may_solve", "may_sample")] <- TRUE
   question$seed <- if (is_exact(fit)) 0 else fit$seed
+  question$stepping <- fit$model[["stepping"]]
   if (!is.null(question$max_events)) {
     question$max_events <- question$max_events * start_time_budget$share
   }

@@ -57,6 +57,10 @@ exact_efforts <- list(
 #' @noRd
 solve_question <- function(question, own, is_quick, control) {
   model <- question$model
+  if (abilities(model)$has_fine_chain && is.null(own[["paths"]])) {
+    solve <- function(question) solve_question(question, own, is_quick, control)
+    return(diffusion_risks(question, own, solve))
+  }
   request <- exact_request(model, question$start, question$bounds, question$max_states)
   effort <- exact_efforts[[if (is_quick) "quick" else "full"]]
   within <- function(most) Map(min, request$capacity, most[names(request$capacity)])
@@ -86,7 +90,8 @@ sample_question <- function(question, own, control, cap = costs$budget) {
   )
   report <- start_progress(control$progress, "Sampling")
   found <- core_sampled_risk(problem$engine, c(settings, own), report)
-  c(check_question(found, question, list(cap = cap)), seed = settings$seed, cap = cap)
+  c(check_question(found, question, list(cap = cap)), seed = settings$seed, cap = cap,
+    stepping = list(question$model[["stepping"]]))
 }
 
 check_question <- function(result, question, request) {

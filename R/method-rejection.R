@@ -16,15 +16,15 @@
 qsd_rejection <- function(model, start, particles = 1000, t_end, seed = NULL, sample_every = NULL,
                           threads = getOption("qsdsmc.threads", 2), progress = interactive()) {
   check_given(missing(t_end), "t_end", "t_end = 10")
-  problem <- new_problem(model, start)
+  problem <- new_problem(model, start, check_positive(t_end, "t_end"))
   given <- new_settings(problem, list(
-    particles = particles, t_end = check_positive(t_end, "t_end"), burn_in = t_end,
+    particles = particles, t_end = t_end, burn_in = t_end,
     sample_every = sample_every, resampler = resample_multinomial(),
     schedule = new_schedule("none", "none"), replicates = 1
   ))
   goal <- new_goal("rejection", given, seed, precision = 1, max_events = NULL)
   settings <- complete_settings(problem$model, given)
-  run_to_goal(problem, fixed_goal(goal, settings), new_control(threads, progress))
+  run_problem(problem, fixed_goal(goal, settings), new_control(threads, progress))
 }
 
 #' @export

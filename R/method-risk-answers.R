@@ -23,12 +23,14 @@ exact_risk <- function(question, times, is_quick, control, shares = double()) {
   if (is_quick && max(doubt, found$error) > question$precision / 100) {
     return(NULL)
   }
-  list(
+  answer <- list(
     method = "exact", table = table, moments = exact_moments(found, names),
     quantiles = found$quantiles, listed = found$listed,
     bounds = rlang::set_names(found$bounds, question$model$columns)[found$is_cut == 1],
-    findings = exact_risk_findings(doubt, found$error, question)
+    findings = exact_risk_findings(doubt, found$error, question, found[["tolerance"]])
   )
+  if (!is.null(found[["tolerance"]])) answer$error <- found$error
+  answer
 }
 
 exact_table <- function(logs, upper = exp(logs)) {
@@ -47,7 +49,9 @@ exact_moments <- function(found, names) {
   }
 }
 
-exact_risk_findings <- function(doubt, error, question) {
+#' @param tolerance A number: the error that an extrapolated answer may have; else `NULL`.
+#' @noRd
+exact_risk_findings <- function(doubt, error, question, tolerance) {
   list(
     truncated = if (doubt > 1e-6) {
       c(
@@ -59,7 +63,11 @@ exact_risk_findings <- function(doubt, error, question) {
         }
       )
     },
-    not_converged = if (error > 1e-8) {
+    not_converged = if (!is.null(tolerance)) {
+      if (error > tolerance) {
+        c(sprintf("The relative error may be %s.", number_text(error, 2)), rough_coefficients_hint)
+      }
+    } else if (error > 1e-8) {
       c(
         sprintf(
           "The risk ever and the times may have a relative error of %s.", number_text(error, 2)
@@ -83,29 +91,34 @@ sampled_risk <- function(question, times, control, own = NULL, ...) {
   if (all(times == 0)) {
     return(list(method = "exact", table = at_start, listed = 0))
   }
-  found <- sample_question(question, c(list(times = times[times > 0]), own), control, ...)
-  as_table <- function(entries) {
+  own <- c(list(times = times[times > 0]), own)
+  found <- sample_question(ready_for_risks(question, own, control, ...), own, control, ...)
+  as_table <- function(entries, most = 1) {
     values <- entries[c("estimate", "se", "lower", "upper")]
     values <- lapply(values, function(x) replace(x, is.nan(x), NA))
+    if (!is.null(found$stepping)) values <- with_step_error(values, found$stepping$bias, most)
     list2DF(c(
       list(time = entries$time, outcome = names[entries$outcome + 1]), values,
       list(log_estimate = log(values$estimate))
     ))
   }
   table <- as_table(found$risks)
-  moments <- if (length(found$sds) > 0) cbind(as_table(found$means)[-1], sd = found$sds)
+  moments <- if (length(found$sds) > 0) cbind(as_table(found$means, Inf)[-1], sd = found$sds)
   if (!is.null(moments)) moments[is.na(moments$estimate), -1] <- NA
   standing <- standings[found$risks$standing + 1]
   aimed <- rbind(table[standing == "sound", -1], if (Inf %in% times) moments[names(table)[-1]])
-  list(
+  answer <- list(
     method = "smc", table = rbind(at_start, table), moments = moments,
     curve = as_table(found$curve), shares = as_table(found$shares), horizon = found$horizon,
     runs = found$runs, particles = found$particles, events = found$events, seed = found$seed,
     findings = c(
       list(cap = risk_cap_finding(found, aimed, question), unmapped = unmapped_finding(found)),
+      list(step = found$stepping$finding),
       standing_findings(table, standing, found$horizon)
     )
   )
+  answer$stepping <- found$stepping[c("step", "bias")]
+  answer
 }
 
 #' @param aimed A table of the estimates that `precision` is for.

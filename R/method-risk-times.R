@@ -28,9 +28,7 @@ quantile.qsd_risk <- function(x, probs = c(0.05, 0.25, 0.5, 0.75, 0.95), outcome
                               intervals = FALSE, ...) {
   warn_dots(...)
   risk <- check_risk(x, "x")
-  if (!is.numeric(probs) || anyNA(probs) || any(probs < 0 | probs > 1)) {
-    abort_argument("probs", "numbers from 0 to 1", probs)
-  }
+  check_shares(probs)
   outcome <- check_choice(outcome, "outcome", outcome_names(risk$question))
   check_flag(intervals, "intervals")
   risk <- with_ending(risk)

@@ -24,7 +24,7 @@ conditioned_paths <- function(question, nsim, times, control) {
       more <- list(needs_ever = TRUE, seed = question$seed, most_events = Inf)
       solve_question(question, c(own, more), is_quick, control)
     },
-    function() sample_question(question, own, control)
+    function() sample_question(ready_for_paths(question, times), own, control)
   )
   cells <- matrix(found$cells, nrow(question$start$states))
   ends <- rep(replace(found$ends, is.nan(found$ends), NA), each = length(times))
@@ -32,13 +32,23 @@ conditioned_paths <- function(question, nsim, times, control) {
   is_exact <- length(found$ancestors) == 0
   if (!is_exact) report_sampling(found, own, question)
   list(
-    states = lapply(seq_along(question$model$columns), function(i) cells[i, ]),
+    states = lapply(seq_len(shown_cell_count(question$model)), function(i) cells[i, ]),
     time = time, absorbed = !is.na(ends) & ends <= time, ends = ends, events = found$events,
     attributes = list(
-      log_probability = min(0, found$log_chance),
+      log_probability = min(0, found$log_chance), step = found$stepping$step,
       ancestors = if (is_exact) rep(nsim, length(times)) else found$ancestors[-1]
     )
   )
+}
+
+ready_for_paths <- function(question, times) {
+  horizon <- if (length(question$outcomes) == 0) max(times) else Inf
+  question[c("model", "start")] <- if (abilities(question$model)$takes_steps) {
+    stepped_for_paths(question$model, question$start, horizon, 0.02, question$seed, TRUE)
+  } else {
+    scaled_problem(question$model, question$start, horizon)
+  }
+  question
 }
 
 report_sampling <- function(found, own, question) {

@@ -1,6 +1,7 @@
 #' Simulate paths of a model, or states from a fit
 #'
-#' For a model, simulates paths exactly, or paths `given` that they survive or end in some way. For
+#' For a model, simulates paths exactly (a [diffusion][model_diffusion] in short steps), or paths
+#' `given` that they survive or end in some way. For
 #' a fit, draws independent states from its estimate of the quasi-stationary distribution.
 #'
 #' @section Conditioned paths:
@@ -53,7 +54,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   model <- bind_start(model, start)
   start <- read_start(start, model, live = !is.null(given))
   check_limit(
-    nsim * length(times) * (length(model$columns) + 3), "path_cells",
+    nsim * length(times) * (shown_cell_count(model) + 3), "path_cells",
     "Lower `nsim`, or ask for fewer `times`."
   )
   control <- new_control(threads, progress)
@@ -82,12 +83,18 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
 }
 
 plain_paths <- function(model, start, nsim, times, seed, control) {
+  if (abilities(model)$takes_steps) {
+    problem <- stepped_for_paths(model, start, max(times), clamp(1 / sqrt(nsim), 0.003, 0.05), seed)
+    model <- problem$model
+    start <- problem$start
+  }
   settings <- list(
-    paths = nsim, times = times, starts = start$states, columns = length(model$columns),
+    paths = nsim, times = times, starts = start$states, columns = shown_cell_count(model),
     cumulative = cumsum(start$prob), seed = seed, threads = usable_threads(control$threads)
   )
   report <- start_progress(control$progress, "Simulating")
-  check_core(core_simulate(model, settings, report), model)
+  paths <- check_core(core_simulate(model, settings, report), model)
+  c(paths, list(attributes = list(step = model[["stepping"]]$step)))
 }
 
 #' @rdname simulate.qsd_model

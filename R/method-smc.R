@@ -51,6 +51,7 @@
 #' * `part_cycle`: with seasons, the samples do not span whole periods.
 #' * `cap`: `max_events` was reached before `precision`, or while the run was too short or small
 #'   to trust.
+#' * `step`: a [diffusion][model_diffusion]'s time step may bias the answer by more than `precision`.
 #' * `table_full`: there were too many distinct states to keep; use `observe`.
 #'
 #' @section Standard errors:
@@ -58,8 +59,8 @@
 #' replicates; see [qsd_mean()]. Without a map they do not cover the bias from a finite number of
 #' particles, which falls as `1 / particles`, or from a finite burn-in.
 #'
-#' @param model A `qsd_model`, from [model_reactions()], [model_discrete()], [model_matrix()],
-#'   [model_network()] or [model_function()], or one of the [built_in_models].
+#' @param model A `qsd_model`, from [model_reactions()], [model_discrete()], [model_diffusion()],
+#'   [model_matrix()], [model_network()] or [model_function()], or one of the [built_in_models].
 #' @param start One state, as a named vector such as `c(I = 1, R = 0)` or a bare value where the
 #'   state has one column (for [model_network()], the infected nodes).
 #'   Or a data frame of states with a `prob` column, which is scaled to sum to 1. Or a fit, for a
@@ -121,7 +122,7 @@ qsd_smc <- function(model, start, particles = NULL, t_end = NULL, burn_in = NULL
   ))
   particles_are_free <- is.null(particles) && is_auto(regions)
   goal <- new_goal("smc", given, seed, precision, max_events, particles_are_free)
-  run_to_goal(problem, goal, new_control(threads, progress, checkpoint))
+  run_problem(problem, goal, new_control(threads, progress, checkpoint))
 }
 
 #' @export
@@ -133,7 +134,7 @@ method_traits.qsd_fit_smc <- function(name) { # nolint: object_name.
       "or `schedule_depletion(0.5)`."
     ),
     scheme = smc_scheme,
-    first_run = first_smc_run
+    first_run = first_smc_run, reaches_rare = TRUE
   )
 }
 

@@ -20,10 +20,22 @@ abilities.qsd_model <- function(model) new_abilities() # nolint: object_name.
 #'   `.class` holds the communicating classes.
 #' @param absorbing A flag for each state, or `NULL` if they are not listed.
 #' @param node_rate A number: about how often one of its `nodes` changes.
+#' @param takes_steps A flag: has it a time step, in its `stepping`?
+#' @param has_fine_chain A flag: can a birth-death chain stand for it, as closely as is wanted?
 #' @noRd
 new_abilities <- function(is_opaque = FALSE, has_counts = TRUE, takes_any_counts = FALSE,
                           has_reactions = FALSE, has_draws = FALSE, is_finite = FALSE,
                           why_unlisted = "one state has too many", distance = NULL, tables = NULL,
-                          absorbing = NULL, node_rate = NULL) {
+                          absorbing = NULL, node_rate = NULL, takes_steps = FALSE,
+                          has_fine_chain = FALSE) {
   as.list(environment())
+}
+
+# For a model with real columns.
+real_abilities <- function(model, ..., why_unlisted = "its states are real numbers") {
+  coding <- model$coding
+  is_level <- length(coding$tested) > 0 || length(coding$reals) == length(model$columns)
+  new_abilities(
+    has_counts = FALSE, distance = if (is_level) quote(.level), why_unlisted = why_unlisted, ...
+  )
 }

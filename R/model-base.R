@@ -47,6 +47,7 @@ format.qsd_model <- function(x, ...) {
   c(
     sprintf("<qsd_model> %s, in %s time", x$title, x$time),
     paste("State:", if (length(x$columns) > 0) list_text(x$columns, 20) else "as in `start`"),
+    if (!is.null(x[["real"]])) paste("Real:", list_text(x$real, 20)),
     describe_dynamics(x),
     index_lines(x[["index"]]),
     if (!is.null(x[["period"]])) paste("Period:", number_text(x$period, 7)),

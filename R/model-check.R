@@ -36,7 +36,7 @@ model_identity <- function(model) {
   if (model$format_version == 1) model <- upgrade_model(model, "model")
   # The programs say all that these do, without the workspace's names that they happened to see.
   sources <- c("source", "constructor", "constants", "labels", "rates", "updates", "absorbed")
-  parts <- unclass(model)[setdiff(names(model), descriptive_parts)]
+  parts <- unclass(model)[setdiff(names(model), c(descriptive_parts, "stepping"))]
   if (!is.null(parts[["program"]])) parts[sources] <- NULL
   if (inherits(parts[["absorbed"]], "qsd_formula")) parts$absorbed <- NULL
   parts$params <- lapply(by_name(parts$params), function(x) if (is.list(x)) x else as.double(x))

@@ -30,25 +30,12 @@ carried_names <- function(model) {
   intersect(assigned_names(model), c(unlist(early), reads(model$absorbed)))
 }
 
-# The positions in its vector that an update sets.
-update_places <- function(update, scope) {
-  columns <- vector_columns(update$name, scope$vectors[[update$name]])
-  if (is.null(update[["target"]])) {
-    return(seq_along(columns))
-  }
-  named <- target_columns(update$target, update, repeated_for(update$target, scope))
-  places <- match(named, columns)
-  twice <- anyDuplicated(places)
-  if (twice > 0) abort_expression(update, sprintf("`%s` is set twice.", columns[places[twice]]))
-  places
-}
-
 #' @param state A character vector: the names that are known to be in the state. Any other plain
 #'   name may be an intermediate that holds a vector.
 #' @noRd
 compile_updates <- function(model, state = carried_names(model)) {
-  scope <- new_scope(model$columns, model)
-  width <- length(model$columns)
+  scope <- cell_scope(model)
+  width <- scope$inputs
   draws <- list()
   count <- 0L
   scope$draw <- function(family, parameters, repeats) {
@@ -74,9 +61,13 @@ compile_updates <- function(model, state = carried_names(model)) {
   values <- mget(unique(owner_names(model$columns, model)), scope$defined)
   is_loose <- lengths(values) != 1 & !names(values) %in% names(scope$vectors)
   values[is_loose] <- 0
-  step <- finish_step(draws, unlist(lapply(unname(values), as.list), recursive = FALSE), scope)
-  model[c("program", "families")] <- step
-  model$test <- compile_formulas(list(model$absorbed), new_scope(model$columns, model))
+  cells <- unlist(lapply(unname(values), as.list), recursive = FALSE)
+  if (has_reals(model)) {
+    nodes <- scope$builder$node("+", cells, numeric(length(cells)))
+    cells <- as.list(cell_nodes(model$coding, scope$builder, nodes))
+  }
+  model[c("program", "families")] <- finish_step(draws, cells, scope)
+  model$test <- compile_formulas(list(model$absorbed), cell_scope(model))
   sealed(model)
 }
 
@@ -85,19 +76,12 @@ compile_updates <- function(model, state = carried_names(model)) {
 assign_vector <- function(update, reads, scope) {
   axes <- scope$vectors[[update$name]]
   columns <- vector_columns(update$name, axes)
-  if (is.null(update[["target"]])) {
-    # It sets the whole vector, as if each dimension had an index that nothing reads.
-    left <- paste0("(side ", seq_along(axes), ")")
-    scope$index[left] <- axes
-  } else {
-    left <- named_indices(update$target, scope$index)
-  }
   cells <- if (columns[1] %in% scope$columns) {
     as.list(bare(translate_leaf(as.name(update$name), update, scope)))
   } else {
     as.list(bare(scope$defined[[update$name]] %||% rep(NaN, length(columns))))
   }
-  cells[update_places(update, scope)] <- translate_over(update, left, scope)
+  cells[update_places(update, scope)] <- vector_update_cells(update, scope)
   assign(update$name, with_axes(as_value(cells), axes), scope$defined)
   is_read <- columns %in% reads
   list2env(rlang::set_names(cells[is_read], columns[is_read]), scope$defined)
@@ -109,7 +93,7 @@ finish_step <- function(draws, next_state, scope) {
   order <- order(as.integer(gather("line")), as.integer(gather("copy")))
   parameters <- gather("parameters")[rep(3 * (order - 1), each = 3) + 1:3]
   program <- scope$builder$finish(c(parameters, next_state))
-  width <- length(scope$columns)
+  width <- scope$inputs
   is_draw <- program$op == "input" & program$value > width
   program$value[is_draw] <- width + order(order)[program$value[is_draw] - width]
   program$inputs <- width + length(order)

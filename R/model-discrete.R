@@ -23,8 +23,9 @@
 #' * `rbeta(shape1, shape2)` and `runif(min, max)`
 #'
 #' The defaults are R's. So `rnorm(1, 0.2)` has a mean of 1, and `rnorm(1)` is refused as ambiguous.
-#' A draw with vectors as parameters is a vector of independent draws. The state stays whole, so a
-#' real number must feed a count or be rounded, as in `N ~ rpois(N * exp(r + rnorm(0, sigma)))`.
+#' A draw with vectors as parameters is a vector of independent draws. A column stays whole unless
+#' `real` names it, so a real number must otherwise feed a count or be rounded, as in
+#' `N ~ rpois(N * exp(r + rnorm(0, sigma)))`.
 #'
 #' Parameters may be of any size: `rnbinom(Inf, mu = 5)` is Poisson. `rhyper()` rounds its
 #' parameters, as R does. A draw of `size` 0 is 0 whatever its `prob`. Any other draw with a
@@ -39,6 +40,8 @@
 #'
 #' @param updates A list of two-sided formulas, `name ~ expression`.
 #' @param absorbed A one-sided formula of the state that is true in the absorbing states.
+#' @param real A character vector: the columns, or whole vectors, that hold any finite number and
+#'   not a count. A fit is then read as that of a [model_diffusion()] is.
 #' @inheritParams model_reactions
 #' @inherit model_reactions return
 #' @examples
@@ -59,8 +62,12 @@
 #'   N ~ rpois(N * exp(r * (1 - N / K) + rnorm(0, sigma))),
 #'   params = list(r = 0.5, K = 50, sigma = 0.3), absorbed = ~ N == 0
 #' )
+#'
+#' # A control chart, whose state is a real number.
+#' chart <- model_discrete(S ~ max(0, S + rnorm(-0.5, 1)), absorbed = ~ S >= 4, real = "S")
+#' extinction_time(extinction_risk(chart, start = 0, seed = 1))
 #' @export
-model_discrete <- function(updates, params = list(), absorbed, index = NULL) {
+model_discrete <- function(updates, params = list(), absorbed, index = NULL, real = NULL) {
   check_given(missing(updates), "updates", "list(X ~ rpois(0.8 * X))")
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
   if (rlang::is_formula(updates)) updates <- list(updates)
@@ -75,6 +82,7 @@ model_discrete <- function(updates, params = list(), absorbed, index = NULL) {
     updates = updates, absorbed = freeze_formula(absorbed, "absorbed", "~ X == 0"),
     constants = list(), optional = list(index = index)
   )
+  model$real <- check_real(real, assigned_names(model))
   check_index_names(
     index, list("A parameter" = names(model$params), "An update" = assigned_names(model))
   )
@@ -84,28 +92,10 @@ model_discrete <- function(updates, params = list(), absorbed, index = NULL) {
   compile_updates(model, carried)
 }
 
-parse_update <- function(update) {
-  if (!rlang::is_formula(update, lhs = TRUE) || !is_target(update[[2]])) {
-    abort_argument("updates", "a list of `name ~ expression` formulas", update)
-  }
-  target <- update[[2]]
-  reads <- expression_names(target, "an update")[-1]
-  text <- if (is.name(target)) as.character(target) else expression_text(target, 60)
-  formula <- freeze_expression(
-    update[[3]], environment(update), sprintf("the update of `%s`", text)
-  )
-  formula$name <- target_name(target)
-  if (is.call(target)) {
-    more <- read_constants(setdiff(reads, names(formula$constants)), environment(update))
-    formula[c("target", "constants")] <- list(target, c(formula$constants, more))
-  }
-  formula
-}
-
 #' @param state A character vector: the plain names and the vectors that make up the state.
 #' @noRd
 lay_out_updates <- function(model, state) {
-  targets <- lapply(model$updates, function(update) update[["target"]] %||% as.name(update$name))
+  targets <- lapply(model$updates, update_target)
   context <- list(params = model$params, index = model[["index"]])
   model$vectors <- find_vectors(targets, model$updates, context)
   all <- expand_names(unique(assigned_names(model)), model[["vectors"]])
@@ -114,6 +104,7 @@ lay_out_updates <- function(model, state) {
   )
   model$columns <- expand_names(state, model[["vectors"]])
   model$upper <- rep(.Machine$integer.max, length(model$columns))
+  model$coding <- new_coding(model, model[["real"]], model$absorbed)
   model
 }
 
@@ -132,22 +123,27 @@ bind_start.qsd_model_discrete <- function(model, start) {
 
 #' @export
 describe_dynamics.qsd_model_discrete <- function(model) {
-  lines <- vapply(model$updates, function(update) {
-    left <- if (is.null(update[["target"]])) update$name else expression_text(update$target)
-    sprintf("  %s %s", left, formula_text(update))
-  }, "")
   c(
-    "Each step:", first_lines(lines),
+    "Each step:", first_lines(vapply(model$updates, update_line, "")),
     paste("Absorbed when:", expression_text(model$absorbed$expression))
   )
 }
 
 #' @export
 abilities.qsd_model_discrete <- function(model) {
+  if (has_reals(model)) {
+    return(real_abilities(model))
+  }
   new_abilities(
     takes_any_counts = TRUE, has_draws = length(model$families) > 0,
     why_unlisted = why_draws_unlisted(lapply(model$updates, `[[`, "expression"))
   )
+}
+
+#' @export
+with_scales.qsd_model_discrete <- function(model, scales) {
+  model$coding <- new_coding(model, model$real, model$absorbed, scales)
+  compile_updates(model, unique(owner_names(model$columns, model)))
 }
 
 #' @export

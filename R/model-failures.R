@@ -4,6 +4,7 @@
 abort_failure.qsd_model <- function(model, failure, context) { # nolint: object_name.
   context$state_text <- function(cells) model_state_text(cells, model)
   context$messages <- model_failure_messages
+  if (failure$cause == "bad_update" && has_reals(model)) abort_real_update(failure, model)
   abort_failure.default(model, failure, context)
 }
 
@@ -20,6 +21,22 @@ failed_update <- function(failure, model, problem) {
     "From the state %s, the update of `%s` gives %s, %s.",
     failure$at, model$columns[failure$item], exact_text(failure$value), problem
   )
+}
+
+# The core shows only that the column's level is not a number.
+abort_real_update <- function(failure, model) {
+  column <- model$columns[failure$item]
+  at <- model_state_text(failure$state, model)
+  if (is.na(column)) abort_qsd("absorbed_undefined", sprintf("`absorbed` is NA after %s.", at))
+  if (column %in% real_columns(model)) {
+    is_own <- function(update) column %in% expand_names(update$name, model[["vectors"]])
+    text <- expression_text(Find(is_own, model$updates, right = TRUE)$expression)
+    abort_qsd(
+      c("not_finite", "bad_update"),
+      sprintf("From the state %s, the update of `%s` (`%s`) is infinite or NaN.", at, column, text),
+      c("Check for 0/0, and for a draw with a parameter out of range.", unbounded_hint)
+    )
+  }
 }
 
 unbounded_hint <- "A process that grows without bound has no quasi-stationary distribution."

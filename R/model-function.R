@@ -1,7 +1,8 @@
 #' A model from any simulator written in R
 #'
 #' Wraps a function that moves particles forward in time, for a process that the other constructors
-#' cannot describe. The state columns are the names in `start`, and hold whole numbers.
+#' cannot describe. The state columns are the names in `start`, and hold whole numbers unless
+#' `real` names them.
 #'
 #' `step` must move each row independently, by a law that does not depend on time or on the past. In
 #' continuous time, a particle that is absorbed within `dt` must come back in an absorbing state. In
@@ -31,6 +32,7 @@
 #' @param absorbed A one-sided formula of the state, or a function of such a matrix that returns a
 #'   logical vector.
 #' @param time A string: `"continuous"` or `"discrete"`.
+#' @inheritParams model_discrete
 #' @inherit model_reactions return
 #' @examples
 #' # Each individual dies at rate 0.5.
@@ -43,7 +45,7 @@
 #' )
 #' qsd_smc(thinning, start = c(X = 3), t_end = 40, seed = 1)
 #' @export
-model_function <- function(step, absorbed, time) {
+model_function <- function(step, absorbed, time, real = NULL) {
   check_given(missing(step), "step", "function(states, dt) states")
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
   check_given(missing(time), "time", "time = \"continuous\"")
@@ -55,15 +57,20 @@ model_function <- function(step, absorbed, time) {
   new_model(
     "function", "Model from a function", check_choice(time, "time", c("continuous", "discrete")),
     character(), list(),
-    step = step, absorbed = absorbed, lower = -.Machine$integer.max
+    step = step, absorbed = absorbed, lower = -.Machine$integer.max,
+    optional = list(real = check_real(real))
   )
 }
 
 cells_as_matrix <- function(cells, model) {
-  matrix(
-    as.double(cells),
-    ncol = length(model$columns), byrow = TRUE, dimnames = list(NULL, model$columns)
-  )
+  values <- matrix(as.double(cells), shown_cell_count(model))
+  if (has_reals(model)) values <- real_values(values, model)
+  `colnames<-`(t(values), model$columns)
+}
+
+# The other way, with a state in each column.
+matrix_as_cells <- function(states, model) {
+  if (has_reals(model)) real_cells(t(states), model) else t(states)
 }
 
 #' Called by the core.
@@ -86,13 +93,13 @@ advance_by_function <- function(model, cells, duration, seed, most_events) {
     events <- events + length(live)
     if (events > most_events) break
     before <- states[live, , drop = FALSE]
-    states[live, ] <- after <- check_moved(model$step(before, dt), before)
+    states[live, ] <- after <- check_moved(model$step(before, dt), before, model)
     now <- now + dt
     has_ended <- is_absorbed(model, after)
     ends[live[has_ended]] <- now
     live <- live[!has_ended]
   }
-  list(states = as.integer(t(states)), ends = ends, events = events)
+  list(states = as.integer(matrix_as_cells(states, model)), ends = ends, events = events)
 }
 
 #' @param saved R's seed or, if there was none yet, the kinds of its generators.
@@ -116,7 +123,7 @@ is_absorbed <- function(model, states) {
   flags <- if (is.function(model$absorbed)) {
     model$absorbed(states)
   } else {
-    check_core(core_evaluate(model$test, t(states))) != 0
+    check_core(core_evaluate(model$test, matrix_as_cells(states, model))) != 0
   }
   if (!is.logical(flags) || length(flags) != nrow(states)) {
     abort_qsd(
@@ -128,26 +135,29 @@ is_absorbed <- function(model, states) {
     )
   }
   if (anyNA(flags)) {
-    at <- model_state_text(states[which(is.na(flags))[1], ], model)
+    at <- state_text(rlang::set_names(states[which(is.na(flags))[1], ], model$columns))
     abort_qsd("absorbed_undefined", failure_messages$absorbed_undefined(list(at = at)))
   }
   as.vector(flags)
 }
 
-check_moved <- function(after, before) {
+check_moved <- function(after, before, model) {
   after <- shape_like(after, before)
-  bad <- which(!is_whole(after) | abs(after) > .Machine$integer.max)
+  is_bad <- !is_whole(after) | abs(after) > .Machine$integer.max
+  reals <- model[["coding"]]$reals
+  is_bad[, reals] <- !is.finite(after[, reals])
+  bad <- which(is_bad)
   if (length(bad) > 0) {
     at <- arrayInd(bad[1], dim(before))
     from <- state_text(rlang::set_names(before[at[1], ], colnames(before)))
     too_large <- isTRUE(abs(after[bad[1]]) > .Machine$integer.max)
     abort_qsd(
-      if (too_large) "overflow" else "function_output",
+      c(if (at[2] %in% reals) "not_finite", if (too_large) "overflow" else "function_output"),
       sprintf(
         "From the state %s, `step` made `%s` %s.", from, colnames(before)[at[2]],
         exact_text(after[bad[1]])
       ),
-      if (too_large) unbounded_hint else "States must be whole numbers."
+      if (too_large) unbounded_hint else "A column must be whole, or finite if it is `real`."
     )
   }
   after
@@ -201,11 +211,19 @@ bind_start.qsd_model_function <- function(model, start) {
       expression_names(model$absorbed$expression, "`absorbed`"), names(model$absorbed$constants)
     )
   }
-  columns <- start_names(start) %||% if (length(read) == 1) read else "X"
+  columns <- start_names(start) %||% if (length(read) == 1) read else c(model[["real"]], "X")[1]
   model$columns <- check_column_names(unique(columns), "A state column")
   check_limit(length(columns), "species")
   model$upper <- rep(.Machine$integer.max, length(model$columns))
-  if (by_formula) model$test <- compile_formulas(list(model$absorbed), new_scope(model$columns))
+  check_real(model[["real"]], model$columns)
+  with_scales(model, NULL)
+}
+
+#' @export
+with_scales.qsd_model_function <- function(model, scales) {
+  formula <- if (!is.function(model$absorbed)) model$absorbed
+  model$coding <- new_coding(model, model[["real"]], formula, scales)
+  if (!is.null(formula)) model$test <- compile_formulas(list(formula), cell_scope(model))
   sealed(model)
 }
 
@@ -221,7 +239,8 @@ describe_dynamics.qsd_model_function <- function(model) {
 
 #' @export
 abilities.qsd_model_function <- function(model) {
-  new_abilities(is_opaque = TRUE, why_unlisted = "`model_function()` hides them")
+  build <- if (has_reals(model)) function(...) real_abilities(model, ...) else new_abilities
+  build(is_opaque = TRUE, why_unlisted = "`model_function()` hides them")
 }
 
 # nolint end

@@ -1,12 +1,13 @@
 # A problem is a model and a start, with the engine that moves its particles.
 
 #' @param model,start As the user gave them.
+#' @param horizon A number: the latest time that matters.
 #' @param frame An environment, whose end frees the engine.
 #' @noRd
-new_problem <- function(model, start, frame = parent.frame()) {
+new_problem <- function(model, start, horizon = Inf, frame = parent.frame()) {
   check_given(missing(start), "start", "start = c(X = 10)")
   model <- bind_start(check_model(model), start)
-  saved_problem(list(model = model, start = read_start(start, model)), frame)
+  saved_problem(scaled_problem(model, read_start(start, model), horizon), frame)
 }
 
 #' @param saved A fit or a request: a list with a `model` and a `start` that have been checked.

@@ -60,6 +60,9 @@ start_cells <- function(model, table) UseMethod("start_cells")
 #' @export
 start_cells.qsd_model <- function(model, table) { # nolint: object_name.
   columns <- unname(as.list(table))
+  if (has_reals(model)) {
+    return(real_cells(do.call(rbind, Map(read_start_number, columns, model$columns, list(model))), model))
+  }
   do.call(rbind, Map(read_start_column, columns, model$columns, model$lower %||% 0, model$upper))
 }
 
@@ -117,4 +120,17 @@ read_start_column <- function(values, name, lower, upper) {
     ))
   }
   as.integer(values)
+}
+
+read_start_number <- function(values, name, model) {
+  if (!name %in% real_columns(model)) {
+    return(as.double(read_start_column(values, name, model$lower %||% 0, .Machine$integer.max)))
+  }
+  usable <- if (is.numeric(values)) is.finite(values) else FALSE
+  if (!all(usable)) {
+    abort_qsd("start", sprintf(
+      "In `start`, `%s` must be a finite number, not %s.", name, value_text(values[!usable][1])
+    ))
+  }
+  as.double(values)
 }

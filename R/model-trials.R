@@ -3,7 +3,7 @@
 #' Plain paths from states drawn evenly from some given ones.
 #' @param states A numeric matrix with a state in each column.
 #' @param most_events A number, past which there is an error of class `qsdsmc_error_cap`.
-#' @return A list: `states`, a matrix of the model's columns with a column for each path and time,
+#' @return A list: `states`, a matrix of the cells that are shown with a column for each path and time,
 #'   a flag for each that says whether it is `absorbed`, and the number of `events`.
 #' @noRd
 trial_paths <- function(model, states, paths, times, seed, most_events = Inf) {
@@ -11,7 +11,7 @@ trial_paths <- function(model, states, paths, times, seed, most_events = Inf) {
   settings <- list(
     paths = paths, times = times, starts = states, most_events = most_events,
     cumulative = seq_len(ncol(states)), threads = 1, seed = seed,
-    columns = length(model$columns)
+    columns = shown_cell_count(model)
   )
   result <- check_core(core_simulate(model, settings, NULL), model)
   list(states = do.call(rbind, result$states), absorbed = result$absorbed, events = result$events)
@@ -20,6 +20,9 @@ trial_paths <- function(model, states, paths, times, seed, most_events = Inf) {
 typical_jump_rate <- function(model, states) {
   if (model$time == "discrete") {
     return(1)
+  }
+  if (has_reals(model)) {
+    return(1 / model$coding$scales$pace)
   }
   if (abilities(model)$is_opaque) {
     return(observed_jump_rate(model, states))
@@ -55,6 +58,7 @@ function_behaviour <- function(model, start) {
 
 # The start as the core takes it, with about the time of a jump where only paths can show that.
 start_plan <- function(model, start) {
-  rate <- if (abilities(model)$is_opaque) typical_jump_rate(model, start$states) else 1
+  is_unlisted <- abilities(model)$is_opaque || has_reals(model)
+  rate <- if (is_unlisted) typical_jump_rate(model, start$states) else 1
   list(starts = start$states, log_probs = log(start$prob), step = 1 / rate)
 }

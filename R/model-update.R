@@ -54,7 +54,8 @@ outside_names <- function(model) {
   reactions <- model[["source"]]$reactions
   formulas <- c(
     lapply(reactions, `[[`, "rate"), lapply(reactions, `[[`, "jump_formula"),
-    list(model[["source"]]$absorbed), model[["updates"]],
+    list(model[["source"]]$absorbed, model[["source"]]$killing), model[["source"]]$equations,
+    model[["updates"]],
     if (!is.null(model[["updates"]])) list(model$absorbed)
   )
   names <- unlist(lapply(formulas, function(formula) {

@@ -40,8 +40,8 @@ new_job <- function(problem, goal, records) {
   carried <- function(name) sum(unlist(lapply(records, function(one) one$run$carried[[name]])))
   job$budget <- budget <- list2env(list(
     cap = goal$max_events %||% (costs$budget / problem$event_cost),
-    is_given = !is.null(goal$max_events), trials = last$run$trials %||% 0, lasted = last$lasted,
-    runs = length(records),
+    is_given = !is.null(goal$max_events), lasted = last$lasted,
+    trials = last$run$trials %||% problem$model[["stepping"]]$events %||% 0, runs = length(records),
     events = sum(goal$pilot_events, vapply(records, `[[`, 0, "events")) - carried("events")
   ))
   budget$spent <- sum(vapply(records, function(record) {

@@ -16,7 +16,7 @@ compile_plan <- function(problem, stage, seed, classes) {
   }
   is_seasonal <- has_seasons(model) && traits$is_averaged
   observed <- scope$builder$finish(c(outputs, if (is_seasonal) phase_node(scope, model)))
-  observed$inputs <- observed$inputs + is_seasonal
+  observed$inputs <- max(observed$inputs, length(model$columns) + is_seasonal)
   grid <- sampling_grid(settings, length(columns))
   most_rows <- most_states(length(columns))
   # A pilot's table only tells how many states there are.

@@ -1,8 +1,5 @@
 # Checks a run's settings, and fills in those that follow from its length.
 
-#' @param given A list of the arguments of `qsd_smc()` that shape the run.
-#' @return That list, checked, with the names of the settings that are left to be `chosen`.
-#' @noRd
 #' @param given A list of the arguments that all samplers share.
 #' @param own A list of those that only this method has: positive numbers, or `NULL`.
 #' @return A list in which what is still to be `chosen` is `NULL`.
@@ -10,6 +7,7 @@
 new_settings <- function(problem, given, own = list()) {
   model <- problem$model
   regions <- check_regions(given$regions)
+  if (!is.null(given$resampler)) check_can_combine(check_resampler(given$resampler), model)
   particles <- check_count(given$particles, "particles", limit = "particles")
   if (!is.null(regions$quotas)) particles <- sum(regions$quotas)
   check_limit(particles, "particles", "Lower the quotas.")
@@ -21,7 +19,7 @@ new_settings <- function(problem, given, own = list()) {
     particles = particles, t_end = read("t_end", check_positive),
     burn_in = read("burn_in", check_non_negative),
     sample_every = read("sample_every", check_positive),
-    resampler = if (!is.null(given$resampler)) check_resampler(given$resampler),
+    resampler = given$resampler,
     regions = regions, schedule = given$schedule, observe = check_observe(given$observe),
     replicates = check_count(given$replicates, "replicates", limit = "replicates")
   )
@@ -35,6 +33,15 @@ new_settings <- function(problem, given, own = list()) {
     sampling_grid(complete_times(settings, model), length(settings$observe %||% model$columns))
   }
   check_step_count(with_own_settings(settings, own, model))
+}
+
+check_can_combine <- function(resampler, model) {
+  if (resampler$kind == "combine_split" && has_reals(model)) {
+    abort_qsd(
+      "argument", "Combine-split has nothing to combine: no two real states are the same.",
+      "Use `resample_systematic()`, or leave `resampler` out."
+    )
+  }
 }
 
 with_own_settings <- function(settings, own, model) {

@@ -129,7 +129,8 @@ uses_map <- function(given) {
 
 # A map is refused by any other model or start.
 map_binding <- function(problem) {
-  c(core_checksum(problem$model[["seal"]]), core_checksum(problem$start[c("states", "prob")]))
+  seal <- problem$model[["seal"]]
+  c(core_checksum(seal[names(seal) != "stepping"]), core_checksum(problem$start[c("states", "prob")]))
 }
 
 check_regions <- function(regions) {

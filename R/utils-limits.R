@@ -2,6 +2,7 @@ limits <- list(
   species = list(most = 1e5, what = "species in a model"),
   reactions = list(most = 2e5, what = "reactions in a model"),
   updates = list(most = 2000, what = "updates in a discrete model"),
+  real_columns = list(most = 1000, what = "real columns in a model"),
   draws = list(most = 1e5, what = "draws in a step"),
   matrix_states = list(most = 2e7, what = "states in a matrix"),
   nodes = list(most = 1e6, what = "nodes in a network"),

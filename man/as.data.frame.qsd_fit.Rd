@@ -6,7 +6,14 @@
 \alias{glance.qsd_fit}
 \title{A fit as a table}
 \usage{
-\method{as.data.frame}{qsd_fit}(x, row.names = NULL, optional = FALSE, ..., by_phase = FALSE)
+\method{as.data.frame}{qsd_fit}(
+  x,
+  row.names = NULL,
+  optional = FALSE,
+  ...,
+  by_phase = FALSE,
+  widths = NULL
+)
 
 \method{tidy}{qsd_fit}(x, ...)
 
@@ -20,12 +27,17 @@
 \item{...}{Unused. An argument here gives a warning.}
 
 \item{by_phase}{A flag: give the law at each phase of a cycle, in place of their mean?}
+
+\item{widths}{The widths of the bins of real columns: one number, or some named by column.}
 }
 \value{
 \code{as.data.frame()} and \code{tidy()} give a data frame with a row for each state that was
 seen: the state columns or observed quantities, \code{prob}, and its standard error \code{se}. With
 \code{by_phase}, a first column \code{phase} holds the time modulo the period, and each phase sums to 1.
 A law that does not cycle has the one phase 0. A state column of that name becomes \code{phase.1}.
+
+With real columns, each row is a bin of a histogram, at its midpoint. Divide \code{prob} by the
+product of the table's attribute \code{widths} for the density.
 
 \code{glance()} gives a data frame with one row: \code{method}, \code{decay_rate} and its \code{decay_rate_se},
 \code{extinction_time}, the number of \code{states}, \code{particles}, \code{replicates}, \code{t_end}, \code{burn_in},

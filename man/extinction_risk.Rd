@@ -20,8 +20,8 @@ extinction_risk(
 )
 }
 \arguments{
-\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_matrix]{model_matrix()}},
-\code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
+\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_diffusion]{model_diffusion()}},
+\code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
 state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).

@@ -4,7 +4,7 @@
 \alias{model_discrete}
 \title{A discrete-time model from its updates}
 \usage{
-model_discrete(updates, params = list(), absorbed, index = NULL)
+model_discrete(updates, params = list(), absorbed, index = NULL, real = NULL)
 }
 \arguments{
 \item{updates}{A list of two-sided formulas, \code{name ~ expression}.}
@@ -15,6 +15,9 @@ model_discrete(updates, params = list(), absorbed, index = NULL)
 
 \item{index}{A named list with the values of each index, such as \code{list(k = 1:20)}, or \code{NULL}.
 See \link{indices}.}
+
+\item{real}{A character vector: the columns, or whole vectors, that hold any finite number and
+not a count. A fit is then read as that of a \code{\link[=model_diffusion]{model_diffusion()}} is.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -47,8 +50,9 @@ Besides all that \code{\link[=model_reactions]{model_reactions()}} allows, an up
 }
 
 The defaults are R's. So \code{rnorm(1, 0.2)} has a mean of 1, and \code{rnorm(1)} is refused as ambiguous.
-A draw with vectors as parameters is a vector of independent draws. The state stays whole, so a
-real number must feed a count or be rounded, as in \code{N ~ rpois(N * exp(r + rnorm(0, sigma)))}.
+A draw with vectors as parameters is a vector of independent draws. A column stays whole unless
+\code{real} names it, so a real number must otherwise feed a count or be rounded, as in
+\code{N ~ rpois(N * exp(r + rnorm(0, sigma)))}.
 
 Parameters may be of any size: \code{rnbinom(Inf, mu = 5)} is Poisson. \code{rhyper()} rounds its
 parameters, as R does. A draw of \code{size} 0 is 0 whatever its \code{prob}. Any other draw with a
@@ -82,4 +86,8 @@ model_discrete(
   N ~ rpois(N * exp(r * (1 - N / K) + rnorm(0, sigma))),
   params = list(r = 0.5, K = 50, sigma = 0.3), absorbed = ~ N == 0
 )
+
+# A control chart, whose state is a real number.
+chart <- model_discrete(S ~ max(0, S + rnorm(-0.5, 1)), absorbed = ~ S >= 4, real = "S")
+extinction_time(extinction_risk(chart, start = 0, seed = 1))
 }

@@ -4,7 +4,7 @@
 \alias{model_function}
 \title{A model from any simulator written in R}
 \usage{
-model_function(step, absorbed, time)
+model_function(step, absorbed, time, real = NULL)
 }
 \arguments{
 \item{step}{A function \code{step(states, dt)}. It gets a numeric matrix with a row for each particle
@@ -14,13 +14,17 @@ and named columns, and returns the states after time \code{dt} in the same shape
 logical vector.}
 
 \item{time}{A string: \code{"continuous"} or \code{"discrete"}.}
+
+\item{real}{A character vector: the columns, or whole vectors, that hold any finite number and
+not a count. A fit is then read as that of a \code{\link[=model_diffusion]{model_diffusion()}} is.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
 }
 \description{
 Wraps a function that moves particles forward in time, for a process that the other constructors
-cannot describe. The state columns are the names in \code{start}, and hold whole numbers.
+cannot describe. The state columns are the names in \code{start}, and hold whole numbers unless
+\code{real} names them.
 }
 \details{
 \code{step} must move each row independently, by a law that does not depend on time or on the past. In

@@ -14,8 +14,8 @@ qsd_exact(
 )
 }
 \arguments{
-\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_matrix]{model_matrix()}},
-\code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
+\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_diffusion]{model_diffusion()}},
+\code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
 state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
@@ -79,6 +79,15 @@ With a \code{period}, the law is stepped through the cycle until it comes back. 
 Ketcheson's fourth-order method, in which no term is negative, and they are halved until the
 answer settles. Their number grows as the fastest rate times the period, and a model that needs
 too many is refused (\code{qsdsmc_error_too_long}). So is a decay rate under 1e-250.
+}
+
+\section{Diffusions}{
+
+A \code{\link[=model_diffusion]{model_diffusion()}} of one column, with no \code{period}, is replaced by a birth-death chain on a
+grid that is close where the coefficients change. The spacing is halved, and an open side
+widened, until the extrapolated answer settles. \code{error} is the last change in the decay rate and
+in the mean and spread of the law, and there is a warning if it is above 1e-4. The law is kept on
+some 30,000 intervals, so \code{\link[=qsd_mean]{qsd_mean()}} of a condition such as \code{X > 1} can be off by 1e-4.
 }
 
 \section{Large and infinite spaces}{

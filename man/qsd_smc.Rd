@@ -25,8 +25,8 @@ qsd_smc(
 )
 }
 \arguments{
-\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_matrix]{model_matrix()}},
-\code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
+\item{model}{A \code{qsd_model}, from \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_diffusion]{model_diffusion()}},
+\code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
 state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
@@ -135,6 +135,7 @@ wide, or it had no room for something slow.
 \item \code{part_cycle}: with seasons, the samples do not span whole periods.
 \item \code{cap}: \code{max_events} was reached before \code{precision}, or while the run was too short or small
 to trust.
+\item \code{step}: a \link[=model_diffusion]{diffusion}'s time step may bias the answer by more than \code{precision}.
 \item \code{table_full}: there were too many distinct states to keep; use \code{observe}.
 }
 }

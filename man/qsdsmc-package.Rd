@@ -34,6 +34,7 @@ Input past a limit is refused with an error of class \code{qsdsmc_error_limit}.
 \item 100,000 species in a model
 \item 200,000 reactions in a model
 \item 2,000 updates in a discrete model
+\item 1,000 real columns in a model
 \item 100,000 draws in a step
 \item 20,000,000 states in a matrix
 \item 1,000,000 nodes in a network

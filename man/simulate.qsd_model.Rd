@@ -61,7 +61,8 @@ separate pasts the paths have up to then.
 For a fit, a data frame of \code{nsim} states, with the attribute \code{seed}.
 }
 \description{
-For a model, simulates paths exactly, or paths \code{given} that they survive or end in some way. For
+For a model, simulates paths exactly (a \link[=model_diffusion]{diffusion} in short steps), or paths
+\code{given} that they survive or end in some way. For
 a fit, draws independent states from its estimate of the quasi-stationary distribution.
 }
 \section{Conditioned paths}{

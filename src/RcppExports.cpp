@@ -202,6 +202,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_real_cells
+SEXP core_real_cells(SEXP numbers);
+RcppExport SEXP _qsdsmc_core_real_cells(SEXP numbersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type numbers(numbersSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_real_cells(numbers));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_real_numbers
+SEXP core_real_numbers(SEXP bits);
+RcppExport SEXP _qsdsmc_core_real_numbers(SEXP bitsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type bits(bitsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_real_numbers(bits));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_absorbed
 SEXP core_absorbed(SEXP model, SEXP states);
 RcppExport SEXP _qsdsmc_core_absorbed(SEXP modelSEXP, SEXP statesSEXP) {
@@ -491,6 +511,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_qsdsmc_core_drifts", (DL_FUNC) &_qsdsmc_core_drifts, 2},
     {"_qsdsmc_core_slower_class", (DL_FUNC) &_qsdsmc_core_slower_class, 3},
     {"_qsdsmc_core_evaluate", (DL_FUNC) &_qsdsmc_core_evaluate, 2},
+    {"_qsdsmc_core_real_cells", (DL_FUNC) &_qsdsmc_core_real_cells, 1},
+    {"_qsdsmc_core_real_numbers", (DL_FUNC) &_qsdsmc_core_real_numbers, 1},
     {"_qsdsmc_core_absorbed", (DL_FUNC) &_qsdsmc_core_absorbed, 2},
     {"_qsdsmc_core_jump_rates", (DL_FUNC) &_qsdsmc_core_jump_rates, 2},
     {"_qsdsmc_core_log_exit_rates", (DL_FUNC) &_qsdsmc_core_log_exit_rates, 3},

@@ -1,7 +1,7 @@
 // Answers questions about given states.
 #include "model/no_fusing.h"
 
-#include "adapter/bridge.h"
+#include "adapter/reals.h"
 #include "model/seasons.h"
 
 using qsd::Count;
@@ -35,6 +35,30 @@ SEXP core_evaluate(SEXP program, SEXP rows) {
   });
 }
 
+// The three cells of each number's bits.
+// [[Rcpp::export(rng = false)]]
+SEXP core_real_cells(SEXP numbers) {
+  return guarded([&] {
+    const std::vector<double> all = qsd::adapter::Field(numbers, "states").any_numbers();
+    std::vector<Count> cells(qsd::real::kCells * all.size());
+    for (std::size_t i = 0; i < all.size(); ++i)
+      qsd::real::write(all[i], &cells[qsd::real::kCells * i]);
+    return Rcpp::wrap(cells);
+  });
+}
+
+// The other way.
+// [[Rcpp::export(rng = false)]]
+SEXP core_real_numbers(SEXP bits) {
+  return guarded([&] {
+    const auto cells = qsd::adapter::Field(bits, "states").wholes<Count>(qsd::adapter::kCounts);
+    std::vector<double> all(cells.size() / qsd::real::kCells);
+    for (std::size_t i = 0; i < all.size(); ++i)
+      all[i] = qsd::real::read(&cells[qsd::real::kCells * i]);
+    return Rcpp::wrap(all);
+  });
+}
+
 // [[Rcpp::export(rng = false)]]
 SEXP core_absorbed(SEXP model, SEXP states) {
   return ask(model, states, [](const Process& process, const Count* cells, std::size_t count) {
@@ -62,8 +86,8 @@ SEXP core_log_exit_rates(SEXP model, SEXP states, SEXP time = R_NilValue) {
     const double now = time == R_NilValue
                            ? 0
                            : qsd::adapter::Field(time, "time").number(qsd::adapter::kNonNegative);
-    for (std::size_t i = 0; i < count && process.seasons() != nullptr; ++i)
-      process.seasons()->calendar().set_time(&all[i * process.width()], now);
+    for (std::size_t i = 0; i < count && process.calendar() != nullptr; ++i)
+      process.calendar()->set_time(&all[i * process.width()], now);
     return process.log_exit_rates(all.data(), count);
   });
 }

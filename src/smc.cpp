@@ -19,7 +19,7 @@ Plan read_plan(const Field& plan, const Process& process) {
   out.burn_in_samples = plan["burn_in_samples"].whole({0, static_cast<double>(samples - 2)});
   out.most_events = plan["most_events"].number(kNonNegativeOrInfinite);
   if (has_phases(plan, process) && plan["scheme"]["kind"].text() != "map")
-    out.period = process.seasons()->calendar().period();
+    out.period = process.calendar()->period();
   return out;
 }
 

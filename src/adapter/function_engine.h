@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "adapter/bridge.h"
+#include "adapter/reals.h"
 
 namespace qsd::adapter {
 
@@ -12,7 +12,8 @@ class FunctionEngine final : public Engine, private Process {
  public:
   explicit FunctionEngine(const Field& model)
       : model_(model.value()),
-        width_(model["columns"].texts().size()),
+        width_(width_of(model)),
+        layout_(read_layout(model, width_)),
         discrete_(model["time"].text() == "discrete"),
         advance_(package_function("advance_by_function")),
         absorbed_(package_function("absorbed_by_function")) {}
@@ -47,7 +48,9 @@ class FunctionEngine final : public Engine, private Process {
   static Rcpp::Function package_function(const char* name) { return {name, "qsdsmc"}; }
 
   std::size_t width() const override { return width_; }
+  std::size_t columns() const override { return layout_.columns; }
   bool is_discrete() const override { return discrete_; }
+  bool has_reals() const override { return !layout_.empty(); }
   std::size_t fan_out() const override { return 1; }
   double event_cost() const override { return 1000; }
   bool is_state(const Count* /*cells*/) const override { return true; }
@@ -56,10 +59,11 @@ class FunctionEngine final : public Engine, private Process {
   Outline outline() const override {
     Outline all = Process::outline();
     const Field test = Field(model_, "model")["test"];
-    if (test.is_null()) return all;
-    const Program program = read_formula(test, width_);
-    all.tested = FormReader(program, width_)(program.outputs);
-    return all;
+    if (!test.is_null()) {
+      const Program program = read_formula(test, width_);
+      all.tested = FormReader(program, columns())(program.outputs);
+    }
+    return layout_.added_to(std::move(all));
   }
 
   std::vector<std::uint8_t> absorbed(const Count* states, std::size_t count) const override {
@@ -80,6 +84,7 @@ class FunctionEngine final : public Engine, private Process {
 
   Rcpp::RObject model_;
   std::size_t width_;
+  real::Layout layout_;
   bool discrete_;
   Rcpp::Function advance_;
   Rcpp::Function absorbed_;

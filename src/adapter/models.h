@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "adapter/diffusions.h"
 #include "adapter/function_engine.h"
 #include "adapter/networks.h"
 #include "adapter/reactions.h"
@@ -52,6 +53,7 @@ inline std::unique_ptr<Engine> engine_of_kind(const Field& model, const Kernels&
   const std::string kind = model["kind"].text();
   if (kind == "reactions") return std::make_unique<ReactionEngine>(read_reactions(model), kernels);
   if (kind == "discrete") return make_updates(model);
+  if (kind == "diffusion") return make_diffusion(model, kernels);
   if (kind == "matrix") return make_matrix(model);
   if (kind == "network") return make_network(model);
   if (kind == "function") return std::make_unique<FunctionEngine>(model);

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "adapter/resampling.h"
-#include "model/seasons.h"
+#include "model/calendar.h"
 #include "smc/observers/classes.h"
 #include "smc/observers/distribution.h"
 #include "smc/observers/last_particles.h"
@@ -18,8 +18,8 @@
 namespace qsd::adapter {
 
 inline bool has_phases(const Field& plan, const Process& process) {
-  const Seasons* seasons = process.seasons();
-  return seasons != nullptr && seasons->calendar().repeats() && plan["has_seasons"].flag();
+  const Calendar* calendar = process.calendar();
+  return calendar != nullptr && calendar->repeats() && plan["has_seasons"].flag();
 }
 
 inline Observers make_observers(const Field& plan, const Process& process) {
@@ -33,13 +33,13 @@ inline Observers make_observers(const Field& plan, const Process& process) {
 
   Observers observers;
   auto& all = observers.all;
-  all.push_back(std::make_unique<DistributionObserver>(observed, rows, batches));
+  all.push_back(std::make_unique<DistributionObserver>(observed, rows, batches, process.has_reals()));
   all.push_back(std::make_unique<LossObserver>(process, !has_phases(plan, process)));
   all.push_back(std::make_unique<SiteObserver>(process.sites(), batches));
   all.push_back(std::make_unique<ResamplingObserver>(plan["most_log_entries"].whole(kCounts)));
   all.push_back(std::make_unique<ClassObserver>(std::move(classes)));
   if (has_phases(plan, process)) {
-    all.push_back(std::make_unique<SeasonObserver>(process.seasons()->calendar().period(),
+    all.push_back(std::make_unique<SeasonObserver>(process.calendar()->period(),
                                                    plan["burn_in_samples"].whole(kCounts)));
   }
   if (plan["is_pilot"].flag() || process.sites() > 0)

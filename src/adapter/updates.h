@@ -1,7 +1,7 @@
 // Reads a model of updates.
 #pragma once
 
-#include "adapter/bridge.h"
+#include "adapter/reals.h"
 #include "engine/update_engine.h"
 
 namespace qsd::adapter {
@@ -14,7 +14,9 @@ inline std::unique_ptr<Engine> make_updates(const Field& model) {
   require(test.inputs > 0 && program.inputs == test.inputs + families.size() &&
               program.outputs.size() == test.inputs + 3 * families.size(),
           "program");
-  return std::make_unique<UpdateEngine>(Updates(program, std::move(families), std::move(test)));
+  real::Layout layout = read_layout(model, test.inputs);
+  return std::make_unique<UpdateEngine>(
+      Updates(program, std::move(families), std::move(test), std::move(layout)));
 }
 
 }  // namespace qsd::adapter

@@ -52,7 +52,12 @@ struct Move {
   Outlook outlook;
   Watch* watch = nullptr;
   const Stretch* stretches = nullptr;  // by particle, in place of `duration` and `key`
+  // By particle, for a process that kills: the integral of that rate at which it dies, in place of
+  // a random one. It is set to the integral that the path came to.
+  double* hazards = nullptr;
 };
+
+class DiffusionEngine;
 
 // Moves particles forward by the law of one process.
 class Engine {
@@ -70,6 +75,9 @@ class Engine {
   // That of the mean rates, for a process with seasons.
   virtual std::unique_ptr<Engine> without_seasons() const { return nullptr; }
 
+  // Null for any other.
+  virtual DiffusionEngine* diffusion() { return nullptr; }
+
   // Forgets any move that was cut short, so that another run can use the engine.
   virtual void reset() {}
 
@@ -77,7 +85,10 @@ class Engine {
   // others note the `last_jumps` of the particles that were absorbed, as nearly as they know.
   virtual bool times_jumps() const { return false; }
 
-  // Readies such an engine for a Watch on the regions that the program gives.
+  // Whether those are the very times of absorption.
+  virtual bool times_ends() const { return times_jumps() || process().is_discrete(); }
+
+  // Readies an engine that times jumps for a Watch on the regions that the program gives.
   virtual void watch_regions(const Program& /*key*/) {}
 
   // The rest are for a process that has channels. Both this and `kinds` outlive the runner.

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/diffusion_block.h"
 #include "engine/engine.h"
 #include "engine/graph/workspace.h"
 #include "engine/random.h"
@@ -103,6 +104,9 @@ struct Kernels {
                     const double* uniforms, KindRates& sums);
   void (*logarithms)(double* values, std::size_t count);
   void (*exponentials)(double* values, std::size_t count);
+  void (*take_diffusion_step)(DiffusionBlock& block);
+  StepVerdict (*judge_diffusion_step)(DiffusionBlock& block);
+  std::uint64_t (*unsound_diffusion_lanes)(const DiffusionBlock& block);
 };
 
 Kernels plain_kernels();

@@ -34,7 +34,7 @@ class SeasonalLegs final : public LegRunner {
       std::copy_n(start, width, &states_[lane * width]);
       lengths[lane] = legs.lengths[lane] / (2 * legs.least_rates[lane]);
       const Timetable::Moment stay = model_.timed().timetable.value().draw_moment(
-          model_.calendar().time_of(start), lengths[lane], random.uniform());
+          model_.calendar()->time_of(start), lengths[lane], random.uniform());
       stretches_[lane] = {0, stay.after, random()};
       legs.move_times[lane] = stay.weight / legs.lengths[lane];
       running_.push_back(lane);

@@ -64,7 +64,7 @@ class SlowLanes {
     path.random = Random(child_key(stretch.key, 1));
     path.to = stretch.to;
     if (seasons == nullptr) return;
-    path.window = {seasons->calendar(), seasons->calendar().time_of(state), stretch.from};
+    path.window = {*seasons->calendar(), seasons->calendar()->time_of(state), stretch.from};
     load_bounds(path, lane);
   }
 
@@ -113,7 +113,7 @@ class SlowLanes {
   }
 
   void stamp(const Path& path, double clock, Count* state) const {
-    seasons->calendar().set_time(state, path.window.time_at(clock));
+    seasons->calendar()->set_time(state, path.window.time_at(clock));
   }
 
  private:

@@ -11,6 +11,7 @@
 
 namespace qsd {
 
+class Calendar;
 class Channels;
 class Draws;
 class Seasons;
@@ -67,12 +68,19 @@ class Process {
     return all;
   }
 
+  // Whether some columns hold only the level of a real number. Such states cannot be invented.
+  virtual bool has_reals() const { return false; }
+
+  // Whether paths also end at a rate, which a Move can hold back.
+  virtual bool kills() const { return false; }
+
   // Whether every state and transition is in memory.
   virtual bool is_tabulated() const { return false; }
 
   // Null where the process has no such mechanism.
   virtual const Channels* channels() const { return nullptr; }
   virtual const Draws* step_draws() const { return nullptr; }
+  virtual const Calendar* calendar() const { return nullptr; }
   // Where this is not null, the rates that the other functions give are only means over time.
   virtual const Seasons* seasons() const { return nullptr; }
 

@@ -54,19 +54,21 @@ enum class Op : std::uint8_t {
   log2,
   log10,
   normal_lower,  // of a distance from the mean, and a standard deviation
-  normal_upper
+  normal_upper,
+  real_from_cells,  // as in model/real_cells.h
+  cell_of_real
 };
 
 // Saved models hold these names, so a name never changes its meaning.
 inline Op op_named(std::string_view name) {
-  constexpr std::array<std::string_view, 41> kNames = {
+  constexpr std::array<std::string_view, 43> kNames = {
       "input",       "constant", "+",       "-",        "*",      "/",     "^",     "%%",
       "%/%",         "negate",   "<",       "<=",       "==",     "!=",    "&",     "|",
       "ifelse",      "pmin",     "pmax",    "abs",      "sqrt",   "exp",   "log",   "floor",
       "ceiling",     "choose",   "element", "interval", "member", "trunc", "round", "sin",
       "cos",         "tan",      "tanh",    "log1p",    "expm1",  "log2",  "log10", "normal_lower",
-      "normal_upper"};
-  static_assert(kNames.size() == static_cast<std::size_t>(Op::normal_upper) + 1);
+      "normal_upper", "real_from_cells", "cell_of_real"};
+  static_assert(kNames.size() == static_cast<std::size_t>(Op::cell_of_real) + 1);
   for (std::size_t i = 0; i < kNames.size(); ++i) {
     if (kNames[i] == name) return static_cast<Op>(i);
   }

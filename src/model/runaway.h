@@ -62,7 +62,7 @@ class RunawayCheck {
   };
 
   static bool has_plain_drift(const Reactions& model) {
-    const bool has_means = model.seasons() == nullptr || model.seasons()->calendar().repeats();
+    const bool has_means = model.seasons() == nullptr || model.seasons()->calendar()->repeats();
     return has_means && model.drawn_jumps() == nullptr && !can_miss_a_stop(model.program());
   }
 

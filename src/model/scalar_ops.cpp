@@ -3,6 +3,8 @@
 
 #include "model/scalar_ops.h"
 
+#include "model/real_cells.h"
+
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
 #include <cmath>
@@ -180,6 +182,10 @@ double rare_operation(Op op, double a, double b) {
       return std::log2(a);
     case Op::log10:
       return std::log10(a);
+    case Op::real_from_cells:
+      return real::joined(a, b);
+    case Op::cell_of_real:
+      return real::cell_of(a, b);
     default:
       return kNaN;
   }

@@ -89,12 +89,12 @@ class Seasons final : public Reactions {
 
   const Seasons* seasons() const override { return this; }
   const TimedRates& timed() const { return *timed_; }
-  const Calendar& calendar() const { return timed_->calendar; }
+  const Calendar* calendar() const override { return &timed_->calendar; }
 
   Reactions without_seasons() const { return static_cast<const Reactions&>(*this); }
 
   bool is_state(const Count* cells) const override {
-    return Process::is_state(cells) && calendar().is_valid(cells);
+    return Process::is_state(cells) && calendar()->is_valid(cells);
   }
 
   std::vector<double> log_exit_rates(const Count* states, std::size_t count) const override {
@@ -108,7 +108,7 @@ class Seasons final : public Reactions {
   std::vector<double> rates_now(const Count* states, std::size_t count) const {
     at_time_.load(states, count, width());
     for (std::size_t lane = 0; lane < count; ++lane)
-      at_time_.set(species(), lane, calendar().inside(calendar().time_of(states + lane * width())));
+      at_time_.set(species(), lane, calendar()->inside(calendar()->time_of(states + lane * width())));
     at_time_.run(count);
     return at_time_.rows(count);
   }
@@ -117,7 +117,7 @@ class Seasons final : public Reactions {
     std::vector<double> rates = rates_now(states, count);
     for (std::size_t i = 0; i < count; ++i) {
       const Count* state = states + i * width();
-      check_rates_at(state, &rates[i * jumps().size()], calendar().time_of(state));
+      check_rates_at(state, &rates[i * jumps().size()], calendar()->time_of(state));
     }
     return rates;
   }
@@ -134,14 +134,14 @@ class Seasons final : public Reactions {
   template <typename Cell>
   const Evaluator& rates_at(const Cell* state, std::size_t stride, double time) const {
     at_time_.load_one(state, species(), stride);
-    at_time_.set(species(), 0, calendar().inside(time));
+    at_time_.set(species(), 0, calendar()->inside(time));
     at_time_.run(1);
     return at_time_;
   }
 
   // Of the forcings, between two times within one period.
   std::vector<double> bounds_between(double from, double to) const {
-    const std::array ends{calendar().inside(from), calendar().inside(to)};
+    const std::array ends{calendar()->inside(from), calendar()->inside(to)};
     std::vector<double> bounds = forcing_bounds_(ends.data(), 1, 2);
     timed_->tighten(bounds.data());
     return bounds;
@@ -150,19 +150,19 @@ class Seasons final : public Reactions {
   // Bounds on a state's rates from its time on, for a `span` that is cut short until they are
   // tight.
   std::vector<double> highest_rates(const Count* state, double& span) const {
-    const double from = calendar().time_of(state);
+    const double from = calendar()->time_of(state);
     const std::size_t reactions = jumps().size();
     for (;; span /= 2) {
       std::vector<double> inputs(state, state + species());
       const std::vector<double> own =
-          from + span > calendar().period() ? timed_->bounds : bounds_between(from, from + span);
+          from + span > calendar()->period() ? timed_->bounds : bounds_between(from, from + span);
       inputs.insert(inputs.end(), own.begin(), own.end());
       const std::vector<double> ends = rate_bounds_(inputs.data(), 1, inputs.size());
       const double* highs = ends.data() + ends.size() / 2;
       double doubt = 0;
       for (std::size_t k = 0; k < reactions; ++k) doubt += std::abs(highs[k] - ends[k]);
       if (doubt * span <= 1) return {highs, highs + reactions};
-      if (span > calendar().resolution(from) * kShortestSpan) continue;
+      if (span > calendar()->resolution(from) * kShortestSpan) continue;
       return checked_rates_now(state, 1);
     }
   }

@@ -9,6 +9,7 @@
 #include "model/evaluator.h"
 #include "model/mechanisms.h"
 #include "model/process.h"
+#include "model/real_cells.h"
 #include "model/row_index.h"
 #include "model/stages.h"
 
@@ -19,8 +20,9 @@ namespace qsd {
 // earlier draws, and then the next state.
 class Updates final : public Process, public Draws {
  public:
-  Updates(const Program& program, std::vector<Family> families, Program test)
+  Updates(const Program& program, std::vector<Family> families, Program test, real::Layout layout = {})
       : families_(std::move(families)),
+        layout_(std::move(layout)),
         program_(program),
         test_program_(std::move(test)),
         test_(test_program_) {
@@ -33,7 +35,9 @@ class Updates final : public Process, public Draws {
   }
 
   std::size_t width() const override { return test_program_.inputs; }
+  std::size_t columns() const override { return has_reals() ? layout_.columns : width(); }
   bool is_discrete() const override { return true; }
+  bool has_reals() const override { return !layout_.empty(); }
   // There is no bound, so this is a guess that keeps each batch to one state.
   std::size_t fan_out() const override { return kMostOutcomes; }
   // The step, and each of its draws.
@@ -84,9 +88,9 @@ class Updates final : public Process, public Draws {
   }
 
   Outline outline() const override {
-    Outline all{FormReader(test_program_, width())(test_program_.outputs), {}, {}};
-    all.read = FormReader(program_, width())(program_.outputs);
-    return all;
+    Outline all{FormReader(test_program_, columns())(test_program_.outputs), {}, {}};
+    all.read = FormReader(program_, columns())(program_.outputs);
+    return layout_.added_to(std::move(all));
   }
 
   const Draws* step_draws() const override { return this; }
@@ -189,7 +193,7 @@ class Updates final : public Process, public Draws {
     std::size_t budget = kMostOutcomes;
     constexpr std::size_t kMostCells = 1 << 24;
     // Even one outcome takes work in the square of the draws.
-    if (draws() * draws() > kMostOutcomes) throw Failure("no_transitions");
+    if (draws() * draws() > kMostOutcomes || has_reals()) throw Failure("no_transitions");
     const std::size_t inputs = width() + families_.size();
     std::vector<double> rows(state, state + width());
     rows.resize(inputs);
@@ -230,6 +234,7 @@ class Updates final : public Process, public Draws {
   }
 
   std::vector<Family> families_;
+  real::Layout layout_;
   Program program_;
   Program test_program_;
   Evaluator test_;

@@ -37,6 +37,7 @@ class FarField {
 
   Course course(const Count* from) {
     constexpr double kFarFactor = 30;
+    if (process_.has_reals()) return course_of_paths(from);
     const std::size_t width = process_.width();
     const std::vector<Count> counts = counts_of(from);
     from = counts.data();
@@ -82,10 +83,40 @@ class FarField {
     std::vector<Count> end = {};
   };
 
+  // A real state cannot be invented, so some paths are followed until all are far beyond it.
+  Course course_of_paths(const Count* from) {
+    constexpr std::size_t kPaths = 8;
+    constexpr double kFarFactor = 4;
+    constexpr double kNearFactor = 0.75;
+    constexpr int kMostStages = 17;
+    const std::size_t width = process_.width();
+    const std::size_t columns = process_.columns();
+    std::vector<Count> states;
+    for (std::size_t i = 0; i < kPaths; ++i) states.insert(states.end(), from, from + width);
+    std::vector<Fate> fates(kPaths);
+    std::vector<Index> all(kPaths);
+    std::iota(all.begin(), all.end(), 0);
+    const double size = size_of(from, columns);
+    for (int stage = 0; stage < kMostStages; ++stage) {
+      try {
+        engine_.advance(
+            {states.data(), fates.data(), all, std::ldexp(step_, stage), random_(), {}}, workers_);
+      } catch (const Failure& failure) {
+        return std::isinf(failure.value) ? Course::grows : Course::unknown;
+      }
+      double least = kInfinity;
+      for (const Index i : all) least = std::min(least, size_of(&states[i * width], columns));
+      const bool has_ended = std::count(fates.begin(), fates.end(), Fate::absorbed) > 0;
+      if (has_ended || least < kNearFactor * size) return Course::unknown;
+      if (least > kFarFactor * size) return Course::grows;
+    }
+    return Course::unknown;
+  }
+
   // The time is no count.
   std::vector<Count> counts_of(const Count* state) const {
     std::vector<Count> counts(state, state + process_.width());
-    if (const Seasons* seasons = process_.seasons()) seasons->calendar().set_time(counts.data(), 0);
+    if (const Seasons* seasons = process_.seasons()) seasons->calendar()->set_time(counts.data(), 0);
     return counts;
   }
 
@@ -98,7 +129,7 @@ class FarField {
     // A user's function may take as long as its counts are large.
     constexpr double kOpaqueFactor = 300;
     const Seasons* seasons = process_.seasons();
-    if (seasons != nullptr && !seasons->calendar().repeats()) return {};
+    if (seasons != nullptr && !seasons->calendar()->repeats()) return {};
     if (process_.sites() > 0 || process_.is_tabulated()) return {};
     std::vector<Count> state(from, from + process_.width());
     std::vector<double> counts(state.begin(), state.end());

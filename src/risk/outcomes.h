@@ -25,7 +25,7 @@ class Outcomes {
     if (!program) return;
     tests_.emplace(*program);
     if (process.sites() == 0 && !process.is_tabulated())
-      forms = FormReader(*program, process.width())(program->outputs);
+      forms = FormReader(*program, process.columns())(program->outputs);
   }
 
   std::size_t count() const { return 1 + (tests_ ? tests_->outputs() : 0); }

@@ -102,7 +102,7 @@ class SeasonalBox {
     if (goal.is_zero()) return kNaN;
     double factor = 2;
     double now = 0;
-    for (double stride = model_.calendar().period(); stride > 1e-12 * now; stride *= factor) {
+    for (double stride = model_.calendar()->period(); stride > 1e-12 * now; stride *= factor) {
       if (now > kLatest) return kInfinity;
       exact::SeasonalCourse later = course;
       later.advance_to(now + stride);
@@ -134,7 +134,7 @@ class SeasonalBoxes {
         request_(request),
         far_field_(engine, 1, monitor),
         monitor_(monitor) {
-    if (request.needs_ever && !model_.calendar().repeats()) throw exact::Refusal("no_period");
+    if (request.needs_ever && !model_.calendar()->repeats()) throw exact::Refusal("no_period");
   }
 
   SeasonalRisks solve(const std::vector<double>& shares) {

@@ -110,7 +110,7 @@ class Charting {
     // The tails that a double can hold reach about this far.
     constexpr double kDeviations = 80;
     constexpr double kLeastRange = 170;
-    if (process_.seasons() != nullptr) return false;
+    if (process_.calendar() != nullptr || process_.has_reals()) return false;
     double outcomes = 1;
     const auto choose = [&](std::size_t, const std::vector<Distribution>& laws, double* values) {
       laws[0].visit([&](const auto& law) {

@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include "model/seasons.h"
+#include "model/calendar.h"
 #include "tune/complements.h"
 #include "tune/frame.h"
 #include "tune/losable.h"
@@ -51,7 +51,7 @@ class Coordinates : public Frame {
     for (std::size_t k = majors; k < grid.axes.size() && majors > 0; ++k)
       grid.axes[k].is_minor = true;
     if (grid.axes.empty()) grid.add(Reading::level, {{{0, 1}}});
-    add_seasons(mover.engine().process().seasons());
+    add_seasons(mover.engine().process().calendar());
     find_ways(losable);
     losables = losable.sources;
     losables.insert(losables.end(), losable.fed.begin(), losable.fed.end());
@@ -70,9 +70,9 @@ class Coordinates : public Frame {
   static constexpr std::size_t kManyValues = 24;
 
   // Each season multiplies the cells, so there are fewer beside several coordinates.
-  void add_seasons(const Seasons* seasons) {
-    if (seasons == nullptr || !seasons->calendar().repeats()) return;
-    grid.slot_cell = static_cast<Index>(seasons->calendar().first_cell());
+  void add_seasons(const Calendar* calendar) {
+    if (calendar == nullptr || !calendar->repeats()) return;
+    grid.slot_cell = static_cast<Index>(calendar->first_cell());
     grid.slots_in_season = combinations_ <= kManyValues ? 3 : 6;
   }
 

@@ -36,7 +36,7 @@ class Locator {
     const std::size_t lanes = lanes_;
     coordinates_.resize(axes.size());
     PerLane<std::uint64_t> keys;
-    if (phases == nullptr) phases = seasons_.data();
+    if (phases == nullptr || map.grid.has_seasons()) phases = seasons_.data();
     std::copy_n(phases, lanes, keys.data());
     for (std::size_t k = 0; k < axes.size(); ++k) {
       double* at = coordinates_[k].data();

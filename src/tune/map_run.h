@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "estimate/rates.h"
-#include "model/seasons.h"
 #include "smc/observers/resamplings.h"
 #include "smc/schemes/scheme.h"
 #include "tune/census.h"
@@ -44,8 +43,8 @@ class MapObserver final : public Observer {
         census_(recording.observed, mover->engine().process(), ensemble.map.period > 1,
                 ensemble.map.cells.size(), recording.most_rows, kMostBatches),
         log_(recording.most_log_entries) {
-    if (const Seasons* own = mover->engine().process().seasons())
-      seasons_.emplace(own->calendar(), kMostBatches);
+    if (const Calendar* calendar = mover->engine().process().calendar())
+      seasons_.emplace(*calendar, kMostBatches);
   }
 
   void move(Random& random, Workers& workers) {

@@ -228,7 +228,7 @@ class Scouting {
     // In whole cycles, or a clock would seem to drift.
     const Process& process = mover_.engine().process();
     double cycle = process.is_discrete() ? map_.period : 0;
-    if (map_.grid.has_seasons()) cycle = process.seasons()->calendar().period();
+    if (map_.grid.has_seasons()) cycle = process.calendar()->period();
     const double stage = cycle > 0 ? cycle * std::ceil(1 / (bulk.decay * cycle)) : 1 / bulk.decay;
     Lingering lingering(scouts_, mover_, map_, stage, thresholds_.linger_ratio * bulk.decay);
     try {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "model/seasons.h"
+#include "model/calendar.h"
 #include "tune/scouts.h"
 
 namespace qsd::tune {
@@ -48,7 +48,7 @@ inline void warm_up(std::vector<Party>& party, const Scouts& scouts, Mover& move
 inline std::vector<Place> places_in_cycle(std::vector<Party> party, const Scouts& scouts,
                                           Mover& mover, const Map& map, double most_events) {
   constexpr int kMostCycles = 8;
-  const double slot = mover.engine().process().seasons()->calendar().period() / Calendar::kSlots;
+  const double slot = mover.engine().process().calendar()->period() / Calendar::kSlots;
   party[0].states.resize(2 * Scouts::kPaths * map.width);
   party[0].phase = 0;
   const double began = mover.work.events;

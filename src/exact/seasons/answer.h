@@ -105,7 +105,7 @@ inline Answer solve_seasons_on(const Seasons& model, Space space, double time, E
                     time);
     const double before = orbit->cost;
     const double error = orbit->settle(parts);
-    SeasonalLaw own = law_in_cycle(*orbit, stepper, model.calendar().period());
+    SeasonalLaw own = law_in_cycle(*orbit, stepper, model.calendar()->period());
     own.error = error;
     own.cost = orbit->cost - before;
     return own;

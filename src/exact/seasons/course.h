@@ -43,8 +43,8 @@ class SeasonalCourse {
 
   void advance_to(double time) {
     if (!(time > now())) return;
-    if (!model_->calendar().repeats()) {
-      const Timetable timetable(model_->timed().forcings, model_->calendar(), phase_, time);
+    if (!model_->calendar()->repeats()) {
+      const Timetable timetable(model_->timed().forcings, *model_->calendar(), phase_, time);
       return follow(stepper_->stages(timetable), time);
     }
     const double cycles = std::floor(time / period());
@@ -92,7 +92,7 @@ class SeasonalCourse {
   double cost = 0;
 
  private:
-  double period() const { return model_->calendar().period(); }
+  double period() const { return model_->calendar()->period(); }
 
   void follow(const std::vector<Stage>& stages, double until) {
     double steps = 0;

@@ -28,7 +28,7 @@ class Orbit {
         space_(space),
         effort_(effort),
         monitor_(monitor),
-        period_(model.calendar().period()),
+        period_(model.calendar()->period()),
         classes_(space.chain.moves),
         rates_(model.raw_rates(space.states.row(0), stepper.size)),
         apart_(groups_of(true)),

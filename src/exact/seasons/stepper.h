@@ -64,7 +64,7 @@ class SeasonalStepper {
   // Cut at every slot, where there is a period.
   std::vector<Stage> stages(const Timetable& timetable) const {
     constexpr double kLongestStep = 5;  // in the fastest state's mean waits
-    const double slot = model_.calendar().period() / Calendar::kSlots;
+    const double slot = model_.calendar()->period() / Calendar::kSlots;
     std::vector<Stage> all;
     for (const Timetable::Piece& piece : timetable.pieces) {
       const double fastest = fastest_rate(piece);
@@ -95,7 +95,7 @@ class SeasonalStepper {
     monitor_.poll();
     // A step in a rate lies somewhere within this of the stage's end.
     const double margin =
-        std::min(2 * model_.calendar().resolution(stage.to), (stage.to - stage.from) / 4);
+        std::min(2 * model_.calendar()->resolution(stage.to), (stage.to - stage.from) / 4);
     const auto time_of = [&](std::size_t sixth) {
       const double time = from + length * static_cast<double>(sixth) / 6;
       return std::clamp(time, stage.from + margin, stage.to - margin);
@@ -123,7 +123,7 @@ class SeasonalStepper {
 
   // By state, and then by reaction. Throws any fault in them.
   void find_rates(double time, std::vector<double>& rates) const {
-    time = model_.calendar().inside(time);
+    time = model_.calendar()->inside(time);
     const std::vector<double> values = forcings_(&time, 1, 1);
     const std::size_t species = model_.species();
     for (std::size_t first = 0; first < size; first += kLanes) {

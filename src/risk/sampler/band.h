@@ -130,8 +130,8 @@ class Band {
       if (schedule.has_ending) aims_.targets.push_back({k, 0, horizon, true});
     }
     if (schedule.settling.hazard > 0) aims_.targets.clear();
-    // An engine that times its jumps need not stop to be read.
-    if (venture_.engine.times_jumps() || schedule.is_discrete) stops.clear();
+    // An engine that times its endings need not stop to be read.
+    if (venture_.engine.times_ends()) stops.clear();
     runner_ = std::make_unique<Runner>(terrain_, aims_, stops);
   }
 

@@ -182,7 +182,7 @@ class ForcingStride final : public Stride {
 
   // A copy with the time that it has reached from one of the sources.
   const Count* at_time(const Count* state, std::size_t source, double now) {
-    const Calendar& calendar = seasons_->calendar();
+    const Calendar& calendar = *seasons_->calendar();
     later_.assign(state, state + width_);
     calendar.set_time(later_.data(),
                       calendar.time_of(&sources_[source * width_]) + (now - walkers_[source].now));

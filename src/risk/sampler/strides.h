@@ -68,22 +68,15 @@ class PlainStride final : public Stride {
 
   void move(const Step& step, Offspring& out) override {
     const Crowd& from = step.from;
-    states_ = from.states;
-    fates_.resize(from.size());
-    watch_.jumps.resize(from.size());
-    watch_.last_jumps.resize(from.size());
-    step.work.events += static_cast<double>(engine_.advance({states_.data(),
-                                                             fates_.data(),
-                                                             step.chosen,
-                                                             step.length,
-                                                             step.random(),
-                                                             {0, step.length},
-                                                             &watch_},
-                                                            step.workers));
-    const bool is_timed = engine_.times_jumps() || engine_.process().is_discrete();
+    const std::uint64_t key = step.random();
+    const bool kills = engine_.process().kills();
+    hazards_.assign(kills ? from.size() : 0, kInfinity);
+    advance(step, key);
+    const bool is_timed = engine_.times_ends();
     for (const Index i : step.chosen) {
       const Count* state = &states_[i * from.width];
-      const auto [weight, cell, parent] = from.members[i];
+      auto [weight, cell, parent] = from.members[i];
+      if (kills) weight *= std::exp(-hazards_[i]);
       if (fates_[i] == Fate::absorbed) {
         out.end(state, weight, i,
                 is_timed ? watch_.last_jumps[i] : step.length * step.random.uniform());
@@ -92,10 +85,38 @@ class PlainStride final : public Stride {
       if (fates_[i] == Fate::stuck) out.stuck.push_back(static_cast<Index>(out.live.size()));
       out.live.add(state, {weight, step.cells.of(state, cell), i});
     }
+    if (kills) add_killed(step, key, out);
   }
 
  private:
+  void advance(const Step& step, std::uint64_t key) {
+    states_ = step.from.states;
+    fates_.resize(step.from.size());
+    watch_.jumps.resize(step.from.size());
+    watch_.last_jumps.resize(step.from.size());
+    Move move{states_.data(), fates_.data(), step.chosen, step.length, key, {0, step.length},
+              &watch_};
+    move.hazards = hazards_.empty() ? nullptr : hazards_.data();
+    step.work.events += static_cast<double>(engine_.advance(move, step.workers));
+  }
+
+  // Killing may be too rare to leave to chance, so the paths were spared and lost weight. Each is
+  // now followed again, given that it is killed on the way.
+  void add_killed(const Step& step, std::uint64_t key, Offspring& out) {
+    std::vector<double> chances(hazards_.size());
+    for (const Index i : step.chosen) {
+      chances[i] = -std::expm1(-hazards_[i]);
+      hazards_[i] = -std::log1p(-chances[i] * step.random.uniform());
+    }
+    advance(step, key);
+    for (const Index i : step.chosen) {
+      const double weight = step.from.members[i].weight * chances[i];
+      if (weight > 0) out.end(&states_[i * step.from.width], weight, i, watch_.last_jumps[i]);
+    }
+  }
+
   Engine& engine_;
+  std::vector<double> hazards_;
   std::vector<Count> states_;
   std::vector<Fate> fates_;
   Watch watch_;

@@ -188,7 +188,7 @@ class Terrain {
   }
 
   double period() const {
-    return process.seasons() != nullptr ? process.seasons()->calendar().period() : 0;
+    return process.calendar() != nullptr ? process.calendar()->period() : 0;
   }
 
   // With seasons, a whole number of steps must make a period, or of periods a step.
@@ -201,7 +201,7 @@ class Terrain {
   bool tells_states() const {
     return cells.are_narrow() &&
            cells.grid().axes.size() >=
-               process.width() - (process.seasons() != nullptr ? Calendar::kCells : 0);
+               process.width() - (process.calendar() != nullptr ? Calendar::kCells : 0);
   }
 
   Venture& venture;

@@ -210,7 +210,7 @@ class JumpReader : public Mover {
     const std::vector<double> means = channels_.raw_rates(states.cells, 1);
     if (sum_of(means) == 0) throw Failure("stuck").in_state(states.cells, width_);
     const double season =
-        process_.seasons()->calendar().period() * map.grid.slots_in_season / Calendar::kSlots;
+        process_.calendar()->period() * map.grid.slots_in_season / Calendar::kSlots;
     const double leg_rate =
         std::max({std::min(total, crossing_rate(map, states, total, slopes)), total / kLongestLeg,
                   kLegsInLifetime * decay, std::min(2 / season, sum_of(means) / kFewJumps)});

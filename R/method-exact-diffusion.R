@@ -1,0 +1,95 @@
+# The exact law and risks of a diffusion of one column.
+
+#' @param time A number.
+#' @param report A result of `start_task_progress()`.
+#' @return As `qsd_exact()`, but with no warning.
+#' @noRd
+exact_diffusion <- function(model, start, time, max_states, report = NULL) {
+  if (time == 0) abort_argument("time", "positive for a diffusion, whose start has no density", time)
+  # A finite time takes far more work on a fine chain than the limit does.
+  sizes <- if (time < Inf) c(50, 1000) else c(1000, 6e4)
+  aims <- list(times = time, keeps_all = time < Inf, fewest = sizes[1], most = min(sizes[2], max_states))
+  answer <- extrapolated_answer(model, start, aims, function(chain, start) {
+    request <- exact_request(chain, start, NULL, 3e6, time)
+    found <- check_exact(core_exact(chain, request, report), chain, request)
+    prob <- replace(numeric(length(chain$widths)), found$cells, found$prob)
+    x <- chain$states[seq_along(prob)]
+    mean <- sum(prob * x)
+    sd <- sqrt(sum(prob * (x - mean)^2))
+    values <- c(found$log_rate, mean, log(sd), if (time < Inf) found$log_survival else 0)
+    list(
+      values = values, scales = c(max(1, -values[1] * (time < Inf)), sd, 1, max(1, -values[4])),
+      x = x, density = prob / chain$widths, error = found$error
+    )
+  })
+  if (max(0, answer$cut_errors) > 0.01) {
+    abort_qsd(
+      "unsettled", "The answer does not settle as the range of the diffusion is widened.",
+      "The process may have no limit. Give a finite `time`, or use `extinction_risk()`."
+    )
+  }
+  diffusion_fit(answer, model, start, time)
+}
+
+# A table of this many rows has a mean that is about as exact as the chain's.
+fine_table_rows <- 3e4
+
+diffusion_fit <- function(answer, model, start, time) {
+  coarser <- answer$coarser
+  shared <- answer$density[c(TRUE, FALSE)]
+  density <- stats::splinefun(coarser$x, pmax(shared / 2, shared + (shared - coarser$density) / 3))
+  parts <- ceiling(fine_table_rows / length(coarser$x))
+  edges <- unique(stats::approx(coarser$x, n = 1 + parts * (length(coarser$x) - 1))$y)
+  middles <- edges[-1] - diff(edges) / 2
+  prob <- pmax(0, density(middles)) * diff(edges)
+  table <- list(middles, prob / sum(prob), numeric(length(prob)))
+  table_error <- abs(sum(table[[2]] * middles) - answer$values[2]) / answer$scales[2]
+  error <- max(answer$errors, answer$cut_errors, answer$error, table_error)
+  log_survival <- if (time < Inf) min(0, answer$values[4]) else NA_real_
+  new_fit(
+    "exact", model, start, list(time = time), list2DF(rlang::set_names(table, c(model$columns, "prob", "se"))),
+    log_rate = answer$values[1], listed = length(answer$x), residual = NA_real_, error = error,
+    converged = error <= fine_rules$tolerance, edge_mass = 0, survival = exp(log_survival),
+    log_survival = log_survival, hazard = exp(answer$values[1]), edges = edges,
+    boundaries = range(edges)[answer$grid$ends %in% c("absorbs", "wall")]
+  )
+}
+
+#' @param solve A function of a question about a chain, as `solve_question()` is.
+#' @param own A list of the `times`, `needs_ever` and any `shares`.
+#' @return What that gives, extrapolated.
+#' @noRd
+diffusion_risks <- function(question, own, solve) {
+  model <- question$model
+  aims <- list(
+    times = c(own$times, if (own$needs_ever) Inf), keeps_all = FALSE, fewest = 200,
+    most = min(1e4, question$max_states),
+    tells_killed = length(question$outcomes) > 0 && !is.null(model$source$killing)
+  )
+  asked <- (length(question$outcomes) + 1) * (length(own$times) + own$needs_ever)
+  counts <- c(
+    log_risks = asked, log_means = length(question$outcomes) + 1,
+    log_variances = length(question$outcomes) + 1, quantiles = length(own$shares)
+  ) * c(1, rep(own$needs_ever, 3))
+  answer <- extrapolated_answer(model, question$start, aims, function(chain, start) {
+    found <- solve(replace(question, c("model", "start", "program", "max_states"), list(
+      chain, start, chain_outcomes(chain, question$outcomes, model), 3e6
+    )))
+    found$quantiles <- log(found$quantiles)
+    values <- unlist(Map(`length<-`, found[names(counts)], counts), use.names = FALSE)
+    values[values < -grid_rules$deepest] <- -Inf
+    is_risk <- seq_along(values) <= asked
+    list(values = values, scales = ifelse(is_risk, pmax(1, -values), 1), found = found)
+  })
+  part <- rep(factor(names(counts), names(counts)), counts)
+  values <- split(answer$values, part)
+  errors <- split(pmax(answer$errors, answer$cut_errors %||% 0), part)
+  # Times that grow with the range have no mean.
+  has_times <- own$needs_ever && !anyNA(values$log_means) && max(unlist(errors[2:3])) < 0.01
+  found <- answer$found
+  found$log_risks[seq_len(asked)] <- values$log_risks
+  found[c("log_means", "log_variances")] <- if (has_times) values[2:3] else list(double())
+  found$quantiles <- exp(values$quantiles)
+  found$error <- max(found$error, unlist(errors[c(TRUE, rep(has_times, 3))]))
+  c(found, list(tolerance = fine_rules$tolerance))
+}

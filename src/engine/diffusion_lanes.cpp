@@ -1,0 +1,270 @@
+#include "model/no_fusing.h"
+
+#include "engine/diffusion_lanes.h"
+
+namespace qsd {
+namespace {
+
+void run_one(const Evaluator& evaluator, const std::vector<double>& point, std::size_t inputs) {
+  evaluator.load_one(point.data(), inputs, 1);
+  evaluator.run(1);
+}
+
+bool is_finite(double x) { return std::isfinite(x); }
+
+}  // namespace
+
+[[gnu::cold]] DiffusionLanes::DiffusionLanes(const Diffusion& model, const Kernels& kernels)
+    : model_(model),
+      kernels_(kernels),
+      block_(model),
+      levels_(model.text.levels),
+      coefficients_(model.text.coefficients),
+      gradients_(model.gradients),
+      test_(model.text.test) {
+  block_.registers = file_.prepare(model.routine);
+  levels_.load_one(block_.registers, 0, 0);
+}
+
+std::uint64_t DiffusionLanes::run(const Move& move, const std::function<Range()>& claim,
+                                  Workers& workers, std::size_t worker, double noise_factor) {
+  block_.lanes = 0;
+  block_.noise_factor = noise_factor;
+  unlevelled_.clear();
+  std::uint64_t steps = 0;
+  const auto unsound = [&] { return kernels_.unsound_diffusion_lanes(block_); };
+  for (Range range = claim(); block_.lanes > 0 || !range.empty();) {
+    while (block_.lanes < kLanes && !range.empty()) {
+      load(move, move.particles[range.first++]);
+      if (range.empty()) range = claim();
+    }
+    const std::uint64_t all = first_lanes(block_.lanes);
+    evaluate();
+    if (const std::uint64_t faulty = unsound() & all) fail(point_at(lowest_lane(faulty), 1));
+    StepVerdict verdict;
+    std::uint64_t ended = 0;
+    while (ended == 0) {
+      steps += block_.lanes;
+      workers.count(block_.lanes);
+      if (!workers.keep_going(worker)) return steps;
+      kernels_.take_diffusion_step(block_);
+      for (std::size_t lane = 0; lane < block_.lanes && model_.text.calendar; ++lane)
+        block_.clock[lane] = model_.text.calendar->within_period(block_.clock[lane] + block_.length[lane]);
+      evaluate();
+      verdict = kernels_.judge_diffusion_step(block_);
+      std::uint64_t faulty = unsound() & all;
+      // Past a face nothing need be defined, but the path must have got there by finite steps.
+      for (std::uint64_t left = faulty & verdict.crossed; left != 0; left &= left - 1) {
+        const Point end = point_at(lowest_lane(left), 1);
+        if (std::all_of(end.begin(), end.end(), is_finite)) faulty ^= left & -left;
+      }
+      for (std::uint64_t left = faulty; left != 0; left &= left - 1) mend(lowest_lane(left));
+      if (faulty != 0) evaluate();
+      ended = (verdict.crossed | verdict.killed | verdict.finished) & all;
+    }
+    // From the top, so that a lane which fills a gap is one that goes on.
+    for (std::size_t lane = block_.lanes; lane-- > 0;) {
+      if ((ended >> lane & 1) == 0) continue;
+      retire(move, lane, verdict);
+      remove(lane);
+    }
+  }
+  write_levels(move);
+  return steps;
+}
+
+void DiffusionLanes::load(const Move& move, Index particle) {
+  const std::size_t lane = block_.lanes++;
+  const Count* state = move.states + particle * model_.width();
+  for (std::size_t k = 0; k < model_.columns(); ++k)
+    block_.column(k)[lane] = real::read(state + model_.bits_of(k));
+  Random random(child_key(move.key, particle));
+  particles_[lane] = particle;
+  block_.first[lane] = random();
+  block_.second[lane] = random();
+  block_.left[lane] = move.duration;
+  block_.hazard[lane] = 0;
+  if (model_.text.calendar) block_.clock[lane] = model_.text.calendar->time_of(state);
+  if (model_.kills())
+    block_.budget[lane] = move.hazards != nullptr ? move.hazards[particle] : -std::log(random.uniform());
+}
+
+// The coefficients are those at the middle of the step to come.
+void DiffusionLanes::evaluate() {
+  if (const std::optional<Calendar>& calendar = model_.text.calendar) {
+    double* times = block_.column(model_.columns());
+    for (std::size_t lane = 0; lane < block_.lanes; ++lane) {
+      const double middle = block_.clock[lane] + std::min(model_.text.step, block_.left[lane]) / 2;
+      times[lane] = calendar->inside(calendar->within_period(middle));
+    }
+  }
+  kernels_.interpret(model_.routine, file_, block_.lanes);
+}
+
+void DiffusionLanes::retire(const Move& move, std::size_t lane, const StepVerdict& verdict) {
+  const Index particle = particles_[lane];
+  const bool is_killed = (verdict.killed >> lane & 1) != 0;
+  const bool has_crossed = (verdict.crossed >> lane & 1) != 0;
+  double unused = 0;  // the share of the last step that came after the end
+  if (has_crossed) {
+    unused = 1 - place_on_face(lane);
+  } else if (is_killed) {
+    for (std::size_t k = 0; k < model_.columns(); ++k)
+      block_.column(k)[lane] = block_.before[k][lane];
+    unused = Random(block_.first[lane]).uniform();
+  }
+  Count* state = move.states + particle * model_.width();
+  for (std::size_t k = 0; k < model_.columns(); ++k) {
+    real::write(block_.column(k)[lane], state + model_.bits_of(k));
+    levels_.set(k, unlevelled_.size(), block_.column(k)[lane]);
+  }
+  if (model_.text.calendar) model_.text.calendar->set_time(state, block_.clock[lane]);
+  move.fates[particle] = has_crossed || is_killed ? Fate::absorbed : Fate::alive;
+  move.note_end(particle, move.duration - block_.left[lane] - unused * block_.length[lane]);
+  if (move.hazards != nullptr) move.hazards[particle] = block_.hazard[lane];
+  unlevelled_.push_back(particle);
+  if (unlevelled_.size() == kLanes) write_levels(move);
+}
+
+void DiffusionLanes::remove(std::size_t lane) {
+  const std::size_t last = --block_.lanes;
+  if (lane == last) return;
+  for (std::size_t k = 0; k < model_.columns(); ++k) block_.column(k)[lane] = block_.column(k)[last];
+  for (PerLane<double>* own : {&block_.left, &block_.clock, &block_.hazard, &block_.budget})
+    (*own)[lane] = (*own)[last];
+  block_.first[lane] = block_.first[last];
+  block_.second[lane] = block_.second[last];
+  particles_[lane] = particles_[last];
+}
+
+void DiffusionLanes::write_levels(const Move& move) {
+  levels_.run(unlevelled_.size());
+  for (std::size_t level = 0; level < levels_.outputs(); ++level) {
+    Count* cells = move.states + model_.level_cell(level);
+    for (std::size_t lane = 0; lane < unlevelled_.size(); ++lane) {
+      const double value = levels_.output(level, lane);
+      cells[unlevelled_[lane] * model_.width()] =
+          value > 0 ? static_cast<Count>(std::min(value, kMaxCount)) : 0;
+    }
+  }
+  unlevelled_.clear();
+}
+
+// A share of the way through the lane's last step.
+DiffusionLanes::Point DiffusionLanes::point_at(std::size_t lane, double share) const {
+  Point point(model_.columns() + 1);
+  for (std::size_t k = 0; k < point.size(); ++k) {
+    point[k] = block_.column(k)[lane];
+    if (share < 1 && k < model_.columns())
+      point[k] = block_.before[k][lane] + share * (point[k] - block_.before[k][lane]);
+  }
+  return point;
+}
+
+// Moves the lane to where its step met a face, so that `absorbed` is true there. Returns the share
+// of the step that it took to get there.
+double DiffusionLanes::place_on_face(std::size_t lane) {
+  constexpr int kMostRounds = 12;
+  constexpr int kPlainRounds = 4;
+  std::size_t face = 0;
+  std::size_t first_slope = model_.faces.size();
+  for (std::size_t k = 0, slope = first_slope; k < model_.faces.size(); ++k) {
+    if (block_.face_chances[k][lane] > block_.face_chances[face][lane])
+      std::tie(face, first_slope) = std::pair{k, slope};
+    slope += model_.slopes[k].size();
+  }
+  const std::vector<Index>& columns = model_.slopes[face];
+  const double from = block_.face_values[face][lane];
+  const double to = block_.registers[model_.faces[face].value + lane];
+  const double share = from != 0 ? std::abs(from) / (std::abs(from) + std::abs(to)) : 0;
+  Point point = point_at(lane, share);
+  // Newton's method, in the units of the step. Later rounds aim ever further past the face.
+  double margin = 1e-15 * from;
+  for (int round = 0; round < kMostRounds; ++round) {
+    run_one(gradients_, point, model_.columns());
+    const double value = gradients_.output(face, 0);
+    if (round >= kPlainRounds || value == 0) {
+      run_one(test_, point, model_.columns());
+      if (test_.output(0, 0) != 0 || model_.text.is_equation[face] != 0) break;
+      margin *= 8;
+    }
+    const auto weight = [&](std::size_t i) {
+      const double moved = block_.column(columns[i])[lane] - block_.before[columns[i]][lane];
+      return gradients_.output(first_slope + i, 0) * moved * moved;
+    };
+    double total = 0;
+    for (std::size_t i = 0; i < columns.size(); ++i)
+      total += weight(i) * gradients_.output(first_slope + i, 0);
+    if (!(total > 0 && total < kInfinity && std::isfinite(value))) break;
+    const double gap = value + (round >= kPlainRounds || value == 0 ? margin : 0);
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      const auto [low, high] = model_.text.walls[columns[i]];
+      const double moved = point[columns[i]] - gap * (weight(i) / total);
+      const bool is_stuck = moved == point[columns[i]] && weight(i) != 0;
+      const double next = std::nextafter(moved, gap * weight(i) > 0 ? -kInfinity : kInfinity);
+      point[columns[i]] = std::min(std::max(is_stuck ? next : moved, low), high);
+    }
+  }
+  for (std::size_t k = 0; k < model_.columns(); ++k) block_.column(k)[lane] = point[k];
+  return share;
+}
+
+// Null unless all is finite there.
+const double* DiffusionLanes::coefficients_at(const Point& point) {
+  run_one(coefficients_, point, point.size());
+  values_ = coefficients_.rows(1);
+  const bool is_sound = std::all_of(values_.begin(), values_.end(), is_finite) &&
+                        std::all_of(point.begin(), point.end(), is_finite);
+  return is_sound ? values_.data() : nullptr;
+}
+
+// A step can overshoot an edge where some noise dies away, which the process itself cannot pass.
+// Such a step ends at the edge. Any other fault is the model's.
+[[gnu::cold]] void DiffusionLanes::mend(std::size_t lane) {
+  constexpr int kHalvings = 40;
+  constexpr double kFaint = 1e-3;
+  const std::size_t columns = model_.columns();
+  const Point end = point_at(lane, 1);
+  if (coefficients_at(end) != nullptr) fail(end);
+  const std::vector<double> undefined = values_;
+  Point drifted = point_at(lane, 0);
+  if (coefficients_at(drifted) == nullptr) fail(end);
+  const std::vector<double> usual = values_;
+  double share = 0;
+  double reach = 1;
+  for (int i = 0; i < kHalvings; ++i)
+    share += coefficients_at(point_at(lane, share + (reach /= 2))) != nullptr ? reach : 0;
+  const Point edge = point_at(lane, share);
+  coefficients_at(edge);
+  bool has_faded = false;
+  for (std::size_t k = columns; k < columns + model_.text.noises.size(); ++k) {
+    const bool is_faint = std::abs(values_[k]) <= kFaint * std::abs(usual[k]) || share < kFaint;
+    has_faded = has_faded || (std::isnan(undefined[k]) && is_faint);
+  }
+  for (std::size_t k = 0; k < columns; ++k) drifted[k] += usual[k] * block_.length[lane];
+  const bool is_driven_out = share < kFaint && coefficients_at(drifted) == nullptr;
+  if (!has_faded || is_driven_out) fail(end);
+  for (std::size_t k = 0; k < columns; ++k) block_.column(k)[lane] = edge[k];
+}
+
+[[gnu::cold]] void DiffusionLanes::fail(const Point& point) {
+  const std::size_t columns = model_.columns();
+  std::vector<Count> state(model_.width());
+  for (std::size_t k = 0; k < columns; ++k) real::write(point[k], &state[model_.bits_of(k)]);
+  const auto failure = [&](const char* cause, std::size_t item, double value) {
+    return Failure(cause).of_item(item).with_value(value).since(point.back()).in_state(
+        state.data(), state.size());
+  };
+  for (std::size_t k = 0; k < columns; ++k) {
+    if (!std::isfinite(point[k])) throw failure("real_overflow", k, point[k]);
+  }
+  coefficients_at(point);
+  for (std::size_t k = 0; k < values_.size(); ++k) {
+    const bool is_killing = model_.kills() && k + 1 == values_.size();
+    if (!std::isfinite(values_[k]) || (is_killing && values_[k] < 0))
+      throw failure("bad_coefficient", k, values_[k]);
+  }
+  throw failure("absorbed_undefined", 0, kNaN);
+}
+
+}  // namespace qsd
