@@ -102,3 +102,9 @@ nearest_face <- function(faces, builder, inputs) {
   values[faces$is_equation] <- lapply(values[faces$is_equation], builder$node, op = "abs")
   Reduce(function(a, b) builder$node("pmin", a, b), values)
 }
+
+# 0, 1 and the numbers that a program names, and then the same with the other sign.
+numbers_in <- function(program) {
+  numbers <- c(0, 1, program$value[program$op == "constant"], unlist(program$tables))
+  unique(c(numbers, -numbers)[is.finite(numbers)])
+}

@@ -82,7 +82,17 @@ form_text <- function(form, model) {
   weights <- ifelse(abs(form$weight) == 1, "", paste(abs(form$weight), "* "))
   terms <- paste0(ifelse(form$weight < 0, "- ", "+ "), weights, c(model$columns, rep("the distance to the boundary", 3))[form$column])
   if (length(terms) > 4) terms <- c(terms[1:2], "+ ...", terms[length(terms)])
-  sub("^[+] ", "", paste(terms, collapse = " "))
+  text <- sub("^[+] ", "", paste(terms, collapse = " "))
+  is_scaled <- length(terms) > 1 && any(form$column %in% model[["coding"]]$cells)
+  if (is_scaled) paste(text, "(rescaled)") else text
+}
+
+#' @param forms A list of a map's forms.
+#' @return The cell whose level they are, if that is a real number's and they read no other; or NA.
+#' @noRd
+real_cell_of <- function(forms, model) {
+  cells <- unlist(lapply(forms, `[[`, "column"))
+  if (length(cells) == 1 && cells %in% model[["coding"]]$cells) cells else NA
 }
 
 axis_names <- function(fit) {
@@ -178,10 +188,12 @@ search_sentences <- function(fit) {
       }
     ),
     if (length(seen) > 0) {
-      ranges <- sprintf(
-        "%s from %s to %s", vapply(map$forms[seen], form_text, "", fit$model),
-        count_text(map$lowest[seen]), count_text(map$highest[seen])
-      )
+      ranges <- vapply(seen, function(i) {
+        ends <- c(map$lowest[i], map$highest[i])
+        cell <- real_cell_of(map$forms[i], fit$model)
+        ends <- if (is.na(cell)) count_text(ends) else number_text(level_values(ends, cell, fit$model), 3)
+        sprintf("%s from %s to %s", form_text(map$forms[[i]], fit$model), ends[1], ends[2])
+      }, "")
       sprintf(
         "Scouts looked for other wells with %s; one further off would be missed.",
         list_text(ranges, 3)

@@ -7,7 +7,7 @@
 exact_diffusion <- function(model, start, time, max_states, report = NULL) {
   if (time == 0) abort_argument("time", "positive for a diffusion, whose start has no density", time)
   # A finite time takes far more work on a fine chain than the limit does.
-  sizes <- if (time < Inf) c(50, 1000) else c(1000, 6e4)
+  sizes <- if (time < Inf) c(50, 800) else c(1000, 6e4)
   aims <- list(times = time, keeps_all = time < Inf, fewest = sizes[1], most = min(sizes[2], max_states))
   answer <- extrapolated_answer(model, start, aims, function(chain, start) {
     request <- exact_request(chain, start, NULL, 3e6, time)
@@ -22,7 +22,7 @@ exact_diffusion <- function(model, start, time, max_states, report = NULL) {
       x = x, density = prob / chain$widths, error = found$error
     )
   })
-  if (max(0, answer$cut_errors) > 0.01) {
+  if (max(answer$grid$errors) > 0.01) {
     abort_qsd(
       "unsettled", "The answer does not settle as the range of the diffusion is widened.",
       "The process may have no limit. Give a finite `time`, or use `extinction_risk()`."
@@ -38,13 +38,15 @@ diffusion_fit <- function(answer, model, start, time) {
   coarser <- answer$coarser
   shared <- answer$density[c(TRUE, FALSE)]
   density <- stats::splinefun(coarser$x, pmax(shared / 2, shared + (shared - coarser$density) / 3))
-  parts <- ceiling(fine_table_rows / length(coarser$x))
-  edges <- unique(stats::approx(coarser$x, n = 1 + parts * (length(coarser$x) - 1))$y)
+  x <- coarser$x
+  needs <- sqrt(diff(x) * (coarser$density[-1] + utils::head(coarser$density, -1)))
+  parts <- ceiling(fine_table_rows * needs / sum(needs) + 1e-9)
+  edges <- unique(divided(x, parts))
   middles <- edges[-1] - diff(edges) / 2
   prob <- pmax(0, density(middles)) * diff(edges)
   table <- list(middles, prob / sum(prob), numeric(length(prob)))
   table_error <- abs(sum(table[[2]] * middles) - answer$values[2]) / answer$scales[2]
-  error <- max(answer$errors, answer$cut_errors, answer$error, table_error)
+  error <- max(answer$errors, answer$grid$errors, answer$error, table_error)
   log_survival <- if (time < Inf) min(0, answer$values[4]) else NA_real_
   new_fit(
     "exact", model, start, list(time = time), list2DF(rlang::set_names(table, c(model$columns, "prob", "se"))),
@@ -62,9 +64,9 @@ diffusion_fit <- function(answer, model, start, time) {
 diffusion_risks <- function(question, own, solve) {
   model <- question$model
   aims <- list(
-    times = c(own$times, if (own$needs_ever) Inf), keeps_all = FALSE, fewest = 200,
-    most = min(1e4, question$max_states),
-    tells_killed = length(question$outcomes) > 0 && !is.null(model$source$killing)
+    times = c(own$times, if (own$needs_ever) Inf), keeps_all = FALSE, fewest = 50,
+    most = min(5000, question$max_states),
+    numbers = numbers_in(question$program), tells_killed = length(question$outcomes) > 0 && !is.null(model$source$killing)
   )
   asked <- (length(question$outcomes) + 1) * (length(own$times) + own$needs_ever)
   counts <- c(
@@ -83,7 +85,7 @@ diffusion_risks <- function(question, own, solve) {
   })
   part <- rep(factor(names(counts), names(counts)), counts)
   values <- split(answer$values, part)
-  errors <- split(pmax(answer$errors, answer$cut_errors %||% 0), part)
+  errors <- split(pmax(answer$errors, answer$grid$errors), part)
   # Times that grow with the range have no mean.
   has_times <- own$needs_ever && !anyNA(values$log_means) && max(unlist(errors[2:3])) < 0.01
   found <- answer$found

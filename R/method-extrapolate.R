@@ -2,7 +2,7 @@
 
 fine_rules <- list(
   # The relative error to aim for, and that past which there is a warning.
-  target = 1e-7, tolerance = 1e-4,
+  target = 1e-6, tolerance = 1e-4,
   first_depth = 40, first_distance = 20, most_widenings = 3
 )
 
@@ -17,28 +17,48 @@ fine_rules <- list(
 extrapolated_answer <- function(model, start, aims, solve) {
   start <- list(values = c(real_values(start$states, model)), prob = start$prob)
   from <- start$values[order(-start$prob)]
-  answer_within <- function(widening) {
-    reach <- c(aims, list(
-      depth = fine_rules$first_depth * 4^widening, distance = fine_rules$first_distance + 7 * widening
-    ))
-    grid <- fine_grid(model, from, reach)
-    c(refined_answer(grid, aims, function(parts) {
-      chain <- fine_chain(model, grid, parts, isTRUE(aims$tells_killed))
-      c(solve(chain, chain_start(chain, start)), list(chain = chain))
-    }), list(grid = grid))
+  solve_on <- function(grid, parts) {
+    chain <- fine_chain(model, grid, parts, isTRUE(aims$tells_killed))
+    solve(chain, chain_start(chain, start))
   }
-  answer <- answer_within(0)
-  for (widening in seq_len(fine_rules$most_widenings * answer$grid$is_cut)) {
-    narrower <- answer
-    answer <- answer_within(widening)
-    changes <- changes_in(answer, narrower$values)
-    is_settled <- changes <= fine_rules$target + answer$errors + narrower$errors
-    if (all(is_settled)) {
-      return(if (max(narrower$errors) < max(answer$errors)) narrower else answer)
+  parts <- if (all(aims$times == Inf)) 2 else 1
+  grid <- wide_enough_grid(model, from, aims, function(grid) {
+    extrapolated(solve_on(grid, parts), solve_on(grid, 2 * parts))
+  })
+  c(refined_answer(grid, aims, function(parts) solve_on(grid, parts)), list(grid = grid))
+}
+
+#' @param solve A function of a grid, which gives a rough answer.
+#' @return A result of `fine_grid()`, with the `errors` that come of cutting it off.
+#' @noRd
+wide_enough_grid <- function(model, from, aims, solve) {
+  grid_at <- function(widening) {
+    fine_grid(model, from, c(aims, list(
+      depth = fine_rules$first_depth * 4^widening,
+      distance = fine_rules$first_distance + 7 * widening
+    )))
+  }
+  grid <- c(grid_at(0), errors = 0)
+  answer <- if (grid$is_cut) solve(grid)
+  changes <- NA
+  for (widening in seq_len(fine_rules$most_widenings)) {
+    if (!grid$is_cut) break
+    # With the same nodes where both have any, they differ only by their ends.
+    wider <- grid_at(widening)
+    x <- wider$nodes
+    wider$nodes <- c(x[x < min(grid$nodes)], grid$nodes, x[x > max(grid$nodes)])
+    before <- changes
+    values <- answer$values
+    changes <- changes_in(answer <- solve(wider), values)
+    if (max(changes) < fine_rules$target) {
+      return(replace(grid, "errors", list(changes)))
     }
+    # Twice what is left of a geometric series.
+    ratios <- pmin(1 / 3, changes / before, na.rm = TRUE)
+    grid <- c(wider, list(errors = wider$is_cut * pmin(changes, 1e3) * 2 * ratios / (1 - ratios)))
+    if (max(grid$errors) < fine_rules$tolerance / 4) break
   }
-  if (answer$grid$is_cut) answer$cut_errors <- changes
-  answer
+  grid
 }
 
 changes_in <- function(answer, values) {
@@ -46,7 +66,13 @@ changes_in <- function(answer, values) {
   replace(changes, is.na(changes), ifelse(mapply(identical, answer$values, values), 0, Inf)[is.na(changes)])
 }
 
-# Richardson's method. Its error is taken to be the change that the last halving made.
+# Richardson's method.
+extrapolated <- function(coarser, finer) {
+  gains <- (finer$values - coarser$values) / 3
+  replace(finer, "values", list(finer$values + replace(gains, !is.finite(gains), 0)))
+}
+
+# The error is taken to be the change that the last halving made.
 refined_answer <- function(grid, aims, solve_with) {
   intervals <- length(grid$nodes) - 1
   parts <- 2^max(0, ceiling(log2(aims$fewest / intervals)))
@@ -55,8 +81,7 @@ refined_answer <- function(grid, aims, solve_with) {
   repeat {
     coarser <- finer
     finer <- solve_with(parts <- 2 * parts)
-    gains <- (finer$values - coarser$values) / 3
-    best <- replace(finer, "values", list(finer$values + replace(gains, !is.finite(gains), 0)))
+    best <- extrapolated(coarser, finer)
     errors <- if (!is.null(earlier)) changes_in(best, earlier)
     if (!is.null(errors) && (max(errors) < fine_rules$target || 2 * parts * intervals > aims$most)) {
       return(c(best, list(errors = errors, coarser = coarser)))

@@ -22,9 +22,11 @@ ready_for_risks <- function(question, own, control, cap = costs$budget) {
     found <- sample_question(rough, own, control, step_rules$cap_share * cap)
     means <- lapply(found$means, `length<-`, length(question$outcomes) + 1)
     both <- Map(c, found$risks, means)
+    errors <- both$se / both$estimate
+    worst <- max(0, errors, na.rm = TRUE)
     list(
-      values = log(both$estimate), se = both$se / both$estimate, events = found$events,
-      moves = found$step
+      values = log(both$estimate), se = errors, events = found$events,
+      error = if (worst > 1.05 * rough$precision) worst
     )
   })
   if (!is.null(question$max_events)) {

@@ -85,7 +85,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
 plain_paths <- function(model, start, nsim, times, seed, control) {
   if (abilities(model)$takes_steps) {
     problem <- stepped_for_paths(model, start, max(times), clamp(1 / sqrt(nsim), 0.003, 0.05), seed)
-    model <- problem$model
+    model <- with_stepping(problem$model, pace = problem$model$stepping$step)
     start <- problem$start
   }
   settings <- list(

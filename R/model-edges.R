@@ -75,8 +75,7 @@ find_walls <- function(model, from) {
   if (!any(program$op %in% c("sqrt", "^"))) {
     return(walls)
   }
-  numbers <- program$value[program$op == "constant" & is.finite(program$value)]
-  for (wall in utils::head(unique(c(0, 1, numbers, -1, -numbers)), 1 + 2e4 %/% count^2)) {
+  for (wall in utils::head(numbers_in(program), 1 + 2e4 %/% count^2)) {
     moved_to <- function(value) `diag<-`(matrix(from, count, count), value)
     variance_at <- function(value) diag(coefficients_at(model, moved_to(value))$variance)
     is_live <- !is_past_boundary(cbind(from, moved_to(wall)), model)[-1]

@@ -9,37 +9,46 @@
 #'   killed, with the `widths` of the nodes' cells.
 #' @noRd
 fine_chain <- function(model, grid, parts, tells_killed = FALSE) {
-  coarse <- grid$nodes
-  x <- c(coarse[1], outer(seq_len(parts) / parts, diff(coarse)) + rep(utils::head(coarse, -1), each = parts))
-  x[seq(1, length(x), by = parts)] <- coarse
+  x <- divided(grid$nodes, parts)
   count <- length(x)
   gaps <- diff(x)
-  widths <- (c(gaps, 0) + c(0, gaps)) / 2
-  here <- lapply(coefficients_at(model, rbind(x)), c)
-  between <- lapply(coefficients_at(model, rbind(x[-1] - gaps / 2)), c)
-  rises <- 2 * between$drift * gaps / between$variance
-  flow <- function(rise) ifelse(rise == 0, 1, rise / -expm1(-rise)) / gaps
-  rates <- rbind(c(0, flow(-rises)), c(flow(rises), 0)) * rep(here$variance / (2 * widths), each = 2)
-  rates <- rbind(pmax(rates, 1e-300), here$killing)
-  rates[1, 1] <- rates[2, count] <- 0
+  # A coefficient may jump at a node, so the two halves of its cell are read apart.
+  halves <- rbind(c(0, gaps), c(gaps, 0)) / 2
+  places <- rep(x, each = 2) + c(-0.5, 0.5) * halves
+  own <- coefficients_at(model, rbind(c(places)))
+  times <- ifelse(halves > 0, halves / c(own$variance), 0)
+  between <- coefficients_at(model, rbind(x[-1] - gaps / 2))
+  rises <- c(2 * between$drift * gaps / between$variance)
+  flow <- function(rise) ifelse(rise == 0, 1, rise / -expm1(-rise)) / (2 * gaps)
+  rates <- rbind(c(0, flow(-rises)), c(flow(rises), 0), ifelse(times > 0, times * own$killing, 0))
+  rates <- rates / rep(colSums(times), each = 4)
+  rates[1:2, ] <- pmax(rates[1:2, ], 1e-300) * (halves > 0)
   ends <- c(1, count)
-  for (side in which(grid$ends != "reflects")) {
+  rates[, ends[grid$ends %in% c("absorbs", "escapes")]] <- 0
+  # With no noise at a wall, only the drift leads away from it.
+  for (side in which(grid$ends == "wall")) {
     end <- ends[side]
-    inward <- c(1, -1)[side] * c(here$drift[end], between$drift[end - side + 1])
-    if (grid$ends[side] != "wall") rates[, end] <- 0
-    if (grid$ends[side] == "wall") rates[3 - side, end] <- inward[is.finite(inward)][1] / (2 * widths[end])
+    drifts <- c(coefficients_at(model, rbind(x[end]))$drift, own$drift[2 * end + 1 - side])
+    rates[3 - side, end] <- c(1, -1)[side] * drifts[is.finite(drifts)][1] / sum(2 * halves[, end])
   }
-  is_move <- (rates > 0) %in% TRUE
-  killed <- if (tells_killed) seq_len(count) else rep(1, count)
-  targets <- rbind(seq_len(count) - 1, seq_len(count) + 1, count + killed)
-  absorbing <- replace(logical(count), ends, grid$ends == "absorbs")
+  is_move <- rates > 0 & !is.na(rates)
+  graves <- if (tells_killed) c(places) else x[1]
+  targets <- rbind(seq_len(count) - 1, seq_len(count) + 1, matrix(count + seq_along(graves), 2, count))
   structure(class = "qsd_model", list(
-    kind = "matrix", time = "continuous", columns = model$columns, upper = count + max(killed),
-    states = c(x, x[unique(killed)]), widths = widths,
-    absorbing = c(absorbing, rep(TRUE, max(killed))),
-    row_lengths = c(colSums(matrix(is_move, 3)), numeric(max(killed))),
+    kind = "matrix", time = "continuous", columns = model$columns, upper = count + length(graves),
+    states = c(x, graves), widths = colSums(halves),
+    absorbing = c(replace(logical(count), ends, grid$ends == "absorbs"), rep(TRUE, length(graves))),
+    row_lengths = c(colSums(is_move), numeric(length(graves))),
     targets = targets[is_move], rates = rates[is_move]
   ))
+}
+
+#' @param parts A whole number, or one for each interval between the `nodes`.
+#' @noRd
+divided <- function(nodes, parts) {
+  parts <- rep_len(parts, length(nodes) - 1)
+  short <- (rep(parts, parts) - sequence(parts)) * rep(diff(nodes) / parts, parts)
+  c(nodes[1], rep(nodes[-1], parts) - short)
 }
 
 #' A start is shared between the two live nodes beside it.

@@ -5,19 +5,20 @@ grid_rules <- list(
   # Intervals for each e-fold of distance from the start, and across a bounded range.
   per_e_fold = 6, across = 24,
   # The drift gets one for each unit of log probability, up to this many.
-  most_for_drift = 600,
+  most_for_drift = 2600,
   # No double holds a chance of exp(-this).
   deepest = 750
 )
 
 #' @param from A numeric vector: the starting values, the likeliest first.
 #' @param reach A list: the `depth` in log probability and the `distance`, as a power of 2, at which
-#'   an open side is cut off; the `times` that matter; and a flag `keeps_all`, for paths that escape.
+#'   an open side is cut off; the `times` that matter; any `numbers` that should be nodes; and a flag
+#'   `keeps_all`, for paths that escape.
 #' @return A list: rising `nodes`, the `ends` (each `"absorbs"`, `"wall"`, `"reflects"` or
 #'   `"escapes"`) and a flag `is_cut`.
 #' @noRd
 fine_grid <- function(model, from, reach) {
-  sides <- lapply(c(-1, 1), probe_side, model, from[1], reach$distance)
+  sides <- lapply(c(-1, 1), probe_side, model, from[1], reach)
   least_killing <- min(unlist(lapply(sides, `[[`, "killing")), na.rm = TRUE)
   sides <- lapply(sides, with_depths, least_killing)
   exits <- vapply(sides, function(side) if (side$end == "absorbs") max(side$out) else Inf, 0)
@@ -28,30 +29,42 @@ fine_grid <- function(model, from, reach) {
   near <- min(spans, sqrt(noise * reach$times[reach$times > 0]))
   nodes <- lapply(sides, side_nodes, near, sum(spans))
   ends <- vapply(sides, `[[`, "", "end")
+  nodes <- unique(c(rev(nodes[[1]]), nodes[[2]]))
   list(
-    nodes = unique(c(rev(nodes[[1]]), nodes[[2]])), ends = ends,
+    nodes = with_nodes_at(nodes, c(reach$numbers, numbers_in(model$program)), from[1]), ends = ends,
     is_cut = any(ends %in% c("reflects", "escapes"))
   )
 }
 
+# A coefficient or an outcome is likeliest to jump at a number that it names, and does least harm at
+# a node. The nearest one moves there, unless it has such a reason to be where it is.
+with_nodes_at <- function(nodes, numbers, start) {
+  most_numbers <- 200
+  fixed <- c(range(nodes), start)
+  numbers <- setdiff(numbers[numbers > fixed[1] & numbers < fixed[2]], start)
+  numbers <- utils::head(numbers, most_numbers)
+  nearest <- nodes[vapply(numbers, function(number) which.min(abs(nodes - number)), 0)]
+  sort(unique(c(setdiff(nodes, nearest), numbers, fixed)))
+}
+
 # The coefficients from the start to the end of one side, in the middle of very short intervals.
-probe_side <- function(way, model, from, distance) {
+probe_side <- function(way, model, from, reach) {
   size <- if (from != 0) abs(from) else 1
   is_unsound <- function(states) !is.finite(Reduce(`+`, coefficients_at(model, states)))
-  numbers <- c(0, 1, model$program$value[model$program$op == "constant"])
-  numbers <- c(numbers, -numbers)
+  numbers <- numbers_in(model$program)
   there <- coefficients_at(model, rbind(numbers))
   is_wall <- there$variance == 0 & way * there$drift <= 0 & way * (numbers - from) >= 0
   ends <- list(
     absorbs = first_along(function(states) is_past_boundary(states, model), from, way * size),
     wall = if (any(is_wall %in% TRUE)) way * min(way * numbers[is_wall %in% TRUE]),
     fault = first_along(is_unsound, from, way * size),
-    reflects = from + way * 2^distance * max(size, 1)
+    reflects = from + way * 2^reach$distance * max(size, 1)
   )
   ends <- unlist(ends)
   end <- ends[which.min(way * ends)]
   span <- abs(end - from)
-  halvings <- 2^seq(-36, 0, by = 1 / 32)
+  # Tiny intervals have fast rates, which only a law at a finite time must be stepped through.
+  halvings <- 2^seq(if (reach$keeps_all) -11 else -36, 0, by = 1 / 32)
   shares <- c(0, 2^seq(-36 - log2(max(1, span / size)), 0, by = 1 / 64), 1:2000 / 2000, 1 - halvings)
   x <- unique(from + way * span * sort(shares[shares < 1]))
   x <- c(x[way * x < way * end], unname(end))

@@ -41,7 +41,7 @@ new_coding <- function(model, names, absorbed, scales = NULL) {
   }
   check_limit(length(reals), "real_columns")
   test <- if (!is.null(absorbed)) compile_formulas(list(absorbed), new_scope(model$columns, model))
-  read <- if (!is.null(test)) inputs_read(test)
+  read <- if (is.null(test)) integer() else inputs_read(test)
   faces <- if (length(read) > 1 && any(read %in% reals)) faces_of(test)
   is_plain <- is.null(faces) || (length(read) <= most_tested_columns && reads_singly(faces))
   shown <- length(model$columns) + 2 * has_clock(model) + !is_plain

@@ -66,7 +66,7 @@ trial_stages <- function(model, cells, horizon) {
 trial_stage_paths <- function(model, cells, time, seed, most_events) {
   if (abilities(model)$takes_steps) {
     pace <- min(time / 8, 0.2 / stiffness(model, real_values(cells, model)), model$period / 64)
-    model <- with_stepping(model, step = pace)
+    model <- with_stepping(model, step = pace, pace = pace)
   }
   tryCatch(
     trial_paths(model, cells, trial_sizes$paths, time, seed, max(0, most_events)),

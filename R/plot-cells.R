@@ -14,6 +14,9 @@ column_axis <- function(name, fits, log, most) {
   if (!all(numeric)) {
     return(label_axis(name, fits))
   }
+  if (name %in% real_fit_columns(fits[[1]])) {
+    return(real_axis(name, fits, log, most))
+  }
   values <- as.double(unlist(columns, use.names = FALSE))
   states <- list(
     prob = unlist(lapply(fits, function(fit) fit$distribution$prob), use.names = FALSE),
@@ -22,6 +25,22 @@ column_axis <- function(name, fits, log, most) {
   in_view <- !states$exact | states$prob >= least_shown(states, log)
   number_axis(name, sort(unique(values)), diff(range(values[in_view])), most)
 }
+
+# As `column_axis()`, with the flag `is_real` and the `view`, past which a linear scale shows nothing.
+real_axis <- function(name, fits, log, most) {
+  is_sampled <- !vapply(fits, is_exact, NA)
+  per_spread <- if (!any(is_sampled)) 25 else if (most < 1000) 3 else 5
+  bins <- column_bins(fits[[which.max(is_sampled)]], name, per_spread)
+  ends <- unlist(lapply(fits, column_quantiles, name, if (log) 0:1 else c(2e-4, 1 - 2e-4)))
+  c(bins, list(
+    title = name, whole = FALSE, signed = TRUE, is_real = TRUE, view = bins$locate(range(ends))
+  ))
+}
+
+is_in_view <- function(x, axis) !is.na(x) & x >= min(axis$view %||% -Inf) & x <= max(axis$view %||% Inf)
+
+# What a cell's probability is divided by, to give a density.
+cell_measure <- function(axis) if (isTRUE(axis$is_real)) axis$width else 1
 
 # An exact answer's tail can go on for hundreds of orders, and would crowd out the estimates.
 least_shown <- function(table, log) {
@@ -92,11 +111,13 @@ label_axis <- function(name, fits) {
 #' @return A data frame with a row for each cell: its position `x`, `prob`, `lower` and `upper`.
 #' @noRd
 marginal_cells <- function(fit, name, axis) {
+  if (isTRUE(axis$is_real)) fit <- cut_at_bins(fit, axis)
   position <- axis$locate(fit$distribution[[name]])
   x <- sort(unique(position), na.last = TRUE)
   shares <- check_core(core_shares(fit, match(position, x), 0.95))
   cells <- data.frame(x = x, prob = shares$estimate, lower = shares$lower, upper = shares$upper)
-  cells[!is.na(x), ]
+  cells[-1] <- cells[-1] / cell_measure(axis)
+  cells[is_in_view(x, axis), ]
 }
 
 #' @return A data frame with a row for each cell: its position `x` and `y`, and `prob`.
@@ -106,8 +127,9 @@ joint_cells <- function(fit, names, axes) {
   cells <- distinct_rows(
     list(x = axes[[1]]$locate(table[[names[1]]]), y = axes[[2]]$locate(table[[names[2]]]))
   )
-  cells$rows$prob <- sum_by(table$prob, cells$id, nrow(cells$rows))
-  cells$rows
+  cells$rows$prob <- sum_by(table$prob, cells$id, nrow(cells$rows)) /
+    (cell_measure(axes[[1]]) * cell_measure(axes[[2]]))
+  cells$rows[is_in_view(cells$rows$x, axes[[1]]) & is_in_view(cells$rows$y, axes[[2]]), ]
 }
 
 #' @param cells_of A function from a fit to a data frame of its cells.

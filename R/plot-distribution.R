@@ -28,7 +28,7 @@ draw_marginals <- function(fits, chosen, axes, log) {
   titles <- vapply(axes, `[[`, "", "title")
   cells <- bind_tables(Map(function(name, axis) {
     own <- shown_cells(fits, log, function(fit) marginal_cells(fit, name, axis))
-    side_by_side(cbind(own, panel = factor(axis$title, titles)), solid, axis$width, log)
+    side_by_side(cbind(own, panel = factor(axis$title, titles)), solid, axis, log)
   }, chosen$names, axes))
   estimates <- cells[cells$fit %in% solid, ]
   answers <- cells[!cells$fit %in% solid, ]
@@ -41,21 +41,22 @@ draw_marginals <- function(fits, chosen, axes, log) {
   ggplot2::ggplot(estimates, ggplot2::aes(.data$x, .data$prob)) +
     estimate_layers(intervals, log, size) +
     hue_scale(solid, if (log) "colour" else "fill") +
-    answer_layers(answers, size) +
+    answer_layers(answers, size, all(are_real(axes))) +
     probability_scale(log, c(foot, max(cells$prob, intervals$upper))) +
     marginal_axes(axes, cells, log) +
-    ggplot2::labs(x = if (length(axes) == 1) titles, y = probability_title) +
+    ggplot2::labs(x = if (length(axes) == 1) titles, y = paste(mass_title(axes), "given survival")) +
     plot_style(c(chosen$note, axes[[1]]$note, interval_note(estimates)), length(fits) > 1) +
     label_theme(axes[[1]]$labels)
 }
 
 # Shares each cell's width among the fits named in `solid`.
-side_by_side <- function(cells, solid, width, log) {
+side_by_side <- function(cells, solid, axis, log) {
+  width <- axis$width
   cells$centre <- cells$x
   cells$cell_width <- width
   # Gaps between many thin bars would only flicker.
   across <- diff(range(cells$x)) / width * sqrt(nlevels(cells$panel))
-  filled <- if (log) 0.5 else if (across > 80) 1 else 0.85
+  filled <- if (log) 0.5 else if (across > 80 || isTRUE(axis$is_real)) 1 else 0.85
   cells$bar_width <- width * filled / length(solid)
   slot <- match(cells$fit, solid) - (length(solid) + 1) / 2
   cells$x <- cells$x + ifelse(is.na(slot), 0, slot) * cells$bar_width
@@ -81,9 +82,22 @@ estimate_layers <- function(intervals, log, size) {
   )
 }
 
-answer_layers <- function(answers, size) {
+are_real <- function(axes) vapply(axes, function(axis) isTRUE(axis$is_real), NA)
+
+mass_title <- function(axes) {
+  is_real <- are_real(axes)
+  if (all(is_real)) "Density" else if (any(is_real)) "Probability or density" else "Probability"
+}
+
+answer_layers <- function(answers, size, is_density) {
   if (nrow(answers) == 0) {
     return(NULL)
+  }
+  if (is_density) {
+    return(list(
+      ggplot2::geom_line(ggplot2::aes(linetype = .data$fit), answers, linewidth = 0.7),
+      ggplot2::labs(linetype = NULL)
+    ))
   }
   list(
     ggplot2::geom_point(ggplot2::aes(shape = .data$fit), answers, size = 2.4 * size),
@@ -162,6 +176,7 @@ draw_heat_map <- function(fits, names, axes, log) {
   margin <- function(at, axis) {
     range(at) + c(-1, 1) * axis$width * if (length(unique(at)) == 1) 1.5 else 0.5
   }
+  title <- paste0(if (any(are_real(axes))) "Density" else "Probability", "\ngiven survival")
   ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_tile(
       # An outline of the tile's own colour closes the hairline gaps between tiles.
@@ -172,7 +187,7 @@ draw_heat_map <- function(fits, names, axes, log) {
     cell_scale(ggplot2::scale_x_continuous, axes[[1]]) +
     cell_scale(ggplot2::scale_y_continuous, axes[[2]]) +
     ggplot2::labs(x = axes[[1]]$title, y = axes[[2]]$title) +
-    shade_scale("Probability\ngiven survival", cells$shade, log) +
+    shade_scale(title, cells$shade, log) +
     (if (length(fits) > 1) ggplot2::facet_wrap("fit")) +
     plot_style() +
     ggplot2::theme(legend.position = "right")

@@ -7,6 +7,7 @@
 #' `"distribution"` gives bars for one column, a heat map for two, and the marginal distribution of
 #' each column for more. `"marginals"` gives the marginals for two columns too.
 #'
+#' * A real column is drawn as a density, in bins, and an exact one beside it as a line.
 #' * The lines on the bars are the 95% intervals of [qsd_mean()], cut off at 0 and 1.
 #' * On a log scale, points take the place of bars, and an interval that reaches zero runs to the
 #'   foot of the panel.

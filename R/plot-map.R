@@ -33,12 +33,15 @@ plot_map <- function(fit) {
     if (!has_edge) "No move leads off the map."
   )
   is_line <- length(names) == 1
-  plot <- if (is_line) draw_map_line(cells, marks) else draw_map_plane(cells, marks)
+  is_real <- has_reals(fit$model)
+  title <- if (is_real) "Density" else "Probability of a value"
+  breaks <- if (is_real) ggplot2::waiver() else whole_breaks()
+  plot <- if (is_line) draw_map_line(cells, marks) else draw_map_plane(cells, marks, title, breaks)
   plot +
     ggplot2::scale_colour_manual(name = NULL, values = hues[c(6, 4)], limits = levels(marks$mark)) +
     ggplot2::scale_shape_manual(name = NULL, values = c(16, 4), limits = levels(marks$mark)) +
-    ggplot2::scale_x_continuous(breaks = whole_breaks(), labels = plain_labels) +
-    ggplot2::labs(x = names[1], y = if (is_line) "Probability of a value" else names[2]) +
+    ggplot2::scale_x_continuous(breaks = breaks, labels = plain_labels) +
+    ggplot2::labs(x = names[1], y = if (is_line) title else names[2]) +
     plot_style(notes) +
     ggplot2::theme(legend.position = if (is_line) "top" else "right")
 }
@@ -62,7 +65,11 @@ map_cells <- function(fit) {
   distinct <- distinct_rows(unname(lows[shown]))
   first <- match(seq_len(max(distinct$id)), distinct$id)
   add_up <- function(logs) vapply(split(logs[held], distinct$id), log_sum, 0, USE.NAMES = FALSE)
-  ends <- function(axis) list(lows[[axis]][first] - 0.5, highs[[axis]][first] + 0.5)
+  ends <- function(axis) {
+    cell <- real_cell_of(fit$map$forms[fit$map$axes[[axis]]$forms], fit$model)
+    levels <- list(lows[[axis]][first], highs[[axis]][first] + 1)
+    if (is.na(cell)) lapply(levels, `-`, 0.5) else lapply(levels, level_values, cell, fit$model)
+  }
   totals <- lapply(cells[c("log_prob", "log_exit", "log_edge")], add_up)
   table <- c(ends(shown[1]), ends(shown[length(shown)]), totals)
   names(table)[1:4] <- c("left", "right", "bottom", "top")
@@ -87,7 +94,7 @@ draw_map_line <- function(cells, marks) {
     ggplot2::scale_y_continuous(breaks = power_breaks, labels = power_labels)
 }
 
-draw_map_plane <- function(cells, marks) {
+draw_map_plane <- function(cells, marks, title, breaks) {
   areas <- (cells$right - cells$left) * (cells$top - cells$bottom)
   cells$shade <- (cells$log_prob - log(areas)) / log(10)
   middle <- ggplot2::aes((.data$left + .data$right) / 2, (.data$bottom + .data$top) / 2)
@@ -96,9 +103,9 @@ draw_map_plane <- function(cells, marks) {
       xmin = .data$left, xmax = .data$right, ymin = .data$bottom, ymax = .data$top,
       fill = .data$shade
     )) +
-    shade_scale("Probability\nof a value", cells$shade, TRUE) +
+    shade_scale(sub(" ", "\n", title), cells$shade, TRUE) +
     map_marks(marks, middle, 1.8) +
-    ggplot2::scale_y_continuous(breaks = whole_breaks(), labels = plain_labels)
+    ggplot2::scale_y_continuous(breaks = breaks, labels = plain_labels)
 }
 
 map_marks <- function(marks, place, size) {

@@ -3,8 +3,6 @@
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Black is for exact answers.
 hues <- c("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442")
 
-probability_title <- "Probability given survival"
-
 #' @param notes A character vector of sentences for the caption.
 #' @param legend A flag: show the legend?
 #' @noRd

@@ -8,13 +8,13 @@ step_rules <- list(
   allowed_share = 1 / 3,
   # Past this gap in a logarithm, the long step is too long to scale from.
   widest_gap = 0.25, most_rounds = 4,
-  # A rough answer gets this share of a cap, and aims for this error if the precision is finer.
-  cap_share = 0.15, least_error = 0.03
+  # A rough answer gets this share of a cap. It aims for so many times the precision, or this error.
+  cap_share = 0.15, roughness = 1.5, least_error = 0.03
 )
 
 #' @param answer A function of a model and a number for its seed, which gives a list: the `values`
-#'   that matter, their errors `se`, any `spreads` to measure them by, the `events` and the length
-#'   of its `moves`.
+#'   that matter, their errors `se`, any `spreads` to measure them by, the `events`, and the
+#'   `error` that a cap left it with, if any.
 #' @return The model, whose `stepping` has the `step`, the bound on its `bias`, the `events` that it
 #'   took, and a `finding` if that is too large.
 #' @noRd
@@ -34,7 +34,6 @@ with_chosen_step <- function(model, precision, answer) {
     found
   }
   long <- rough(pace, 0)
-  if (is.null(given)) pace <- min(pace, long$moves)
   for (round in seq_len(step_rules$most_rounds)) {
     short <- rough(pace / step_rules$ratio, round)
     gap <- gap_between(long, short)
@@ -44,13 +43,16 @@ with_chosen_step <- function(model, precision, answer) {
     long <- short
   }
   slopes <- lapply(gap, function(size) min(size, 1e3) / (pace - pace / step_rules$ratio))
-  wanted <- step_rules$allowed_share * precision / slopes$most
-  step <- given %||% round_down(if (is_settled) min(wanted, pace / step_rules$ratio) else pace / 16)
-  is_met <- if (is.null(given)) is_settled else slopes$least * step <= precision
+  # A goal that the cap kept rough answers from is out of reach, and a finer step only costs work.
+  aim <- max(precision, short$error / step_rules$roughness, na.rm = TRUE)
+  wanted <- min(step_rules$allowed_share * aim / slopes$most, pace / step_rules$ratio)
+  step <- given %||% round_down(if (is_settled) wanted else pace / step_rules$ratio^2)
+  bias <- slopes$most * step
+  is_met <- if (is.null(given)) is_settled && bias <= precision else slopes$least * step <= precision
   with_stepping(
     model,
-    step = step, bias = slopes$most * step, events = events,
-    finding = if (!is_met) step_finding(step, slopes$most * step, given)
+    step = step, bias = bias, events = events,
+    finding = if (!is_met) step_finding(step, bias, given, is_settled)
   )
 }
 
@@ -70,25 +72,25 @@ gap_between <- function(long, short) {
   list(least = max(0, (gaps - errors)[is_known]), most = most)
 }
 
-step_finding <- function(step, bias, given) {
-  if (!is.null(given)) {
+step_finding <- function(step, bias, given, is_settled) {
+  if (is.null(given) && !is_settled) {
     return(c(
-      sprintf(
-        "A time step of %s is too long: it may bias the answer by %s%%.", number_text(step),
-        number_text(100 * bias, 2)
-      ),
-      "Give the model a shorter `step`, or leave it out."
+      sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
+      "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
     ))
   }
   c(
-    sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
-    "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
+    sprintf(
+      "A time step of %s may bias the answer by up to %s%%.", number_text(step),
+      number_text(100 * bias, 2)
+    ),
+    if (is.null(given)) "Raise `max_events`." else "Give the model a shorter `step`, or none."
   )
 }
 
 step_seed <- function(seed, round) core_checksum(c(seed, round, 0)) %% .Machine$integer.max
 
-rough_precision <- function(precision) max(1.5 * precision, step_rules$least_error)
+rough_precision <- function(precision) max(step_rules$roughness * precision, step_rules$least_error)
 
 #' An `answer` for `with_chosen_step()`: where plain paths are, and how many have ended.
 #' @noRd
@@ -124,7 +126,7 @@ answer_by_map <- function(start, goal, control) {
     columns <- do.call(rbind, lapply(reviewed_columns(fit), summarise_column, fit))
     list(
       values = c(rate$mean, columns$mean), se = c(rate$se, columns$se), spreads = c(1, columns$sd),
-      events = fit$events + fit$pilot_events, moves = fit$settings$regions$step
+      events = fit$events + fit$pilot_events, error = if (!is.null(fit$findings$cap)) rate$se
     )
   }
 }

@@ -81,6 +81,15 @@ double sweep_time(const tune::Chart& chart, const tune::Mover& mover, const Popu
   return mass / flow;
 }
 
+// Wide cells hide much of a real state, which a run must outlast several times for its errors to be
+// known. `pace` is a small part of the time in which paths spread.
+double mixing_sweeps(const tune::Map& map, const Process& process, double pace) {
+  constexpr double kPaces = 1000;
+  constexpr double kMostSweeps = 4000;
+  if (!process.has_reals() || process.is_discrete()) return 0;
+  return std::min(kMostSweeps, kPaces * pace / map.step);
+}
+
 tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
                          const tune::Thresholds& thresholds) {
   // A first run takes about this many sweeps, with its survey.
@@ -133,7 +142,8 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   const double for_each = left / effort.replicates - solving;
   const double wanted =
       plan["sweeps"].is_null()
-          ? tune::first_run_sweeps(found, plan["precision"].number(kPositive), thresholds)
+          ? std::max(tune::first_run_sweeps(found, plan["precision"].number(kPositive), thresholds),
+                     mixing_sweeps(chart.map, process, plan["step"].number(kPositive)))
           : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
   const tune::RunSize size = chart.is_listed || found.is_circling
                                  ? tune::size_of_run(1, kInfinity)

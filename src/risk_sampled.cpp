@@ -29,7 +29,7 @@ Rcpp::List sample_risks(risk::Venture& venture, const std::vector<double>& times
   return Rcpp::List::create(
       Named("risks") = risks, Named("curve") = curve, Named("shares") = shares,
       Named("means") = means, Named("sds") = found.sds, Named("horizon") = found.horizon,
-      Named("particles") = found.particles, Named("step") = found.step,
+      Named("particles") = found.particles,
       Named("runs") = static_cast<double>(risk::Band::kGroups),
       Named("is_mapped") = found.is_mapped, Named("events") = venture.work.events);
 }

@@ -51,6 +51,7 @@ class FunctionEngine final : public Engine, private Process {
   std::size_t columns() const override { return layout_.columns; }
   bool is_discrete() const override { return discrete_; }
   bool has_reals() const override { return !layout_.empty(); }
+  bool holds_level(Index cell) const override { return layout_.holds_level(cell); }
   std::size_t fan_out() const override { return 1; }
   double event_cost() const override { return 1000; }
   bool is_state(const Count* /*cells*/) const override { return true; }

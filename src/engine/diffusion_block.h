@@ -15,15 +15,17 @@ struct DiffusionBlock {
         after(own.columns()),
         normals(own.sources + 1),
         face_values(own.faces.size()),
-        face_variances(own.faces.size()),
-        face_chances(own.faces.size()) {}
+        face_variances(own.faces.size()) {}
 
   double* column(std::size_t k) const { return registers + k * kRegisterStride; }
 
   const Diffusion& model;
   double* registers = nullptr;  // the first hold the columns, and the next the time
   std::size_t lanes = 0;
+  double step = 0;
   double noise_factor = 1;
+  // Normals come in pairs, and the last of `normals` is for the next step. No lane may join then.
+  bool has_spare = false;
 
   PerLane<std::uint64_t> first{};  // the generator's two words
   PerLane<std::uint64_t> second{};
@@ -35,13 +37,12 @@ struct DiffusionBlock {
   // Of the last step.
   PerLane<double> length{};
   PerLane<double> root{};                 // of its length, times the noise's factor
-  PerLane<double> kept{};                 // the chance that it met no face
+  PerLane<Index> faces_met{};
   std::vector<PerLane<double>> before;    // by column
   std::vector<PerLane<double>> after;     // by column
   std::vector<PerLane<double>> normals;   // by source
   std::vector<PerLane<double>> face_values;     // by face, at its start
   std::vector<PerLane<double>> face_variances;  // by face, over its length
-  std::vector<PerLane<double>> face_chances;    // by face, of having met it
 };
 
 // One bit for each lane.

@@ -28,39 +28,30 @@ bool is_finite(double x) { return std::isfinite(x); }
 
 std::uint64_t DiffusionLanes::run(const Move& move, const std::function<Range()>& claim,
                                   Workers& workers, std::size_t worker, double noise_factor) {
+  constexpr std::uint64_t kPollEvery = 16;
   block_.lanes = 0;
   block_.noise_factor = noise_factor;
+  block_.step = model_.step_for(move.duration * noise_factor * noise_factor);
   unlevelled_.clear();
   std::uint64_t steps = 0;
-  const auto unsound = [&] { return kernels_.unsound_diffusion_lanes(block_); };
+  std::uint64_t rounds = 0;
   for (Range range = claim(); block_.lanes > 0 || !range.empty();) {
-    while (block_.lanes < kLanes && !range.empty()) {
+    if (block_.lanes == 0) block_.has_spare = false;
+    const auto has_room = [&] { return block_.lanes < kLanes && !range.empty() && !block_.has_spare; };
+    while (has_room()) {
       load(move, move.particles[range.first++]);
       if (range.empty()) range = claim();
     }
-    const std::uint64_t all = first_lanes(block_.lanes);
     evaluate();
-    if (const std::uint64_t faulty = unsound() & all) fail(point_at(lowest_lane(faulty), 1));
+    if (const std::uint64_t faulty = unsound_lanes()) fail(point_at(lowest_lane(faulty), 1));
     StepVerdict verdict;
     std::uint64_t ended = 0;
-    while (ended == 0) {
+    while (ended == 0 && !has_room()) {
       steps += block_.lanes;
       workers.count(block_.lanes);
-      if (!workers.keep_going(worker)) return steps;
-      kernels_.take_diffusion_step(block_);
-      for (std::size_t lane = 0; lane < block_.lanes && model_.text.calendar; ++lane)
-        block_.clock[lane] = model_.text.calendar->within_period(block_.clock[lane] + block_.length[lane]);
-      evaluate();
-      verdict = kernels_.judge_diffusion_step(block_);
-      std::uint64_t faulty = unsound() & all;
-      // Past a face nothing need be defined, but the path must have got there by finite steps.
-      for (std::uint64_t left = faulty & verdict.crossed; left != 0; left &= left - 1) {
-        const Point end = point_at(lowest_lane(left), 1);
-        if (std::all_of(end.begin(), end.end(), is_finite)) faulty ^= left & -left;
-      }
-      for (std::uint64_t left = faulty; left != 0; left &= left - 1) mend(lowest_lane(left));
-      if (faulty != 0) evaluate();
-      ended = (verdict.crossed | verdict.killed | verdict.finished) & all;
+      if (++rounds % kPollEvery == 0 && !workers.keep_going(worker)) return steps;
+      verdict = step();
+      ended = (verdict.crossed | verdict.killed | verdict.finished) & first_lanes(block_.lanes);
     }
     // From the top, so that a lane which fills a gap is one that goes on.
     for (std::size_t lane = block_.lanes; lane-- > 0;) {
@@ -71,6 +62,32 @@ std::uint64_t DiffusionLanes::run(const Move& move, const std::function<Range()>
   }
   write_levels(move);
   return steps;
+}
+
+std::uint64_t DiffusionLanes::unsound_lanes() const {
+  return kernels_.unsound_diffusion_lanes(block_) & first_lanes(block_.lanes);
+}
+
+StepVerdict DiffusionLanes::step() {
+  kernels_.take_diffusion_step(block_);
+  if (const std::optional<Calendar>& calendar = model_.text.calendar) {
+    for (std::size_t lane = 0; lane < block_.lanes; ++lane)
+      block_.clock[lane] = calendar->within_period(block_.clock[lane] + block_.length[lane]);
+  }
+  evaluate();
+  const StepVerdict verdict = kernels_.judge_diffusion_step(block_);
+  bool has_mended = false;
+  for (std::uint64_t faulty = unsound_lanes(); faulty != 0; faulty &= faulty - 1) {
+    const std::size_t lane = lowest_lane(faulty);
+    const Point end = point_at(lane, 1);
+    // Past a face nothing need be defined, but the path must have got there by finite steps.
+    if ((verdict.crossed >> lane & 1) != 0 && std::all_of(end.begin(), end.end(), is_finite))
+      continue;
+    mend(lane);
+    has_mended = true;
+  }
+  if (has_mended) evaluate();
+  return verdict;
 }
 
 void DiffusionLanes::load(const Move& move, Index particle) {
@@ -94,7 +111,7 @@ void DiffusionLanes::evaluate() {
   if (const std::optional<Calendar>& calendar = model_.text.calendar) {
     double* times = block_.column(model_.columns());
     for (std::size_t lane = 0; lane < block_.lanes; ++lane) {
-      const double middle = block_.clock[lane] + std::min(model_.text.step, block_.left[lane]) / 2;
+      const double middle = block_.clock[lane] + std::min(block_.step, block_.left[lane]) / 2;
       times[lane] = calendar->inside(calendar->within_period(middle));
     }
   }
@@ -134,6 +151,7 @@ void DiffusionLanes::remove(std::size_t lane) {
     (*own)[lane] = (*own)[last];
   block_.first[lane] = block_.first[last];
   block_.second[lane] = block_.second[last];
+  block_.normals.back()[lane] = block_.normals.back()[last];
   particles_[lane] = particles_[last];
 }
 
@@ -166,13 +184,9 @@ DiffusionLanes::Point DiffusionLanes::point_at(std::size_t lane, double share) c
 double DiffusionLanes::place_on_face(std::size_t lane) {
   constexpr int kMostRounds = 12;
   constexpr int kPlainRounds = 4;
-  std::size_t face = 0;
+  const std::size_t face = block_.faces_met[lane];
   std::size_t first_slope = model_.faces.size();
-  for (std::size_t k = 0, slope = first_slope; k < model_.faces.size(); ++k) {
-    if (block_.face_chances[k][lane] > block_.face_chances[face][lane])
-      std::tie(face, first_slope) = std::pair{k, slope};
-    slope += model_.slopes[k].size();
-  }
+  for (std::size_t k = 0; k < face; ++k) first_slope += model_.slopes[k].size();
   const std::vector<Index>& columns = model_.slopes[face];
   const double from = block_.face_values[face][lane];
   const double to = block_.registers[model_.faces[face].value + lane];

@@ -23,6 +23,8 @@ class alignas(64) DiffusionLanes {
 
   void load(const Move& move, Index particle);
   void evaluate();
+  std::uint64_t unsound_lanes() const;
+  StepVerdict step();
   void retire(const Move& move, std::size_t lane, const StepVerdict& verdict);
   void remove(std::size_t lane);
   void write_levels(const Move& move);

@@ -2,6 +2,8 @@
 
 #include "model/diffusion.h"
 
+#include <set>
+
 #include "model/calculus.h"
 
 namespace qsd {
@@ -49,6 +51,14 @@ namespace {
   constexpr double kMissedMemo = 3;
   for (std::size_t i = coefficients(); i < routine.outputs.size(); i += 3)
     faces.push_back({routine.outputs[i], routine.outputs[i + 1], routine.outputs[i + 2]});
+  std::set<Index> registers(routine.outputs.data(), routine.outputs.data() + coefficients());
+  for (const Face& face : faces) registers.insert(face.value);
+  for (const auto& [offset, value] : routine.constants) {
+    if (std::isfinite(value)) registers.erase(offset);
+  }
+  for (std::size_t k = 0; k < columns(); ++k)
+    registers.insert(static_cast<Index>(k * kRegisterStride));
+  checked.assign(registers.begin(), registers.end());
   for (const NoiseTerm& term : text.noises)
     sources = std::max<std::size_t>(sources, term.source + 1);
   ProgramEditor editor(columns(), text.faces.interpreter);

@@ -59,6 +59,7 @@ class Diffusion final : public Process {
   std::size_t columns() const override { return text.layout.columns; }
   bool is_discrete() const override { return false; }
   bool has_reals() const override { return true; }
+  bool holds_level(Index /*cell*/) const override { return true; }
   std::size_t fan_out() const override { return 1; }
   double jump_rate(const Count* /*state*/) const override { return 1 / text.pace; }
   double event_cost() const override { return event_cost_; }
@@ -73,6 +74,12 @@ class Diffusion final : public Process {
     throw Failure("no_transitions");
   }
 
+  // A move is short because something changes quickly, so its steps are as much shorter. Then every
+  // move's error is in proportion to `step`, and a comparison of two steps shows it.
+  double step_for(double duration) const {
+    return text.step * std::min(1.0, duration / std::max(text.pace, text.step));
+  }
+
   std::size_t coefficients() const { return text.coefficients.outputs.size(); }
   std::size_t bits_of(std::size_t column) const { return first_bits_ + real::kCells * column; }
   std::size_t level_cell(std::size_t level) const {
@@ -82,6 +89,7 @@ class Diffusion final : public Process {
   DiffusionText text;
   Routine routine;  // gives the coefficients, and then what `faces` point to
   std::vector<Face> faces;
+  std::vector<Index> checked;  // the registers that must be finite in a live state
   std::size_t sources = 0;
   // Gives each face's value and then the entries of their gradients, which `slopes` lists by face.
   Program gradients;

@@ -70,6 +70,7 @@ class Process {
 
   // Whether some columns hold only the level of a real number. Such states cannot be invented.
   virtual bool has_reals() const { return false; }
+  virtual bool holds_level(Index /*cell*/) const { return false; }
 
   // Whether paths also end at a rate, which a Move can hold back.
   virtual bool kills() const { return false; }

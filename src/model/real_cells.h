@@ -2,6 +2,7 @@
 // with it, which is what maps read. Its bits are in three hidden cells. As in R/model-reals.R.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -11,6 +12,7 @@
 
 namespace qsd::real {
 
+constexpr double kLevelsInSpread = 128;
 constexpr std::size_t kCells = 3;
 constexpr int kLowBits = 21;  // in each cell but the first, which has one more
 constexpr std::uint64_t kLowMask = (std::uint64_t{1} << kLowBits) - 1;
@@ -50,6 +52,10 @@ inline double cell_of(double x, double position) {
 // Where a model keeps its real numbers. Its programs read their bits, which tell a map nothing.
 struct Layout {
   bool empty() const { return reals.empty(); }
+
+  bool holds_level(Index cell) const {
+    return cell >= columns || std::find(reals.begin(), reals.end(), cell) != reals.end();
+  }
 
   Outline added_to(Outline outline) const {
     for (const Index column : reals) outline.read.push_back({{column, 1}});

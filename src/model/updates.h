@@ -38,6 +38,7 @@ class Updates final : public Process, public Draws {
   std::size_t columns() const override { return has_reals() ? layout_.columns : width(); }
   bool is_discrete() const override { return true; }
   bool has_reals() const override { return !layout_.empty(); }
+  bool holds_level(Index cell) const override { return layout_.holds_level(cell); }
   // There is no bound, so this is a guess that keeps each batch to one state.
   std::size_t fan_out() const override { return kMostOutcomes; }
   // The step, and each of its draws.

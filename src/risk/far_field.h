@@ -37,7 +37,6 @@ class FarField {
 
   Course course(const Count* from) {
     constexpr double kFarFactor = 30;
-    if (process_.has_reals()) return course_of_paths(from);
     const std::size_t width = process_.width();
     const std::vector<Count> counts = counts_of(from);
     from = counts.data();
@@ -51,6 +50,44 @@ class FarField {
     const bool is_far = size_of(grown.data(), width) > kFarFactor * size_of(from, width) / 2;
     if (!is_far || process_.absorbed(grown.data(), 1)[0] != 0) return Course::unknown;
     return trail.is_endless ? Course::grows : Course::settles;
+  }
+
+  // A real state cannot be invented, so some paths from it are followed, to see whether they go ever
+  // further from the start. Once some have, all that are as far out are taken to.
+  bool escapes(const Count* from, const Count* start) {
+    constexpr std::size_t kPaths = 8;
+    constexpr double kFarFactor = 4;
+    constexpr double kLeastGrowth = 1.3;
+    constexpr int kStages = 15;
+    const std::size_t width = process_.width();
+    const auto distance = [&](const Count* state) {
+      double sum = 0;
+      for (std::size_t k = 0; k < process_.columns(); ++k) sum += std::abs(1.0 * state[k] - start[k]);
+      return sum;
+    };
+    if (distance(from) >= escaped_from_) return true;
+    std::vector<Count> states;
+    for (std::size_t i = 0; i < kPaths; ++i) states.insert(states.end(), from, from + width);
+    std::vector<Fate> fates(kPaths);
+    std::vector<Index> all(kPaths);
+    std::iota(all.begin(), all.end(), 0);
+    double least = distance(from);
+    double before = least;
+    try {
+      for (int stage = 0; stage < kStages; ++stage) {
+        engine_.advance({states.data(), fates.data(), all, std::ldexp(step_, stage), random_(), {}},
+                        workers_);
+        before = std::exchange(least, kInfinity);
+        for (const Index i : all) least = std::min(least, distance(&states[i * width]));
+        const bool has_ended = std::count(fates.begin(), fates.end(), Fate::absorbed) > 0;
+        if (has_ended || 2 * least < distance(from)) return false;
+      }
+    } catch (const Failure&) {
+      // They have overflowed, if they were on their way out.
+    }
+    if (least < kFarFactor * distance(from) || least < kLeastGrowth * before) return false;
+    escaped_from_ = distance(from) / 2;
+    return true;
   }
 
   // The first state past the edge, along that column, in which the column drifts upwards.
@@ -82,36 +119,6 @@ class FarField {
     bool is_endless = false;
     std::vector<Count> end = {};
   };
-
-  // A real state cannot be invented, so some paths are followed until all are far beyond it.
-  Course course_of_paths(const Count* from) {
-    constexpr std::size_t kPaths = 8;
-    constexpr double kFarFactor = 4;
-    constexpr double kNearFactor = 0.75;
-    constexpr int kMostStages = 17;
-    const std::size_t width = process_.width();
-    const std::size_t columns = process_.columns();
-    std::vector<Count> states;
-    for (std::size_t i = 0; i < kPaths; ++i) states.insert(states.end(), from, from + width);
-    std::vector<Fate> fates(kPaths);
-    std::vector<Index> all(kPaths);
-    std::iota(all.begin(), all.end(), 0);
-    const double size = size_of(from, columns);
-    for (int stage = 0; stage < kMostStages; ++stage) {
-      try {
-        engine_.advance(
-            {states.data(), fates.data(), all, std::ldexp(step_, stage), random_(), {}}, workers_);
-      } catch (const Failure& failure) {
-        return std::isinf(failure.value) ? Course::grows : Course::unknown;
-      }
-      double least = kInfinity;
-      for (const Index i : all) least = std::min(least, size_of(&states[i * width], columns));
-      const bool has_ended = std::count(fates.begin(), fates.end(), Fate::absorbed) > 0;
-      if (has_ended || least < kNearFactor * size) return Course::unknown;
-      if (least > kFarFactor * size) return Course::grows;
-    }
-    return Course::unknown;
-  }
 
   // The time is no count.
   std::vector<Count> counts_of(const Count* state) const {
@@ -223,6 +230,7 @@ class FarField {
   bool is_opaque_;
   Workers workers_;
   Random random_{0};  // fixed, so that an exact answer repeats
+  double escaped_from_ = kInfinity;
   // Of the last state whose drift was found.
   bool can_end_ = false;
   bool has_overflowed_ = false;

@@ -39,6 +39,7 @@ class Coordinates : public Frame {
     const bool are_few = losable.sources.size() + losable.fed.size() <= kFew;
     for (std::size_t i = 0; i < losable.fed.size() && are_few; ++i) offer(losable.fed[i]);
     add_tested(tested);
+    cover_by_distance(tested);
     cover_complements(moving);
     for (const Form& form : distinct(outline.leading, signs_of)) {
       if (outline.leading.size() <= kFew && !uncovered(form).empty()) offer_unless_fast(form);
@@ -250,6 +251,15 @@ class Coordinates : public Frame {
     if (!grid.has(Reading::least, alone)) grid.add(Reading::least, alone);
     grid.add(Reading::greatest, alone);
     combinations_ *= kManyValues * kManyValues;
+  }
+
+  // A hidden cell follows the distance to the boundary. Beside it, several real columns would leave
+  // too few bins for any, so they wait for scouts to find one of them slow.
+  void cover_by_distance(const std::vector<Form>& tested) {
+    const std::size_t columns = mover_.engine().process().columns();
+    const auto is_hidden = [&](const Form& form) { return form[0].column >= columns; };
+    if (columns >= kFew && std::any_of(tested.begin(), tested.end(), is_hidden))
+      is_covered_.assign(is_covered_.size(), true);
   }
 
   // Where `absorbed` is a flag or is left out, what must be lost, or else what is read first.

@@ -43,7 +43,9 @@ class Layout {
     bool has_minor = false;
     for (std::size_t k = 0; k < profiles.size(); ++k)
       has_minor = has_minor || (map.grid.axes[k].is_minor && profiles[k].is_wide());
-    for (double coarseness = is_spreading && is_broad ? std::max(1.0, before) : 0;;
+    // The time to diffuse across a cell falls as the square of its width, and so does a sweep's.
+    const double finest = mover_.engine().process().has_reals() ? thresholds_.finest_real : 0;
+    for (double coarseness = is_spreading && is_broad ? std::max(1.0, before) : finest;;
          coarseness = std::max(kFinest, std::sqrt(2.0) * coarseness)) {
       map.coarseness = coarseness;
       for (std::size_t k = 0; k < profiles.size(); ++k) {

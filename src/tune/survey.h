@@ -231,7 +231,12 @@ class Survey {
       moved += appraisal.worths[node].relevance * Wide(solution.chain.moves.total(node));
       total += appraisal.worths[node].relevance;
     }
-    const double share = (moved / total).value();
+    double share = (moved / total).value();
+    // Real numbers move along every axis at once.
+    if (mover_.engine().process().has_reals()) {
+      const auto axes = static_cast<double>(map.grid.axes.size());
+      share = 1 - std::pow(std::max(0.0, 1 - share), 1 / axes);
+    }
     const double lost = solution.decay().lost.value();
     double factor = share < kFewestMoved && lost < kMostLost / 3 ? 2 : 1;
     if (share > kMostMoved || lost > kMostLost) factor = 0.5;

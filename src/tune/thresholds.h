@@ -20,6 +20,8 @@ struct Thresholds {
   double cheap_cells = 600;
   // The fall in log probability across a cell. Much more, and its far side is seldom reached.
   double cell_slope = 1;
+  // Over real numbers, cells are no narrower than this share of that.
+  double finest_real = 1;
   // Steep cells do most harm across a way out, so a minor axis is made up to this much coarser
   // first.
   double minor_shift = 3;
@@ -104,12 +106,13 @@ struct Thresholds {
   double narrowest_bin = 1;
 };
 
-inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 44> kThresholds = {{
+inline constexpr std::array<std::pair<std::string_view, double Thresholds::*>, 45> kThresholds = {{
     {"listed_states", &Thresholds::listed_states},
     {"mapped_listing", &Thresholds::mapped_listing},
     {"most_cells", &Thresholds::most_cells},
     {"cheap_cells", &Thresholds::cheap_cells},
     {"cell_slope", &Thresholds::cell_slope},
+    {"finest_real", &Thresholds::finest_real},
     {"minor_shift", &Thresholds::minor_shift},
     {"weights_gain", &Thresholds::weights_gain},
     {"leg_slope", &Thresholds::leg_slope},

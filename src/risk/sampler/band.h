@@ -50,6 +50,8 @@ class Band {
     }
     run_in_earnest();
     is_settled = is_settled && !is_still_changing(groups.value());
+    // Cells of real numbers are too rough to be trusted on this against the runs.
+    if (terrain_.process.has_reals() && !is_settled) schedule.settling.is_sure = false;
   }
 
   // Whether particles were sent after that risk.

@@ -46,6 +46,13 @@ class Links {
     for (std::size_t i = 0; i < marks.size(); ++i) add(out.ended.members[i], kEnded | marks[i]);
   }
 
+  // What has been seen so far counts for less. A cell that was known stays so.
+  void fade(double share) {
+    const auto share_of = [&](const Counts& own) { return own.steps > kAmpleSteps ? share : 1; };
+    for (Link& one : links_) one.seen *= share_of(counts_[one.source]);
+    for (Counts& own : counts_) own.steps *= share_of(own);
+  }
+
   // The listed chances of one state's jumps stand in for those that are too rare to be seen.
   double probes(Index cell) { return counts_of(cell).probes; }
   void begin_probe(Index cell) { ++counts_of(cell).probes; }
@@ -79,6 +86,8 @@ class Links {
   }
 
  private:
+  static constexpr double kAmpleSteps = 100;
+
   struct Link {
     Index source;
     Index target;

@@ -34,7 +34,6 @@ struct SampledRisks {
   std::vector<double> sds;
   double horizon = 0;
   double particles = 0;
-  double step = kInfinity;  // the shortest of any band
   bool is_mapped = true;
 };
 
@@ -163,7 +162,6 @@ class RiskSampler {
 
   std::vector<Entry> read_risks(const Band& band) {
     found_.is_mapped = found_.is_mapped && band.is_mapped;
-    found_.step = std::min(found_.step, band.schedule.step);
     std::vector<Entry> all = entries(band, band.times, 1, risk_by);
     const std::vector<Entry> last = entries(band, {band.schedule.horizon}, 1, risk_by);
     for (Entry& entry : all) {

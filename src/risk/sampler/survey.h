@@ -139,7 +139,8 @@ class Survey {
 
   void count_moves() {
     steps_ += static_cast<double>(crowd_.size());
-    moved_ += static_cast<double>(terrain_.out.ended.size());
+    for (const Crowd::Member& child : terrain_.out.ended.members)
+      moved_ += child.weight / crowd_.members[child.parent].weight;
     for (const Crowd::Member& child : terrain_.out.live.members)
       moved_ += child.cell != crowd_.members[child.parent].cell ? 1 : 0;
   }
@@ -157,7 +158,10 @@ class Survey {
     }
     if (heaviest == none) return;
     const Course needed = goal_.horizon < kInfinity ? Course::settles : Course::grows;
-    const bool lasts = far_field_.course(next.state(heaviest)) >= needed;
+    const Count* far = next.state(heaviest);
+    const bool lasts = terrain_.process.has_reals()
+                           ? far_field_.escapes(far, terrain_.start.state(0))
+                           : far_field_.course(far) >= needed;
     terrain_.ceiling = kInfinity;
     if (lasts) terrain_.ceiling = watched_size_;
     if (!lasts) watched_size_ *= 2;
@@ -170,7 +174,7 @@ class Survey {
     constexpr double kMostMoved = 0.75;
     constexpr int kMostTurns = 3;
     const double share = moved_ / steps_;
-    const bool is_timed = venture_.engine.times_jumps();
+    const bool is_timed = venture_.engine.times_ends();
     double factor = 1;
     if (share < kFewestMoved / (is_timed ? 1 : 2)) factor = std::min(8.0, 0.5 / (share + 1e-9));
     if (share > (is_timed ? kMostMoved : kMostMoved / 2)) factor = 0.5;
@@ -189,7 +193,9 @@ class Survey {
   std::optional<bool> review(std::size_t opened) {
     const CoarseChain coarse = terrain_.coarse_chain();
     CoarseSolver solver(coarse, terrain_.step / goal_.horizon, venture_.work, venture_.monitor);
-    const Vector ends = coarse.exits.flux(solver.occupation.left(coarse.chain.start));
+    const Vector visits = solver.occupation.left(coarse.chain.start);
+    const Vector ends = coarse.exits.flux(visits);
+    const bool is_steady = !terrain_.process.has_reals() || even_out(coarse, visits, ends);
     // A slight flow that lasts for long can decide the mean time, or who survives.
     const bool weighs_time = goal_.horizon == kInfinity || goal_.is_for_survivors;
     const Wide tolerance(weighs_time ? 1e-9 : 1e-4);
@@ -202,13 +208,14 @@ class Survey {
     }
     const bool is_closed = ends[coarse.unknown()] < least * tolerance;
     is_found_enough_ = is_closed && !ends[0].is_zero();
-    if (is_ceiling_low(coarse, solver, ends)) {
+    if (is_steady && is_ceiling_low(coarse, solver, ends)) {
       terrain_.ceiling = watched_size_ *= 1.5;
       return std::nullopt;
     }
     hops_ = std::max(hops_, hops_to_outcomes(coarse, ends));
     const bool looks_further = weighs_time && venture_.cost() < eager_cost_ &&
                                !(ends[coarse.unknown()] < least * Wide(kFaintest));
+    if (is_closed && !is_steady) return std::nullopt;
     if (is_closed && are_all_found && !looks_further)
       return ++passes_ > 1 ? std::optional(true) : std::nullopt;
     if (was_floored_ && floor_ > kLeastFloor) {
@@ -223,6 +230,33 @@ class Survey {
     stalls_ = 0;
     restart(2 * terrain_.cells.fineness());
     return std::nullopt;
+  }
+
+  // Particles that have just come to a cell of real numbers crowd its near side, so its links lead
+  // back too often. This gives the cells the weights that they would have in the long run, and lets
+  // the old links fade. Returns whether that has stopped changing the ends.
+  bool even_out(const CoarseChain& coarse, const Vector& visits, const Vector& ends) {
+    constexpr double kMemory = 0.5;
+    constexpr double kSlightChange = 0.2;
+    constexpr int kSteadyRounds = 3;
+    constexpr int kMostRounds = 30;
+    std::vector<double> totals(visits.size());
+    for (const Crowd::Member& member : crowd_.members) totals[member.cell] += member.weight;
+    for (Crowd::Member& member : crowd_.members) {
+      const double due = visits[member.cell].value();
+      if (coarse.is_known[member.cell] != 0 && due > kLeastFloor)
+        member.weight = member.weight / totals[member.cell] * due;
+    }
+    terrain_.links.fade(kMemory);
+    bool is_alike = last_ends_.size() == ends.size();
+    for (std::size_t k = 0; k < coarse.unknown() && is_alike; ++k) {
+      if (ends[k].is_zero() && last_ends_[k].is_zero()) continue;
+      const double slack = kSlightChange * std::sqrt(1 - std::max(ends[k], last_ends_[k]).log());
+      is_alike = std::abs(ends[k].log() - last_ends_[k].log()) < slack;
+    }
+    last_ends_ = ends;
+    steady_rounds_ = is_alike ? steady_rounds_ + 1 : 0;
+    return steady_rounds_ >= kSteadyRounds || ++evened_rounds_ > kMostRounds;
   }
 
   // The chance of coming back falls about geometrically with size.
@@ -291,6 +325,9 @@ class Survey {
   // Of the rounds so far.
   int passes_ = 0;
   int stalls_ = 0;
+  int evened_rounds_ = 0;
+  int steady_rounds_ = 0;
+  Vector last_ends_;
   int turns_ = 0;
   bool was_longer_ = true;
   bool is_coarsened_ = false;

@@ -88,7 +88,7 @@ class Terrain {
   Terrain(Venture& own, const tune::Grid& grid, double first_step)
       : venture(own),
         process(own.engine.process()),
-        cells(grid, 0),
+        cells(grid, 0, process, own.start.cells.data()),
         start{process.width()},
         step(first_step),
         out(process.width()),
@@ -99,7 +99,7 @@ class Terrain {
   }
 
   void lay_cells(double fineness) {
-    cells = Cells(cells.grid(), fineness);
+    cells = Cells(cells.grid(), fineness, process, venture.start.cells.data());
     links = {};
     start.clear();
     for (Index i = 0; i < venture.start.probs.size(); ++i) {
