@@ -63,10 +63,13 @@ diffusion_fit <- function(answer, model, start, time) {
 #' @noRd
 diffusion_risks <- function(question, own, solve) {
   model <- question$model
+  outcomes <- if (length(question$outcomes) > 0) {
+    compile_formulas(question$outcomes, new_scope(model$columns, model))
+  }
   aims <- list(
     times = c(own$times, if (own$needs_ever) Inf), keeps_all = FALSE, fewest = 50,
     most = min(5000, question$max_states),
-    numbers = numbers_in(question$program), tells_killed = length(question$outcomes) > 0 && !is.null(model$source$killing)
+    outcomes = outcomes, tells_killed = !is.null(outcomes) && !is.null(model$source$killing)
   )
   asked <- (length(question$outcomes) + 1) * (length(own$times) + own$needs_ever)
   counts <- c(
@@ -75,7 +78,7 @@ diffusion_risks <- function(question, own, solve) {
   ) * c(1, rep(own$needs_ever, 3))
   answer <- extrapolated_answer(model, question$start, aims, function(chain, start) {
     found <- solve(replace(question, c("model", "start", "program", "max_states"), list(
-      chain, start, chain_outcomes(chain, question$outcomes, model), 3e6
+      chain, start, chain_outcomes(chain, outcomes, model), 3e6
     )))
     found$quantiles <- log(found$quantiles)
     values <- unlist(Map(`length<-`, found[names(counts)], counts), use.names = FALSE)

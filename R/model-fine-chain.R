@@ -43,14 +43,6 @@ fine_chain <- function(model, grid, parts, tells_killed = FALSE) {
   ))
 }
 
-#' @param parts A whole number, or one for each interval between the `nodes`.
-#' @noRd
-divided <- function(nodes, parts) {
-  parts <- rep_len(parts, length(nodes) - 1)
-  short <- (rep(parts, parts) - sequence(parts)) * rep(diff(nodes) / parts, parts)
-  c(nodes[1], rep(nodes[-1], parts) - short)
-}
-
 #' A start is shared between the two live nodes beside it.
 #' @param start A list of the `values` and their `prob`.
 #' @return As `read_start()`.
@@ -64,11 +56,11 @@ chain_start <- function(chain, start) {
   list(states = rbind(live[prob > 0]), prob = prob[prob > 0])
 }
 
-#' @param outcomes A named list of frozen formulas.
-#' @return Their program for the chain, or `NULL` if there are none.
+#' @param outcomes A program of the diffusion's column, or `NULL`.
+#' @return The same for the chain.
 #' @noRd
 chain_outcomes <- function(chain, outcomes, model) {
-  if (length(outcomes) == 0) {
+  if (is.null(outcomes)) {
     return(NULL)
   }
   values <- chain$states
@@ -76,9 +68,9 @@ chain_outcomes <- function(chain, outcomes, model) {
   ends <- c(1, length(chain$widths))
   is_short <- chain$absorbing[ends] & evaluate_program(model$test, rbind(values[ends])) %in% 0
   values[ends] <- values[ends] + is_short * c(-1, 1) * pmax(abs(values[ends]) * 2^-51, 1e-300)
-  flags <- evaluate_program(compile_formulas(outcomes, new_scope(model$columns, model)), rbind(values))
+  flags <- evaluate_program(outcomes, rbind(values))
   builder <- new_builder(1)
-  builder$finish(lapply(seq_along(outcomes), function(i) {
+  builder$finish(lapply(seq_len(nrow(flags)), function(i) {
     builder$lookup("element", flags[i, ], builder$input(1))
   }))
 }

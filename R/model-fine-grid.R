@@ -12,7 +12,7 @@ grid_rules <- list(
 
 #' @param from A numeric vector: the starting values, the likeliest first.
 #' @param reach A list: the `depth` in log probability and the `distance`, as a power of 2, at which
-#'   an open side is cut off; the `times` that matter; any `numbers` that should be nodes; and a flag
+#'   an open side is cut off; the `times` that matter; any program of `outcomes`; and a flag
 #'   `keeps_all`, for paths that escape.
 #' @return A list: rising `nodes`, the `ends` (each `"absorbs"`, `"wall"`, `"reflects"` or
 #'   `"escapes"`) and a flag `is_cut`.
@@ -30,21 +30,58 @@ fine_grid <- function(model, from, reach) {
   nodes <- lapply(sides, side_nodes, near, sum(spans))
   ends <- vapply(sides, `[[`, "", "end")
   nodes <- unique(c(rev(nodes[[1]]), nodes[[2]]))
+  jumps <- unlist(lapply(list(model$program, reach$outcomes), jumps_between, nodes))
   list(
-    nodes = with_nodes_at(nodes, c(reach$numbers, numbers_in(model$program)), from[1]), ends = ends,
+    nodes = with_nodes_at(nodes, jumps, from[1]), ends = ends,
     is_cut = any(ends %in% c("reflects", "escapes"))
   )
 }
 
-# A coefficient or an outcome is likeliest to jump at a number that it names, and does least harm at
-# a node. The nearest one moves there, unless it has such a reason to be where it is.
-with_nodes_at <- function(nodes, numbers, start) {
-  most_numbers <- 200
+#' @param program One of the column, or `NULL`.
+#' @return A numeric vector: where one of its comparisons or roundings changes.
+#' @noRd
+jumps_between <- function(program, nodes) {
+  most_jumps <- 200
+  program$outputs <- which(program$op %in% c(comparison_ops, stepped_ops))
+  if (length(program$outputs) == 0) {
+    return(NULL)
+  }
+  differ <- function(low, high) {
+    at <- function(x) evaluate_program(program, rbind(x, 0))
+    colSums(at(low) != at(high), na.rm = TRUE) > 0
+  }
+  x <- divided(nodes, 8)
+  found <- utils::head(which(differ(x[-length(x)], x[-1])), most_jumps)
+  low <- x[found]
+  high <- x[found + 1]
+  for (round in seq_len(50 * (length(found) > 0))) {
+    middle <- (low + high) / 2
+    is_below <- differ(low, middle)
+    high[is_below] <- middle[is_below]
+    low[!is_below] <- middle[!is_below]
+  }
+  high
+}
+
+# A jump does least harm at a node. The nearest one moves there, unless it is the start or an end.
+with_nodes_at <- function(nodes, jumps, start) {
   fixed <- c(range(nodes), start)
-  numbers <- setdiff(numbers[numbers > fixed[1] & numbers < fixed[2]], start)
-  numbers <- utils::head(numbers, most_numbers)
-  nearest <- nodes[vapply(numbers, function(number) which.min(abs(nodes - number)), 0)]
-  sort(unique(c(setdiff(nodes, nearest), numbers, fixed)))
+  for (jump in jumps) {
+    nearest <- which.min(abs(nodes - jump))
+    spacing <- diff(range(nodes[pmin(pmax(nearest + -1:1, 1), length(nodes))]))
+    if (abs(nodes[nearest] - jump) < 1e-9 * spacing) next
+    nodes <- sort(c(if (nodes[nearest] %in% fixed) nodes else nodes[-nearest], jump))
+    fixed <- c(fixed, jump)
+  }
+  nodes
+}
+
+#' @param parts A whole number, or one for each interval between the `nodes`.
+#' @noRd
+divided <- function(nodes, parts) {
+  parts <- rep_len(parts, length(nodes) - 1)
+  short <- (rep(parts, parts) - sequence(parts)) * rep(diff(nodes) / parts, parts)
+  c(nodes[1], rep(nodes[-1], parts) - short)
 }
 
 # The coefficients from the start to the end of one side, in the middle of very short intervals.

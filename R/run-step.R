@@ -7,7 +7,7 @@ step_rules <- list(
   # Of the precision, for the bound on the bias.
   allowed_share = 1 / 3,
   # Past this gap in a logarithm, the long step is too long to scale from.
-  widest_gap = 0.25, most_rounds = 4,
+  widest_gap = 0.2, most_rounds = 4,
   # A rough answer gets this share of a cap. It aims for so many times the precision, or this error.
   cap_share = 0.15, roughness = 1.5, least_error = 0.03
 )
