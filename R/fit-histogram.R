@@ -48,7 +48,7 @@ cut_at_bins <- function(fit, bins) {
     return(fit)
   }
   cuts <- unique(bins$locate(edges)) - bins$width / 2
-  finer <- sort(unique(c(edges, cuts[cuts > edges[1]])))
+  finer <- sort(unique(c(edges, cuts[cuts > edges[1] & cuts < max(edges)])))
   middles <- finer[-1] - diff(finer) / 2
   row <- findInterval(finer[-length(finer)], edges)
   prob <- fit$distribution$prob[row] * diff(finer) / diff(edges)[row]

@@ -14,8 +14,10 @@
 #' first touches the boundary, so `<`, `<=` and `==` mean the same. It stays at that point, or where
 #' it was killed.
 #'
-#' Noise such as `sqrt(X)` may vanish at an edge that does not absorb. A path then stays within that
-#' edge, unless the drift takes it out. Anything else that is infinite or NaN is an error.
+#' Noise such as `sqrt(X)` may also vanish at a fixed value of its column that does not absorb. A
+#' path then stays within that edge, unless the drift takes it out. Guard an edge that involves
+#' several columns yourself, as in `sqrt(pmax(0, 1 - X - Y))`. A value that is infinite or NaN is an
+#' error.
 #'
 #' @section The time step:
 #' Paths are simulated in Euler steps. The chance of touching the boundary between two steps is that
@@ -45,7 +47,7 @@
 #' @param killing A one-sided formula for the rate at which a path is killed, or `NULL`.
 #' @param period A positive number after which `drift`, `noise` and `killing` repeat, or `Inf` if
 #'   they never do. They may then read the time as `t`.
-#' @param step A positive number: the time step, or `NULL` to have it chosen.
+#' @param step A positive number: the longest time step, or `NULL` to have it chosen.
 #' @inheritParams model_reactions
 #' @inherit model_reactions return
 #' @seealso `vignette("diffusions")`
@@ -174,7 +176,7 @@ abort_failure.qsd_model_diffusion <- function(model, failure, context) {
   }
   abort_qsd("not_finite", text, c(
     "The drift and the noise must be finite in every live state, and `killing` zero or more.",
-    "Cover that state in `absorbed`. If the process cannot get there, give a shorter `step`."
+    "Cover that state in `absorbed`. If only a step's overshoot gets there, use `pmax(0, ...)`."
   ), failure = failure)
 }
 

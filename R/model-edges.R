@@ -65,7 +65,7 @@ column_ends <- function(points, model) {
 }
 
 #' The values past which a diffusion's noise is NaN, having come down to zero. They are sought among
-#' 0, 1 and the numbers in its equations; the core finds any other as it goes, but less exactly.
+#' 0, 1 and the numbers in its equations.
 #' @return A matrix with the low and the high wall of each column.
 #' @noRd
 find_walls <- function(model, from) {
@@ -75,8 +75,10 @@ find_walls <- function(model, from) {
   if (!any(program$op %in% c("sqrt", "^"))) {
     return(walls)
   }
-  for (wall in utils::head(numbers_in(program), 1 + 2e4 %/% count^2)) {
-    moved_to <- function(value) `diag<-`(matrix(from, count, count), value)
+  # A column that starts on its wall must not make another's seem to absorb.
+  others <- replace(from, from == 0, max(abs(from)) / (4 * count))
+  for (wall in utils::head(numbers_in(program), 1 + 2e5 %/% count^2)) {
+    moved_to <- function(value) `diag<-`(matrix(others, count, count), value)
     variance_at <- function(value) diag(coefficients_at(model, moved_to(value))$variance)
     is_live <- !is_past_boundary(cbind(from, moved_to(wall)), model)[-1]
     for (side in 1:2) {

@@ -1,7 +1,7 @@
 # How a model with real columns holds its states. As in src/model/real_cells.h, a state's cells are:
 # * one for each column, which for a real one is only its level, a whole number that rises with it;
 # * any clock;
-# * the level of the distance to the boundary, if no single column shows that;
+# * the level of the distance to the boundary, if it reads too many columns for a map;
 # * three for the bits of each real column.
 
 has_reals <- function(model) !is.null(model[["coding"]])
@@ -26,7 +26,7 @@ check_real <- function(real, known = NULL) {
   unique(as.vector(real))
 }
 
-# A map has room for so many coordinates with many values.
+# A map has room for so many coordinates with many values, and for two that a boundary cuts across.
 most_tested_columns <- 3
 
 #' @param names A character vector: the real columns, or their vectors.
@@ -42,7 +42,7 @@ new_coding <- function(model, names, absorbed, scales = NULL) {
   check_limit(length(reals), "real_columns")
   test <- if (!is.null(absorbed)) compile_formulas(list(absorbed), new_scope(model$columns, model))
   read <- if (is.null(test)) integer() else inputs_read(test)
-  faces <- if (length(read) > 1 && any(read %in% reals)) faces_of(test)
+  faces <- if (length(read) > 2 && any(read %in% reals)) faces_of(test)
   is_plain <- is.null(faces) || (length(read) <= most_tested_columns && reads_singly(faces))
   shown <- length(model$columns) + 2 * has_clock(model) + !is_plain
   coding <- list(

@@ -1,4 +1,4 @@
-# Real numbers have no unit, so trial paths from the start find the scale of each for its levels,
+# Real numbers have no unit, so trial paths from the likeliest start find the scale of each for its levels,
 # and the time in which a path gets somewhere. These steer the samplers, and bias nothing.
 
 # A map takes a count's spread to be about its square root, and levels are laid to match.
@@ -20,18 +20,19 @@ scaled_problem <- function(model, start, horizon = Inf) {
   points <- boundary_points(model, from)
   takes_steps <- abilities(model)$takes_steps
   if (takes_steps) model <- with_edges(model, start)
-  drawn <- findInterval(stats::ppoints(trial_sizes$paths), cumsum(start$prob)) + 1
-  stage <- telling_stage(trial_stages(model, start$states[, drawn, drop = FALSE], horizon))
+  stage <- telling_stage(trial_stages(model, real_cells(cbind(from), model), horizon))
   scales <- find_scales(model, stage, from, column_ends(points, model))
+  scales$pace <- stage$time / (4 * steps_in_spread)
   if (takes_steps) {
-    pace <- diffusion_pace(model, stage, scales)
+    scales$pace <- diffusion_pace(model, stage, scales)
+    stable <- max(0.25 / stiffness(model, stage$values), stage$time / trial_sizes$most_steps)
+    pace <- min(scales$pace, signif(stable, 2))
     model <- with_stepping(
       model,
       pace = pace, step = model[["time_step"]] %||% pace,
-      approach_time = steps_in_spread * pace * has_repelling_edge(model, from, points)
+      approach_time = steps_in_spread * scales$pace * has_repelling_edge(model, from, points)
     )
   }
-  scales$pace <- if (takes_steps) pace else stage$time / (4 * steps_in_spread)
   model <- with_scales(model, scales)
   list(model = model, start = replace(start, "states", list(real_cells(values, model))))
 }
@@ -65,7 +66,12 @@ trial_stages <- function(model, cells, horizon) {
 # NULL if they meet a fault or run out of events. The samplers will report what they meet.
 trial_stage_paths <- function(model, cells, time, seed, most_events) {
   if (abilities(model)$takes_steps) {
-    pace <- min(time / 8, 0.2 / stiffness(model, real_values(cells, model)), model$period / 64)
+    values <- real_values(cells, model)
+    spreading <- apply(values, 1, stats::var) / rowMeans(coefficients_at(model, values)$variance)
+    pace <- min(
+      time / 8, 0.2 / stiffness(model, values), spreading[which(spreading > time / 1e3)] / 4,
+      model$period / 64
+    )
     model <- with_stepping(model, step = pace, pace = pace)
   }
   tryCatch(
@@ -163,30 +169,29 @@ scale_power <- function(model, stage) {
   rep_len(c(1, 0.5, 0)[findInterval(growth, c(0.3, 0.6)) + 1], length(reals))
 }
 
-# So many of a diffusion's longest steps take a path about as far as the paths are spread.
+# So many times its `pace` take a path about as far as the paths are spread.
 steps_in_spread <- 32
 
-# The longest step that leaves the coefficients much as they were.
+# The time in which a path gets a little way, and the coefficients stay much as they were.
 diffusion_pace <- function(model, stage, scales) {
   own <- coefficients_at(model, stage$values)
   spreads <- utils::head(scales$spread, length(model$columns))
   rates <- c(
     steps_in_spread * rowMeans(own$variance) / spreads^2, 8 * rowMeans(abs(own$drift)) / spreads,
-    8 * stiffness(model, stage$values), 8 * stats::sd(own$killing), 8 / stage$time,
+    8 * stats::sd(own$killing)
+  )
+  # Paths that are about to blow up have rates that no step could follow.
+  rates <- c(
+    pmin(rates[is.finite(rates)], trial_sizes$most_steps / stage$time), 8 / stage$time,
     16 / shortest_season(model, stage$values[, 1]), 4 * phases_in_period / model$period
   )
-  signif(1 / max(rates[is.finite(rates)]), 2)
+  signif(1 / max(rates), 2)
 }
 
-#' The fastest rate at which a diffusion's coefficients change with its state, by power iteration.
-#' @noRd
+# The fastest rate at which a diffusion's drift changes with its state, by power iteration.
 stiffness <- function(model, values) {
   values <- values[, evenly(ncol(values), 9), drop = FALSE]
-  at <- function(states) {
-    own <- coefficients_at(model, states)
-    list(drift = own$drift, noise = sqrt(own$variance))
-  }
-  here <- at(values)
+  here <- coefficients_at(model, values)$drift
   sizes <- 1e-7 * pmax(apply(abs(values), 1, max), 1e-3)
   way <- matrix(cos(seq_along(values)), nrow(values))
   length_of <- function(x) sqrt(colSums(x^2))
@@ -194,12 +199,10 @@ stiffness <- function(model, values) {
   for (round in 1:4) {
     way <- way / rep(length_of(way), each = nrow(way))
     way[is.na(way)] <- 1
-    there <- at(values + sizes * way)
-    way <- (there$drift - here$drift) / sizes
+    way <- (coefficients_at(model, values + sizes * way)$drift - here) / sizes
     if (round > 2) growth <- growth + log(length_of(way)) / 2
   }
-  rates <- exp(growth) + colSums(((there$noise - here$noise) / sizes)^2) / 4
-  max(0, stats::median(rates[is.finite(rates)]), na.rm = TRUE)
+  max(0, stats::median(exp(growth), na.rm = TRUE), na.rm = TRUE)
 }
 
 # About how long the briefest pulse in a coefficient lasts.

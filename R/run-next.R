@@ -39,7 +39,7 @@ new_job <- function(problem, goal, records) {
   # A run that went on from another counts that one's work as its own.
   carried <- function(name) sum(unlist(lapply(records, function(one) one$run$carried[[name]])))
   job$budget <- budget <- list2env(list(
-    cap = goal$max_events %||% (costs$budget / problem$event_cost),
+    cap = (goal$max_events %||% (costs$budget / problem$event_cost)) * (goal$cap_share %||% 1),
     is_given = !is.null(goal$max_events), lasted = last$lasted,
     trials = last$run$trials %||% problem$model[["stepping"]]$events %||% 0, runs = length(records),
     events = sum(goal$pilot_events, vapply(records, `[[`, 0, "events")) - carried("events")

@@ -117,9 +117,9 @@ answer_by_map <- function(start, goal, control) {
   function(model, round) {
     problem <- saved_problem(list(model = model, start = start))
     given <- new_settings(problem, list(particles = 1000, regions = regions_auto(), replicates = 1))
-    cap <- step_rules$cap_share * (goal$max_events %||% (costs$budget / problem$event_cost))
-    own <- new_goal("smc", given, step_seed(goal$seed, round), rough_precision(goal$precision), NULL)
-    own[c("particles_are_free", "max_events")] <- list(TRUE, cap)
+    seed <- step_seed(goal$seed, round)
+    own <- new_goal("smc", given, seed, rough_precision(goal$precision), goal$max_events, TRUE)
+    own$cap_share <- step_rules$cap_share
     journal <- open_journal(new_request(problem, own), NULL, NULL, list())
     fit <- run_loop(problem, own, control, journal)
     rate <- log_decay_rate(fit, "exit")

@@ -19,7 +19,6 @@ bool is_finite(double x) { return std::isfinite(x); }
       kernels_(kernels),
       block_(model),
       levels_(model.text.levels),
-      coefficients_(model.text.coefficients),
       gradients_(model.gradients),
       test_(model.text.test) {
   block_.registers = file_.prepare(model.routine);
@@ -76,17 +75,13 @@ StepVerdict DiffusionLanes::step() {
   }
   evaluate();
   const StepVerdict verdict = kernels_.judge_diffusion_step(block_);
-  bool has_mended = false;
   for (std::uint64_t faulty = unsound_lanes(); faulty != 0; faulty &= faulty - 1) {
     const std::size_t lane = lowest_lane(faulty);
     const Point end = point_at(lane, 1);
     // Past a face nothing need be defined, but the path must have got there by finite steps.
-    if ((verdict.crossed >> lane & 1) != 0 && std::all_of(end.begin(), end.end(), is_finite))
-      continue;
-    mend(lane);
-    has_mended = true;
+    if ((verdict.crossed >> lane & 1) == 0 || !std::all_of(end.begin(), end.end(), is_finite))
+      fail(end);
   }
-  if (has_mended) evaluate();
   return verdict;
 }
 
@@ -223,45 +218,7 @@ double DiffusionLanes::place_on_face(std::size_t lane) {
   return share;
 }
 
-// Null unless all is finite there.
-const double* DiffusionLanes::coefficients_at(const Point& point) {
-  run_one(coefficients_, point, point.size());
-  values_ = coefficients_.rows(1);
-  const bool is_sound = std::all_of(values_.begin(), values_.end(), is_finite) &&
-                        std::all_of(point.begin(), point.end(), is_finite);
-  return is_sound ? values_.data() : nullptr;
-}
-
-// A step can overshoot an edge where some noise dies away, which the process itself cannot pass.
-// Such a step ends at the edge. Any other fault is the model's.
-[[gnu::cold]] void DiffusionLanes::mend(std::size_t lane) {
-  constexpr int kHalvings = 40;
-  constexpr double kFaint = 1e-3;
-  const std::size_t columns = model_.columns();
-  const Point end = point_at(lane, 1);
-  if (coefficients_at(end) != nullptr) fail(end);
-  const std::vector<double> undefined = values_;
-  Point drifted = point_at(lane, 0);
-  if (coefficients_at(drifted) == nullptr) fail(end);
-  const std::vector<double> usual = values_;
-  double share = 0;
-  double reach = 1;
-  for (int i = 0; i < kHalvings; ++i)
-    share += coefficients_at(point_at(lane, share + (reach /= 2))) != nullptr ? reach : 0;
-  const Point edge = point_at(lane, share);
-  coefficients_at(edge);
-  bool has_faded = false;
-  for (std::size_t k = columns; k < columns + model_.text.noises.size(); ++k) {
-    const bool is_faint = std::abs(values_[k]) <= kFaint * std::abs(usual[k]) || share < kFaint;
-    has_faded = has_faded || (std::isnan(undefined[k]) && is_faint);
-  }
-  for (std::size_t k = 0; k < columns; ++k) drifted[k] += usual[k] * block_.length[lane];
-  const bool is_driven_out = share < kFaint && coefficients_at(drifted) == nullptr;
-  if (!has_faded || is_driven_out) fail(end);
-  for (std::size_t k = 0; k < columns; ++k) block_.column(k)[lane] = edge[k];
-}
-
-[[gnu::cold]] void DiffusionLanes::fail(const Point& point) {
+[[gnu::cold]] void DiffusionLanes::fail(const Point& point) const {
   const std::size_t columns = model_.columns();
   std::vector<Count> state(model_.width());
   for (std::size_t k = 0; k < columns; ++k) real::write(point[k], &state[model_.bits_of(k)]);
@@ -272,11 +229,12 @@ const double* DiffusionLanes::coefficients_at(const Point& point) {
   for (std::size_t k = 0; k < columns; ++k) {
     if (!std::isfinite(point[k])) throw failure("real_overflow", k, point[k]);
   }
-  coefficients_at(point);
-  for (std::size_t k = 0; k < values_.size(); ++k) {
-    const bool is_killing = model_.kills() && k + 1 == values_.size();
-    if (!std::isfinite(values_[k]) || (is_killing && values_[k] < 0))
-      throw failure("bad_coefficient", k, values_[k]);
+  const std::vector<double> values =
+      Evaluator(model_.text.coefficients)(point.data(), 1, point.size());
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const bool is_killing = model_.kills() && k + 1 == values.size();
+    if (!std::isfinite(values[k]) || (is_killing && values[k] < 0))
+      throw failure("bad_coefficient", k, values[k]);
   }
   throw failure("absorbed_undefined", 0, kNaN);
 }

@@ -31,10 +31,8 @@ class alignas(64) DiffusionLanes {
 
   // The rest are rare, and go lane by lane.
   double place_on_face(std::size_t lane);
-  void mend(std::size_t lane);
   Point point_at(std::size_t lane, double share) const;
-  const double* coefficients_at(const Point& point);
-  [[noreturn]] void fail(const Point& point);
+  [[noreturn]] void fail(const Point& point) const;
 
   const Diffusion& model_;
   Kernels kernels_;
@@ -43,10 +41,8 @@ class alignas(64) DiffusionLanes {
   PerLane<Index> particles_{};
   Evaluator levels_;
   std::vector<Index> unlevelled_;  // the particles whose values wait in its lanes
-  Evaluator coefficients_;
   Evaluator gradients_;
   Evaluator test_;
-  std::vector<double> values_;
 };
 
 }  // namespace qsd

@@ -49,8 +49,9 @@ class Coordinates : public Frame {
     }
     const std::size_t majors = grid.axes.size();
     add_others(read, moving);
+    // Any real column may have a barrier across it.
     for (std::size_t k = majors; k < grid.axes.size() && majors > 0; ++k)
-      grid.axes[k].is_minor = true;
+      grid.axes[k].is_minor = !mover.engine().process().has_reals();
     if (grid.axes.empty()) grid.add(Reading::level, {{{0, 1}}});
     add_seasons(mover.engine().process().calendar());
     find_ways(losable);
@@ -253,12 +254,12 @@ class Coordinates : public Frame {
     combinations_ *= kManyValues * kManyValues;
   }
 
-  // A hidden cell follows the distance to the boundary. Beside it, several real columns would leave
-  // too few bins for any, so they wait for scouts to find one of them slow.
+  // A hidden cell follows the distance to the boundary. Beside it, the columns would leave too few
+  // bins for any, so they wait for scouts to find one of them slow.
   void cover_by_distance(const std::vector<Form>& tested) {
     const std::size_t columns = mover_.engine().process().columns();
     const auto is_hidden = [&](const Form& form) { return form[0].column >= columns; };
-    if (columns >= kFew && std::any_of(tested.begin(), tested.end(), is_hidden))
+    if (std::any_of(tested.begin(), tested.end(), is_hidden))
       is_covered_.assign(is_covered_.size(), true);
   }
 

@@ -76,7 +76,8 @@ class Survey {
       const bool is_last = is_spent(found.sweeps * found.sweep_cost);
       bool has_news = false;
       // A search that creeps from class to class is overtaken by scouts.
-      const bool is_creeping = ++rounds % kCreepingRounds == 0 && found.log_rate > kLogZero;
+      const bool may_creep = found.log_rate > kLogZero || mover_.engine().process().has_reals();
+      const bool is_creeping = ++rounds % kCreepingRounds == 0 && may_creep;
       if (!is_last && (is_closed ? needs_scouts() : is_creeping)) {
         has_news = recruiter_.scout(round.groups, starts, coordinates, scouting_events());
         rounds = 0;
