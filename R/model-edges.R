@@ -107,3 +107,22 @@ with_edges <- function(model, start) {
   from <- real_values(start$states[, which.max(start$prob), drop = FALSE], model)
   with_stepping(model, walls = c(find_walls(model, c(from))))
 }
+
+#' The distance to the boundary says nothing of a barrier on the way there.
+#' @param middle A numeric vector: where a diffusion's paths usually are.
+#' @return An integer vector: the columns along which its drift turns outward, if they are few.
+#' @noRd
+barred_columns <- function(model, middle) {
+  points <- utils::head(boundary_points(model, middle), -1)
+  columns <- (seq_along(points) + 1) %/% 2
+  is_barred <- vapply(seq_along(points), function(i) {
+    if (is.null(points[[i]])) {
+      return(FALSE)
+    }
+    way <- points[[i]] - middle
+    drifts <- coefficients_at(model, middle + outer(way, stats::ppoints(200)))$drift[columns[i], ]
+    any(diff(sign(drifts * way[columns[i]])) == 2, na.rm = TRUE)
+  }, NA)
+  barred <- unique(columns[is_barred])
+  if (length(barred) < most_tested_columns) barred
+}

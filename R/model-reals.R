@@ -47,8 +47,8 @@ new_coding <- function(model, names, absorbed, scales = NULL) {
   shown <- length(model$columns) + 2 * has_clock(model) + !is_plain
   coding <- list(
     reals = reals, cells = c(reals, if (!is_plain) shown), faces = if (!is_plain) faces,
-    tested = if (is_plain) intersect(read, reals) else shown, width = shown + 3 * length(reals),
-    scales = scales
+    tested = if (is_plain) intersect(read, reals) else c(shown, scales$barred),
+    width = shown + 3 * length(reals), scales = scales
   )
   program_of <- function(nodes) {
     builder <- new_builder(length(model$columns))
@@ -88,7 +88,7 @@ bent_values <- function(x, power) if (power == 1) x else if (power == 0) log(x) 
 #' @noRd
 level_values <- function(levels, cell, model) {
   coding <- model[["coding"]]
-  own <- lapply(coding$scales, `[`, match(cell, coding$cells))
+  own <- lapply(coding$scales[c("power", "origin", "unit")], `[`, match(cell, coding$cells))
   if (!isTRUE(own$unit > 0)) {
     return(levels)
   }

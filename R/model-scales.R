@@ -25,6 +25,7 @@ scaled_problem <- function(model, start, horizon = Inf) {
   scales$pace <- stage$time / (4 * steps_in_spread)
   if (takes_steps) {
     scales$pace <- diffusion_pace(model, stage, scales)
+    if (!is.null(model$coding$faces)) scales$barred <- barred_columns(model, stage$middle)
     stable <- max(0.25 / stiffness(model, stage$values), stage$time / trial_sizes$most_steps)
     pace <- min(scales$pace, signif(stable, 2))
     model <- with_stepping(

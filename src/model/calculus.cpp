@@ -68,6 +68,14 @@ std::optional<double> number_at(const ProgramEditor& editor, Index position) {
     case Op::tan:
     case Op::tanh:
       return add(node.op == Op::tan ? Op::add : Op::subtract, one, add(Op::multiply, self, self));
+    case Op::normal_lower:
+    case Op::normal_upper: {
+      constexpr double kPeak = 0.3989422804014327;
+      const Index z = add(Op::divide, a, b);
+      const Index bell = call(Op::exp, add(Op::multiply, editor.constant(-0.5), add(Op::multiply, z, z)));
+      const Index slope = add(Op::multiply, bell, over(node.op == Op::normal_lower ? kPeak : -kPeak, b));
+      return k == 0 ? slope : call(Op::negate, add(Op::multiply, slope, z));
+    }
     default:
       return zero;
   }

@@ -142,7 +142,7 @@ class Survey {
 
   Room room() const {
     const bool steps_leap = mover_.shares_clock();
-    double most = thresholds_.most_cells / (steps_leap ? 4 : 1);
+    double most = thresholds_.most_cells / (steps_leap && mover_.cheapness() < 1 ? 4 : 1);
     // A cell must have particles to spare, and the budget room for some hundreds of sweeps.
     constexpr double kLeastSweeps = 200;
     most = std::min(most, effort_.most_cost / effort_.replicates /
@@ -226,6 +226,8 @@ class Survey {
     constexpr double kMostLost = 0.3;
     constexpr double kFewestMoved = 0.3;
     constexpr double kMostMoved = 0.7;
+    constexpr double kSteep = 1.5;
+    const bool has_reals = mover_.engine().process().has_reals();
     Wide moved;
     Wide total;
     for (std::size_t node = 0; node < solution.cells.size(); ++node) {
@@ -234,12 +236,14 @@ class Survey {
     }
     double share = (moved / total).value();
     // Real numbers move along every axis at once.
-    if (mover_.engine().process().has_reals()) {
+    if (has_reals) {
       const auto axes = static_cast<double>(map.grid.axes.size());
       share = 1 - std::pow(std::max(0.0, 1 - share), 1 / axes);
     }
     const double lost = solution.decay().lost.value();
     double factor = share < kFewestMoved && lost < kMostLost / 3 ? 2 : 1;
+    // Where a deep well had room only for steep cells, a step across one would be a rare leap.
+    if (has_reals && deepness() > 1 && map.coarseness > kSteep) factor = 1;
     if (share > kMostMoved || lost > kMostLost) factor = 0.5;
     map.step *= factor;
     for (Team& team : map.teams)

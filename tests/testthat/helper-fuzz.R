@@ -75,7 +75,9 @@ fuzz_models <- function() {
     model_matrix(data.frame(from = c(1, 2, 1), to = c(0, 1, 2), rate = c(2, 1, 1))),
     model_matrix(matrix(c(0.5, 0.2, 0.3, 0.6), 2), "discrete"),
     model_function(function(x, dt) x - (stats::runif(nrow(x)) < 0.1), ~ X == 0, "discrete"),
-    model_reactions(c("@ -> X * (t < 0.3) -> X", "rbinom(X, 0.5) * X -> X -> @"), period = 1)
+    model_reactions(c("@ -> X * (t < 0.3) -> X", "rbinom(X, 0.5) * X -> X -> @"), period = 1),
+    model_diffusion(X ~ -X * t, X ~ sqrt(X), list(), ~ X^2 > 9, ~X, period = 1, step = 0.25),
+    model_discrete(X ~ X / 2 + rnorm(0, 1), absorbed = ~ X > 3, real = "X")
   )
 }
 

@@ -18,6 +18,9 @@ class DiffusionMover final : public StepMover {
 
   bool sees_rare_moves() const override { return false; }
 
+  // A short move leads only to the cells nearby.
+  double cheapness() const override { return 2; }
+
   // One lives on and one is killed.
   std::size_t steps_per_particle() const override { return process_.kills() ? 2 : 1; }
 
