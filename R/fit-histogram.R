@@ -65,7 +65,7 @@ cut_at_bins <- function(fit, bins) {
 #' @noRd
 histogram_table <- function(fit, widths = NULL, by_phase = FALSE) {
   names <- real_fit_columns(fit)
-  widths <- check_widths(widths, names)
+  widths <- check_bin_widths(widths, names)
   bins <- lapply(rlang::set_names(names), function(name) {
     column_bins(fit, name, 4 / length(names)^0.7, if (name %in% names(widths)) widths[[name]])
   })
@@ -84,7 +84,7 @@ histogram_table <- function(fit, widths = NULL, by_phase = FALSE) {
 # A real state is seen at one phase only.
 phase_of_rows <- function(phases) phases$phase[match(seq_len(max(phases$row)), phases$row)]
 
-check_widths <- function(widths, names) {
+check_bin_widths <- function(widths, names) {
   if (is.null(widths)) {
     return(NULL)
   }

@@ -27,6 +27,11 @@
 #' or 1500 in discrete time, and where those are too few the coordinates of the third kind get wide
 #' bins first.
 #'
+#' A real column has bins about as wide as its spread where the density is flat, and narrower where
+#' it is steep, on a logarithmic or square-root scale if its noise fades towards zero. A boundary
+#' that reads three or more columns gives one coordinate, the distance to it. A column then joins
+#' that only if a diffusion's drift has a barrier along it, or scouts find it slow.
+#'
 #' @section The search:
 #' Every listed jump is followed with the weight that its rate implies, so a link of rate 1e-9 is
 #' known at first sight. Discrete steps, and jumps that make a draw, are drawn from a mixture of

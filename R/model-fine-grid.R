@@ -19,17 +19,22 @@ grid_rules <- list(
 #' @noRd
 fine_grid <- function(model, from, reach) {
   sides <- lapply(c(-1, 1), probe_side, model, from[1], reach)
+  # A start on a wall has nothing on that side.
+  is_open <- lengths(sides) > 0
+  if (!any(is_open)) abort_noiseless()
+  sides <- sides[is_open]
   least_killing <- min(unlist(lapply(sides, `[[`, "killing")), na.rm = TRUE)
   sides <- lapply(sides, with_depths, least_killing)
   exits <- vapply(sides, function(side) if (side$end == "absorbs") max(side$out) else Inf, 0)
   reach$exit_depth <- if (any(exits < Inf)) min(exits) else 0
   sides <- lapply(sides, cut_side, model, range(from), reach)
   spans <- vapply(sides, function(side) max(side$distances), 0)
-  noise <- sides[[1]]$variance[1]
-  near <- min(spans, sqrt(noise * reach$times[reach$times > 0]))
+  usual <- sides[[1]][c("variance", "killing")]
+  lives <- c(reach$times[reach$times > 0], 1 / usual$killing[1])
+  near <- min(spans, sqrt(usual$variance[1] * lives))
   nodes <- lapply(sides, side_nodes, near, sum(spans))
-  ends <- vapply(sides, `[[`, "", "end")
-  nodes <- unique(c(rev(nodes[[1]]), nodes[[2]]))
+  ends <- replace(c("wall", "wall"), is_open, vapply(sides, `[[`, "", "end"))
+  nodes <- sort(unique(unlist(nodes)))
   jumps <- unlist(lapply(list(model$program, reach$outcomes), jumps_between, nodes))
   list(
     nodes = with_nodes_at(nodes, jumps, from[1]), ends = ends,
@@ -100,6 +105,9 @@ probe_side <- function(way, model, from, reach) {
   ends <- unlist(ends)
   end <- ends[which.min(way * ends)]
   span <- abs(end - from)
+  if (span == 0) {
+    return(NULL)
+  }
   # Tiny intervals have fast rates, which only a law at a finite time must be stepped through.
   halvings <- 2^seq(if (reach$keeps_all) -11 else -36, 0, by = 1 / 32)
   shares <- c(0, 2^seq(-36 - log2(max(1, span / size)), 0, by = 1 / 64), 1:2000 / 2000, 1 - halvings)
@@ -186,13 +194,15 @@ check_side <- function(side, model) {
       state = c(real_cells(rbind(at), model))
     ), list())
   }
-  if (!isTRUE(all(side$variance > 0))) {
-    abort_qsd(
-      "no_transitions", "An exact answer needs noise wherever the diffusion can go.",
-      "Use `qsd_smc()`, or `method = \"smc\"`."
-    )
-  }
+  if (!isTRUE(all(side$variance > 0))) abort_noiseless()
   side
+}
+
+abort_noiseless <- function() {
+  abort_qsd(
+    "no_transitions", "An exact answer needs noise wherever the diffusion can go.",
+    "Use `qsd_smc()`, or `method = \"smc\"`."
+  )
 }
 
 #' @param near A number: the shortest length that matters at the start.

@@ -43,16 +43,18 @@ with_chosen_step <- function(model, precision, answer) {
     long <- short
   }
   slopes <- lapply(gap, function(size) min(size, 1e3) / (pace - pace / step_rules$ratio))
-  # A goal that the cap kept rough answers from is out of reach, and a finer step only costs work.
-  aim <- max(precision, short$error / step_rules$roughness, na.rm = TRUE)
-  wanted <- min(step_rules$allowed_share * aim / slopes$most, pace / step_rules$ratio)
+  # Where the cap kept rough answers from their aim, a step that is finer than it must be would only
+  # take work from the real one.
+  eased <- max(1, short$error / rough_precision(precision), na.rm = TRUE)
+  allowed <- precision * min(1, eased * step_rules$allowed_share)
+  wanted <- min(allowed / slopes$most, pace / step_rules$ratio)
   step <- given %||% round_down(if (is_settled) wanted else pace / step_rules$ratio^2)
   bias <- slopes$most * step
-  is_met <- if (is.null(given)) is_settled && bias <= precision else slopes$least * step <= precision
+  is_met <- if (is.null(given)) is_settled else slopes$least * step <= precision
   with_stepping(
     model,
     step = step, bias = bias, events = events,
-    finding = if (!is_met) step_finding(step, bias, given, is_settled)
+    finding = if (!is_met) step_finding(step, bias, given)
   )
 }
 
@@ -72,8 +74,8 @@ gap_between <- function(long, short) {
   list(least = max(0, (gaps - errors)[is_known]), most = most)
 }
 
-step_finding <- function(step, bias, given, is_settled) {
-  if (is.null(given) && !is_settled) {
+step_finding <- function(step, bias, given) {
+  if (is.null(given)) {
     return(c(
       sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
       "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
@@ -84,7 +86,7 @@ step_finding <- function(step, bias, given, is_settled) {
       "A time step of %s may bias the answer by up to %s%%.", number_text(step),
       number_text(100 * bias, 2)
     ),
-    if (is.null(given)) "Raise `max_events`." else "Give the model a shorter `step`, or none."
+    "Give the model a shorter `step`, or none."
   )
 }
 

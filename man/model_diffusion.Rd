@@ -31,7 +31,7 @@ they never do. They may then read the time as \code{t}.}
 \item{index}{A named list with the values of each index, such as \code{list(k = 1:20)}, or \code{NULL}.
 See \link{indices}.}
 
-\item{step}{A positive number: the time step, or \code{NULL} to have it chosen.}
+\item{step}{A positive number: the longest time step, or \code{NULL} to have it chosen.}
 }
 \value{
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
@@ -53,8 +53,10 @@ number for each column.
 first touches the boundary, so \code{<}, \code{<=} and \code{==} mean the same. It stays at that point, or where
 it was killed.
 
-Noise such as \code{sqrt(X)} may vanish at an edge that does not absorb. A path then stays within that
-edge, unless the drift takes it out. Anything else that is infinite or NaN is an error.
+Noise such as \code{sqrt(X)} may also vanish at a fixed value of its column that does not absorb. A
+path then stays within that edge, unless the drift takes it out. Guard an edge that involves
+several columns yourself, as in \code{sqrt(pmax(0, 1 - X - Y))}. A value that is infinite or NaN is an
+error.
 }
 
 \section{The time step}{
@@ -66,7 +68,7 @@ shorten near a boundary where the noise fades and the drift leads away.
 Each call first answers its question roughly at a long step, and at a quarter of it. The gap
 between those answers, plus twice its standard error, bounds the bias. The step is then the one
 that scales this bound to a third of \code{precision}, in the decay rate or the risks, and in each
-mean beside its column's spread. Half the bound is added to the standard errors of a risk and of
+mean beside its column's spread; up to all of it, if the rough answers ran out of work. Half the bound is added to the standard errors of a risk and of
 a fit on a \link[=qsd_map]{map}. \link[=simulate.qsd_model]{simulate()} and the other samplers compare plain
 paths, and \code{simulate()} aims below the noise of \code{nsim} of them.
 

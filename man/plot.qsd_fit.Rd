@@ -52,6 +52,7 @@ object, so titles, themes and layers can be added with \code{+}.
 \code{"distribution"} gives bars for one column, a heat map for two, and the marginal distribution of
 each column for more. \code{"marginals"} gives the marginals for two columns too.
 \itemize{
+\item A real column is drawn as a density, in bins, and an exact one beside it as a line.
 \item The lines on the bars are the 95\% intervals of \code{\link[=qsd_mean]{qsd_mean()}}, cut off at 0 and 1.
 \item On a log scale, points take the place of bars, and an interval that reaches zero runs to the
 foot of the panel.

@@ -33,6 +33,11 @@ for survival. If they suit the states that the survey finds worse than no weight
 again without them. Bins are narrow where probability falls steeply. A map has up to 6000 cells,
 or 1500 in discrete time, and where those are too few the coordinates of the third kind get wide
 bins first.
+
+A real column has bins about as wide as its spread where the density is flat, and narrower where
+it is steep, on a logarithmic or square-root scale if its noise fades towards zero. A boundary
+that reads three or more columns gives one coordinate, the distance to it. A column then joins
+that only if a diffusion's drift has a barrier along it, or scouts find it slow.
 }
 
 \section{The search}{

@@ -6,7 +6,7 @@
 \alias{qsdsmc-package}
 \title{qsdsmc: Quasi-Stationary Distributions by Sequential Monte Carlo}
 \description{
-Finds what a Markov process that will die out looks like while it survives, and how long that will be: its quasi-stationary distribution and its decay rate. From a given start, finds the risk of extinction by a time, how it ends, and paths that survive or end in a given way. Implements the sequential Monte Carlo sampler of Griffin, Jenkins, Roberts and Spencer (2017) for reducible state spaces, with combine-split, regional and dynamic resampling. Models are written as formulas and simulated exactly, with no compiler at run time.
+Finds what a Markov process that will die out looks like while it survives, and how long that will be: its quasi-stationary distribution and its decay rate. From a given start, finds the risk of extinction by a time, how it ends, and paths that survive or end in a given way. Implements the sequential Monte Carlo sampler of Griffin, Jenkins, Roberts and Spencer (2017) for reducible state spaces, with combine-split, regional and dynamic resampling. Models of jumps, updates or diffusions are written as formulas, and need no compiler at run time.
 }
 \section{Options}{
 

@@ -33,7 +33,8 @@ inline Observers make_observers(const Field& plan, const Process& process) {
 
   Observers observers;
   auto& all = observers.all;
-  all.push_back(std::make_unique<DistributionObserver>(observed, rows, batches, process.has_reals()));
+  all.push_back(
+      std::make_unique<DistributionObserver>(observed, rows, batches, process.has_reals()));
   all.push_back(std::make_unique<LossObserver>(process, !has_phases(plan, process)));
   all.push_back(std::make_unique<SiteObserver>(process.sites(), batches));
   all.push_back(std::make_unique<ResamplingObserver>(plan["most_log_entries"].whole(kCounts)));

@@ -36,11 +36,11 @@ struct DiffusionBlock {
 
   // Of the last step.
   PerLane<double> length{};
-  PerLane<double> root{};                 // of its length, times the noise's factor
+  PerLane<double> root{};  // of its length, times the noise's factor
   PerLane<Index> faces_met{};
-  std::vector<PerLane<double>> before;    // by column
-  std::vector<PerLane<double>> after;     // by column
-  std::vector<PerLane<double>> normals;   // by source
+  std::vector<PerLane<double>> before;          // by column
+  std::vector<PerLane<double>> after;           // by column
+  std::vector<PerLane<double>> normals;         // by source
   std::vector<PerLane<double>> face_values;     // by face, at its start
   std::vector<PerLane<double>> face_variances;  // by face, over its length
 };

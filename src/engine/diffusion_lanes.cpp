@@ -36,7 +36,9 @@ std::uint64_t DiffusionLanes::run(const Move& move, const std::function<Range()>
   std::uint64_t rounds = 0;
   for (Range range = claim(); block_.lanes > 0 || !range.empty();) {
     if (block_.lanes == 0) block_.has_spare = false;
-    const auto has_room = [&] { return block_.lanes < kLanes && !range.empty() && !block_.has_spare; };
+    const auto has_room = [&] {
+      return block_.lanes < kLanes && !range.empty() && !block_.has_spare;
+    };
     while (has_room()) {
       load(move, move.particles[range.first++]);
       if (range.empty()) range = claim();
@@ -98,7 +100,8 @@ void DiffusionLanes::load(const Move& move, Index particle) {
   block_.hazard[lane] = 0;
   if (model_.text.calendar) block_.clock[lane] = model_.text.calendar->time_of(state);
   if (model_.kills())
-    block_.budget[lane] = move.hazards != nullptr ? move.hazards[particle] : -std::log(random.uniform());
+    block_.budget[lane] =
+        move.hazards != nullptr ? move.hazards[particle] : -std::log(random.uniform());
 }
 
 // The coefficients are those at the middle of the step to come.
@@ -141,7 +144,8 @@ void DiffusionLanes::retire(const Move& move, std::size_t lane, const StepVerdic
 void DiffusionLanes::remove(std::size_t lane) {
   const std::size_t last = --block_.lanes;
   if (lane == last) return;
-  for (std::size_t k = 0; k < model_.columns(); ++k) block_.column(k)[lane] = block_.column(k)[last];
+  for (std::size_t k = 0; k < model_.columns(); ++k)
+    block_.column(k)[lane] = block_.column(k)[last];
   for (PerLane<double>* own : {&block_.left, &block_.clock, &block_.hazard, &block_.budget})
     (*own)[lane] = (*own)[last];
   block_.first[lane] = block_.first[last];
@@ -188,11 +192,13 @@ double DiffusionLanes::place_on_face(std::size_t lane) {
   const double share = from != 0 ? std::abs(from) / (std::abs(from) + std::abs(to)) : 0;
   Point point = point_at(lane, share);
   // Newton's method, in the units of the step. Later rounds aim ever further past the face.
-  double margin = 1e-15 * from;
+  double margin = 1e-17 * from;
+  bool has_arrived = false;
   for (int round = 0; round < kMostRounds; ++round) {
     run_one(gradients_, point, model_.columns());
     const double value = gradients_.output(face, 0);
-    if (round >= kPlainRounds || value == 0) {
+    has_arrived = has_arrived || round >= kPlainRounds || value == 0;
+    if (has_arrived) {
       run_one(test_, point, model_.columns());
       if (test_.output(0, 0) != 0 || model_.text.is_equation[face] != 0) break;
       margin *= 8;
@@ -205,7 +211,7 @@ double DiffusionLanes::place_on_face(std::size_t lane) {
     for (std::size_t i = 0; i < columns.size(); ++i)
       total += weight(i) * gradients_.output(first_slope + i, 0);
     if (!(total > 0 && total < kInfinity && std::isfinite(value))) break;
-    const double gap = value + (round >= kPlainRounds || value == 0 ? margin : 0);
+    const double gap = value + (has_arrived ? margin : 0);
     for (std::size_t i = 0; i < columns.size(); ++i) {
       const auto [low, high] = model_.text.walls[columns[i]];
       const double moved = point[columns[i]] - gap * (weight(i) / total);
@@ -223,8 +229,11 @@ double DiffusionLanes::place_on_face(std::size_t lane) {
   std::vector<Count> state(model_.width());
   for (std::size_t k = 0; k < columns; ++k) real::write(point[k], &state[model_.bits_of(k)]);
   const auto failure = [&](const char* cause, std::size_t item, double value) {
-    return Failure(cause).of_item(item).with_value(value).since(point.back()).in_state(
-        state.data(), state.size());
+    return Failure(cause)
+        .of_item(item)
+        .with_value(value)
+        .since(point.back())
+        .in_state(state.data(), state.size());
   };
   for (std::size_t k = 0; k < columns; ++k) {
     if (!std::isfinite(point[k])) throw failure("real_overflow", k, point[k]);

@@ -72,8 +72,10 @@ std::optional<double> number_at(const ProgramEditor& editor, Index position) {
     case Op::normal_upper: {
       constexpr double kPeak = 0.3989422804014327;
       const Index z = add(Op::divide, a, b);
-      const Index bell = call(Op::exp, add(Op::multiply, editor.constant(-0.5), add(Op::multiply, z, z)));
-      const Index slope = add(Op::multiply, bell, over(node.op == Op::normal_lower ? kPeak : -kPeak, b));
+      const Index bell =
+          call(Op::exp, add(Op::multiply, editor.constant(-0.5), add(Op::multiply, z, z)));
+      const Index slope =
+          add(Op::multiply, bell, over(node.op == Op::normal_lower ? kPeak : -kPeak, b));
       return k == 0 ? slope : call(Op::negate, add(Op::multiply, slope, z));
     }
     default:
@@ -129,7 +131,8 @@ Program with_plain_powers(const Program& program) {
   std::vector<Index> places;
   for (Node node : program.nodes) {
     for (Index& argument : node.arguments) argument = places[argument];
-    const double power = node.op == Op::power ? number_at(editor, node.arguments[1]).value_or(0) : 0;
+    const double power =
+        node.op == Op::power ? number_at(editor, node.arguments[1]).value_or(0) : 0;
     if (power == 0.5) {
       places.push_back(editor.add(Op::sqrt, {node.arguments[0]}));
     } else if (power >= 1 && power <= kHighest && power == std::floor(power)) {

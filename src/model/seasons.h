@@ -108,7 +108,8 @@ class Seasons final : public Reactions {
   std::vector<double> rates_now(const Count* states, std::size_t count) const {
     at_time_.load(states, count, width());
     for (std::size_t lane = 0; lane < count; ++lane)
-      at_time_.set(species(), lane, calendar()->inside(calendar()->time_of(states + lane * width())));
+      at_time_.set(species(), lane,
+                   calendar()->inside(calendar()->time_of(states + lane * width())));
     at_time_.run(count);
     return at_time_.rows(count);
   }

@@ -20,7 +20,8 @@ namespace qsd {
 // earlier draws, and then the next state.
 class Updates final : public Process, public Draws {
  public:
-  Updates(const Program& program, std::vector<Family> families, Program test, real::Layout layout = {})
+  Updates(const Program& program, std::vector<Family> families, Program test,
+          real::Layout layout = {})
       : families_(std::move(families)),
         layout_(std::move(layout)),
         program_(program),

@@ -52,8 +52,8 @@ class FarField {
     return trail.is_endless ? Course::grows : Course::settles;
   }
 
-  // A real state cannot be invented, so some paths from it are followed, to see whether they go ever
-  // further from the start. Once some have, all that are as far out are taken to.
+  // A real state cannot be invented, so some paths from it are followed, to see whether they go
+  // ever further from the start. Once some have, all that are as far out are taken to.
   bool escapes(const Count* from, const Count* start) {
     constexpr std::size_t kPaths = 8;
     constexpr double kFarFactor = 4;
@@ -62,7 +62,8 @@ class FarField {
     const std::size_t width = process_.width();
     const auto distance = [&](const Count* state) {
       double sum = 0;
-      for (std::size_t k = 0; k < process_.columns(); ++k) sum += std::abs(1.0 * state[k] - start[k]);
+      for (std::size_t k = 0; k < process_.columns(); ++k)
+        sum += std::abs(1.0 * state[k] - start[k]);
       return sum;
     };
     if (distance(from) >= escaped_from_) return true;
@@ -123,7 +124,8 @@ class FarField {
   // The time is no count.
   std::vector<Count> counts_of(const Count* state) const {
     std::vector<Count> counts(state, state + process_.width());
-    if (const Seasons* seasons = process_.seasons()) seasons->calendar()->set_time(counts.data(), 0);
+    if (const Seasons* seasons = process_.seasons())
+      seasons->calendar()->set_time(counts.data(), 0);
     return counts;
   }
 

@@ -21,6 +21,8 @@ test_that("killing, walls and boundaries that repel give the right rate", {
     rate_of(X ~ -0.3 * X, X ~ sqrt(X * (1 - X)), absorbed = ~ X <= 0), 0.3,
     tolerance = 1e-4
   )
+  cir <- model_diffusion(X ~ 1 - X, X ~ sqrt(X), killing = ~ 1.5 * X)
+  expect_equal(decay_rate(solved(cir, 0))$estimate, 1, tolerance = 1e-5)
   # A well of killing's depth 2 and half-width 1 has k tan(k) = sqrt(4 - k^2).
   k <- stats::uniroot(function(k) k * tan(k) - sqrt(4 - k^2), c(0.5, 1.5), tol = 1e-12)$root
   expect_equal(rate_of(noise = X ~ 1, killing = ~ 2 * (abs(X / 3) > 1 / 3)), k^2 / 2, tolerance = 1e-6)

@@ -143,9 +143,10 @@ test_that("sampled risks are right where paths escape for good, and where killin
 })
 
 test_that("conditioned paths have the conditioned law", {
-  lasting <- simulate(ou, 400, 1, 1, c(0, 4), given = "survival")
+  lasting <- suppressMessages(simulate(ou, 400, 1, 1, c(0, 4), given = "survival"))
   expect_mean(lasting$X[lasting$time == 4], sqrt(pi / 6))
   # Given fixation, 1 - X has the drift -(1 - X).
-  fixed <- simulate(cases$wright_fisher$model, 400, 1, 0.05, 0.5, given = ~ X == 1)
+  drift <- cases$wright_fisher$model
+  fixed <- suppressMessages(simulate(drift, 400, 1, 0.05, 0.5, given = ~ X == 1))
   expect_mean(fixed$X, 1 - 0.95 * exp(-0.5))
 })

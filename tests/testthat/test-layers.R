@@ -27,3 +27,9 @@ test_that("only the upgrade of old models reads a model's kind, and nothing test
   expect_equal(files_with(reads_kind), "model-upgrade.R")
   expect_equal(files_with("\\$method *(==|!=|%in%) *(c\\()?\"|switch\\(\\w+\\$method"), character())
 })
+
+test_that("no name is defined twice", {
+  definitions <- Filter(function(x) rlang::is_call(x, "<-"), do.call(c, unname(source_code())))
+  names <- vapply(definitions, function(x) as.character(x[[2]]), "")
+  expect_equal(names[duplicated(names)], character())
+})

@@ -10,5 +10,6 @@
 #define QSD_KERNELS(set)                                                                         \
   {                                                                                              \
 #set, set::interpret, set::run_reactions, set::run_legs, set::unsound_lanes, set::sum_kinds, \
-        set::logarithms, set::exponentials, set::take_diffusion_step, set::judge_diffusion_step, set::unsound_diffusion_lanes                                                       \
+        set::logarithms, set::exponentials, set::take_diffusion_step, set::judge_diffusion_step, \
+        set::unsound_diffusion_lanes                                                             \
   }

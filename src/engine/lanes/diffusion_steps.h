@@ -41,9 +41,10 @@ class Streams {
 
 // Of pi times a number within a half of 0, to 13 digits.
 inline Pack sine_of_turn(Pack x) {
-  constexpr std::array kTaylor{7.952054001475508e-07,  -2.1915353447830204e-05, 4.663028057676123e-04,
-                               -7.370430945714348e-03, 8.214588661112819e-02,   -0.5992645293207919,
-                               2.550164039877345,      -5.167712780049969,      3.141592653589793};
+  constexpr std::array kTaylor{
+      7.952054001475508e-07,  -2.1915353447830204e-05, 4.663028057676123e-04,
+      -7.370430945714348e-03, 8.214588661112819e-02,   -0.5992645293207919,
+      2.550164039877345,      -5.167712780049969,      3.141592653589793};
   const Pack z = x * x;
   Pack sum = broadcast(kTaylor[0]);
 #pragma GCC unroll 8
@@ -51,7 +52,8 @@ inline Pack sine_of_turn(Pack x) {
   return x * sum;
 }
 
-// For a source and the next, by Box and Muller's method. Short loops let the processor overlap the packs.
+// For a source and the next, by Box and Muller's method. Short loops let the processor overlap the
+// packs.
 inline void draw_normals(DiffusionBlock& block, std::size_t source) {
   constexpr std::uint64_t kSign = 0x8000000000000000U;
   double* radii = block.normals[source].data();
@@ -108,7 +110,7 @@ inline Pack within_wall(double wall, double side, Pack from, Pack noise, Pack va
   const Pack gap = (from - wall) * side;
   const Mask has_met = chance < bridge_chance(gap * (from + noise - wall) * side, variance);
   to = blend(both(has_met, variance > 0.0), wall + drift, to);
-  return blend(both((to - wall) * side < 0.0, gap > 0.0), broadcast(wall), to);
+  return blend(both((to - wall) * side<0.0, gap> 0.0), broadcast(wall), to);
 }
 
 // `term` is the position of the column's first, and then of the next column's.
@@ -165,7 +167,8 @@ inline void measure_step(DiffusionBlock& block) {
   if (block.model.text.approach_time > 0) shorten_near_faces(block);
   for (std::size_t i = 0; i < lanes; i += kPackLanes) {
     const Pack length = load(&block.length[i]);
-    store(&block.root[i], lane_bits(length < step) == 0 ? usual_root : square_root(length) * factor);
+    store(&block.root[i],
+          lane_bits(length < step) == 0 ? usual_root : square_root(length) * factor);
     store(&block.left[i], load(&block.left[i]) - length);
   }
 }

@@ -43,7 +43,8 @@ class Cells {
       const double x = grid_.axes[k].value(values_.data());
       if (!std::isnan(centres_[k])) {
         const double spreads = (x - centres_[k]) / real::kLevelsInSpread;
-        const auto bin = static_cast<std::int64_t>(std::floor(spreads * fineness_ / kEvenWidth + 0.5));
+        const auto bin =
+            static_cast<std::int64_t>(std::floor(spreads * fineness_ / kEvenWidth + 0.5));
         key = tune::Grid::extended_key(key, static_cast<std::size_t>(bin));
         size += kSizeOfSpread * std::abs(spreads);
         highest_ = std::max(highest_, std::pow(real::kLevelsInSpread * kEvenWidth, 2));

@@ -94,8 +94,8 @@ class PlainStride final : public Stride {
     fates_.resize(step.from.size());
     watch_.jumps.resize(step.from.size());
     watch_.last_jumps.resize(step.from.size());
-    Move move{states_.data(), fates_.data(), step.chosen, step.length, key, {0, step.length},
-              &watch_};
+    Move move{states_.data(),   fates_.data(), step.chosen, step.length, key,
+              {0, step.length}, &watch_};
     move.hazards = hazards_.empty() ? nullptr : hazards_.data();
     step.work.events += static_cast<double>(engine_.advance(move, step.workers));
   }

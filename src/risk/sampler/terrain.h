@@ -187,9 +187,7 @@ class Terrain {
     }
   }
 
-  double period() const {
-    return process.calendar() != nullptr ? process.calendar()->period() : 0;
-  }
+  double period() const { return process.calendar() != nullptr ? process.calendar()->period() : 0; }
 
   // With seasons, a whole number of steps must make a period, or of periods a step.
   double fitting(double length) const {
