@@ -18,7 +18,8 @@ faces_of <- function(test) {
   margins <- integer(length(is_flag))
   for (node in which(is_flag)) margins[node] <- margin_node(graph, node, margins)
   open <- margins[test$outputs]
-  if (open == 0) open <- if (test$value[test$outputs] == 0) integer() else add_node(graph, "constant")
+  # A constant test is never true, or always.
+  if (open == 0) open <- add_node(graph, "constant")[test$value[test$outputs] != 0]
   is_new <- function(nodes, op) nodes > length(is_flag) & graph$op[nodes] == op
   while (any(is_either <- is_new(open, "pmin"))) {
     open <- c(open[!is_either], graph$arguments[1:2, open[is_either]])

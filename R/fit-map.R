@@ -80,7 +80,9 @@ form_text <- function(form, model) {
     return(sprintf("infected among node %s and %s", nodes[1], counted(length(nodes) - 1, "other")))
   }
   weights <- ifelse(abs(form$weight) == 1, "", paste(abs(form$weight), "* "))
-  terms <- paste0(ifelse(form$weight < 0, "- ", "+ "), weights, c(model$columns, rep("the distance to the boundary", 3))[form$column])
+  names <- c(model$columns, "the distance to the boundary")
+  names <- names[pmin(form$column, length(names))]
+  terms <- paste0(ifelse(form$weight < 0, "- ", "+ "), weights, names)
   if (length(terms) > 4) terms <- c(terms[1:2], "+ ...", terms[length(terms)])
   text <- sub("^[+] ", "", paste(terms, collapse = " "))
   is_scaled <- length(terms) > 1 && any(form$column %in% model[["coding"]]$cells)
@@ -191,7 +193,8 @@ search_sentences <- function(fit) {
       ranges <- vapply(seen, function(i) {
         ends <- c(map$lowest[i], map$highest[i])
         cell <- real_cell_of(map$forms[i], fit$model)
-        ends <- if (is.na(cell)) count_text(ends) else number_text(level_values(ends, cell, fit$model), 3)
+        ends <- level_values(ends, cell, fit$model)
+        ends <- if (is.na(cell)) count_text(ends) else number_text(ends, 3)
         sprintf("%s from %s to %s", form_text(map$forms[[i]], fit$model), ends[1], ends[2])
       }, "")
       sprintf(

@@ -5,10 +5,12 @@
 #' @return As `qsd_exact()`, but with no warning.
 #' @noRd
 exact_diffusion <- function(model, start, time, max_states, report = NULL) {
-  if (time == 0) abort_argument("time", "positive for a diffusion, whose start has no density", time)
+  if (time == 0) abort_argument("time", "positive for a diffusion", time)
   # A finite time takes far more work on a fine chain than the limit does.
   sizes <- if (time < Inf) c(50, 800) else c(1000, 6e4)
-  aims <- list(times = time, keeps_all = time < Inf, fewest = sizes[1], most = min(sizes[2], max_states))
+  aims <- list(
+    times = time, keeps_all = time < Inf, fewest = sizes[1], most = min(sizes[2], max_states)
+  )
   answer <- extrapolated_answer(model, start, aims, function(chain, start) {
     request <- exact_request(chain, start, NULL, 3e6, time)
     found <- check_exact(core_exact(chain, request, report), chain, request)
@@ -45,11 +47,12 @@ diffusion_fit <- function(answer, model, start, time) {
   middles <- edges[-1] - diff(edges) / 2
   prob <- pmax(0, density(middles)) * diff(edges)
   table <- list(middles, prob / sum(prob), numeric(length(prob)))
+  names(table) <- c(model$columns, "prob", "se")
   table_error <- abs(sum(table[[2]] * middles) - answer$values[2]) / answer$scales[2]
   error <- max(answer$errors, answer$grid$errors, answer$error, table_error)
   log_survival <- if (time < Inf) min(0, answer$values[4]) else NA_real_
   new_fit(
-    "exact", model, start, list(time = time), list2DF(rlang::set_names(table, c(model$columns, "prob", "se"))),
+    "exact", model, start, list(time = time), list2DF(table),
     log_rate = answer$values[1], listed = length(answer$x), residual = NA_real_, error = error,
     converged = error <= fine_rules$tolerance, edge_mass = 0, survival = exp(log_survival),
     log_survival = log_survival, hazard = exp(answer$values[1]), edges = edges,

@@ -63,7 +63,8 @@ wide_enough_grid <- function(model, from, aims, solve) {
 
 changes_in <- function(answer, values) {
   changes <- abs(answer$values - values) / answer$scales
-  replace(changes, is.na(changes), ifelse(mapply(identical, answer$values, values), 0, Inf)[is.na(changes)])
+  # Where a value is infinite or missing, it must be so in both.
+  ifelse(is.na(changes), ifelse(mapply(identical, answer$values, values), 0, Inf), changes)
 }
 
 # Richardson's method.
@@ -83,7 +84,8 @@ refined_answer <- function(grid, aims, solve_with) {
     finer <- solve_with(parts <- 2 * parts)
     best <- extrapolated(coarser, finer)
     errors <- if (!is.null(earlier)) changes_in(best, earlier)
-    if (!is.null(errors) && (max(errors) < fine_rules$target || 2 * parts * intervals > aims$most)) {
+    is_finest <- 2 * parts * intervals > aims$most
+    if (!is.null(errors) && (max(errors) < fine_rules$target || is_finest)) {
       return(c(best, list(errors = errors, coarser = coarser)))
     }
     earlier <- best$values

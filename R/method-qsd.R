@@ -36,7 +36,8 @@ qsd <- function(model, start, method = c("auto", "exact", "smc"), precision = 0.
   fit <- if (!question$may_sample) {
     qsd_exact(model, start, progress = progress)
   } else if (question$may_solve) {
-    quick_limit(model, question$start)
+    solve <- if (abilities(model)$has_fine_chain) quick_diffusion else quick_limit
+    solve(model, question$start)
   }
   fit <- fit %||% qsd_smc(
     model, start,
@@ -56,10 +57,6 @@ quick_limits <- list(
 #' @return The fit of `qsd_exact()`, or `NULL` if it is not quick or might miss a well.
 #' @noRd
 quick_limit <- function(model, start) {
-  if (abilities(model)$has_fine_chain) {
-    fit <- tryCatch(exact_diffusion(model, start, Inf, 3e6), qsdsmc_error_no_transitions = function(error) NULL)
-    return(if (isTRUE(fit$error < 0.001)) fit)
-  }
   request <- exact_request(model, start, NULL, 3e6)
   request[names(quick_limits)] <- quick_limits
   # Seasons slow the sampler too.
@@ -75,6 +72,15 @@ quick_limit <- function(model, start) {
     is.double(scouted) && isTRUE(abs(scouted - answer$log_rate_of_means) < 0.01)
   })
   if (is_sound) exact_fit(answer, model, start, request)
+}
+
+# Likewise. Even a rough extrapolation is closer than the sampler would get.
+quick_diffusion <- function(model, start) {
+  fit <- tryCatch(
+    exact_diffusion(model, start, Inf, 3e6),
+    qsdsmc_error_no_transitions = function(error) NULL
+  )
+  if (isTRUE(fit$error < 0.001)) fit
 }
 
 # The sampler's share, in nanoseconds and of a given cap.

@@ -51,7 +51,7 @@
 #' * `part_cycle`: with seasons, the samples do not span whole periods.
 #' * `cap`: `max_events` was reached before `precision`, or while the run was too short or small
 #'   to trust.
-#' * `step`: a [diffusion][model_diffusion]'s time step may bias the answer by more than `precision`.
+#' * `step`: a [diffusion][model_diffusion]'s time step may bias the answer past `precision`.
 #' * `table_full`: there were too many distinct states to keep; use `observe`.
 #'
 #' @section Standard errors:

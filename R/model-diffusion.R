@@ -27,9 +27,11 @@
 #' Each call first answers its question roughly at a long step, and at a quarter of it. The gap
 #' between those answers, plus twice its standard error, bounds the bias. The step is then the one
 #' that scales this bound to a third of `precision`, in the decay rate or the risks, and in each
-#' mean beside its column's spread; up to all of it, if the rough answers ran out of work. Half the bound is added to the standard errors of a risk and of
-#' a fit on a [map][qsd_map]. [simulate()][simulate.qsd_model] and the other samplers compare plain
-#' paths, and `simulate()` aims below the noise of `nsim` of them.
+#' mean beside its column's spread; up to all of it, if the rough answers ran out of work. Half the
+#' bound is added to the standard errors of a risk and of a fit on a [map][qsd_map].
+#' [simulate()][simulate.qsd_model] and the other samplers compare plain paths, and `simulate()`
+#' aims below the noise of `nsim` of them. A sampler that stops its paths very often shortens the
+#' steps in proportion.
 #'
 #' `print()` shows the step and the bound. There is a warning of class `qsdsmc_warning_step` if no
 #' step would do, or if the `step` that you gave is seen to be too long. `simulate()` takes a given

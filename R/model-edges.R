@@ -60,7 +60,8 @@ boundary_points <- function(model, from) {
 column_ends <- function(points, model) {
   reals <- model$coding$reals
   ends <- matrix(c(-Inf, Inf), 2, length(reals))
-  for (i in which(lengths(utils::head(points, -1)) > 0)) ends[i] <- points[[i]][reals[(i + 1) %/% 2]]
+  found <- which(lengths(utils::head(points, -1)) > 0)
+  for (i in found) ends[i] <- points[[i]][reals[(i + 1) %/% 2]]
   ends
 }
 

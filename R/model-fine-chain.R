@@ -33,7 +33,7 @@ fine_chain <- function(model, grid, parts, tells_killed = FALSE) {
   }
   is_move <- rates > 0 & !is.na(rates)
   graves <- if (tells_killed) c(places) else x[1]
-  targets <- rbind(seq_len(count) - 1, seq_len(count) + 1, matrix(count + seq_along(graves), 2, count))
+  targets <- rbind(0:(count - 1), 2:(count + 1), matrix(count + seq_along(graves), 2, count))
   structure(class = "qsd_model", list(
     kind = "matrix", time = "continuous", columns = model$columns, upper = count + length(graves),
     states = c(x, graves), widths = colSums(halves),

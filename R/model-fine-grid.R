@@ -110,7 +110,8 @@ probe_side <- function(way, model, from, reach) {
   }
   # Tiny intervals have fast rates, which only a law at a finite time must be stepped through.
   halvings <- 2^seq(if (reach$keeps_all) -11 else -36, 0, by = 1 / 32)
-  shares <- c(0, 2^seq(-36 - log2(max(1, span / size)), 0, by = 1 / 64), 1:2000 / 2000, 1 - halvings)
+  doublings <- 2^seq(-36 - log2(max(1, span / size)), 0, by = 1 / 64)
+  shares <- c(0, doublings, 1:2000 / 2000, 1 - halvings)
   x <- unique(from + way * span * sort(shares[shares < 1]))
   x <- c(x[way * x < way * end], unname(end))
   own <- coefficients_at(model, rbind(x[-1] - diff(x) / 2))
@@ -139,7 +140,8 @@ with_depths <- function(side, least_killing) {
   pull <- sqrt(side$drift^2 + 2 * (side$killing - least_killing) * side$variance)
   along <- function(slopes) c(0, cumsum(pmax(0, slopes, na.rm = TRUE) * diff(side$distances)))
   c(side, list(
-    out = along((pull - side$drift) / side$variance), back = along((pull + side$drift) / side$variance)
+    out = along((pull - side$drift) / side$variance),
+    back = along((pull + side$drift) / side$variance)
   ))
 }
 

@@ -124,7 +124,8 @@ cell_scope <- function(model) {
     rest <- builder$node("+", high, builder$input(last))
     replace(nodes, own, builder$node("real_from_cells", builder$input(last - 2), rest))
   }
-  delayedAssign(".level", builder$input(c(coding$tested, coding$reals)[1]), assign.env = scope$defined)
+  nearest <- c(coding$tested, coding$reals)[1]
+  delayedAssign(".level", builder$input(nearest), assign.env = scope$defined)
   scope
 }
 
@@ -136,7 +137,8 @@ real_cells <- function(values, model) {
   cells <- matrix(0L, coding$width, ncol(values))
   counts <- setdiff(seq_along(model$columns), coding$reals)
   cells[counts, ] <- as.integer(values[counts, ])
-  cells[coding$cells, ] <- as.integer(pmax(evaluate_program(coding$levels, values), 0, na.rm = TRUE))
+  levels <- evaluate_program(coding$levels, values)
+  cells[coding$cells, ] <- as.integer(pmax(levels, 0, na.rm = TRUE))
   cells[bit_cells(coding), ] <- check_core(core_real_cells(c(values[coding$reals, ])))
   cells
 }

@@ -1,5 +1,5 @@
-# Real numbers have no unit, so trial paths from the likeliest start find the scale of each for its levels,
-# and the time in which a path gets somewhere. These steer the samplers, and bias nothing.
+# Real numbers have no unit, so trial paths from the likeliest start find the scale of each for its
+# levels, and the time in which a path gets somewhere. These steer the samplers, and bias nothing.
 
 # A map takes a count's spread to be about its square root, and levels are laid to match.
 levels_in_spread <- 128
@@ -55,13 +55,20 @@ trial_stages <- function(model, cells, horizon) {
     events <- events + paths$events
     cells <- paths$states[, !paths$absorbed, drop = FALSE]
     stage <- new_trial_stage(time, cells, mean(!paths$absorbed), model)
-    stage$is_last <- stage$kept < 0.15 || 2 * time >= horizon ||
-      (length(stages) > 3 && are_alike(stage, stages[[length(stages) - 1]]))
+    stage$is_last <- 2 * time >= horizon || has_told_all(stage, stages)
     stages <- c(stages, list(stage))
-    time <- 2 * time
-    if (has_seasons(model) && time > model$period) time <- model$period * round(time / model$period)
+    time <- in_whole_periods(2 * time, model)
   }
   stages
+}
+
+has_told_all <- function(stage, earlier) {
+  stage$kept < 0.15 || (length(earlier) > 3 && are_alike(stage, earlier[[length(earlier) - 1]]))
+}
+
+# So that long stages end in the same season.
+in_whole_periods <- function(time, model) {
+  if (has_seasons(model) && time > model$period) model$period * round(time / model$period) else time
 }
 
 # NULL if they meet a fault or run out of events. The samplers will report what they meet.

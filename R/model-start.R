@@ -61,7 +61,8 @@ start_cells <- function(model, table) UseMethod("start_cells")
 start_cells.qsd_model <- function(model, table) { # nolint: object_name.
   columns <- unname(as.list(table))
   if (has_reals(model)) {
-    return(real_cells(do.call(rbind, Map(read_start_number, columns, model$columns, list(model))), model))
+    values <- Map(read_start_number, columns, model$columns, list(model))
+    return(real_cells(do.call(rbind, values), model))
   }
   do.call(rbind, Map(read_start_column, columns, model$columns, model$lower %||% 0, model$upper))
 }

@@ -3,7 +3,7 @@
 #' Plain paths from states drawn evenly from some given ones.
 #' @param states A numeric matrix with a state in each column.
 #' @param most_events A number, past which there is an error of class `qsdsmc_error_cap`.
-#' @return A list: `states`, a matrix of the cells that are shown with a column for each path and time,
+#' @return A list: `states`, a matrix of the shown cells with a column for each path and time,
 #'   a flag for each that says whether it is `absorbed`, and the number of `events`.
 #' @noRd
 trial_paths <- function(model, states, paths, times, seed, most_events = Inf) {

@@ -26,7 +26,7 @@ column_axis <- function(name, fits, log, most) {
   number_axis(name, sort(unique(values)), diff(range(values[in_view])), most)
 }
 
-# As `column_axis()`, with the flag `is_real` and the `view`, past which a linear scale shows nothing.
+# As `column_axis()`, with the flag `is_real` and the `view`, past which there is nothing to see.
 real_axis <- function(name, fits, log, most) {
   is_sampled <- !vapply(fits, is_exact, NA)
   per_spread <- if (!any(is_sampled)) 25 else if (most < 1000) 3 else 5
@@ -37,7 +37,10 @@ real_axis <- function(name, fits, log, most) {
   ))
 }
 
-is_in_view <- function(x, axis) !is.na(x) & x >= min(axis$view %||% -Inf) & x <= max(axis$view %||% Inf)
+is_in_view <- function(x, axis) {
+  view <- axis$view %||% c(-Inf, Inf)
+  !is.na(x) & x >= view[1] & x <= view[2]
+}
 
 # What a cell's probability is divided by, to give a density.
 cell_measure <- function(axis) if (isTRUE(axis$is_real)) axis$width else 1

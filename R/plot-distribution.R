@@ -44,7 +44,7 @@ draw_marginals <- function(fits, chosen, axes, log) {
     answer_layers(answers, size, all(are_real(axes))) +
     probability_scale(log, c(foot, max(cells$prob, intervals$upper))) +
     marginal_axes(axes, cells, log) +
-    ggplot2::labs(x = if (length(axes) == 1) titles, y = paste(mass_title(axes), "given survival")) +
+    ggplot2::labs(x = if (length(axes) == 1) titles, y = mass_title(axes)) +
     plot_style(c(chosen$note, axes[[1]]$note, interval_note(estimates)), length(fits) > 1) +
     label_theme(axes[[1]]$labels)
 }
@@ -86,7 +86,8 @@ are_real <- function(axes) vapply(axes, function(axis) isTRUE(axis$is_real), NA)
 
 mass_title <- function(axes) {
   is_real <- are_real(axes)
-  if (all(is_real)) "Density" else if (any(is_real)) "Probability or density" else "Probability"
+  kinds <- c("Probability", "Probability or density", "Density")
+  paste(kinds[1 + any(is_real) + all(is_real)], "given survival")
 }
 
 answer_layers <- function(answers, size, is_density) {

@@ -130,7 +130,8 @@ uses_map <- function(given) {
 # A map is refused by any other model or start.
 map_binding <- function(problem) {
   seal <- problem$model[["seal"]]
-  c(core_checksum(seal[names(seal) != "stepping"]), core_checksum(problem$start[c("states", "prob")]))
+  seal <- seal[names(seal) != "stepping"]
+  c(core_checksum(seal), core_checksum(problem$start[c("states", "prob")]))
 }
 
 check_regions <- function(regions) {

@@ -102,7 +102,7 @@ show_hard <- function() {
     "Double well" = list(model = well, start = -1, rate = decay_rate(qsd(well, -1))$estimate),
     "Ball in three dimensions" = list(model = unit_ball(3), start = list(X = 0), rate = pi^2 / 2)
   )
-  show_head("Model", "Rate", "Warned", "Covered", "Within 10%", "Largest error", "Median s", "Most s")
+  show_head("Model", "Rate", "Warned", "Covered", "Within 10%", "Worst", "Median s", "Most s")
   for (name in names(cases)) {
     case <- cases[[name]]
     rows <- do.call(rbind, lapply(first_seed + 1:10, function(seed) {
@@ -132,7 +132,7 @@ show_random <- function() {
       mean = is_covered(qsd_mean(run$fit, ~X), qsd_mean(exact, ~X)$estimate)
     )
   })
-  show_head("Family", "Warned", "Rates covered", "Means covered", "Largest error", "Median s", "Most s")
+  show_head("Family", "Warned", "Rates covered", "Means covered", "Worst", "Median s", "Most s")
   for (own in split(rows, rows$family)) {
     show_row(
       own$family[1], colSums(own[c("warned", "rate", "mean")]), percent(max(own$error)),
@@ -144,4 +144,6 @@ show_random <- function() {
 # nolint end
 
 cat("Seeds from", first_seed + 1, "\n")
-show_tables(list(step = show_step, reference = show_reference, hard = show_hard, random = show_random))
+show_tables(list(
+  step = show_step, reference = show_reference, hard = show_hard, random = show_random
+))

@@ -68,9 +68,11 @@ shorten near a boundary where the noise fades and the drift leads away.
 Each call first answers its question roughly at a long step, and at a quarter of it. The gap
 between those answers, plus twice its standard error, bounds the bias. The step is then the one
 that scales this bound to a third of \code{precision}, in the decay rate or the risks, and in each
-mean beside its column's spread; up to all of it, if the rough answers ran out of work. Half the bound is added to the standard errors of a risk and of
-a fit on a \link[=qsd_map]{map}. \link[=simulate.qsd_model]{simulate()} and the other samplers compare plain
-paths, and \code{simulate()} aims below the noise of \code{nsim} of them.
+mean beside its column's spread; up to all of it, if the rough answers ran out of work. Half the
+bound is added to the standard errors of a risk and of a fit on a \link[=qsd_map]{map}.
+\link[=simulate.qsd_model]{simulate()} and the other samplers compare plain paths, and \code{simulate()}
+aims below the noise of \code{nsim} of them. A sampler that stops its paths very often shortens the
+steps in proportion.
 
 \code{print()} shows the step and the bound. There is a warning of class \code{qsdsmc_warning_step} if no
 step would do, or if the \code{step} that you gave is seen to be too long. \code{simulate()} takes a given

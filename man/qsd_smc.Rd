@@ -135,7 +135,7 @@ wide, or it had no room for something slow.
 \item \code{part_cycle}: with seasons, the samples do not span whole periods.
 \item \code{cap}: \code{max_events} was reached before \code{precision}, or while the run was too short or small
 to trust.
-\item \code{step}: a \link[=model_diffusion]{diffusion}'s time step may bias the answer by more than \code{precision}.
+\item \code{step}: a \link[=model_diffusion]{diffusion}'s time step may bias the answer past \code{precision}.
 \item \code{table_full}: there were too many distinct states to keep; use \code{observe}.
 }
 }

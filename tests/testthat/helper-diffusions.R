@@ -47,7 +47,8 @@ random_diffusion <- function(family = sample(diffusion_families, 1)) {
   build <- function(start, ...) list(model = model_diffusion(..., params = p), start = start)
   case <- switch(family,
     wells = build(
-      -p$u, X ~ r * u * (X / u - (X / u)^3 + (a - 0.5) / 2), X ~ sqrt(r) * u * s * (1 + b * tanh(X / u) / 2),
+      -p$u, X ~ r * u * (X / u - (X / u)^3 + (a - 0.5) / 2),
+      X ~ sqrt(r) * u * s * (1 + b * tanh(X / u) / 2),
       absorbed = ~ X >= u * (1 + b)
     ),
     logistic = build(

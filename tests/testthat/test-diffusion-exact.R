@@ -7,8 +7,10 @@ test_that("the limits of one column are those known in closed form", {
     expect_equal(decay_rate(fit)$estimate, case$rate, tolerance = 1e-6)
     expect_equal(qsd_mean(fit, ~X)$estimate, case$mean, tolerance = 1e-5)
     table <- as.data.frame(fit, widths = 0.125)
-    expect_equal(table$prob, case$cdf(table$X + 0.0625) - case$cdf(table$X - 0.0625), tolerance = 1e-5)
-    expect_equal(case$cdf(unname(quantile(fit, c(0.01, 0.5, 0.9)))), c(0.01, 0.5, 0.9), tolerance = 1e-5)
+    truth <- case$cdf(table$X + 0.0625) - case$cdf(table$X - 0.0625)
+    expect_equal(table$prob, truth, tolerance = 1e-5)
+    shares <- c(0.01, 0.5, 0.9)
+    expect_equal(case$cdf(unname(quantile(fit, shares))), shares, tolerance = 1e-5)
   }
 })
 
@@ -25,7 +27,8 @@ test_that("killing, walls and boundaries that repel give the right rate", {
   expect_equal(decay_rate(solved(cir, 0))$estimate, 1, tolerance = 1e-5)
   # A well of killing's depth 2 and half-width 1 has k tan(k) = sqrt(4 - k^2).
   k <- stats::uniroot(function(k) k * tan(k) - sqrt(4 - k^2), c(0.5, 1.5), tol = 1e-12)$root
-  expect_equal(rate_of(noise = X ~ 1, killing = ~ 2 * (abs(X / 3) > 1 / 3)), k^2 / 2, tolerance = 1e-6)
+  rate <- rate_of(noise = X ~ 1, killing = ~ 2 * (abs(X / 3) > 1 / 3))
+  expect_equal(rate, k^2 / 2, tolerance = 1e-6)
 })
 
 test_that("a deep well's rate is the inverse of its mean time, by quadrature", {
@@ -54,7 +57,8 @@ test_that("risks and times are those of the inverse Gaussian law", {
   expect_equal(as.data.frame(risk)$estimate / truth, rep(1, 6), tolerance = 1e-6)
   expect_equal(extinction_time(risk)$estimate[1], 2 / 0.3, tolerance = 1e-5)
   expect_equal(extinction_time(risk)$sd[1], sqrt(2 * 0.64 / 0.3^3), tolerance = 1e-5)
-  expect_equal(hitting_chance(quantile(risk, 0.5)[[1]], 2, 0.3, 0.8), truth[3] / 2, tolerance = 1e-5)
+  median <- quantile(risk, 0.5)[[1]]
+  expect_equal(hitting_chance(median, 2, 0.3, 0.8), truth[3] / 2, tolerance = 1e-5)
   expect_qsd_error(qsd(model, 2), "survives")
 })
 
@@ -71,9 +75,12 @@ test_that("outcomes tell the ends apart, and where a path was killed", {
 
 test_that("what has no answer is said to have none", {
   free <- model_diffusion(noise = X ~ 1, absorbed = ~ X <= 0)
-  expect_warning(time <- extinction_time(extinction_risk(free, 1)), class = "qsdsmc_warning_time_unknown")
+  risk <- extinction_risk(free, 1)
+  expect_warning(time <- extinction_time(risk), class = "qsdsmc_warning_time_unknown")
   expect_true(is.na(time$estimate))
   expect_qsd_error(solved(free, 1), "unsettled")
-  expect_qsd_error(solved(model_diffusion(X ~ 1 - X, X ~ sqrt(X), absorbed = ~ X <= 0), 1), "survives")
-  expect_qsd_error(solved(model_diffusion(X ~ -1, absorbed = ~ X <= 0), 1), "no_transitions", "noise")
+  repelled <- model_diffusion(X ~ 1 - X, X ~ sqrt(X), absorbed = ~ X <= 0)
+  expect_qsd_error(solved(repelled, 1), "survives")
+  noiseless <- model_diffusion(X ~ -1, absorbed = ~ X <= 0)
+  expect_qsd_error(solved(noiseless, 1), "no_transitions", "noise")
 })
