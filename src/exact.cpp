@@ -38,7 +38,7 @@ SEXP describe_classes(const exact::Answer& answer) {
       Named("prob") = each(mass));
 }
 
-SEXP describe_cycle(const exact::Answer& answer) {
+[[gnu::cold]] SEXP describe_cycle(const exact::Answer& answer) {
   if (!answer.cycle) return R_NilValue;
   const exact::Cycle& cycle = *answer.cycle;
   return Rcpp::List::create(Named("state") = adapter::one_based(cycle.states),

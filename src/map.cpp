@@ -11,7 +11,8 @@
 namespace qsd::adapter {
 namespace {
 
-tune::Chart read_chart(const Field& saved, const Field& binding, const Process& process) {
+[[gnu::cold]] tune::Chart read_chart(const Field& saved, const Field& binding,
+                                     const Process& process) {
   Snapshot snapshot = read_snapshot(saved, binding.any_numbers(), process);
   tune::Chart chart{{process.width(), {}, 1, 0, 1, {}, {}, {}}};
   Archive archive(snapshot, Archive::Mode::restore);
@@ -19,7 +20,7 @@ tune::Chart read_chart(const Field& saved, const Field& binding, const Process& 
   return chart;
 }
 
-Rcpp::List write_forms(const std::vector<Form>& forms) {
+[[gnu::cold]] Rcpp::List write_forms(const std::vector<Form>& forms) {
   Rcpp::List all;
   for (const Form& form : forms) {
     all.push_back(
@@ -31,7 +32,7 @@ Rcpp::List write_forms(const std::vector<Form>& forms) {
 }
 
 // What R says of a map.
-Rcpp::List describe_chart(const tune::Chart& chart) {
+[[gnu::cold]] Rcpp::List describe_chart(const tune::Chart& chart) {
   using Rcpp::Named;
   Rcpp::List axes;
   for (const tune::Axis& axis : chart.grid().axes) {
@@ -90,8 +91,8 @@ double mixing_sweeps(const tune::Map& map, const Process& process, double pace) 
   return std::min(kMostSweeps, kPaces * pace / map.step);
 }
 
-tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
-                         const tune::Thresholds& thresholds) {
+[[gnu::cold]] tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
+                                       const tune::Thresholds& thresholds) {
   // A first run takes about this many sweeps, with its survey.
   constexpr double kFirstSweeps = 1000;
   // A later survey has only to carry on where the last left off.
@@ -185,8 +186,8 @@ SEXP with_charting(SEXP model, SEXP plan, const Body& body) {
 
 }  // namespace
 
-std::unique_ptr<Scheme> make_map_scheme(const Field& plan, Swarm& swarm, Observers& observers,
-                                        Monitor& monitor) {
+[[gnu::cold]] std::unique_ptr<Scheme> make_map_scheme(const Field& plan, Swarm& swarm,
+                                                      Observers& observers, Monitor& monitor) {
   const Field scheme = plan["scheme"];
   const Process& process = swarm.engine.process();
   tune::Chart chart = read_chart(scheme["map"], scheme["binding"], process);

@@ -8,7 +8,7 @@
 namespace qsd::adapter {
 namespace {
 
-Rcpp::List write_entries(const std::vector<risk::Entry>& entries) {
+[[gnu::cold]] Rcpp::List write_entries(const std::vector<risk::Entry>& entries) {
   using risk::Entry;
   return write_table({{"time", column_of(entries, &Entry::time)},
                       {"outcome", column_of(entries, &Entry::outcome)},

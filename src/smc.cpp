@@ -9,7 +9,7 @@
 namespace qsd::adapter {
 namespace {
 
-Plan read_plan(const Field& plan, const Process& process) {
+[[gnu::cold]] Plan read_plan(const Field& plan, const Process& process) {
   Plan out;
   out.t_end = plan["t_end"].number({kSmallestDouble, times_of(process).high});
   out.sample_times = plan["sample_times"].rising(kPositiveOrInfinite);
@@ -23,7 +23,7 @@ Plan read_plan(const Field& plan, const Process& process) {
   return out;
 }
 
-Rcpp::List write(Report report, const Rcpp::RObject& snapshot) {
+[[gnu::cold]] Rcpp::List write(Report report, const Rcpp::RObject& snapshot) {
   Rcpp::List list = write_table(report[""]);
   report.erase("");
   for (const auto& [name, table] : report) list.push_back(write_table(table), name);

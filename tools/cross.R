@@ -43,7 +43,7 @@ checksums <- function(platform, input) {
     paste("include", platform$makevars), paste("CXX17 =", platform$compiler),
     paste0("FLAGS = -std=gnu++17 -O2 -I", system.file("include", package = "BH")),
     "%.o: %.cpp", "\t$(CXX17) $(FLAGS) $(PKG_CPPFLAGS) $(PKG_CXXFLAGS) -c $< -o $@",
-    "cross.exe: cross.o $(filter engine/% model/%,$(OBJECTS))",
+    "cross.exe: cross.o $(patsubst %.cpp,%.o,$(wildcard engine/*.cpp model/*.cpp))",
     "\t$(CXX17) -static -pthread $^ -o $@"
   ), file.path(folder, "Makefile"))
   stopifnot(system2("make", c("-s", "-C", folder, "cross.exe")) == 0)

@@ -11,7 +11,7 @@ inline exact::Capacity read_capacity(const Field& capacity) {
           capacity["outcomes"].number(kNonNegative)};
 }
 
-inline exact::Request read_request(const Field& settings, const Process& process) {
+[[gnu::cold]] inline exact::Request read_request(const Field& settings, const Process& process) {
   const std::vector<double> probs = settings["probs"].numbers(kPositive);
   const std::vector<Count> cells = read_starts(settings["starts"], process, probs.size());
   const exact::Bounds bounds = settings["bounds"].wholes<Count>(kCounts);

@@ -18,7 +18,7 @@
 
 namespace qsd::adapter {
 
-inline std::unique_ptr<Engine> make_wright_fisher(const Field& model) {
+[[gnu::cold]] inline std::unique_ptr<Engine> make_wright_fisher(const Field& model) {
   const auto size = model["params"]["size"].whole<Count>({2, kMaxCount});
   const std::vector<double> selection =
       model["params"]["selection"].numbers({std::nextafter(-1.0, 0.0), kLargestDouble / size});

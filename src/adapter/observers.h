@@ -22,7 +22,7 @@ inline bool has_phases(const Field& plan, const Process& process) {
   return calendar != nullptr && calendar->repeats() && plan["has_seasons"].flag();
 }
 
-inline Observers make_observers(const Field& plan, const Process& process) {
+[[gnu::cold]] inline Observers make_observers(const Field& plan, const Process& process) {
   const Program observed = read_program(plan["observed"]);
   require(observed.inputs <= process.width() && !observed.outputs.empty(), "observed");
   const std::size_t rows = plan["most_rows"].whole(kPositiveCounts);

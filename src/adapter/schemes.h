@@ -55,8 +55,8 @@ inline ResamplingPlan read_resampling(const Field& scheme, std::size_t width, do
           presume_lost};
 }
 
-inline std::unique_ptr<Scheme> make_scheme(const Field& scheme, double t_end, Swarm& swarm,
-                                           Observers& observers) {
+[[gnu::cold]] inline std::unique_ptr<Scheme> make_scheme(const Field& scheme, double t_end,
+                                                         Swarm& swarm, Observers& observers) {
   const std::string kind = scheme["kind"].text();
   if (kind == "resampling") {
     return std::make_unique<Resampling>(swarm, observers,

@@ -6,7 +6,7 @@
 
 namespace qsd::adapter {
 
-inline std::unique_ptr<Engine> make_updates(const Field& model) {
+[[gnu::cold]] inline std::unique_ptr<Engine> make_updates(const Field& model) {
   const Program program = read_program(model["program"]);
   Program test = read_formula(model["test"], program.inputs);
   std::vector<Family> families;

@@ -15,7 +15,7 @@ std::optional<double> number_at(const ProgramEditor& editor, Index position) {
 }
 
 // Of a node along one of its arguments.
-[[gnu::cold]] Index slope_of(ProgramEditor& editor, Index self, std::size_t k) {
+Index slope_of(ProgramEditor& editor, Index self, std::size_t k) {
   const Node node = editor.node(self);
   const Index a = node.arguments[0];
   const Index b = node.arguments.back();

@@ -10,7 +10,7 @@ namespace qsd {
 namespace {
 
 // The coefficients, and for each face what Diffusion::Face lists.
-[[gnu::cold]] Program stepping_program(const DiffusionText& text) {
+Program stepping_program(const DiffusionText& text) {
   const std::size_t columns = text.layout.columns;
   ProgramEditor editor(columns + 1, text.coefficients.interpreter);
   const std::vector<Index> inputs = editor.inputs(columns + 1);
@@ -39,7 +39,7 @@ namespace {
 
 }  // namespace
 
-[[gnu::cold]] Diffusion::Diffusion(DiffusionText given)
+Diffusion::Diffusion(DiffusionText given)
     : text(std::move(given)),
       routine(stepping_program(text), text.layout.columns + 1),
       first_bits_(text.levels.outputs.size() + (text.calendar ? Calendar::kCells : 0)),
