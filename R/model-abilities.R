@@ -39,3 +39,9 @@ real_abilities <- function(model, ..., why_unlisted = "its states are real numbe
     has_counts = FALSE, distance = if (is_level) quote(.level), why_unlisted = why_unlisted, ...
   )
 }
+
+has_clock <- function(model) !is.null(model[["period"]])
+
+has_seasons <- function(model) has_clock(model) && is.finite(model$period)
+
+never_repeats <- function(model) has_clock(model) && !has_seasons(model)

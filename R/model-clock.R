@@ -3,12 +3,6 @@
 # As `kPhases` in src/model/calendar.h. The first of the cells counts twice as many slots.
 phases_in_period <- 24
 
-has_clock <- function(model) !is.null(model[["period"]])
-
-has_seasons <- function(model) has_clock(model) && is.finite(model$period)
-
-never_repeats <- function(model) has_clock(model) && !has_seasons(model)
-
 #' @param states A matrix with the model's columns in each of its own.
 #' @return Those states at time 0.
 #' @noRd

@@ -157,7 +157,7 @@ check_moved <- function(after, before, model) {
         "From the state %s, `step` made `%s` %s.", from, colnames(before)[at[2]],
         exact_text(after[bad[1]])
       ),
-      if (too_large) unbounded_hint else "A column must be whole, or finite if it is `real`."
+      if (too_large) unbounded_hint else "States must be whole numbers, or finite where `real`."
     )
   }
   after

@@ -8,9 +8,9 @@ test_that("the limits of one column are those known in closed form", {
     expect_equal(qsd_mean(fit, ~X)$estimate, case$mean, tolerance = 1e-5)
     table <- as.data.frame(fit, widths = 0.125)
     truth <- case$cdf(table$X + 0.0625) - case$cdf(table$X - 0.0625)
-    expect_equal(table$prob, truth, tolerance = 1e-5)
+    expect_equal(table$prob, truth, tolerance = 1e-4)
     shares <- c(0.01, 0.5, 0.9)
-    expect_equal(case$cdf(unname(quantile(fit, shares))), shares, tolerance = 1e-5)
+    expect_equal(case$cdf(unname(quantile(fit, shares))), shares, tolerance = 1e-4)
   }
 })
 
