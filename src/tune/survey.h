@@ -208,7 +208,7 @@ class Survey {
     Round round{groups_of(ensemble.map, solution, appraisal), appraisal.is_closed(thresholds_),
                 opened > 0, is_hopeless(solution)};
     if (!mover_.engine().process().is_discrete() && mover_.shares_clock())
-      adjust_step(solution, appraisal);
+      adjust_step(solution, appraisal, round.is_closed);
     return round;
   }
 
@@ -222,32 +222,37 @@ class Survey {
   }
 
   // A counted step should take many particles to another cell, and leave most alive.
-  void adjust_step(const Solution& solution, const Appraisal& appraisal) {
+  void adjust_step(const Solution& solution, const Appraisal& appraisal, bool is_closed) {
     constexpr double kMostLost = 0.3;
     constexpr double kFewestMoved = 0.3;
     constexpr double kMostMoved = 0.7;
-    constexpr double kSteep = 1.5;
-    const bool has_reals = mover_.engine().process().has_reals();
     Wide moved;
     Wide total;
     for (std::size_t node = 0; node < solution.cells.size(); ++node) {
       moved += appraisal.worths[node].relevance * Wide(solution.chain.moves.total(node));
       total += appraisal.worths[node].relevance;
     }
-    double share = (moved / total).value();
-    // Real numbers move along every axis at once.
-    if (has_reals) {
-      const auto axes = static_cast<double>(map.grid.axes.size());
-      share = 1 - std::pow(std::max(0.0, 1 - share), 1 / axes);
-    }
+    const double share = (moved / total).value();
+    double factor = share < kFewestMoved ? 2 : share > kMostMoved ? 0.5 : 1;
+    if (mover_.engine().process().has_reals()) factor = real_step_factor(share, is_closed);
     const double lost = solution.decay().lost.value();
-    double factor = share < kFewestMoved && lost < kMostLost / 3 ? 2 : 1;
-    // Where a deep well had room only for steep cells, a step across one would be a rare leap.
-    if (has_reals && deepness() > 1 && map.coarseness > kSteep) factor = 1;
-    if (share > kMostMoved || lost > kMostLost) factor = 0.5;
+    if (lost >= kMostLost / 3) factor = std::min(factor, lost > kMostLost ? 0.5 : 1);
     map.step *= factor;
     for (Team& team : map.teams)
       team = {0, std::pow(team.growth, factor), team.loss * Wide(factor)};
+  }
+
+  // Real numbers move along every axis at once, and a path that diffuses gains little in a short
+  // step. The steep cells at the front of a search are no reason for one.
+  double real_step_factor(double moved, bool is_closed) const {
+    constexpr double kFewestMoved = 0.35;
+    constexpr double kMostMoved = 0.8;
+    constexpr double kSteep = 1.5;
+    const auto axes = static_cast<double>(map.grid.axes.size());
+    const double share = 1 - std::pow(std::max(0.0, 1 - moved), 1 / axes);
+    if (share > kMostMoved && is_closed) return 0.5;
+    // Where a deep well had room only for steep cells, a step across one would be a rare leap.
+    return share < kFewestMoved && !(deepness() > 1 && map.coarseness > kSteep) ? 2 : 1;
   }
 
   // Scouts get as much as the rounds have had, and at least a moment.
