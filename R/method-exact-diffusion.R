@@ -36,27 +36,38 @@ exact_diffusion <- function(model, start, time, max_states, report = NULL) {
 # A table of this many rows has a mean that is about as exact as the chain's.
 fine_table_rows <- 3e4
 
-diffusion_fit <- function(answer, model, start, time) {
-  coarser <- answer$coarser
-  shared <- answer$density[c(TRUE, FALSE)]
-  density <- stats::splinefun(coarser$x, pmax(shared / 2, shared + (shared - coarser$density) / 3))
-  x <- coarser$x
-  needs <- sqrt(diff(x) * (coarser$density[-1] + utils::head(coarser$density, -1)))
-  parts <- ceiling(fine_table_rows * needs / sum(needs) + 1e-9)
+# The density may be infinite at a wall. So each interval keeps the mass that the chains give it,
+# and the curve through their nodes only shares that out.
+fine_table <- function(fine, coarse) {
+  extrapolated <- function(own, rough) pmax(own / 2, own + (own - rough) / 3)
+  ends <- function(values) list(utils::head(values, -1), values[-1])
+  masses <- function(chain) diff(chain$x) * Reduce(`+`, ends(chain$density)) / 2
+  x <- coarse$x
+  mass <- extrapolated(colSums(matrix(masses(fine), 2)), masses(coarse))
+  heights <- extrapolated(fine$density[c(TRUE, FALSE)], coarse$density)
+  parts <- ceiling(fine_table_rows * sqrt(mass) / sum(sqrt(mass)) + 1e-9)
   edges <- unique(divided(x, parts))
   middles <- edges[-1] - diff(edges) / 2
-  prob <- pmax(0, density(middles)) * diff(edges)
-  table <- list(middles, prob / sum(prob), numeric(length(prob)))
+  interval <- findInterval(utils::head(edges, -1), x)
+  least <- pmax(do.call(pmin, ends(heights)) / 2, 1e-9 * mass / diff(x), 1e-290)
+  shares <- pmax(stats::splinefun(x, heights)(middles), least[interval]) * diff(edges)
+  prob <- mass[interval] * shares / pmax(sum_by(shares, interval, length(mass)), 1e-320)[interval]
+  list(edges = edges, middles = middles, prob = prob / sum(prob))
+}
+
+diffusion_fit <- function(answer, model, start, time) {
+  own <- fine_table(answer, answer$coarser)
+  table <- list(own$middles, own$prob, 0 * own$prob)
   names(table) <- c(model$columns, "prob", "se")
-  table_error <- abs(sum(table[[2]] * middles) - answer$values[2]) / answer$scales[2]
+  table_error <- abs(sum(own$prob * own$middles) - answer$values[2]) / answer$scales[2]
   error <- max(answer$errors, answer$grid$errors, answer$error, table_error)
   log_survival <- if (time < Inf) min(0, answer$values[4]) else NA_real_
   new_fit(
     "exact", model, start, list(time = time), list2DF(table),
     log_rate = answer$values[1], listed = length(answer$x), residual = NA_real_, error = error,
     converged = error <= fine_rules$tolerance, edge_mass = 0, survival = exp(log_survival),
-    log_survival = log_survival, hazard = exp(answer$values[1]), edges = edges,
-    boundaries = range(edges)[answer$grid$ends %in% c("absorbs", "wall")]
+    log_survival = log_survival, hazard = exp(answer$values[1]), edges = own$edges,
+    boundaries = range(own$edges)[answer$grid$ends %in% c("absorbs", "wall")]
   )
 }
 

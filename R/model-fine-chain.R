@@ -21,15 +21,19 @@ fine_chain <- function(model, grid, parts, tells_killed = FALSE) {
   rises <- c(2 * between$drift * gaps / between$variance)
   flow <- function(rise) ifelse(rise == 0, 1, rise / -expm1(-rise)) / (2 * gaps)
   rates <- rbind(c(0, flow(-rises)), c(flow(rises), 0), ifelse(times > 0, times * own$killing, 0))
+  ends <- c(1, count)
+  by_end <- list(1:(parts + 1), count:(count - parts))
+  is_faded <- coefficients_at(model, rbind(x[ends]))$variance %in% 0
+  for (side in which(grid$ends == "absorbs" & is_faded)) {
+    flows <- flows_by_exit(model, x[by_end[[side]]])
+    rates[side, by_end[[side]][-1]] <- flows$toward
+    rates[3 - side, by_end[[side]][1:parts]] <- flows$away
+  }
   rates <- rates / rep(colSums(times), each = 4)
   rates[1:2, ] <- pmax(rates[1:2, ], 1e-300) * (halves > 0)
-  ends <- c(1, count)
   rates[, ends[grid$ends %in% c("absorbs", "escapes")]] <- 0
-  # With no noise at a wall, only the drift leads away from it.
   for (side in which(grid$ends == "wall")) {
-    end <- ends[side]
-    drifts <- c(coefficients_at(model, rbind(x[end]))$drift, own$drift[2 * end + 1 - side])
-    rates[3 - side, end] <- c(1, -1)[side] * drifts[is.finite(drifts)][1] / sum(2 * halves[, end])
+    rates[c(side, 3 - side), by_end[[side]][1:parts]] <- rates_by_wall(model, x[by_end[[side]]])
   }
   is_move <- rates > 0 & !is.na(rates)
   graves <- if (tells_killed) c(places) else x[1]
@@ -41,6 +45,40 @@ fine_chain <- function(model, grid, parts, tells_killed = FALSE) {
     row_lengths = c(colSums(is_move), numeric(length(graves))),
     targets = targets[is_move], rates = rates[is_move]
   ))
+}
+
+#' Where the noise fades at a boundary, the chance of leaving it goes as a power of the distance,
+#' which no spacing resolves. These flows are exact for such a power.
+#' @param x A numeric vector: nodes, from the boundary inward.
+#' @return A list of the flows `toward` it and `away`, for each interval.
+#' @noRd
+flows_by_exit <- function(model, x) {
+  places <- x[-1] - diff(x) * c(15 / 16, rep(0.5, length(x) - 2))
+  own <- coefficients_at(model, rbind(places))
+  power <- c(1 - 2 * own$drift * (places - x[1]) / own$variance)
+  power[!(power > 1e-6) %in% TRUE] <- 1e-6
+  distances <- abs(x - x[1])
+  logs <- diff(log(distances))
+  list(
+    toward = power / (2 * distances[-1] * -expm1(-power * logs)),
+    away = c(0, (power / (2 * utils::head(distances, -1) * expm1(power * logs)))[-1])
+  )
+}
+
+#' Much of the mass can lie nearer to a wall than any node. It comes out right if the chain has the
+#' very drift of the diffusion there, as it does by plain differences.
+#' @param x A numeric vector: evenly spaced nodes, from the wall inward.
+#' @return A matrix of the rates to and from the wall, at all but the last.
+#' @noRd
+rates_by_wall <- function(model, x) {
+  gap <- x[2] - x[1]
+  own <- coefficients_at(model, rbind(c(utils::head(x, -1), x[1] + gap / 4)))
+  last <- length(x)
+  if (!is.finite(own$drift[1])) own$drift[1] <- own$drift[last]
+  pull <- own$drift[-last] / gap
+  spread <- own$variance[-last] / (2 * gap^2)
+  both <- pmax(spread - abs(pull) / 2, spread / 2, 1e-300)
+  cbind(c(0, pull[1]), rbind(both + pmax(0, -pull), both + pmax(0, pull))[, -1, drop = FALSE])
 }
 
 #' A start is shared between the two live nodes beside it.

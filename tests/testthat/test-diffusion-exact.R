@@ -14,21 +14,34 @@ test_that("the limits of one column are those known in closed form", {
   }
 })
 
-test_that("killing, walls and boundaries that repel give the right rate", {
+test_that("killing gives the right rate", {
   rate_of <- function(...) decay_rate(solved(model_diffusion(...), 0.5))$estimate
   expect_equal(rate_of(noise = X ~ 1, killing = ~ X^2 / 2), 0.5, tolerance = 1e-6)
-  # The right eigenfunctions are X^(1 - 2 b) and X.
-  expect_equal(rate_of(X ~ 0.2 - X, X ~ sqrt(X), absorbed = ~ X <= 0), 0.6, tolerance = 1e-4)
-  expect_equal(
-    rate_of(X ~ -0.3 * X, X ~ sqrt(X * (1 - X)), absorbed = ~ X <= 0), 0.3,
-    tolerance = 1e-4
-  )
   cir <- model_diffusion(X ~ 1 - X, X ~ sqrt(X), killing = ~ 1.5 * X)
   expect_equal(decay_rate(solved(cir, 0))$estimate, 1, tolerance = 1e-5)
   # A well of killing's depth 2 and half-width 1 has k tan(k) = sqrt(4 - k^2).
   k <- stats::uniroot(function(k) k * tan(k) - sqrt(4 - k^2), c(0.5, 1.5), tol = 1e-12)$root
   rate <- rate_of(noise = X ~ 1, killing = ~ 2 * (abs(X / 3) > 1 / 3))
   expect_equal(rate, k^2 / 2, tolerance = 1e-6)
+})
+
+test_that("an edge where the noise fades is right however much mass lies against it", {
+  expect_limit <- function(drift, noise, absorbed, a, rate, mean) {
+    fit <- expect_silent(solved(model_diffusion(drift, noise, list(a = a), absorbed), 0.5))
+    expect_equal(decay_rate(fit)$estimate, rate, tolerance = 1e-5)
+    expect_equal(qsd_mean(fit, ~X)$estimate, mean, tolerance = 1e-5)
+  }
+  drifting <- X ~ sqrt(X * (1 - X))
+  # The limits are beta laws.
+  for (a in c(0.002, 0.03, 0.3)) {
+    expect_limit(X ~ -a * X, drifting, ~ X <= 0, a, a, 1 / (1 + 2 * a))
+    expect_limit(X ~ a * (1 - X), drifting, ~ X >= 1, a, a, 2 * a / (1 + 2 * a))
+  }
+  # The right eigenfunction is the distance to the power 1 - 2 a, and the limit is exponential.
+  for (a in c(0.2, 0.49)) {
+    expect_limit(X ~ a - X, X ~ sqrt(X), ~ X < 0, a, 1 - 2 * a, 0.5)
+    expect_limit(X ~ 1 - X - a, X ~ sqrt(1 - X), ~ X >= 1, a, 1 - 2 * a, 0.5)
+  }
 })
 
 test_that("a deep well's rate is the inverse of its mean time, by quadrature", {
