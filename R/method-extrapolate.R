@@ -35,7 +35,7 @@ wide_enough_grid <- function(model, from, aims, solve) {
   grid_at <- function(widening) {
     fine_grid(model, from, c(aims, list(
       depth = fine_rules$first_depth * 4^widening,
-      distance = fine_rules$first_distance + 7 * widening
+      distance = fine_rules$first_distance + 12 * widening
     )))
   }
   grid <- c(grid_at(0), errors = 0)

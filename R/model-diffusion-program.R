@@ -24,7 +24,8 @@ compile_diffusion <- function(model) {
   model$is_equation <- model$faces$is_equation
   step <- model[["time_step"]] %||% 1
   model$stepping <- list(
-    step = step, pace = step, approach_time = 0, walls = rep(c(-Inf, Inf), length(model$columns))
+    step = step, pace = step, approach_time = 0, order = 1,
+    walls = rep(c(-Inf, Inf), length(model$columns))
   )
   with_scales(model, NULL)
 }

@@ -22,7 +22,8 @@
 #' @section The time step:
 #' Paths are simulated in Euler steps. The chance of touching the boundary between two steps is that
 #' of a Brownian bridge, so the error is in proportion to the step and not to its square root. Steps
-#' shorten near a boundary where the noise fades and the drift leads away.
+#' shorten near a boundary where the noise fades and the drift leads away. If such a boundary can
+#' only just be reached, the error falls as a lower power of the step, which is allowed for.
 #'
 #' Each call first answers its question roughly at a long step, and at a quarter of it. The gap
 #' between those answers, plus twice its standard error, bounds the bias. The step is then the one

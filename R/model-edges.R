@@ -92,15 +92,20 @@ find_walls <- function(model, from) {
   walls
 }
 
-#' Whether a diffusion's drift holds its own against the noise right up to some boundary point.
+#' Where the drift holds its own against the noise right up to a boundary point, steps shrink as it
+#' nears (see `shorten_near_faces()`). What bias is left may still fall more slowly than the step.
 #' @inheritParams column_ends
+#' @return A numeric vector: that power of the step, for each such point and column.
 #' @noRd
-has_repelling_edge <- function(model, from, points) {
-  any(vapply(Filter(length, points), function(point) {
+repelling_orders <- function(model, from, points) {
+  unlist(lapply(Filter(length, points), function(point) {
     gap <- 1e-9 * (from - point)
-    own <- coefficients_at(model, cbind(point + gap))
-    any(own$variance > 0 & 2 * own$drift * gap > 1e-3 * own$variance, na.rm = TRUE)
-  }, NA))
+    own <- coefficients_at(model, cbind(point + gap, point + 2 * gap))
+    repulsion <- 2 * own$drift[, 1] * gap / own$variance[, 1]
+    fading <- log2(own$variance[, 2] / own$variance[, 1])
+    orders <- 4 * abs(1 - repulsion) / pmax(2 - fading, 1e-3)
+    orders[which(own$variance[, 1] > 0 & repulsion > 1e-3)]
+  }))
 }
 
 # A diffusion that knows its walls.

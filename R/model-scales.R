@@ -28,10 +28,12 @@ scaled_problem <- function(model, start, horizon = Inf) {
     if (!is.null(model$coding$faces)) scales$barred <- barred_columns(model, stage$middle)
     stable <- max(0.25 / stiffness(model, stage$values), stage$time / trial_sizes$most_steps)
     pace <- min(scales$pace, signif(stable, 2))
+    orders <- repelling_orders(model, from, points)
     model <- with_stepping(
       model,
       pace = pace, step = model[["time_step"]] %||% pace,
-      approach_time = steps_in_spread * scales$pace * has_repelling_edge(model, from, points)
+      approach_time = steps_in_spread * scales$pace * (length(orders) > 0),
+      order = max(0.01, min(1, orders, na.rm = TRUE))
     )
   }
   model <- with_scales(model, scales)

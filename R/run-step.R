@@ -1,6 +1,6 @@
 # Chooses a diffusion's time step, from rough answers at a long step and at a quarter of it. Their
 # gap is much larger than the bias that is wanted, so a rough answer can measure it. The bias is
-# then taken to fall in proportion to the step.
+# then taken to fall as the power `order` of the step, which is 1 but for some boundaries.
 
 step_rules <- list(
   ratio = 4,
@@ -8,6 +8,8 @@ step_rules <- list(
   allowed_share = 1 / 3,
   # Past this gap in a logarithm, the long step is too long to scale from.
   widest_gap = 0.2, most_rounds = 4,
+  # A low order may make the step so many times shorter, and no more.
+  most_shortening = 16,
   # A rough answer gets this share of a cap. It aims for so many times the precision, or this error.
   cap_share = 0.15, roughness = 1.5, least_error = 0.03
 )
@@ -42,20 +44,29 @@ with_chosen_step <- function(model, precision, answer) {
     pace <- pace / step_rules$ratio
     long <- short
   }
-  slopes <- lapply(gap, function(size) min(size, 1e3) / (pace - pace / step_rules$ratio))
   # Where the cap kept rough answers from their aim, a step that is finer than it must be would only
   # take work from the real one.
   eased <- max(1, short$error / rough_precision(precision), na.rm = TRUE)
   allowed <- precision * min(1, eased * step_rules$allowed_share)
-  wanted <- min(allowed / slopes$most, pace / step_rules$ratio)
-  step <- given %||% round_down(if (is_settled) wanted else pace / step_rules$ratio^2)
-  bias <- slopes$most * step
-  is_met <- if (is.null(given)) is_settled else slopes$least * step <= precision
-  with_stepping(
-    model,
-    step = step, bias = bias, events = events,
-    finding = if (!is_met) step_finding(step, bias, given)
-  )
+  order <- model$stepping$order
+  wanted <- if (is_settled) step_within(allowed, gap$most, order) else step_rules$ratio^-2
+  step <- given %||% round_down(pace * wanted)
+  bias <- lapply(gap, function(size) long_bias(size, order) * (step / pace)^order)
+  finding <- if (is.null(given) && !is_settled) {
+    unsettled_step_finding(step)
+  } else if (bias[[if (is.null(given)) "most" else "least"]] > precision) {
+    biased_step_finding(step, bias$most, given)
+  }
+  with_stepping(model, step = step, bias = bias$most, events = events, finding = finding)
+}
+
+# That of the long step, from the gap between its answer and the short one's.
+long_bias <- function(gap, order) min(gap, 1e3) / (1 - step_rules$ratio^-order)
+
+# As a share of the long step.
+step_within <- function(allowed, gap, order) {
+  share <- function(order) min((allowed / long_bias(gap, order))^(1 / order), 1 / step_rules$ratio)
+  max(share(order), share(1) / step_rules$most_shortening)
 }
 
 round_down <- function(x) signif(floor(x / 10^floor(log10(x) - 1)) * 10^floor(log10(x) - 1), 2)
@@ -74,19 +85,24 @@ gap_between <- function(long, short) {
   list(least = max(0, (gaps - errors)[is_known]), most = most)
 }
 
-step_finding <- function(step, bias, given) {
-  if (is.null(given)) {
-    return(c(
-      sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
-      "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
-    ))
-  }
+unsettled_step_finding <- function(step) {
+  c(
+    sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
+    "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
+  )
+}
+
+biased_step_finding <- function(step, bias, given) {
   c(
     sprintf(
       "A time step of %s may bias the answer by up to %s%%.", number_text(step),
       number_text(100 * bias, 2)
     ),
-    "Give the model a shorter `step`, or none."
+    if (is.null(given)) {
+      "The diffusion can only just reach its boundary. Move that inward, or use `qsd_exact()`."
+    } else {
+      "Give the model a shorter `step`, or none."
+    }
   )
 }
 

@@ -107,6 +107,16 @@ test_that("the step is scaled from the gap between two, and one that will not do
   chosen <- choose(model, function(step) 2 * step)
   expect_true(2 * chosen$step < 0.01 && 2 * chosen$step > 0.008 && is.null(chosen$finding))
   expect_match(choose(model, log)$finding[1], "still changed")
+  # Here the bias falls as the power 4 (1 - 2 a) of the step.
+  for (a in c(0.1, 0.4, 0.48)) {
+    edge <- model_diffusion(X ~ a - X, X ~ sqrt(X), list(a = a), ~ X <= 0)
+    edge <- scaled_problem(edge, read_start(1, edge), Inf)$model
+    order <- min(1, 4 * (1 - 2 * a))
+    expect_equal(edge$stepping$order, order, tolerance = 1e-6)
+    chosen <- choose(edge, function(step) step^order)
+    expect_gt(chosen$bias, chosen$step^order)
+    expect_identical(is.null(chosen$finding), a < 0.48)
+  }
   coarse <- model_diffusion(X ~ X - X^3, X ~ 0.3, absorbed = ~ X >= 0.5, step = 0.4)
   expect_warning(
     fit <- qsd_fleming_viot(coarse, -2, t_end = 4, step = 0.8, seed = 1) |>
