@@ -25,6 +25,12 @@ test_that("killing gives the right rate", {
   expect_equal(rate, k^2 / 2, tolerance = 1e-6)
 })
 
+test_that("killing is found however seldom paths reach it", {
+  # So slight a rate leaves the stationary law as it is.
+  remote <- model_diffusion(X ~ -X, X ~ sqrt(2), killing = ~ 1e-6 * (X > 15))
+  expect_equal(decay_rate(solved(remote, 0))$estimate / (1e-6 * pnorm(-15)), 1, tolerance = 1e-5)
+})
+
 test_that("an edge where the noise fades is right however much mass lies against it", {
   expect_limit <- function(drift, noise, absorbed, a, rate, mean) {
     fit <- expect_silent(solved(model_diffusion(drift, noise, list(a = a), absorbed), 0.5))
