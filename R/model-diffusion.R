@@ -63,7 +63,7 @@
 #' disc <- model_diffusion(
 #'   noise = X[k] ~ 1, absorbed = ~ sum(X^2) >= 1, index = list(k = 1:2)
 #' )
-#' qsd(disc, start = list(X = c(0, 0)), seed = 1)
+#' extinction_risk(disc, start = list(X = c(0, 0)), times = c(0.2, 1), seed = 1)
 #' @export
 model_diffusion <- function(drift = list(), noise = list(), params = list(), absorbed = NULL,
                             killing = NULL, period = NULL, index = NULL, step = NULL) {

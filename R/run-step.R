@@ -52,11 +52,7 @@ with_chosen_step <- function(model, precision, answer) {
   wanted <- if (is_settled) step_within(allowed, gap$most, order) else step_rules$ratio^-2
   step <- given %||% round_down(pace * wanted)
   bias <- lapply(gap, function(size) long_bias(size, order) * (step / pace)^order)
-  finding <- if (is.null(given) && !is_settled) {
-    unsettled_step_finding(step)
-  } else if (bias[[if (is.null(given)) "most" else "least"]] > precision) {
-    biased_step_finding(step, bias$most, given)
-  }
+  finding <- step_finding(step, bias, precision, !is.null(given), is_settled)
   with_stepping(model, step = step, bias = bias$most, events = events, finding = finding)
 }
 
@@ -85,23 +81,29 @@ gap_between <- function(long, short) {
   list(least = max(0, (gaps - errors)[is_known]), most = most)
 }
 
-unsettled_step_finding <- function(step) {
-  c(
-    sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
-    "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
-  )
-}
-
-biased_step_finding <- function(step, bias, given) {
+#' A step that the user gave is faulted only if it is seen to be too long.
+#' @param bias A list: at `least` and at `most`.
+#' @return The lines of a warning, or `NULL`.
+#' @noRd
+step_finding <- function(step, bias, precision, is_given, is_settled) {
+  if (!is_given && !is_settled) {
+    return(c(
+      sprintf("The answer still changed with the time step, down to %s.", number_text(4 * step)),
+      "The boundary may be one that the diffusion never reaches. Otherwise, try a shorter `step`."
+    ))
+  }
+  if (bias[[if (is_given) "least" else "most"]] <= precision) {
+    return(NULL)
+  }
   c(
     sprintf(
       "A time step of %s may bias the answer by up to %s%%.", number_text(step),
-      number_text(100 * bias, 2)
+      number_text(100 * bias$most, 2)
     ),
-    if (is.null(given)) {
-      "The diffusion can only just reach its boundary. Move that inward, or use `qsd_exact()`."
-    } else {
+    if (is_given) {
       "Give the model a shorter `step`, or none."
+    } else {
+      "The diffusion can only just reach its boundary. Move that inward, or use `qsd_exact()`."
     }
   )
 }

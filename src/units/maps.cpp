@@ -3,6 +3,5 @@
 
 #include "exact.cpp"
 #include "map.cpp"
-#include "review.cpp"
 #include "risk_exact.cpp"
 #include "risk_sampled.cpp"

@@ -1,7 +1,6 @@
 // The entry points that read models and run the paper's samplers. See Makevars.
 #include "model/no_fusing.h"
 
-#include "chain_layout.cpp"
 #include "checksum.cpp"
 #include "estimate.cpp"
 #include "evaluate.cpp"

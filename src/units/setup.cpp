@@ -6,7 +6,10 @@
 #endif
 
 #include "RcppExports.cpp"
+#include "chain_layout.cpp"
+#include "estimate/laws.cpp"
 #include "model/calculus.cpp"
 #include "model/diffusion.cpp"
 #include "model/forcings.cpp"
 #include "model/intervals.cpp"
+#include "review.cpp"
