@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "engine/engine.h"
+#include "model/sorting.h"
 #include "smc/schedule.h"
 
 namespace qsd {
@@ -67,7 +68,7 @@ inline double first_depletion(std::vector<Crossing>& crossings, std::vector<Slac
                                    return is_safe(crossing.from) && is_safe(crossing.to);
                                  }),
                   crossings.end());
-  std::stable_sort(crossings.begin(), crossings.end(), [](const Crossing& a, const Crossing& b) {
+  sort_stably(crossings, [](const Crossing& a, const Crossing& b) {
     return a.time < b.time || (a.time == b.time && a.particle < b.particle);
   });
   for (const Crossing& crossing : crossings) {

@@ -11,6 +11,7 @@
 #include "engine/random.h"
 #include "exact/classes.h"
 #include "model/network.h"
+#include "model/sorting.h"
 
 namespace qsd::tune {
 
@@ -48,8 +49,7 @@ inline std::vector<Nodes> components_of(const Graph& graph, std::size_t most, do
     Nodes& nodes = parts.emplace_back();
     for (std::size_t i = 0; i < classes.size(c); ++i) nodes.push_back(classes.member(c, i));
   }
-  std::stable_sort(parts.begin(), parts.end(),
-                   [](const Nodes& a, const Nodes& b) { return a.size() > b.size(); });
+  sort_stably(parts, [](const Nodes& a, const Nodes& b) { return a.size() > b.size(); });
   parts.resize(std::min(parts.size(), most));
   return parts;
 }
@@ -81,8 +81,7 @@ class Bisection {
     const std::vector<double> mode = slowest_mode(random);
     std::vector<Index> order(nodes_.size());
     std::iota(order.begin(), order.end(), Index{0});
-    std::stable_sort(order.begin(), order.end(),
-                     [&](Index a, Index b) { return mode[a] < mode[b]; });
+    sort_stably(order, [&](Index a, Index b) { return mode[a] < mode[b]; });
     std::vector<bool> is_inside(order.size());
     double volume = 0;
     double cut = 0;

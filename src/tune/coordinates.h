@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "model/calendar.h"
+#include "model/sorting.h"
 #include "tune/complements.h"
 #include "tune/frame.h"
 #include "tune/losable.h"
@@ -279,8 +280,7 @@ class Coordinates : public Frame {
 
   // The sums that the model itself takes come before single columns, unless those are few.
   void add_others(std::vector<Form> read, const Form& moving) {
-    std::stable_sort(read.begin(), read.end(),
-                     [](const Form& a, const Form& b) { return a.size() > b.size(); });
+    sort_stably(read, [](const Form& a, const Form& b) { return a.size() > b.size(); });
     for (const Form& form : read) {
       const Form left = uncovered(form);
       if (uncovered(moving).size() > kFew && left.size() > 1) offer_unless_fast(signs_of(left));

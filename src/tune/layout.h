@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "model/sorting.h"
 #include "smc/resamplers/draws.h"
 #include "tune/bins.h"
 #include "tune/groups.h"
@@ -72,12 +73,10 @@ class Layout {
   void fill(Map& map, const std::vector<Group>& groups, const Room& room, bool is_for_run) const {
     std::vector<Pool> pools = pools_of(map, groups);
     if (static_cast<double>(pools.size()) > room.most_cells) {
-      std::stable_sort(pools.begin(), pools.end(),
-                       [](const Pool& a, const Pool& b) { return b.relevance < a.relevance; });
+      sort_stably(pools, [](const Pool& a, const Pool& b) { return b.relevance < a.relevance; });
       pools.resize(static_cast<std::size_t>(room.most_cells));
     }
-    std::stable_sort(pools.begin(), pools.end(),
-                     [](const Pool& a, const Pool& b) { return a.coordinates < b.coordinates; });
+    sort_stably(pools, [](const Pool& a, const Pool& b) { return a.coordinates < b.coordinates; });
     const auto cells = static_cast<double>(pools.size());
     double least = std::max(1.0, std::floor(thresholds_.least_quota));
     if (room.is_fixed) least = std::min(least, std::floor(room.particles / cells));

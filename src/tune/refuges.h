@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/sorting.h"
 #include "tune/communities.h"
 
 namespace qsd::tune {
@@ -19,8 +20,7 @@ inline std::vector<Nodes> refuges_of(const Graph& graph, Nodes nodes,
     return graph.odds(source, arc) > 1 &&
            std::min(holds[source], holds[graph.neighbours[arc]]) > least;
   });
-  std::stable_sort(nodes.begin(), nodes.end(),
-                   [&](Index a, Index b) { return holds[a] > holds[b]; });
+  sort_stably(nodes, [&](Index a, Index b) { return holds[a] > holds[b]; });
   std::vector<bool> is_taken(clusters.count());
   std::vector<Nodes> refuges;
   for (const Index node : nodes) {

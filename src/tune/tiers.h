@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "model/sorting.h"
 #include "tune/node_times.h"
 #include "tune/refuges.h"
 #include "tune/thresholds.h"
@@ -153,8 +154,7 @@ class Tiers {
   Cut halved_if_slow(const Nodes& group, double briefest) const {
     Cut cut{group, quantile(holds_, group, 1) - briefest};
     if (!(cut.urgency > std::log(thresholds_.fast_ratio))) return {};
-    std::stable_sort(cut.slower.begin(), cut.slower.end(),
-                     [&](Index a, Index b) { return holds_[a] > holds_[b]; });
+    sort_stably(cut.slower, [&](Index a, Index b) { return holds_[a] > holds_[b]; });
     cut.slower.resize(group.size() / 2);
     std::sort(cut.slower.begin(), cut.slower.end());
     return cut;
