@@ -16,7 +16,7 @@ inline std::vector<Index> stable_order(std::size_t count,
                                        const std::function<bool(Index, Index)>& is_before) {
   std::vector<Index> order(count);
   std::iota(order.begin(), order.end(), Index{0});
-  std::stable_sort(order.begin(), order.end(), std::cref(is_before));
+  std::stable_sort(order.begin(), order.end(), [&](Index a, Index b) { return is_before(a, b); });
   return order;
 }
 
