@@ -39,12 +39,12 @@ fine_table_rows <- 3e4
 # The density may be infinite at a wall. So each interval keeps the mass that the chains give it,
 # and the curve through their nodes only shares that out.
 fine_table <- function(fine, coarse) {
-  extrapolated <- function(own, rough) pmax(own / 2, own + (own - rough) / 3)
+  improved <- function(own, rough) pmax(own / 2, at_no_spacing(rough, own))
   ends <- function(values) list(utils::head(values, -1), values[-1])
   masses <- function(chain) diff(chain$x) * Reduce(`+`, ends(chain$density)) / 2
   x <- coarse$x
-  mass <- extrapolated(colSums(matrix(masses(fine), 2)), masses(coarse))
-  heights <- extrapolated(fine$density[c(TRUE, FALSE)], coarse$density)
+  mass <- improved(colSums(matrix(masses(fine), 2)), masses(coarse))
+  heights <- improved(fine$density[c(TRUE, FALSE)], coarse$density)
   parts <- ceiling(fine_table_rows * sqrt(mass) / sum(sqrt(mass)) + 1e-9)
   edges <- unique(divided(x, parts))
   middles <- edges[-1] - diff(edges) / 2

@@ -67,10 +67,14 @@ changes_in <- function(answer, values) {
   ifelse(is.na(changes), ifelse(mapply(identical, answer$values, values), 0, Inf), changes)
 }
 
-# Richardson's method.
+# Richardson's method, for values at a spacing and at half of it.
+at_no_spacing <- function(coarser, finer) {
+  gains <- (finer - coarser) / 3
+  finer + replace(gains, !is.finite(gains), 0)
+}
+
 extrapolated <- function(coarser, finer) {
-  gains <- (finer$values - coarser$values) / 3
-  replace(finer, "values", list(finer$values + replace(gains, !is.finite(gains), 0)))
+  replace(finer, "values", list(at_no_spacing(coarser$values, finer$values)))
 }
 
 # The error is taken to be the change that the last halving made.

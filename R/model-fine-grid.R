@@ -155,7 +155,7 @@ cut_side <- function(side, model, starts, reach) {
   refuge <- which.min(replace(side$killing, !is_near, NA))
   last <- max(1, turns, refuge[refuge < count / 2 | side$killing[refuge] < side$killing[count - 1]])
   last <- max(last, sum(side$way * side$x <= max(side$way * starts)))
-  # Nor short of where killing begins, which may be the only way to end.
+  # And past where killing begins, which may be the only way to end.
   last <- max(last, match(TRUE, side$killing > 0 & is_near), na.rm = TRUE)
   beyond <- function(depths) depths - depths[last]
   if (side$end == "absorbs") {

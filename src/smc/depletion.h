@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "engine/engine.h"
-#include "model/sorting.h"
 #include "smc/schedule.h"
 
 namespace qsd {
@@ -68,7 +67,7 @@ inline double first_depletion(std::vector<Crossing>& crossings, std::vector<Slac
                                    return is_safe(crossing.from) && is_safe(crossing.to);
                                  }),
                   crossings.end());
-  sort_stably(crossings, [](const Crossing& a, const Crossing& b) {
+  std::stable_sort(crossings.begin(), crossings.end(), [](const Crossing& a, const Crossing& b) {
     return a.time < b.time || (a.time == b.time && a.particle < b.particle);
   });
   for (const Crossing& crossing : crossings) {

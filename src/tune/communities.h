@@ -79,9 +79,8 @@ class Bisection {
   // Two parts, if at most this share of the smaller one's edges join them; otherwise none.
   std::vector<Nodes> run(double most_share, Random& random) const {
     const std::vector<double> mode = slowest_mode(random);
-    std::vector<Index> order(nodes_.size());
-    std::iota(order.begin(), order.end(), Index{0});
-    sort_stably(order, [&](Index a, Index b) { return mode[a] < mode[b]; });
+    const std::vector<Index> order =
+        stable_order(nodes_.size(), [&](Index a, Index b) { return mode[a] < mode[b]; });
     std::vector<bool> is_inside(order.size());
     double volume = 0;
     double cut = 0;
