@@ -14,7 +14,7 @@
 
 #include "tune/locator.h"
 #include "tune/movers/drawn_steps.h"
-#include "tune/movers/jump_reader.h"
+#include "tune/movers/jump_pacer.h"
 
 namespace qsd::tune {
 
@@ -266,13 +266,13 @@ class alignas(64) JumpCrew {
   PerLane<float> leanings_{};
 };
 
-class JumpMover final : public JumpReader {
+class JumpMover final : public JumpPacer {
  public:
-  using JumpReader::JumpReader;
+  using JumpPacer::JumpPacer;
 
   void prepare(const Map& map, Random& random) override {
     crews_.clear();
-    JumpReader::prepare(map, random);
+    JumpPacer::prepare(map, random);
   }
 
   void begin_sweep(const Map& map, Sweep& /*sweep*/, Random& /*random*/,
