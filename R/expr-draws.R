@@ -155,10 +155,14 @@ may_be_count <- function(given, entry) {
 }
 
 #' @param expressions A list of all a model's expressions that may make draws.
-#' @return A string: why its transitions may not be listed.
+#' @return A character vector: the draws of real numbers among them.
 #' @noRd
-why_draws_unlisted <- function(expressions) {
-  real <- intersect(real_draws, unlist(lapply(expressions, all.names)))
+real_draws_in <- function(expressions) intersect(real_draws, unlist(lapply(expressions, all.names)))
+
+#' @param real A result of `real_draws_in()`.
+#' @return A string: why the model's transitions may not be listed.
+#' @noRd
+why_draws_unlisted <- function(real) {
   if (length(real) == 0) {
     return("one state has too many")
   }

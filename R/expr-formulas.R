@@ -52,6 +52,32 @@ freeze_formula <- function(formula, name, example = "~ I > 0") {
   freeze_expression(formula[[2]], environment(formula), sprintf("`%s`", name))
 }
 
+#' Evaluates an argument that should be a formula, or a list of them. Without its `~`, a formula is
+#' run as code, and fails in words that hide the cause.
+#' @param argument The caller's argument, not yet used.
+#' @param written Its expression.
+#' @param name A string, its name.
+#' @noRd
+force_formulas <- function(argument, written, name) {
+  tryCatch(argument, error = function(error) {
+    if (inherits(error, "qsdsmc_error")) rlang::cnd_signal(error)
+    abort_qsd(
+      "argument", sprintf("`%s` cannot be evaluated: %s.", name, conditionMessage(error)),
+      sprintf("A formula needs a `~`, as in `%s`.", tilde_text(written))
+    )
+  })
+}
+
+tilde_text <- function(written) {
+  if (!rlang::is_call(written, c("list", "c", "regions_when"))) {
+    is_formula <- rlang::is_call(written, "~")
+    return(paste0(if (!is_formula) "~ ", expression_text(written, 60)))
+  }
+  names <- rlang::names2(written)[-1]
+  texts <- paste0(names, ifelse(nzchar(names), " = ", ""), vapply(as.list(written)[-1], tilde_text, ""))
+  sprintf("%s(%s)", rlang::call_name(written), list_text(texts, 3))
+}
+
 freeze_expression <- function(expression, env, where) {
   new_formula(expression, read_constants(expression_names(expression, where), env), where)
 }

@@ -25,8 +25,13 @@
 qsd_mean <- function(fit, formula) {
   check_fit(fit)
   check_given(missing(formula), "formula", "qsd_mean(fit, ~ I)")
-  formula <- freeze_formula(formula, "formula", "~ I")
+  written <- substitute(formula)
+  formula <- force_formulas(formula, written, "formula")
   states <- fit_states(fit)
+  # A column's name may also be something of R's or the user's, as `I` is.
+  is_bare <- any(all.vars(written) %in% names(states)) && !rlang::is_call(written, "~")
+  example <- if (is_bare) tilde_text(written) else paste("~", names(states)[1])
+  formula <- freeze_formula(formula, "formula", example)
   name <- if (is.name(formula$expression)) as.character(formula$expression) else ""
   if (name %in% names(states) && is.numeric(states[[name]])) {
     return(column_mean(fit, name))

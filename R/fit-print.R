@@ -7,7 +7,7 @@ format.qsd_fit <- function(x, ...) {
   fit <- check_fit(x, "x")
   c(
     sprintf("<qsd_fit> %s, from %s", fit$model$title, start_text(fit)),
-    aligned(estimate_lines(fit)),
+    aligned(c("Extinct when" = absorption_rule(fit$model), estimate_lines(fit))),
     cycle_sentence(fit),
     step_lines(fit$model[["stepping"]]),
     describe_method(fit)
@@ -71,5 +71,9 @@ estimate_lines <- function(fit) {
   }
   columns <- utils::head(numeric_columns(fit), 6)
   means <- vapply(columns, function(name) interval_text(column_mean(fit, name)), "")
-  c(rates, rlang::set_names(means, sprintf("Mean of %s", columns)))
+  c(
+    rates,
+    "How sure" = certainty_text(fit, tables$decay_rate),
+    rlang::set_names(means, sprintf("Mean of %s", columns))
+  )
 }

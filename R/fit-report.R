@@ -21,8 +21,9 @@ model_sentence <- function(fit) {
   params <- shown_params(model)
   values <- list_text(paste(names(params), "=", vapply(params, vector_text, "")), 20)
   sprintf(
-    "The process (%s in %s time%s) started from %s.", model$title, model$time,
-    if (length(params) > 0) paste(";", values) else "", start_text(fit)
+    "The process (%s in %s time%s) started from %s, and counts as extinct when %s.", model$title,
+    model$time, if (length(params) > 0) paste(";", values) else "", start_text(fit),
+    absorption_rule(model)
   )
 }
 
@@ -112,6 +113,7 @@ caution_sentences <- function(fit) {
     },
     finding_lines(fit, "Caution:"),
     if (fit$dropped > 0) table_full_text(fit),
+    if (is_exact(fit) && is_cut_short(fit)) "Caution: the cut-off may have changed the answer.",
     if (isFALSE(fit[["converged"]])) {
       sprintf(
         "Caution: the solver did not converge, and the relative error may be %s.",

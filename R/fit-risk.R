@@ -80,6 +80,7 @@ format.qsd_risk <- function(x, ...) {
   })
   c(
     sprintf("<qsd_risk> %s, from %s", risk$question$model$title, start_text(risk$question)),
+    paste("Extinct when", absorption_rule(risk$question$model)),
     unlist(blocks),
     if (length(shown) < length(times)) {
       sprintf(

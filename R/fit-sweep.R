@@ -94,9 +94,11 @@ format.qsd_sweep <- function(x, ...) {
     )
   )
   cells <- Map(function(name, values) format(c(name, values)), names(columns), columns)
+  rules <- lapply(sweep$fits[shown], function(fit) if (!is.null(fit)) absorption_rule(fit$model))
   noted <- which(nzchar(sweep$warnings))
   c(
     sprintf("<qsd_sweep> %s, seed %s", counted(count, "row"), exact_text(sweep$seed)),
+    sprintf("Extinct when %s", unique(unlist(rules))),
     trimws(paste0("  ", do.call(paste, c(unname(cells), sep = "  "))), "right"),
     if (count > max(shown)) sprintf("  and %s more; see `as.data.frame()`", count - max(shown)),
     first_lines(sprintf("Row %d: %s", noted, sweep$warnings[noted]), most = 10)

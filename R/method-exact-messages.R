@@ -118,9 +118,7 @@ exact_messages <- list(
   }
 )
 
-#' @param escape A number: the flow across the edge, as a share of the flows that decide the answer.
-#' @noRd
-warn_if_inexact <- function(fit, escape) {
+warn_if_inexact <- function(fit) {
   if (!fit$converged) {
     warn_qsd(
       "not_converged",
@@ -135,7 +133,7 @@ warn_if_inexact <- function(fit, escape) {
       }
     )
   }
-  if (max(escape, fit$edge_mass) > 1e-4) {
+  if (is_cut_short(fit)) {
     warn_qsd(
       "truncated",
       sprintf(

@@ -99,7 +99,7 @@ qsd_exact <- function(model, start, time = Inf, bounds = NULL, max_states = 3e6,
     return(solve_exactly(model, start, request, report))
   }
   fit <- exact_diffusion(model, start, request$time, max_states, report)
-  warn_if_inexact(fit, 0)
+  warn_if_inexact(fit)
   fit
 }
 
@@ -132,7 +132,7 @@ exact_fit <- function(answer, model, start, request) {
     error = answer$error, converged = answer$converged, edge_mass = answer$edge_mass,
     survival = if (finite) exp(answer$log_survival) else NA_real_,
     log_survival = if (finite) answer$log_survival else NA_real_,
-    hazard = exp(answer$log_exit),
+    hazard = exp(answer$log_exit), escape = sum(answer$escape, answer$escaped),
     classes = if (!finite) class_table(answer$classes, states)
   )
   cycle <- answer$cycle
@@ -147,7 +147,7 @@ exact_fit <- function(answer, model, start, request) {
     fit$nodes <- exact_nodes(model$nodes, answer$cells, answer$prob)
     fit$whole_states <- whole_states(answer$cells, log(answer$prob))
   }
-  warn_if_inexact(fit, sum(answer$escape, answer$escaped))
+  warn_if_inexact(fit)
   fit
 }
 

@@ -81,6 +81,7 @@ extinction_risk <- function(model, start, times = Inf, outcomes = NULL,
                             threads = getOption("qsdsmc.threads", 2), progress = interactive(),
                             bounds = NULL, max_states = 3e6) {
   check_given(missing(start), "start", "start = c(X = 10)")
+  outcomes <- force_formulas(outcomes, substitute(outcomes), "outcomes")
   model <- bind_start(check_model(model), start)
   question <- new_question(
     model, read_start(start, model), check_outcomes(outcomes), method, precision, max_events, seed,

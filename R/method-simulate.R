@@ -47,6 +47,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   check_no_dots(...)
   check_given(missing(start), "start", "start = c(X = 10)")
   check_given(missing(times), "times", "times = 0:10")
+  given <- force_formulas(given, substitute(given), "given")
   model <- check_model(object, "object")
   nsim <- check_count(nsim, "nsim")
   times <- check_rising(times, "times", "finite times from zero up, in rising order", least = 0)

@@ -115,6 +115,7 @@ qsd_smc <- function(model, start, particles = NULL, t_end = NULL, burn_in = NULL
                     threads = getOption("qsdsmc.threads", 2), progress = interactive(),
                     precision = 0.05, max_events = NULL, checkpoint = NULL) {
   problem <- new_problem(model, start)
+  observe <- force_formulas(observe, substitute(observe), "observe")
   given <- new_settings(problem, list(
     particles = particles %||% 1000, t_end = t_end, burn_in = burn_in,
     sample_every = sample_every, resampler = resampler, regions = regions, schedule = schedule,

@@ -14,6 +14,7 @@ abilities.qsd_model <- function(model) new_abilities() # nolint: object_name.
 #' @param has_reactions A flag: does its `program` give the rate of each of its `jumps`?
 #' @param has_draws A flag: is a step made of draws, many of whose outcomes give one state?
 #' @param is_finite A flag: are the states finite in number, whatever `upper` says?
+#' @param may_be_listed A flag: can its transitions be listed, if they are not too many?
 #' @param why_unlisted A string: why its transitions may not be listed.
 #' @param distance An expression that falls to zero at absorption, or `NULL` if none is known.
 #' @param tables A named list of vectors with a value for each state, which formulas can read.
@@ -25,9 +26,9 @@ abilities.qsd_model <- function(model) new_abilities() # nolint: object_name.
 #' @noRd
 new_abilities <- function(is_opaque = FALSE, has_counts = TRUE, takes_any_counts = FALSE,
                           has_reactions = FALSE, has_draws = FALSE, is_finite = FALSE,
-                          why_unlisted = "one state has too many", distance = NULL, tables = NULL,
-                          absorbing = NULL, node_rate = NULL, takes_steps = FALSE,
-                          has_fine_chain = FALSE) {
+                          may_be_listed = !is_opaque, why_unlisted = "one state has too many",
+                          distance = NULL, tables = NULL, absorbing = NULL, node_rate = NULL,
+                          takes_steps = FALSE, has_fine_chain = FALSE) {
   as.list(environment())
 }
 
@@ -36,7 +37,8 @@ real_abilities <- function(model, ..., why_unlisted = "its states are real numbe
   coding <- model$coding
   is_level <- length(coding$tested) > 0 || length(coding$reals) == length(model$columns)
   new_abilities(
-    has_counts = FALSE, distance = if (is_level) quote(.level), why_unlisted = why_unlisted, ...
+    has_counts = FALSE, distance = if (is_level) quote(.level), may_be_listed = FALSE,
+    why_unlisted = why_unlisted, ...
   )
 }
 

@@ -41,6 +41,12 @@ check_column_names <- function(names, what) {
 #' @noRd
 describe_dynamics <- function(model) UseMethod("describe_dynamics")
 
+#' @return A string that completes "Absorbed when".
+#' @noRd
+absorption_rule <- function(model) UseMethod("absorption_rule")
+
+absorption_line <- function(model) paste("Absorbed when:", absorption_rule(model))
+
 #' @export
 format.qsd_model <- function(x, ...) {
   params <- shown_params(x)
@@ -59,5 +65,6 @@ format.qsd_model <- function(x, ...) {
   )
 }
 
+#' @rdname summary.qsd_model
 #' @export
 print.qsd_model <- function(x, ...) print_lines(x, ...)

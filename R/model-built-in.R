@@ -112,10 +112,17 @@ model_wright_fisher <- function(size, selection = c(0, 0)) {
   )
 }
 
+# nolint start: object_name, object_length.
+
 #' @export
-describe_dynamics.qsd_model_wright_fisher <- function(model) { # nolint: object_name, object_length.
+describe_dynamics.qsd_model_wright_fisher <- function(model) {
   c(
     "Each step: `size` offspring pick parents, type k with weight 1 + selection[k]",
-    "Absorbed when: X == 0 | X == size"
+    absorption_line(model)
   )
 }
+
+#' @export
+absorption_rule.qsd_model_wright_fisher <- function(model) "X == 0 | X == size"
+
+# nolint end

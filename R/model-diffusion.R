@@ -70,6 +70,8 @@ model_diffusion <- function(drift = list(), noise = list(), params = list(), abs
   index <- check_index(index)
   equations <- c(parse_equations(drift, "drift"), parse_equations(noise, "noise"))
   if (length(equations) == 0) abort_argument("noise", "a list such as `list(X ~ 1)`", noise)
+  absorbed <- force_formulas(absorbed, substitute(absorbed), "absorbed")
+  killing <- force_formulas(killing, substitute(killing), "killing")
   if (is.null(absorbed) && is.null(killing)) {
     abort_qsd(
       "argument", "A diffusion needs `absorbed` or `killing`, or it would never end.",
@@ -115,13 +117,20 @@ describe_dynamics.qsd_model_diffusion <- function(model) {
     own <- Filter(function(equation) equation$part == part, source$equations)
     if (length(own) > 0) c(title, first_lines(vapply(own, update_line, "")))
   }
-  text_of <- function(formula) if (!is.null(formula)) expression_text(formula$expression)
   c(
     lines_of("drift", "Drift:"), lines_of("noise", "Noise:"),
-    sprintf("Absorbed when: %s", text_of(source$absorbed)),
-    sprintf("Killed at rate: %s", text_of(source$killing)),
+    sprintf("Absorbed when: %s", optional_text(source$absorbed)),
+    sprintf("Killed at rate: %s", optional_text(source$killing)),
     sprintf("Time step: %s", number_text(model[["time_step"]], 7))
   )
+}
+
+optional_text <- function(formula) if (!is.null(formula)) expression_text(formula$expression)
+
+#' @export
+absorption_rule.qsd_model_diffusion <- function(model) {
+  killed <- sprintf("it is killed, at rate %s", optional_text(model$source$killing))
+  paste(c(optional_text(model$source$absorbed), killed), collapse = ", or ")
 }
 
 #' @export

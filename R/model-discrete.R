@@ -70,6 +70,7 @@
 model_discrete <- function(updates, params = list(), absorbed, index = NULL, real = NULL) {
   check_given(missing(updates), "updates", "list(X ~ rpois(0.8 * X))")
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
+  absorbed <- force_formulas(absorbed, substitute(absorbed), "absorbed")
   if (rlang::is_formula(updates)) updates <- list(updates)
   if (!is.list(updates) || length(updates) == 0) {
     abort_argument("updates", "a list of `name ~ expression` formulas", updates)
@@ -123,20 +124,21 @@ bind_start.qsd_model_discrete <- function(model, start) {
 
 #' @export
 describe_dynamics.qsd_model_discrete <- function(model) {
-  c(
-    "Each step:", first_lines(vapply(model$updates, update_line, "")),
-    paste("Absorbed when:", expression_text(model$absorbed$expression))
-  )
+  c("Each step:", first_lines(vapply(model$updates, update_line, "")), absorption_line(model))
 }
+
+#' @export
+absorption_rule.qsd_model_discrete <- function(model) expression_text(model$absorbed$expression)
 
 #' @export
 abilities.qsd_model_discrete <- function(model) {
   if (has_reals(model)) {
     return(real_abilities(model))
   }
+  real <- real_draws_in(lapply(model$updates, `[[`, "expression"))
   new_abilities(
     takes_any_counts = TRUE, has_draws = length(model$families) > 0,
-    why_unlisted = why_draws_unlisted(lapply(model$updates, `[[`, "expression"))
+    may_be_listed = length(real) == 0, why_unlisted = why_draws_unlisted(real)
   )
 }
 

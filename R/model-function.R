@@ -48,6 +48,7 @@
 model_function <- function(step, absorbed, time, real = NULL) {
   check_given(missing(step), "step", "function(states, dt) states")
   check_given(missing(absorbed), "absorbed", "absorbed = ~ X == 0")
+  absorbed <- force_formulas(absorbed, substitute(absorbed), "absorbed")
   check_given(missing(time), "time", "time = \"continuous\"")
   arguments <- if (is.function(step)) names(formals(args(step)))
   if (length(arguments) < 2 && !"..." %in% arguments) {
@@ -229,12 +230,15 @@ with_scales.qsd_model_function <- function(model, scales) {
 
 #' @export
 describe_dynamics.qsd_model_function <- function(model) {
-  absorbed <- if (is.function(model$absorbed)) {
-    "its function says so"
-  } else {
-    expression_text(model$absorbed$expression)
+  c("Moves by: an R function", absorption_line(model))
+}
+
+#' @export
+absorption_rule.qsd_model_function <- function(model) {
+  if (is.function(model$absorbed)) {
+    return("the function `absorbed` says so")
   }
-  c("Moves by: an R function", paste("Absorbed when:", absorbed))
+  expression_text(model$absorbed$expression)
 }
 
 #' @export

@@ -163,21 +163,23 @@ start_distribution.qsd_model_matrix <- function(model, start) {
 
 #' @export
 describe_dynamics.qsd_model_matrix <- function(model) {
-  absorbing <- which(model$absorbing[seq_along(model$states)])
-  shown <- function(states) list_text(states, 8)
   c(
-    sprintf("States: %s", shown(model$states)),
+    sprintf("States: %s", list_text(model$states, 8)),
     sprintf("Transitions: %s", count_text(length(model$rates))),
-    paste(
-      "Absorbed:",
-      if (length(absorbing) > 0) {
-        paste("at", shown(model$states[absorbing]))
-      } else {
-        sprintf("by what the %s lack", model$reading$from %||% "rows")
-      }
-    ),
+    paste("Absorbed:", exits_text(model)),
     describe_reading(model$reading)
   )
+}
+
+#' @export
+absorption_rule.qsd_model_matrix <- function(model) paste("the chain ends", exits_text(model))
+
+exits_text <- function(model) {
+  absorbing <- which(model$absorbing[seq_along(model$states)])
+  if (length(absorbing) == 0) {
+    return(sprintf("by what the %s lack", model$reading$from %||% "rows"))
+  }
+  paste("at", list_text(model$states[absorbing], 8))
 }
 
 #' @export

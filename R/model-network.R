@@ -206,10 +206,13 @@ describe_dynamics.qsd_model_network <- function(model) {
       )
     },
     describe_node_rates(model),
-    "Absorbed when: infected == 0",
+    absorption_line(model),
     describe_reading(model$reading)
   )
 }
+
+#' @export
+absorption_rule.qsd_model_network <- function(model) "infected == 0"
 
 #' @export
 abilities.qsd_model_network <- function(model) {

@@ -49,7 +49,9 @@ arranged_params <- function(model, params) UseMethod("arranged_params")
 arranged_params.qsd_model <- function(model, params) params # nolint: object_name.
 
 shown_params <- function(model) {
-  c(model$params, model$constants[setdiff(names(model$constants), names(model$params))])
+  outside <- setdiff(names(model$constants), names(model$params))
+  if (identical(model$constants[["pi"]], pi)) outside <- setdiff(outside, "pi")
+  c(model$params, model$constants[outside])
 }
 
 check_birth_death <- function(beta, gamma) {

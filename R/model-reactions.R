@@ -98,6 +98,7 @@
 model_reactions <- function(reactions, params = list(), absorbed = NULL, period = NULL,
                             index = NULL) {
   check_given(missing(reactions), "reactions", "list(c(X = -1) ~ 2 * X)")
+  absorbed <- force_formulas(absorbed, substitute(absorbed), "absorbed")
   index <- check_index(index)
   context <- list(
     params = check_params(params, !is.null(index)), index = index,
@@ -222,19 +223,28 @@ describe_dynamics.qsd_model_reactions <- function(model) {
     "Reactions:",
     first_lines(lines, length(model$rates)),
     if (length(definitions) > 0) paste("Where:", list_text(definitions)),
-    paste(
-      "Absorbed when:",
-      if (is.null(model$absorbed)) "no reaction can fire" else expression_text(model$absorbed)
-    )
+    absorption_line(model)
   )
+}
+
+#' @export
+absorption_rule.qsd_model_reactions <- function(model) {
+  if (is.null(model$absorbed)) {
+    return("no reaction can fire (`absorbed` was left out)")
+  }
+  expression_text(model$absorbed)
 }
 
 #' @export
 abilities.qsd_model_reactions <- function(model) {
   jumps <- if (!is.null(model[["drawn_jumps"]])) lapply(model$source$reactions, `[[`, "terms")
-  why <- why_draws_unlisted(c(unlist(jumps), if (!is.null(jumps)) model$definitions))
+  real <- real_draws_in(c(unlist(jumps), if (!is.null(jumps)) model$definitions))
+  why <- why_draws_unlisted(real)
   if (has_clock(model) && is.null(jumps)) why <- "its rates change with time"
-  new_abilities(takes_any_counts = TRUE, has_reactions = TRUE, why_unlisted = why)
+  new_abilities(
+    takes_any_counts = TRUE, has_reactions = TRUE, may_be_listed = length(real) == 0,
+    why_unlisted = why
+  )
 }
 
 #' @export

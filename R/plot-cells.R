@@ -2,13 +2,17 @@
 
 most_labels <- 40
 
+# Under this share of the peak, a probability does not show on a linear scale.
+faint_share <- 1e-3
+
 #' How one column is cut into cells, the same way for every fit.
 #' @param most A number: the most cells to make of evenly spaced values.
+#' @param least_of `least_shown()` or `least_tile()`.
 #' @return A list: `locate`, a function from values to the positions of their cells; the cells'
 #'   `width`; the axis `title`; whether the values are `whole` or `signed`; and for labels, the
 #'   `labels` at positions 1, 2, ... and a `note` if some are left out.
 #' @noRd
-column_axis <- function(name, fits, log, most) {
+column_axis <- function(name, fits, log, most, least_of) {
   columns <- lapply(fits, function(fit) fit$distribution[[name]])
   numeric <- vapply(columns, is.numeric, NA)
   if (!all(numeric)) {
@@ -22,7 +26,7 @@ column_axis <- function(name, fits, log, most) {
     prob = unlist(lapply(fits, function(fit) fit$distribution$prob), use.names = FALSE),
     exact = rep(vapply(fits, is_exact, NA), lengths(columns))
   )
-  in_view <- !states$exact | states$prob >= least_shown(states, log)
+  in_view <- !states$exact | states$prob >= least_of(states, log)
   number_axis(name, sort(unique(values)), diff(range(values[in_view])), most)
 }
 
@@ -51,7 +55,7 @@ least_shown <- function(table, log) {
     return(0)
   }
   prob <- table$prob
-  if (log) min(prob[!table$exact & prob > 0]) / 10 else max(prob[table$exact]) / 1000
+  if (log) min(prob[!table$exact & prob > 0]) / 10 else max(prob[table$exact]) * faint_share
 }
 
 #' @param values A numeric vector: the distinct values, in rising order.
@@ -136,16 +140,32 @@ joint_cells <- function(fit, names, axes) {
 }
 
 #' @param cells_of A function from a fit to a data frame of its cells.
-#' @return The cells to draw for all fits, with the `fit` of each and whether that is `exact`.
+#' @return The cells of all fits, with the `fit` of each and whether that is `exact`.
 #' @noRd
-shown_cells <- function(fits, log, cells_of) {
-  cells <- bind_tables(Map(function(fit, name) {
+all_cells <- function(fits, cells_of) {
+  bind_tables(Map(function(fit, name) {
     own <- cells_of(fit)
     own$fit <- factor(rep(name, nrow(own)), names(fits))
     own$exact <- rep(is_exact(fit), nrow(own))
     own
   }, fits, names(fits)))
-  place <- distinct_rows(cells[intersect(c("x", "y"), names(cells))])$id
-  in_view <- place %in% place[!cells$exact] | cells$prob >= least_shown(cells, log)
+}
+
+# An exact answer is kept wherever there is an estimate to set against it.
+shown_bars <- function(cells, log) {
+  in_view <- cells$x %in% cells$x[!cells$exact] | cells$prob >= least_shown(cells, log)
   cells[in_view & (cells$prob >= .Machine$double.xmin | !log), ]
+}
+
+#' All panels of a heat map share one floor, so that their outlines can be compared. It is no lower
+#' than the exact answers go, unless that would hide a thousandth of the peak.
+#' @param table A list of `prob` and `exact`, for cells or states.
+#' @noRd
+least_tile <- function(table, log) {
+  exact <- table$prob[table$exact & table$prob > 0]
+  if (length(exact) == 0) {
+    return(0)
+  }
+  faint <- max(exact) * faint_share
+  if (log) max(least_shown(table, log), min(exact, faint)) else faint
 }

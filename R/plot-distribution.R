@@ -10,7 +10,7 @@ plot_distribution <- function(fits, columns, log, joint) {
   heat_map <- joint && length(names) == 2
   # Tiles, and bars in a panel among many, have less room.
   most <- if (length(names) == 1) 1000 else 200
-  axes <- lapply(names, column_axis, fits, log, most)
+  axes <- lapply(names, column_axis, fits, log, most, if (heat_map) least_tile else least_shown)
   labelled <- !vapply(axes, function(axis) is.null(axis$labels), NA)
   if (any(labelled) && length(names) > 1) {
     abort_qsd(
@@ -27,7 +27,7 @@ draw_marginals <- function(fits, chosen, axes, log) {
   solid <- if (all(exact)) names(fits)[1] else names(fits)[!exact]
   titles <- vapply(axes, `[[`, "", "title")
   cells <- bind_tables(Map(function(name, axis) {
-    own <- shown_cells(fits, log, function(fit) marginal_cells(fit, name, axis))
+    own <- shown_bars(all_cells(fits, function(fit) marginal_cells(fit, name, axis)), log)
     side_by_side(cbind(own, panel = factor(axis$title, titles)), solid, axis, log)
   }, chosen$names, axes))
   estimates <- cells[cells$fit %in% solid, ]
@@ -171,8 +171,12 @@ interval_note <- function(estimates) {
 }
 
 draw_heat_map <- function(fits, names, axes, log) {
-  cells <- shown_cells(fits, log, function(fit) joint_cells(fit, names, axes))
-  cells <- cells[cells$prob > 0, ]
+  cells <- all_cells(fits, function(fit) joint_cells(fit, names, axes))
+  least <- max(least_tile(cells, log), .Machine$double.xmin)
+  note <- if (any(cells$prob > 0 & cells$prob < least)) {
+    sprintf("Values under %s are not drawn.", number_text(least, 2))
+  }
+  cells <- cells[cells$prob >= least, ]
   cells$shade <- if (log) log10(cells$prob) else cells$prob
   margin <- function(at, axis) {
     range(at) + c(-1, 1) * axis$width * if (length(unique(at)) == 1) 1.5 else 0.5
@@ -189,7 +193,7 @@ draw_heat_map <- function(fits, names, axes, log) {
     cell_scale(ggplot2::scale_y_continuous, axes[[2]]) +
     ggplot2::labs(x = axes[[1]]$title, y = axes[[2]]$title) +
     shade_scale(title, cells$shade, log) +
-    (if (length(fits) > 1) ggplot2::facet_wrap("fit")) +
-    plot_style() +
+    (if (length(fits) > 1) ggplot2::facet_wrap("fit", drop = FALSE)) +
+    plot_style(note) +
     ggplot2::theme(legend.position = "right")
 }

@@ -14,12 +14,15 @@
 #' * Compared fits stand side by side, and an exact answer is drawn as open circles. Where no
 #'   estimate reaches, the exact tail is cut off: at a thousandth of its peak, or on a log scale at
 #'   a tenth of the least estimate.
+#' * A heat map has a panel for each fit. With an exact one among them, all are cut off at one
+#'   value, which the caption gives.
 #' * Values that are too many or too uneven to draw one by one are put in bins, and of more than 40
 #'   labels the likeliest are shown. The axis title or the caption then says so.
 #'
 #' @section The run:
 #' * `"trace"` shows the mean of each column and the decay rate at each sampling time, with the
 #'   burn-in shaded. An exact limit is a dashed line, and an exact answer at one time is a circle.
+#'   The samples after the burn-in set the y axes.
 #' * `"particles"` shows the number of survivors and their effective sample size.
 #' * `"regions"` shows each region's share of the particles and of the weight, with a tick at each
 #'   resampling. More than seven regions are drawn as a heat map.

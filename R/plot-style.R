@@ -39,7 +39,7 @@ shade_scale <- function(title, shades, log) {
     name = title, option = "mako", direction = -1, begin = 0.1, end = 0.97,
     limits = c(if (log) min(shades, top - 1) else 0, top),
     breaks = if (log) power_breaks else ggplot2::waiver(),
-    labels = if (log) power_labels else ggplot2::waiver()
+    labels = if (log) power_labels else short_labels
   )
 }
 
@@ -89,6 +89,8 @@ whole_breaks <- function(count = 6, least = -Inf) {
 plain_labels <- function(breaks) {
   format(breaks, digits = 12, big.mark = ",", scientific = 3, trim = TRUE)
 }
+
+short_labels <- function(breaks) ifelse(breaks == 0, "0", plain_labels(signif(breaks, 12)))
 
 #' @param exponents A numeric vector: the base 10 logarithms of the breaks.
 #' @noRd

@@ -28,15 +28,23 @@ plot_trace <- function(fits, columns, log, replicate) {
     in_panels(values, panels, name)
   }, fits[exact], answers, names(answers)))
 
-  burn_in <- burn_in_layer(fits[[1]])
+  is_listed <- is_mapped(fits[[1]]) && fits[[1]]$map$is_listed
+  end <- if (is_listed) 0 else burn_in_end(fits[[1]])
+  views <- panel_views(lines, exact_values, end)
+  burn_in <- if (end > 0) {
+    ggplot2::annotate("rect", xmin = 0, xmax = end, ymin = -Inf, ymax = Inf, alpha = 0.15)
+  }
   whose <- if (length(traces) > 1) paste(" of", names(fits)[1]) else ""
   notes <- c(
     chosen$note, replicate_note(traces),
-    if (!is.null(burn_in)) sprintf("The burn-in%s is shaded.", whose),
+    if (is_listed) "The states were listed and solved, so nothing varies.",
+    if (end > 0) sprintf("The burn-in%s is shaded.", whose),
+    if (any(views$is_cut)) "Its extremes run off the panel.",
     if (!all(is.finite(lines$value))) "Gaps: the estimated rate was zero or infinite."
   )
   draw_lines(lines, names(traces), fits[[1]]$model, burn_in) +
     exact_layers(exact_values) +
+    view_scale(views) +
     plot_style(notes, length(fits) > 1)
 }
 
@@ -47,9 +55,10 @@ plot_particles <- function(fits, log, replicate) {
     if (length(unique(trace$replicate)) == 1) {
       survivors <- with_resamplings(survivors, fit, trace$replicate[1])
     }
-    in_panels(
-      list(survivors, trace_lines(trace$ess, trace)), c("Survivors", "Effective sample size"), name
-    )
+    # The size just after a resampling is not recorded, but with equal weights it is the count.
+    is_even <- isTRUE(all.equal(trace$ess, trace$survivors))
+    sizes <- if (is_even) survivors else trace_lines(trace$ess, trace)
+    in_panels(list(survivors, sizes), c("Survivors", "Effective sample size"), name)
   }, fits, traces, names(fits)))
   scale <- if (log) {
     ggplot2::scale_y_log10(labels = plain_labels)
@@ -130,12 +139,7 @@ draw_lines <- function(lines, names, model, background = NULL) {
 }
 
 # Rejection keeps only its last sample, but has no burn-in to judge.
-burn_in_layer <- function(fit) {
-  end <- fit$settings$burn_in %||% 0
-  if (end > 0 && is.infinite(law_time(fit))) {
-    ggplot2::annotate("rect", xmin = 0, xmax = end, ymin = -Inf, ymax = Inf, alpha = 0.15)
-  }
-}
+burn_in_end <- function(fit) if (is.infinite(law_time(fit))) fit$settings$burn_in %||% 0 else 0
 
 exact_layers <- function(values) {
   if (is.null(values)) {

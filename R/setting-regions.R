@@ -47,7 +47,7 @@ new_regions <- function(text, ...) {
 #' @rdname regions
 #' @export
 regions_when <- function(..., particles = NULL) {
-  conditions <- list(...)
+  conditions <- force_formulas(list(...), substitute(regions_when(...)), "...")
   if (length(conditions) == 0) abort_qsd("argument", "`regions_when()` needs at least one region.")
   unnamed <- !nzchar(rlang::names2(conditions))
   names(conditions)[unnamed] <- paste0("region_", which(unnamed))
@@ -85,7 +85,7 @@ check_quotas <- function(quotas, regions) {
 #' @export
 regions_by <- function(by, breaks = NULL, within = NULL) {
   check_given(missing(by), "by", "regions_by(~ I)")
-  by <- freeze_formula(by, "by", "~ I")
+  by <- freeze_formula(force_formulas(by, substitute(by), "by"), "by", "~ I")
   if (!is.null(within)) {
     check_given(is.null(breaks), "breaks", "regions_by(~ R, breaks = 1:5, within = ~ I > 0)")
     within <- freeze_formula(within, "within")

@@ -41,7 +41,36 @@ test_that("survivors fall between resamplings and jump back at each", {
   rises <- which(diff(survivors$value) > 0) + 1
   expect_equal(survivors$time[rises], c(5, 10, 15, 20))
   expect_equal(survivors$value[rises], rep(200, 4))
-  expect_equal(lines$value[lines$panel != "Survivors"], qsd_trace(fit)$ess)
+  expect_equal(lines$value[lines$panel != "Survivors"], survivors$value)
+  uneven <- immunity_fit()
+  lines <- plot(uneven, "particles")$data
+  expect_equal(lines$value[lines$panel != "Survivors"], qsd_trace(uneven)$ess)
+})
+
+test_that("the samples after the burn-in fill a good part of each panel of a trace", {
+  fit <- plain_smc(model_birth_death(0.4, 1), 200, 200, t_end = 80, sample_every = 1, seed = 1)
+  trace <- qsd_trace(fit)
+  plot <- plot(fit, "trace")
+  for (panel in 1:2) {
+    kept <- range(trace[!trace$burn_in, c("mean_X", "decay_rate")[panel]])
+    view <- ggplot2::ggplot_build(plot)$layout$panel_params[[panel]]$y.range
+    expect_true(view[1] <= kept[1] && view[2] >= kept[2])
+    expect_gt(diff(kept) / diff(view), 0.2)
+  }
+  expect_match(plot$labels$caption, "run off")
+  expect_equal(drawn(plot, "Path")$y, c(trace$mean_X, trace$decay_rate))
+})
+
+test_that("a tiny rate has short labels that are near it, whether it varies or not", {
+  varying <- sis_fit()
+  varying$trace$log_exit_rate <- varying$trace$log_exit_rate - 17 * log(10)
+  for (fit in list(varying, qsd_smc(model_sis(200, 2, 1), 100, seed = 1))) {
+    axis <- ggplot2::ggplot_build(plot(fit, "trace"))$layout$panel_params[[2]]$y
+    labels <- axis$get_labels()[!is.na(axis$breaks)]
+    expect_gte(length(labels), 2)
+    expect_lte(max(nchar(labels)), 8)
+    expect_equal(log10(max(as.double(labels))), log10(decay_rate(fit)$estimate), tolerance = 0.03)
+  }
 })
 
 test_that("the regions' shares are those of the chosen replicate", {

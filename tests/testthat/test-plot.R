@@ -43,6 +43,26 @@ test_that("two columns give a heat map, and more give marginals", {
   expect_match(plot(ring_fit(30))$labels$caption, "first 24 of 30 columns")
 })
 
+test_that("the panels of a heat map are cut at one value, and not to what a sampler saw", {
+  fit <- immunity_fit()
+  exact <- qsd_exact(fit$model, c(I = 1, R = 0), bounds = c(I = 30, R = 40))
+  truth <- as.data.frame(exact)
+  for (log in c(FALSE, TRUE)) {
+    least <- if (log) min(as.data.frame(fit)$prob) / 10 else max(truth$prob) / 1000
+    tiles <- plot(fit, compare = exact, log = log)$data
+    expect_gte(min(tiles$prob), least)
+    expect_equal(sort(tiles$prob[tiles$exact]), sort(truth$prob[truth$prob >= least]))
+  }
+})
+
+test_that("beside a limit on one state, a log heat map shows three orders and says so", {
+  fit <- immunity_fit()
+  point <- qsd_exact(update(fit$model, delta = 0.4), c(I = 1, R = 0), bounds = c(I = 30, R = 40))
+  plot <- plot(fit, compare = point, log = TRUE)
+  expect_equal(sum(!plot$data$exact), sum(as.data.frame(fit)$prob >= 1e-3))
+  expect_match(plot$labels$caption, "under 0.001")
+})
+
 test_that("compared fits stand side by side, under the exact answer", {
   fit <- sis_fit()
   other <- sis_fit(replicates = 2)

@@ -1,0 +1,39 @@
+# Says in a line how far a fit can be trusted.
+
+#' @param rate A result of `decay_rate()`.
+#' @noRd
+certainty_text <- function(fit, rate) {
+  if (is_exact(fit)) {
+    return(exact_certainty(fit))
+  }
+  # On the log scale, which holds where the rate is too small for a double.
+  error <- if (!is.na(rate$log_estimate)) log_decay_rate(fit, "exit")$se
+  how <- if (is_mapped(fit) && fit$map$is_listed) {
+    "all but exact: the states were listed and solved"
+  } else if (isTRUE(is.finite(error))) {
+    sprintf("sampled, with a standard error of %s%% in the rate", number_text(100 * error, 2))
+  } else {
+    "sampled, with no standard error for the rate"
+  }
+  if (has_warnings(fit)) paste0("in doubt, see below (", how, ")") else how
+}
+
+has_warnings <- function(fit) {
+  NROW(fit[["lost_regions"]]) > 0 || !is.null(fit$model[["stepping"]]$finding) ||
+    length(fit[["findings"]]) > 0 || fit$dropped > 0
+}
+
+# `escape` is the flow across the edge, as a share of those that decide the answer. Old fits lack it.
+is_cut_short <- function(fit) max(fit[["escape"]], fit$edge_mass) > 1e-4
+
+exact_certainty <- function(fit) {
+  if (!fit$converged) {
+    "in doubt: the solver did not converge"
+  } else if (is_cut_short(fit)) {
+    "in doubt: `bounds` cuts off paths that may change the answer"
+  } else if (is.null(fit[["edges"]])) {
+    "exact: nothing was sampled"
+  } else {
+    "all but exact: solved on ever finer grids"
+  }
+}
