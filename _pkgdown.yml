@@ -4,43 +4,52 @@ template:
 reference:
   - title: Write a model
     contents:
-      - starts_with("model_")
+      - model_reactions
+      - model_discrete
+      - model_diffusion
+      - model_matrix
+      - model_network
+      - model_function
+      - built_in_models
       - indices
-      - update.qsd_model
       - reading_tables
-  - title: Find its quasi-stationary distribution
-    contents: [qsd, qsd_smc, qsd_map, qsd_exact]
-  - title: Ask from a given start
-    contents: [extinction_risk, quantile.qsd_risk, as.data.frame.qsd_risk, plot.qsd_risk]
-  - title: Vary the parameters
-    contents: [qsd_sweep, as.data.frame.qsd_sweep, plot.qsd_sweep]
-  - title: Tune the sampler
-    contents: [regions, schedules, resamplers]
-  - title: Read a fit
+      - summary.qsd_model
+      - update.qsd_model
+  - title: What does it look like while it survives, and how long will that be?
     contents:
+      - qsd
       - decay_rate
       - qsd_mean
-      - qsd_nodes
+      - quantile.qsd_fit
       - qsd_cycle
+      - qsd_nodes
+      - plot.qsd_fit
+      - summary.qsd_fit
       - as.data.frame.qsd_fit
       - confint.qsd_fit
-      - summary.qsd_fit
-      - plot.qsd_fit
-  - title: Check a run
-    contents: [qsd_trace, as_draws_df.qsd_fit]
-  - title: Run for long, or on a cluster
-    contents: [qsd_continue, qsd_pool]
+  - title: From a given start, when and how does it end?
+    contents:
+      [extinction_risk, quantile.qsd_risk, plot.qsd_risk, as.data.frame.qsd_risk, simulate.qsd_model]
+  - title: How does that depend on the parameters?
+    contents: [qsd_sweep, plot.qsd_sweep, as.data.frame.qsd_sweep]
+  - title: Choose and tune the method
+    contents: [qsd_exact, qsd_smc, qsd_map, regions, schedules, resamplers]
+  - title: Check a run, extend it or pool several
+    contents: [qsd_trace, as_draws_df.qsd_fit, qsd_continue, qsd_pool]
   - title: Compare other methods
     contents:
       - qsd_rejection
       - has_concept("other methods")
-  - title: Use the parts
-    contents: [simulate.qsd_model, qsd_resample, qsd_matrix, qsdsmc-package]
+  - title: Parts and options
+    contents: [qsd_resample, qsd_matrix, qsdsmc-package]
 
 articles:
-  - title: Using the package
+  - title: Worked questions
     navbar: ~
-    contents:
-      [qsdsmc, from-a-start, own-model, community-size, methods, rare-extinction, diagnostics, cluster]
+    contents: [qsdsmc, epidemics, ecology, genetics]
+  - title: Using the package
+    navbar: Using the package
+    contents: [own-model, methods, diagnostics, cluster, glossary]
   - title: The paper's examples
-    contents: [pure-death, wright-fisher, combine-split, transient-immunity, decay-parameter]
+    navbar: The paper's examples
+    contents: [pure-death, resampling, transient-immunity]

@@ -9,9 +9,10 @@
 #' @param ... Must be empty.
 #' @return A numeric matrix with a row for each quantity, and the two ends as its columns.
 #' @examples
-#' fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
+#' ring <- model_network(cbind(1:30, c(2:30, 1)), beta = 1.3, gamma = 1)
+#' fit <- qsd_smc(ring, start = 1:30, seed = 1)
 #' confint(fit)
-#' confint(fit, "mean_I", level = 0.8)
+#' confint(fit, "mean_infected", level = 0.8)
 #' @importFrom stats confint
 #' @export
 confint.qsd_fit <- function(object, parm, level = 0.95, ...) {

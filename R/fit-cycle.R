@@ -14,6 +14,8 @@
 #'   `mean_` for each numeric column of the fit. Where few paths die out within one cycle, `share`
 #'   is the share of the extinctions that happen at that phase.
 #' @seealso [model_reactions()] for how to write seasons, and `plot(fit, "cycle")`.
+#' @concept seasonality
+#' @concept extinction
 #' @examples
 #' model <- model_reactions(
 #'   c("I -> 1.6 * (1 + 0.4 * cos(2 * pi * t / 12)) * I * (1 - I / 40) -> 2 * I", "I -> I -> @"),

@@ -6,7 +6,7 @@
 #' That is the time from the quasi-stationary distribution. From the fit's `start` it can be quite
 #' another: 200 generations for `model_wright_fisher(200)`, where a single mutant lasts 12. For
 #' that, apply it to a result of [extinction_risk()]; see [quantile.qsd_risk()]. A fit at a finite
-#' time has only the hazard then, which is what `decay_rate()` gives.
+#' time has only the hazard then, which is what `decay_rate()` gives; `extinction_time()` warns.
 #'
 #' The `"exit"` estimator averages, over the weighted particles, the rate of jumping straight into
 #' absorption. The `"survival"` estimator measures how fast the particles lose weight after the
@@ -22,11 +22,17 @@
 #' @return A data frame with one row: `estimate`, its standard error `se`, the ends `lower` and
 #'   `upper` of a 95% interval formed on the log scale, and `log_estimate`, which holds where the
 #'   estimate is too small or large for a double.
+#' @concept mean time to extinction
+#' @concept persistence time
+#' @concept decay parameter
+#' @concept hazard
 #' @examples
-#' fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
-#' decay_rate(fit)
-#' decay_rate(fit, "survival")
-#' extinction_time(fit)
+#' model <- model_sis(size = 20, beta = 1.5, gamma = 1)
+#' extinction_time(qsd(model, start = 10))
+#'
+#' sampled <- qsd_smc(model, start = 10, t_end = 100, seed = 1)
+#' decay_rate(sampled)
+#' decay_rate(sampled, "survival")
 #' @export
 decay_rate <- function(fit, method = c("exit", "survival")) {
   log_rate <- known_log_rate(fit, method)

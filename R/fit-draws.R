@@ -10,7 +10,8 @@
 #' @return A `draws_df` with the `mean_`, `decay_rate` and `log_decay_rate` columns of
 #'   [qsd_trace()].
 #' @examplesIf requireNamespace("posterior", quietly = TRUE)
-#' fit <- qsd_smc(model_birth_death(beta = 0.4, gamma = 1), start = 1, replicates = 4, seed = 1)
+#' model <- model_birth_death(beta = 0.4, gamma = 1)
+#' fit <- qsd_smc(model, start = 1, t_end = 100, replicates = 4, seed = 1)
 #' posterior::summarise_draws(posterior::as_draws_df(fit), "mean", "rhat", "ess_bulk")
 #' @exportS3Method posterior::as_draws_df
 as_draws_df.qsd_fit <- function(x, ...) { # nolint: object_name.

@@ -7,7 +7,7 @@
 #' @return A data frame with a row for each node: `node`, `prob` and its standard error `se`.
 #' @examples
 #' star <- data.frame(from = "hub", to = c("a", "b", "c"))
-#' qsd_nodes(qsd_smc(model_network(star, beta = 1, gamma = 1), start = "hub", seed = 1))
+#' qsd_nodes(qsd(model_network(star, beta = 1, gamma = 1), start = "hub"))
 #' @export
 qsd_nodes <- function(fit) {
   check_fit(fit)$nodes %||% abort_qsd(

@@ -12,7 +12,7 @@
 #' @return A `qsd_fit`. In its [qsd_trace()] the replicates are numbered through all the fits.
 #' @examples
 #' model <- model_birth_death(beta = 0.4, gamma = 1)
-#' fits <- lapply(1:3, function(seed) qsd_smc(model, start = 1, seed = seed))
+#' fits <- lapply(1:3, function(seed) qsd_smc(model, start = 1, t_end = 100, seed = seed))
 #' qsd_pool(fits)
 #' @export
 qsd_pool <- function(...) {

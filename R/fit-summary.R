@@ -1,8 +1,9 @@
 #' Print or summarise a fit
 #'
-#' `print()` shows the main estimates and the settings. `summary()` writes a report: paragraphs on
-#' the method, the results and any cautions, then tables of the spread of each state column, the
-#' most likely states and, for a limit from [qsd_exact()], the communicating classes.
+#' `print()` shows what was taken as extinction, the main estimates and how sure they are, and then
+#' the settings and any warnings. `summary()` writes a report: paragraphs on the method, the results
+#' and any cautions, then tables of the spread of each state column, the most likely states and, for
+#' a limit from [qsd_exact()], the communicating classes.
 #'
 #' @param x,object A `qsd_fit`.
 #' @param ... Unused. An argument here gives a warning.
@@ -15,7 +16,7 @@
 #'   `period`, whether it is among the `slowest`, its share `prob` of the limit, and one of its
 #'   states in the `example_` columns.
 #' @examples
-#' fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
+#' fit <- qsd(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10)
 #' fit
 #' summary(fit)
 #' @export

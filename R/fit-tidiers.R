@@ -19,11 +19,11 @@
 #'   `glance()` gives a data frame with one row: `method`, `decay_rate` and its `decay_rate_se`,
 #'   `extinction_time`, the number of `states`, `particles`, `replicates`, `t_end`, `burn_in`,
 #'   `events` (the jumps of all particles in all replicates), `pilot_events` (those of the runs
-#'   that chose the settings), `resamplings` (the mean per replicate)
-#'   and `seed`. A fit from [qsd_exact()] adds `time`, `survival`, `log_survival`, `hazard`,
-#'   `residual`, `converged` and `edge_mass`, and at a finite time has no `extinction_time`.
+#'   that chose the settings), `resamplings` (the mean per replicate) and `seed`. A fit from
+#'   [qsd_exact()] adds `time`, `survival`, `log_survival`, `hazard`, `residual`, `converged` and
+#'   `edge_mass`, and at a finite time has no `extinction_time`.
 #' @examples
-#' fit <- qsd_smc(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5, seed = 1)
+#' fit <- qsd(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5)
 #' as.data.frame(fit)
 #' glance(fit)
 #' @export

@@ -47,7 +47,7 @@
 #' decay_rate(qsd_continue(fit, t_end = 200))
 #'
 #' path <- tempfile(fileext = ".rds")
-#' fit <- qsd_smc(model, start = 1, seed = 1, checkpoint = path)
+#' fit <- qsd_smc(model, start = 1, t_end = 100, seed = 1, checkpoint = path)
 #' identical(qsd_recover(path, finish = TRUE), fit)
 #' unlink(path)
 #' @export

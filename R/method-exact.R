@@ -74,6 +74,13 @@
 #'     and the rate of absorption then (in discrete time, its chance in the next step);
 #'   * `classes`: for the limit, the table of communicating classes.
 #' @seealso [qsd_matrix()] for the matrix itself.
+#' @concept quasi-stationary distribution
+#' @concept QSD
+#' @concept Yaglom limit
+#' @concept limiting conditional distribution
+#' @concept extinction
+#' @concept leading eigenvector
+#' @concept master equation
 #' @examples
 #' fit <- qsd_exact(model_sis(size = 200, beta = 2, gamma = 1), start = 100)
 #' decay_rate(fit)

@@ -81,6 +81,9 @@
 #' [qsd_resamplings()] has a region for each cell, at some of the sampling times. The map is in
 #' `fit$settings$regions`, and runs again if it is given as `regions` with a `t_end`.
 #'
+#' @concept rare events
+#' @concept weighted ensemble
+#' @concept metastability
 #' @examples
 #' # A mutant that is all but never born decides how long the population lasts.
 #' model <- model_reactions(c(

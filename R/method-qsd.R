@@ -18,6 +18,15 @@
 #' @param precision A positive number: the sampler's relative standard error in the decay rate.
 #' @inherit qsd_smc return
 #' @seealso [extinction_risk()] for the risk by a time, and [qsd_sweep()] for many parameters.
+#' @concept quasi-stationary distribution
+#' @concept QSD
+#' @concept Yaglom limit
+#' @concept limiting conditional distribution
+#' @concept quasistationary
+#' @concept extinction
+#' @concept persistence
+#' @concept endemic state
+#' @concept metastability
 #' @examples
 #' qsd(model_sis(size = 200, beta = 2, gamma = 1), start = 100)
 #'

@@ -18,6 +18,10 @@
 #'   `quantile()` gives a named numeric vector: the first time by which each share of the paths with
 #'   that outcome has been absorbed. With `intervals`, it gives a data frame of `prob`, `estimate`,
 #'   `lower` and `upper`.
+#' @concept time to extinction
+#' @concept fixation time
+#' @concept first passage time
+#' @concept hitting time
 #' @examples
 #' risk <- extinction_risk(model_sis(size = 50, beta = 1.5, gamma = 1), start = 1)
 #' extinction_time(risk)

@@ -59,6 +59,14 @@
 #' @return A `qsd_risk`. See [as.data.frame.qsd_risk()], [quantile.qsd_risk()] and
 #'   [plot.qsd_risk()].
 #' @seealso [simulate.qsd_model()] for paths that end in a given way.
+#' @concept extinction probability
+#' @concept fade-out
+#' @concept fixation probability
+#' @concept population viability analysis
+#' @concept quasi-extinction
+#' @concept first passage
+#' @concept absorption probability
+#' @concept survival probability
 #' @examples
 #' # A new mutant with an advantage of 1%, among 200 copies.
 #' model <- model_discrete(

@@ -1,8 +1,8 @@
 #' Simulate paths of a model, or states from a fit
 #'
 #' For a model, simulates paths exactly (a [diffusion][model_diffusion] in short steps), or paths
-#' `given` that they survive or end in some way. For
-#' a fit, draws independent states from its estimate of the quasi-stationary distribution.
+#' `given` that they survive or end in some way. For a fit, draws independent states from its
+#' estimate of the quasi-stationary distribution.
 #'
 #' @section Conditioned paths:
 #' They are unweighted, and the condition may be as rare as you like. Where the states can be
@@ -31,13 +31,16 @@
 #'   separate pasts the paths have up to then.
 #'
 #'   For a fit, a data frame of `nsim` states, with the attribute `seed`.
+#' @concept Gillespie algorithm
+#' @concept stochastic simulation
+#' @concept conditioned paths
+#' @concept Doob transform
 #' @examples
 #' model <- model_birth_death(beta = 0.4, gamma = 1)
 #' simulate(model, nsim = 2, seed = 1, start = 5, times = 0:3)
 #' simulate(model, nsim = 2, seed = 1, start = 1, times = c(0, 25, 50), given = "survival")
 #'
-#' fit <- qsd_smc(model, start = 1, particles = 200, seed = 1)
-#' simulate(fit, nsim = 5)
+#' simulate(qsd(model, start = 1), nsim = 5, seed = 1)
 #' @importFrom stats simulate
 #' @export
 simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,

@@ -62,9 +62,9 @@
 #' @param model A `qsd_model`, from [model_reactions()], [model_discrete()], [model_diffusion()],
 #'   [model_matrix()], [model_network()] or [model_function()], or one of the [built_in_models].
 #' @param start One state, as a named vector such as `c(I = 1, R = 0)` or a bare value where the
-#'   state has one column (for [model_network()], the infected nodes).
-#'   Or a data frame of states with a `prob` column, which is scaled to sum to 1. Or a fit, for a
-#'   draw from its distribution.
+#'   state has one column. With [indices] it may be a list of vectors, and for [model_network()] it
+#'   is the infected nodes. Or a data frame of states with a `prob` column, which is scaled to sum
+#'   to 1. Or a fit, for a draw from its distribution.
 #' @param particles A whole number: how many particles, or `NULL` to have it chosen. Quotas in
 #'   `regions` replace it.
 #' @param t_end A positive number: the length of the run.
@@ -95,6 +95,12 @@
 #' @return A `qsd_fit`. See [as.data.frame.qsd_fit()], [qsd_mean()], [decay_rate()], [qsd_trace()],
 #'   [summary.qsd_fit()] and [plot.qsd_fit()].
 #' @inherit qsdsmc-package references
+#' @concept quasi-stationary distribution
+#' @concept QSD
+#' @concept Yaglom limit
+#' @concept limiting conditional distribution
+#' @concept rare extinction
+#' @concept particle method
 #' @examples
 #' fit <- qsd_smc(model_birth_death(beta = 0.4, gamma = 1), start = 1, seed = 1)
 #' fit

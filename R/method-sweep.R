@@ -16,6 +16,10 @@
 #' @inheritParams qsd
 #' @return A `qsd_sweep`, in which `fits` is the list of the fits, with `NULL` where a row failed.
 #'   See [as.data.frame.qsd_sweep()] and [plot.qsd_sweep()].
+#' @concept critical community size
+#' @concept minimum viable population
+#' @concept sensitivity analysis
+#' @concept extinction
 #' @examples
 #' sweep <- qsd_sweep(
 #'   model_sis(size = 100, beta = 2, gamma = 1),

@@ -1,6 +1,7 @@
 #' Built-in models
 #'
-#' The models of Griffin et al. (2017), and the SIS epidemic.
+#' The models of Griffin et al. (2017), and the SIS epidemic. [model_reactions()] and
+#' [model_discrete()] write any other.
 #'
 #' | Model | State | Moves | Absorbed at |
 #' |---|---|---|---|

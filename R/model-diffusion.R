@@ -53,7 +53,11 @@
 #' @param step A positive number: the longest time step, or `NULL` to have it chosen.
 #' @inheritParams model_reactions
 #' @inherit model_reactions return
-#' @seealso `vignette("diffusions")`
+#' @seealso `vignette("ecology")` and `vignette("genetics")`
+#' @concept stochastic differential equation
+#' @concept SDE
+#' @concept Wright-Fisher diffusion
+#' @concept environmental noise
 #' @examples
 #' # An Ornstein-Uhlenbeck process, whose decay rate is `a`.
 #' ou <- model_diffusion(X ~ -a * X, X ~ 1, params = list(a = 1), absorbed = ~ X <= 0)

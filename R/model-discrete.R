@@ -44,12 +44,18 @@
 #'   not a count. A fit is then read as that of a [model_diffusion()] is.
 #' @inheritParams model_reactions
 #' @inherit model_reactions return
+#' @concept Wright-Fisher model
+#' @concept genetic drift
+#' @concept Ricker model
+#' @concept Galton-Watson process
+#' @concept chain binomial
+#' @concept environmental noise
 #' @examples
 #' ricker <- model_discrete(
 #'   list(X ~ rpois(X * exp(r * (1 - X / K)))),
 #'   params = list(r = 0.5, K = 10), absorbed = ~ X == 0
 #' )
-#' qsd_smc(ricker, start = c(X = 10), seed = 1)
+#' qsd(ricker, start = c(X = 10))
 #'
 #' # A chain-binomial epidemic, with `cases` as an intermediate.
 #' model_discrete(

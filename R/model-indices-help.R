@@ -53,6 +53,9 @@
 #' term of it, changes none once there are over 5,000 species or 20,000 reactions. A weighted sum
 #' that every rate reads changes them all.
 #'
+#' @concept metapopulation
+#' @concept age structure
+#' @concept contact matrix
 #' @examples
 #' contacts <- rbind(young = c(young = 3, old = 1), old = c(young = 1, old = 2))
 #' ages <- model_reactions(

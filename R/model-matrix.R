@@ -51,6 +51,9 @@
 #' @param lookalikes A string: are labels such as `b` and `B` the `"same"` or `"distinct"`? With
 #'   `NULL`, doubtful pairs give an error or a warning.
 #' @inherit model_reactions return
+#' @concept Markov chain
+#' @concept multi-state model
+#' @concept stage structure
 #' @examples
 #' illness <- data.frame(
 #'   from = c("well", "ill", "well", "ill"),
@@ -59,7 +62,7 @@
 #' )
 #' model <- model_matrix(illness)
 #' model
-#' as.data.frame(qsd_smc(model, start = "well", seed = 1))
+#' as.data.frame(qsd(model, start = "well"))
 #'
 #' stages <- matrix(c(0.3, 0.4, 0.1, 0.8), 2, dimnames = rep(list(c("young", "adult")), 2))
 #' model_matrix(stages, time = "discrete", from = "columns")

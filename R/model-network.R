@@ -67,10 +67,12 @@
 #'   their names.
 #' @inheritParams model_matrix
 #' @inherit model_reactions return
+#' @concept contact process
+#' @concept epidemic
 #' @examples
 #' ring <- data.frame(from = 1:12, to = c(2:12, 1))
 #' model <- model_network(ring, beta = 1.5, gamma = 1)
-#' qsd_smc(model, start = 1:6, seed = 1)
+#' qsd(model, start = 1:6)
 #'
 #' trade <- data.frame(from = c("a", "b", "c"), to = c("b", "c", "a"), animals = c(12, 3, 40))
 #' farms <- model_network(trade, beta = 0.1, gamma = c(a = 1, b = 0.2, c = 1), weights = "animals")

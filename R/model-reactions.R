@@ -78,7 +78,16 @@
 #' @param index A named list with the values of each index, such as `list(k = 1:20)`, or `NULL`.
 #'   See [indices].
 #' @return A `qsd_model`: a plain list, which [saveRDS()] can store.
-#' @seealso [indices], [built_in_models], [qsd_smc()], [simulate.qsd_model()]
+#' @seealso [indices], [built_in_models]; [qsd()], [extinction_risk()] and [simulate.qsd_model()]
+#'   for what to ask of a model.
+#' @concept compartmental model
+#' @concept SIR
+#' @concept SEIR
+#' @concept epidemic
+#' @concept birth-death process
+#' @concept Moran model
+#' @concept catastrophes
+#' @concept seasonal forcing
 #' @examples
 #' model_reactions(
 #'   list(

@@ -1,3 +1,15 @@
+#' @section Where to start:
+#' | To | Use |
+#' |---|---|
+#' | Write a model | [model_reactions()], [model_discrete()], [model_diffusion()], [indices] |
+#' | Bring one that you have | [model_matrix()], [model_network()], [model_function()] |
+#' | Find what it looks like while it survives | [qsd()], then [qsd_mean()] or [plot.qsd_fit()] |
+#' | Find how long it then lasts | [extinction_time()], [decay_rate()] |
+#' | Find when and how it ends, from a start | [extinction_risk()], [simulate.qsd_model()] |
+#' | Vary a parameter | [update.qsd_model()], [qsd_sweep()] |
+#'
+#' `vignette("qsdsmc")` works through an epidemic, and `vignette("glossary")` explains the terms.
+#'
 #' @section Options:
 #' * `qsdsmc.threads`: the default number of threads, 2 if unset.
 #' * `qsdsmc.instructions`: `"avx512"`, `"avx2"` or `"plain"`. If unset, the fastest that the

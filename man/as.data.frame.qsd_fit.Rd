@@ -42,16 +42,16 @@ product of the table's attribute \code{widths} for the density.
 \code{glance()} gives a data frame with one row: \code{method}, \code{decay_rate} and its \code{decay_rate_se},
 \code{extinction_time}, the number of \code{states}, \code{particles}, \code{replicates}, \code{t_end}, \code{burn_in},
 \code{events} (the jumps of all particles in all replicates), \code{pilot_events} (those of the runs
-that chose the settings), \code{resamplings} (the mean per replicate)
-and \code{seed}. A fit from \code{\link[=qsd_exact]{qsd_exact()}} adds \code{time}, \code{survival}, \code{log_survival}, \code{hazard},
-\code{residual}, \code{converged} and \code{edge_mass}, and at a finite time has no \code{extinction_time}.
+that chose the settings), \code{resamplings} (the mean per replicate) and \code{seed}. A fit from
+\code{\link[=qsd_exact]{qsd_exact()}} adds \code{time}, \code{survival}, \code{log_survival}, \code{hazard}, \code{residual}, \code{converged} and
+\code{edge_mass}, and at a finite time has no \code{extinction_time}.
 }
 \description{
 \code{as.data.frame()} and \code{tidy()} give the fitted distribution. \code{glance()} gives one row about the
 whole run.
 }
 \examples{
-fit <- qsd_smc(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5, seed = 1)
+fit <- qsd(model_sis(size = 10, beta = 1.5, gamma = 1), start = 5)
 as.data.frame(fit)
 glance(fit)
 }

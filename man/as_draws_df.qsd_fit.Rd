@@ -26,7 +26,8 @@ state: for states, see \code{\link[=simulate.qsd_fit]{simulate.qsd_fit()}}.
 }
 \examples{
 \dontshow{if (requireNamespace("posterior", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-fit <- qsd_smc(model_birth_death(beta = 0.4, gamma = 1), start = 1, replicates = 4, seed = 1)
+model <- model_birth_death(beta = 0.4, gamma = 1)
+fit <- qsd_smc(model, start = 1, t_end = 100, replicates = 4, seed = 1)
 posterior::summarise_draws(posterior::as_draws_df(fit), "mean", "rhat", "ess_bulk")
 \dontshow{\}) # examplesIf}
 }

@@ -36,7 +36,8 @@ model_wright_fisher(size, selection = c(0, 0))
 A \code{qsd_model}: a plain list, which \code{\link[=saveRDS]{saveRDS()}} can store.
 }
 \description{
-The models of Griffin et al. (2017), and the SIS epidemic.
+The models of Griffin et al. (2017), and the SIS epidemic. \code{\link[=model_reactions]{model_reactions()}} and
+\code{\link[=model_discrete]{model_discrete()}} write any other.
 }
 \details{
 \tabular{llll}{

@@ -26,7 +26,7 @@ gives the mean time to absorption: \code{1 / rate}, or \code{1 / (1 - exp(-rate)
 That is the time from the quasi-stationary distribution. From the fit's \code{start} it can be quite
 another: 200 generations for \code{model_wright_fisher(200)}, where a single mutant lasts 12. For
 that, apply it to a result of \code{\link[=extinction_risk]{extinction_risk()}}; see \code{\link[=quantile.qsd_risk]{quantile.qsd_risk()}}. A fit at a finite
-time has only the hazard then, which is what \code{decay_rate()} gives.
+time has only the hazard then, which is what \code{decay_rate()} gives; \code{extinction_time()} warns.
 }
 \details{
 The \code{"exit"} estimator averages, over the weighted particles, the rate of jumping straight into
@@ -39,8 +39,14 @@ many outcomes, \code{"exit"} gives the survival estimate, and \code{print()} say
 If the run never came near absorption, the rate is unknown: the result is \code{NA}, with a warning.
 }
 \examples{
-fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
-decay_rate(fit)
-decay_rate(fit, "survival")
-extinction_time(fit)
+model <- model_sis(size = 20, beta = 1.5, gamma = 1)
+extinction_time(qsd(model, start = 10))
+
+sampled <- qsd_smc(model, start = 10, t_end = 100, seed = 1)
+decay_rate(sampled)
+decay_rate(sampled, "survival")
 }
+\concept{decay parameter}
+\concept{hazard}
+\concept{mean time to extinction}
+\concept{persistence time}

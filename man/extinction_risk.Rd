@@ -24,9 +24,9 @@ extinction_risk(
 \code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
-Or a data frame of states with a \code{prob} column, which is scaled to sum to 1. Or a fit, for a
-draw from its distribution.}
+state has one column. With \link{indices} it may be a list of vectors, and for \code{\link[=model_network]{model_network()}} it
+is the infected nodes. Or a data frame of states with a \code{prob} column, which is scaled to sum
+to 1. Or a fit, for a draw from its distribution.}
 
 \item{times}{A numeric vector of times, zero or more. \code{Inf} asks for the risk ever.}
 
@@ -133,3 +133,11 @@ extinction_risk(model_birth_death(beta = 2, gamma = 1), start = 1)
 \seealso{
 \code{\link[=simulate.qsd_model]{simulate.qsd_model()}} for paths that end in a given way.
 }
+\concept{absorption probability}
+\concept{extinction probability}
+\concept{fade-out}
+\concept{first passage}
+\concept{fixation probability}
+\concept{population viability analysis}
+\concept{quasi-extinction}
+\concept{survival probability}

@@ -84,3 +84,6 @@ model_discrete(
   params = list(N = 20, w = c(1, 1.1, 1.2)), absorbed = ~ max(X) == N, index = list(k = 1:3)
 )
 }
+\concept{age structure}
+\concept{contact matrix}
+\concept{metapopulation}

@@ -100,5 +100,9 @@ disc <- model_diffusion(
 extinction_risk(disc, start = list(X = c(0, 0)), times = c(0.2, 1), seed = 1)
 }
 \seealso{
-\code{vignette("diffusions")}
+\code{vignette("ecology")} and \code{vignette("genetics")}
 }
+\concept{SDE}
+\concept{Wright-Fisher diffusion}
+\concept{environmental noise}
+\concept{stochastic differential equation}

@@ -73,7 +73,7 @@ ricker <- model_discrete(
   list(X ~ rpois(X * exp(r * (1 - X / K)))),
   params = list(r = 0.5, K = 10), absorbed = ~ X == 0
 )
-qsd_smc(ricker, start = c(X = 10), seed = 1)
+qsd(ricker, start = c(X = 10))
 
 # A chain-binomial epidemic, with `cases` as an intermediate.
 model_discrete(
@@ -91,3 +91,9 @@ model_discrete(
 chart <- model_discrete(S ~ max(0, S + rnorm(-0.5, 1)), absorbed = ~ S >= 4, real = "S")
 extinction_time(extinction_risk(chart, start = 0, seed = 1))
 }
+\concept{Galton-Watson process}
+\concept{Ricker model}
+\concept{Wright-Fisher model}
+\concept{chain binomial}
+\concept{environmental noise}
+\concept{genetic drift}

@@ -94,8 +94,11 @@ illness <- data.frame(
 )
 model <- model_matrix(illness)
 model
-as.data.frame(qsd_smc(model, start = "well", seed = 1))
+as.data.frame(qsd(model, start = "well"))
 
 stages <- matrix(c(0.3, 0.4, 0.1, 0.8), 2, dimnames = rep(list(c("young", "adult")), 2))
 model_matrix(stages, time = "discrete", from = "columns")
 }
+\concept{Markov chain}
+\concept{multi-state model}
+\concept{stage structure}

@@ -118,10 +118,12 @@ seeds, or use \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}} with many part
 \examples{
 ring <- data.frame(from = 1:12, to = c(2:12, 1))
 model <- model_network(ring, beta = 1.5, gamma = 1)
-qsd_smc(model, start = 1:6, seed = 1)
+qsd(model, start = 1:6)
 
 trade <- data.frame(from = c("a", "b", "c"), to = c("b", "c", "a"), animals = c(12, 3, 40))
 farms <- model_network(trade, beta = 0.1, gamma = c(a = 1, b = 0.2, c = 1), weights = "animals")
 farms
 qsd_nodes(qsd_exact(update(farms, beta = c(a = 0.1, b = 0.01, c = 0.1)), start = "a"))
 }
+\concept{contact process}
+\concept{epidemic}

@@ -132,5 +132,14 @@ model_reactions(
 )
 }
 \seealso{
-\link{indices}, \link{built_in_models}, \code{\link[=qsd_smc]{qsd_smc()}}, \code{\link[=simulate.qsd_model]{simulate.qsd_model()}}
+\link{indices}, \link{built_in_models}; \code{\link[=qsd]{qsd()}}, \code{\link[=extinction_risk]{extinction_risk()}} and \code{\link[=simulate.qsd_model]{simulate.qsd_model()}}
+for what to ask of a model.
 }
+\concept{Moran model}
+\concept{SEIR}
+\concept{SIR}
+\concept{birth-death process}
+\concept{catastrophes}
+\concept{compartmental model}
+\concept{epidemic}
+\concept{seasonal forcing}

@@ -96,7 +96,7 @@ opened.
 
 \examples{
 model <- model_sis(size = 20, beta = 1.5, gamma = 1)
-fit <- qsd_smc(model, start = 10, particles = 200, seed = 1)
+fit <- qsd_smc(model, start = 10, particles = 200, t_end = 100, seed = 1)
 plot(fit, compare = qsd_exact(model, start = 10))
 plot(fit, "trace")
 

@@ -20,9 +20,9 @@ qsd(
 \code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
-Or a data frame of states with a \code{prob} column, which is scaled to sum to 1. Or a fit, for a
-draw from its distribution.}
+state has one column. With \link{indices} it may be a list of vectors, and for \code{\link[=model_network]{model_network()}} it
+is the infected nodes. Or a data frame of states with a \code{prob} column, which is scaled to sum
+to 1. Or a fit, for a draw from its distribution.}
 
 \item{method}{A string: \code{"auto"}, \code{"exact"} or \code{"smc"}.}
 
@@ -70,3 +70,12 @@ qsd(model_wright_fisher(200), start = 1)
 \seealso{
 \code{\link[=extinction_risk]{extinction_risk()}} for the risk by a time, and \code{\link[=qsd_sweep]{qsd_sweep()}} for many parameters.
 }
+\concept{QSD}
+\concept{Yaglom limit}
+\concept{endemic state}
+\concept{extinction}
+\concept{limiting conditional distribution}
+\concept{metastability}
+\concept{persistence}
+\concept{quasi-stationary distribution}
+\concept{quasistationary}

@@ -37,3 +37,5 @@ plot(fit, "cycle")
 \seealso{
 \code{\link[=model_reactions]{model_reactions()}} for how to write seasons, and \code{plot(fit, "cycle")}.
 }
+\concept{extinction}
+\concept{seasonality}

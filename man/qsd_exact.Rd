@@ -18,9 +18,9 @@ qsd_exact(
 \code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}} or \code{\link[=model_function]{model_function()}}, or one of the \link{built_in_models}.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
-Or a data frame of states with a \code{prob} column, which is scaled to sum to 1. Or a fit, for a
-draw from its distribution.}
+state has one column. With \link{indices} it may be a list of vectors, and for \code{\link[=model_network]{model_network()}} it
+is the infected nodes. Or a data frame of states with a \code{prob} column, which is scaled to sum
+to 1. Or a fit, for a draw from its distribution.}
 
 \item{time}{A number, zero or more: the time at which to take the law, or \code{Inf} for the limit.}
 
@@ -125,3 +125,10 @@ qsd_exact(model_birth_death(beta = 0.4, gamma = 1), start = 1, time = 2)
 \seealso{
 \code{\link[=qsd_matrix]{qsd_matrix()}} for the matrix itself.
 }
+\concept{QSD}
+\concept{Yaglom limit}
+\concept{extinction}
+\concept{leading eigenvector}
+\concept{limiting conditional distribution}
+\concept{master equation}
+\concept{quasi-stationary distribution}

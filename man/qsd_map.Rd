@@ -109,3 +109,6 @@ fit <- qsd_smc(model, start = c(S = 10, R = 0), seed = 1)
 fit
 plot(fit, "map")
 }
+\concept{metastability}
+\concept{rare events}
+\concept{weighted ensemble}

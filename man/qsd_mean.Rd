@@ -21,7 +21,8 @@ The mean of any function of the state. The mean of a condition is its probabilit
 }
 \section{Standard errors}{
 
-Successive samples of a run are correlated. Each replicate's samples are gathered in up to 64
+An exact fit has none, and those of a fit on a \link[=qsd_map]{map} are explained there. Otherwise,
+successive samples of a run are correlated. Each replicate's samples are gathered in up to 64
 batches, and the variance of their mean is read from the slowest cosine components of the batch
 series, corrected for the correlation between neighbouring batches. If the replicates differ by
 more than that explains (an F test at 1\%), their spread is used instead, as it always is with 10
@@ -32,7 +33,7 @@ survivors of \code{\link[=qsd_rejection]{qsd_rejection()}} are independent, so t
 }
 
 \examples{
-fit <- qsd_smc(model_birth_death(beta = 0.4, gamma = 1), start = 1, seed = 1)
+fit <- qsd(model_birth_death(beta = 0.4, gamma = 1), start = 1)
 qsd_mean(fit, ~X)
 qsd_mean(fit, ~ X >= 3)
 }

@@ -18,5 +18,5 @@ epidemic has survived.
 }
 \examples{
 star <- data.frame(from = "hub", to = c("a", "b", "c"))
-qsd_nodes(qsd_smc(model_network(star, beta = 1, gamma = 1), start = "hub", seed = 1))
+qsd_nodes(qsd(model_network(star, beta = 1, gamma = 1), start = "hub"))
 }

@@ -24,6 +24,6 @@ carry over.
 }
 \examples{
 model <- model_birth_death(beta = 0.4, gamma = 1)
-fits <- lapply(1:3, function(seed) qsd_smc(model, start = 1, seed = seed))
+fits <- lapply(1:3, function(seed) qsd_smc(model, start = 1, t_end = 100, seed = seed))
 qsd_pool(fits)
 }

@@ -58,3 +58,7 @@ sweep <- qsd_sweep(
 sweep
 plot(sweep)
 }
+\concept{critical community size}
+\concept{extinction}
+\concept{minimum viable population}
+\concept{sensitivity analysis}

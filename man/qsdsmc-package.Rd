@@ -8,6 +8,21 @@
 \description{
 Finds what a Markov process that will die out looks like while it survives, and how long that will be: its quasi-stationary distribution and its decay rate. From a given start, finds the risk of extinction by a time, how it ends, and paths that survive or end in a given way. Implements the sequential Monte Carlo sampler of Griffin, Jenkins, Roberts and Spencer (2017) for reducible state spaces, with combine-split, regional and dynamic resampling. Models of jumps, updates or diffusions are written as formulas, and need no compiler at run time.
 }
+\section{Where to start}{
+\tabular{ll}{
+   To \tab Use \cr
+   Write a model \tab \code{\link[=model_reactions]{model_reactions()}}, \code{\link[=model_discrete]{model_discrete()}}, \code{\link[=model_diffusion]{model_diffusion()}}, \link{indices} \cr
+   Bring one that you have \tab \code{\link[=model_matrix]{model_matrix()}}, \code{\link[=model_network]{model_network()}}, \code{\link[=model_function]{model_function()}} \cr
+   Find what it looks like while it survives \tab \code{\link[=qsd]{qsd()}}, then \code{\link[=qsd_mean]{qsd_mean()}} or \code{\link[=plot.qsd_fit]{plot.qsd_fit()}} \cr
+   Find how long it then lasts \tab \code{\link[=extinction_time]{extinction_time()}}, \code{\link[=decay_rate]{decay_rate()}} \cr
+   Find when and how it ends, from a start \tab \code{\link[=extinction_risk]{extinction_risk()}}, \code{\link[=simulate.qsd_model]{simulate.qsd_model()}} \cr
+   Vary a parameter \tab \code{\link[=update.qsd_model]{update.qsd_model()}}, \code{\link[=qsd_sweep]{qsd_sweep()}} \cr
+}
+
+
+\code{vignette("qsdsmc")} works through an epidemic, and \code{vignette("glossary")} explains the terms.
+}
+
 \section{Options}{
 
 \itemize{

@@ -48,3 +48,7 @@ risk <- extinction_risk(model_sis(size = 50, beta = 1.5, gamma = 1), start = 1)
 extinction_time(risk)
 quantile(risk, c(0.5, 0.9))
 }
+\concept{first passage time}
+\concept{fixation time}
+\concept{hitting time}
+\concept{time to extinction}

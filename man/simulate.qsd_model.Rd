@@ -30,9 +30,9 @@
 seed gives identical results on any number of threads.}
 
 \item{start}{One state, as a named vector such as \code{c(I = 1, R = 0)} or a bare value where the
-state has one column (for \code{\link[=model_network]{model_network()}}, the infected nodes).
-Or a data frame of states with a \code{prob} column, which is scaled to sum to 1. Or a fit, for a
-draw from its distribution.}
+state has one column. With \link{indices} it may be a list of vectors, and for \code{\link[=model_network]{model_network()}} it
+is the infected nodes. Or a data frame of states with a \code{prob} column, which is scaled to sum
+to 1. Or a fit, for a draw from its distribution.}
 
 \item{times}{A numeric vector of times in rising order, zero or more, at which to report the
 state. Paths start at time 0.}
@@ -62,8 +62,8 @@ For a fit, a data frame of \code{nsim} states, with the attribute \code{seed}.
 }
 \description{
 For a model, simulates paths exactly (a \link[=model_diffusion]{diffusion} in short steps), or paths
-\code{given} that they survive or end in some way. For
-a fit, draws independent states from its estimate of the quasi-stationary distribution.
+\code{given} that they survive or end in some way. For a fit, draws independent states from its
+estimate of the quasi-stationary distribution.
 }
 \section{Conditioned paths}{
 
@@ -80,6 +80,9 @@ model <- model_birth_death(beta = 0.4, gamma = 1)
 simulate(model, nsim = 2, seed = 1, start = 5, times = 0:3)
 simulate(model, nsim = 2, seed = 1, start = 1, times = c(0, 25, 50), given = "survival")
 
-fit <- qsd_smc(model, start = 1, particles = 200, seed = 1)
-simulate(fit, nsim = 5)
+simulate(qsd(model, start = 1), nsim = 5, seed = 1)
 }
+\concept{Doob transform}
+\concept{Gillespie algorithm}
+\concept{conditioned paths}
+\concept{stochastic simulation}

@@ -25,12 +25,13 @@ For an exact limit it also has \code{classes}, with a row for each class, upstre
 states in the \code{example_} columns.
 }
 \description{
-\code{print()} shows the main estimates and the settings. \code{summary()} writes a report: paragraphs on
-the method, the results and any cautions, then tables of the spread of each state column, the
-most likely states and, for a limit from \code{\link[=qsd_exact]{qsd_exact()}}, the communicating classes.
+\code{print()} shows what was taken as extinction, the main estimates and how sure they are, and then
+the settings and any warnings. \code{summary()} writes a report: paragraphs on the method, the results
+and any cautions, then tables of the spread of each state column, the most likely states and, for
+a limit from \code{\link[=qsd_exact]{qsd_exact()}}, the communicating classes.
 }
 \examples{
-fit <- qsd_smc(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10, seed = 1)
+fit <- qsd(model_sis(size = 20, beta = 1.5, gamma = 1), start = 10)
 fit
 summary(fit)
 }
