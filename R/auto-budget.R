@@ -68,7 +68,7 @@ cap_finding <- function(fit, job) {
   }
   c(
     sprintf(
-      "%s with the decay rate's relative error at %s, not %s%%.", cap,
+      "%s with the decay rate's standard error at %s, not %s%%.", cap,
       if (is.na(error)) "an unknown size" else paste0(number_text(100 * error, 3), "%"),
       number_text(100 * job$precision)
     ),

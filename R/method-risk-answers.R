@@ -129,7 +129,7 @@ risk_cap_finding <- function(found, aimed, question) {
   if (error > 1.05 * question$precision) {
     c(
       sprintf(
-        "%s with a relative error of %s%%, not %s%%.", cap, number_text(100 * error, 3),
+        "%s with a standard error of %s%%, not %s%%.", cap, number_text(100 * error, 3),
         number_text(100 * question$precision)
       ),
       "Raise `max_events`, accept a larger `precision`, or leave out the earliest `times`."

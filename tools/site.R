@@ -10,7 +10,8 @@ writeLines(gsub('"vignettes/([a-z-]+)[.]Rmd"', '"articles/\\1.html"', home), "do
 dir.create("docs/bench", showWarnings = FALSE)
 for (page in Sys.glob("bench/*.md")) {
   lines <- gsub("[.]md\\)", ".html)", readLines(page))
-  body <- gsub("<table>", '<table class="table">', commonmark::markdown_html(lines[-1], extensions = TRUE))
+  body <- commonmark::markdown_html(lines[-1], extensions = TRUE)
+  body <- gsub("<table>", '<table class="table">', body)
   content <- list(pagetitle = sub("# ", "", lines[1]), body = body)
   pkgdown::render_page(".", "title-body", content, sub("md$", "html", page), depth = 1L)
 }
