@@ -56,7 +56,8 @@
 #' cell's own rates allow, with the rates tilted towards the cell's less likely side and a weight
 #' that makes up for it. (Networks, and models with seasons or hundreds of reactions, are not
 #' tilted.) A run that falls short of `precision` is made longer, and keeps its work. The survey's
-#' rounds do not count towards the estimate, since they reset the weights.
+#' rounds do not count towards the estimate, since they reset the weights. On a network, a run lasts
+#' about four times as long as an infection takes to cross it, or more.
 #'
 #' @section What it cannot see:
 #' * A well beyond the scouts' reach, or one that needs several coordinates in narrow ranges.

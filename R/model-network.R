@@ -38,10 +38,13 @@
 #' event costs a step for each such edge that it has.
 #'
 #' The [map][qsd_map] counts slow nodes, strongly linked clusters and hubs apart from the rest, and
-#' sends scouts to the 12 slowest clusters. Where distant clusters hold an infection about equally
-#' long, to within a tenth or so, a run can settle on the wrong one with no warning. The decay rate
-#' is then too high by that difference, and [qsd_nodes()] shows the wrong cluster. Compare a few
-#' seeds, or use [qsd_fleming_viot()] with many particles.
+#' sends scouts to the 12 slowest clusters.
+#'
+#' @section Where sampling can mislead:
+#' Where distant clusters hold an infection about equally long, a run can favour the wrong one with
+#' no warning, with or without uneven rates. The decay rate can then be a tenth or more too high,
+#' which is beyond its interval, and [qsd_nodes()] shows the wrong cluster. Compare a few seeds, or
+#' use [qsd_fleming_viot()] with many particles.
 #'
 #' @param graph One of:
 #'   * an edge list: a data frame or matrix with two columns of node names, or with columns `from`

@@ -4,7 +4,7 @@ scripts <- commandArgs(trailingOnly = TRUE)
 if (length(scripts) == 0) {
   scripts <- c(
     "simulate", "draws", "sampler", "efficiency", "memory", "models", "growth", "rare", "defaults",
-    "exact", "risk", "seasons", "indices", "noise", "diffusions"
+    "exact", "risk", "seasons", "indices", "noise", "diffusions", "wide"
   )
 }
 for (script in file.path("bench", paste0(scripts, ".R"))) {

@@ -82,13 +82,18 @@ double sweep_time(const tune::Chart& chart, const tune::Mover& mover, const Popu
   return mass / flow;
 }
 
-// Wide cells hide much of a real state, which a run must outlast several times for its errors to be
-// known. `pace` is a small part of the time in which paths spread.
-double mixing_sweeps(const tune::Map& map, const Process& process, double pace) {
+// Cells hide much of a real state, and the places of the occupied sites. A run must outlast those
+// several times for its errors to be known. `pace` is a small part of the time in which paths
+// spread.
+double mixing_sweeps(const tune::Chart& chart, const Process& process, double pace, double sweep) {
   constexpr double kPaces = 1000;
+  constexpr double kCrossings = 4;
   constexpr double kMostSweeps = 4000;
-  if (!process.has_reals() || process.is_discrete()) return 0;
-  return std::min(kMostSweeps, kPaces * pace / map.step);
+  if (process.is_discrete()) return 0;
+  if (process.has_reals()) return std::min(kMostSweeps, kPaces * pace / chart.map.step);
+  // What dies out sooner than it can cross has no use for the far end.
+  const double crossing = std::fmin(process.crossing_time(), std::exp(-chart.found.log_rate));
+  return crossing > 0 ? std::min(kMostSweeps, kCrossings * crossing / sweep) : 0;
 }
 
 [[gnu::cold]] tune::Effort read_effort(const Field& plan, const tune::Mover& mover,
@@ -141,10 +146,11 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
   const double left = plan["work_left"].number(kNonNegative) * mover->event_cost() - mover->cost();
   const double solving = (tune::kBatches + 3) * found.solve_cost * mover->work.overhead_weight;
   const double for_each = left / effort.replicates - solving;
+  const double step = sweep_time(chart, *mover, start);
   const double wanted =
       plan["sweeps"].is_null()
           ? std::max(tune::first_run_sweeps(found, plan["precision"].number(kPositive), thresholds),
-                     mixing_sweeps(chart.map, process, plan["step"].number(kPositive)))
+                     mixing_sweeps(chart, process, plan["step"].number(kPositive), step))
           : std::max(2 * found.sweeps, plan["sweeps"].number({1, 1e12}));
   const tune::RunSize size = chart.is_listed || found.is_circling
                                  ? tune::size_of_run(1, kInfinity)
@@ -161,7 +167,7 @@ Rcpp::List survey(Engine& engine, const Field& plan, const Field& hooks) {
       Named("map") = map, Named("facts") = facts, Named("cells") = cells,
       Named("events") = mover->work.events, Named("overhead") = mover->work.overhead,
       Named("particles") = static_cast<double>(particles), Named("shared") = found.particles,
-      Named("step") = sweep_time(chart, *mover, start), Named("samples") = size.samples,
+      Named("step") = step, Named("samples") = size.samples,
       Named("burn_in_samples") = size.burn_in_samples,
       Named("sweeps_per_sample") = size.sweeps_per_sample,
       Named("is_cut") = size.is_cut || found.is_cut);

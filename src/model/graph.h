@@ -45,6 +45,34 @@ struct Graph {
     return turned;
   }
 
+  // About the most arcs that a shortest path takes: the depth from the far end of each part.
+  [[gnu::cold]] std::size_t span() const {
+    std::vector<std::size_t> outward(nodes());
+    std::vector<std::size_t> back(nodes());
+    std::size_t most = 0;
+    for (Index node = 0; node < nodes(); ++node) {
+      if (outward[node] > 0) continue;
+      const Index far = furthest_from(node, outward);
+      most = std::max({most, outward[far], back[furthest_from(far, back)]});
+    }
+    return most - 1;
+  }
+
+  // Goes by breadth through the nodes whose `depths` are 0, and numbers them from 1.
+  Index furthest_from(Index first, std::vector<std::size_t>& depths) const {
+    std::vector<Index> queue{first};
+    depths[first] = 1;
+    for (std::size_t done = 0; done < queue.size(); ++done) {
+      const Index node = queue[done];
+      for (std::size_t arc = starts[node]; arc < starts[node + 1]; ++arc) {
+        if (depths[neighbours[arc]] > 0) continue;
+        depths[neighbours[arc]] = depths[node] + 1;
+        queue.push_back(neighbours[arc]);
+      }
+    }
+    return queue.back();
+  }
+
   std::vector<std::size_t> starts;
   std::vector<Index> neighbours;
   // Positive, by arc and by node. Both are empty where all arcs are alike and all nodes are.

@@ -123,6 +123,13 @@ class Network : public Process, public Channels {
 
   const Graph* graph() const override { return &graph_; }
 
+  // Near its threshold an infection takes about one recovery's time for each arc.
+  double crossing_time() const override {
+    double recoveries = 0;
+    for (Index node = 0; node < graph_.nodes(); ++node) recoveries += gamma(node);
+    return static_cast<double>(graph_.span() * graph_.nodes()) / recoveries;
+  }
+
   // The number infected among some nodes, which are in rising order.
   static Form count_of(const std::vector<Index>& nodes) {
     Form form;

@@ -88,6 +88,8 @@ class Process {
   // A state may also say which of some sites, such as a network's nodes, are occupied.
   virtual std::size_t sites() const { return 0; }
   virtual const Graph* graph() const { return nullptr; }
+  // About how long a change takes to pass from one end of the sites to the other.
+  virtual double crossing_time() const { return 0; }
   virtual void add_to_sites(const Count* /*state*/, double /*weight*/, double* /*sums*/) const {}
 
   // Some processes find transitions and exit rates by listing the outcomes of random draws, which

@@ -152,3 +152,17 @@ test_that("a network prints what it understood", {
   expect_output(print(model), "undirected edges between `from` and `to`.*Loops.*repeated")
   expect_output(print(model_network(1 - diag(3), 1, 1)), "rows infect columns")
 })
+
+test_that("a run on a wide network outlasts the way in which its first particles were spread", {
+  skip_on_cran()
+  ring <- model_network(ring_edges(40), 1.5, 1)
+  rates <- do.call(rbind, lapply(1:6, function(seed) decay_rate(qsd_smc(ring, 1:40, seed = seed))))
+  # From four long runs with no map, or of great precision; its own error is 0.5%.
+  errors <- rates$estimate / 0.01262 - 1
+  expect_lt(sqrt(mean(errors^2)), 0.04)
+})
+
+test_that("a wide network on which the infection soon dies has no long run", {
+  fit <- qsd_smc(model_network(ring_edges(400), 0.3, 1), 1:10, seed = 1)
+  expect_lt(glance(fit)$t_end, 200)
+})

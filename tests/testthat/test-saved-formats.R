@@ -5,7 +5,7 @@ for (format in seq_len(format_version)) {
   test_that(paste("models of format", format, "still run"), {
     for (model in readRDS(fixture("models.rds"))) {
       truth <- if (model$kind == "function") -log(0.9) else exact_rate(model)
-      expect_output(print(model), "qsd_model")
+      expect_output(print(summary(model)), "qsd_model")
       expect_estimate(decay_rate(qsd_smc(model, 2, seed = 1)), truth, slack = 0.01 * truth)
     }
   })
@@ -16,6 +16,7 @@ for (format in seq_len(format_version)) {
       answers <- Map(`[`, fixture_answers(saved$fit), lapply(saved$answers, names))
       expect_equal(answers, saved$answers)
       expect_output(print(summary(saved$fit)), "decay")
+      expect_output(print(saved$fit), "Extinct when +I == 0.*How sure")
       if (is.null(saved$fit$snapshots)) next
       longer <- without_doubts(qsd_continue(saved$fit, 200))
       trace <- qsd_trace(longer)
@@ -79,4 +80,12 @@ test_that("a checkpoint of format 1 keeps its pilots and its run, whatever would
   so_far <- before[[last]]$runs[[1]]$snapshot$reals$recorder.trace.means
   expect_identical(after[[last]]$runs[[1]]$trace$means[seq_along(so_far)], so_far)
   expect_estimate(decay_rate(fit), rate_from_two(fit$model), slack = 0.01)
+})
+
+test_that("the examples of the first release run unchanged", {
+  skip_on_cran()
+  withr::local_pdf(NULL)
+  user <- new.env(parent = globalenv())
+  run <- function() source(old_file("examples.txt"), user, print.eval = TRUE)
+  expect_output(suppressMessages(without_doubts(run())), "qsd_fit")
 })
