@@ -1,5 +1,8 @@
 template:
   bootstrap: 5
+  includes:
+    # Room for lines of 100 characters.
+    in_header: "<style>pre code { font-size: 12px; }</style>"
 
 reference:
   - title: Write a model

@@ -109,10 +109,15 @@ An edge that infects over twice as fast as its ends recover is followed by itsel
 event costs a step for each such edge that it has.
 
 The \link[=qsd_map]{map} counts slow nodes, strongly linked clusters and hubs apart from the rest, and
-sends scouts to the 12 slowest clusters. Where distant clusters hold an infection about equally
-long, to within a tenth or so, a run can settle on the wrong one with no warning. The decay rate
-is then too high by that difference, and \code{\link[=qsd_nodes]{qsd_nodes()}} shows the wrong cluster. Compare a few
-seeds, or use \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}} with many particles.
+sends scouts to the 12 slowest clusters.
+}
+
+\section{Where sampling can mislead}{
+
+Where distant clusters hold an infection about equally long, a run can favour the wrong one with
+no warning, with or without uneven rates. The decay rate can then be a tenth or more too high,
+which is beyond its interval, and \code{\link[=qsd_nodes]{qsd_nodes()}} shows the wrong cluster. Compare a few seeds, or
+use \code{\link[=qsd_fleming_viot]{qsd_fleming_viot()}} with many particles.
 }
 
 \examples{

@@ -102,7 +102,7 @@ plot(fit, "trace")
 
 immunity <- qsd_smc(model_transient_immunity(beta = 0.5, gamma = 1, delta = 0.6),
   start = c(I = 1, R = 0), regions = regions_when(over = ~ I == 0, going = ~ I > 0),
-  t_end = 40, seed = 1
+  t_end = 120, seed = 1
 )
 plot(immunity, log = TRUE)
 autoplot(immunity, "regions")

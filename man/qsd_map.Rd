@@ -67,7 +67,8 @@ and a deeper well gets more of them. In continuous time each moves by a few jump
 cell's own rates allow, with the rates tilted towards the cell's less likely side and a weight
 that makes up for it. (Networks, and models with seasons or hundreds of reactions, are not
 tilted.) A run that falls short of \code{precision} is made longer, and keeps its work. The survey's
-rounds do not count towards the estimate, since they reset the weights.
+rounds do not count towards the estimate, since they reset the weights. On a network, a run lasts
+about four times as long as an infection takes to cross it, or more.
 }
 
 \section{What it cannot see}{

@@ -14,5 +14,5 @@ for (call in parse(text = example[(fences[1] + 1):(fences[2] - 1)])) {
 
 is_check <- "--check" %in% commandArgs(trailingOnly = TRUE)
 path <- if (is_check) tempfile(fileext = ".png") else "man/figures/README-sis.png"
-ggplot2::ggsave(path, result$value, width = 7, height = 2.8, dpi = 100)
+ggplot2::ggsave(path, result$value, width = 7, height = 3.2, dpi = 100)
 stopifnot(system2("pngquant", c("--nofs", "--force", "--ext", ".png", path)) == 0)

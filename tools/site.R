@@ -2,6 +2,8 @@
 source("tools/setup.R")
 install_qsdsmc("Suggests", c("commonmark", "pkgdown"))
 
+# The package is not on CRAN, so there is nothing to look up.
+options(pkgdown.internet = FALSE)
 pkgdown::build_site(install = FALSE, preview = FALSE)
 
 # The README's links suit the repository, where the vignettes are sources and bench/ is at hand.
