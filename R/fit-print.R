@@ -70,10 +70,12 @@ estimate_lines <- function(fit) {
     )
   }
   columns <- utils::head(numeric_columns(fit), 6)
+  hidden <- length(numeric_columns(fit)) - length(columns)
   means <- vapply(columns, function(name) interval_text(column_mean(fit, name)), "")
   c(
     rates,
     "How sure" = certainty_text(fit, tables$decay_rate),
-    rlang::set_names(means, sprintf("Mean of %s", columns))
+    rlang::set_names(means, sprintf("Mean of %s", columns)),
+    " " = if (hidden > 0) sprintf("and %s more, in `summary()`", count_text(hidden))
   )
 }

@@ -75,7 +75,7 @@ format.qsd_risk <- function(x, ...) {
     names(lines) <- ifelse(is.finite(shown), paste("by time", number_text(shown, 7)), "ever")
     c(
       if (outcome == "any") "Risk of absorption" else sprintf("Risk of the outcome `%s`", outcome),
-      aligned(c(lines, moment_lines(risk$moments[risk$moments$outcome == outcome, ])))
+      aligned(c(lines, moment_lines(risk, outcome)))
     )
   })
   c(
@@ -105,9 +105,12 @@ risk_text <- function(row) {
   sprintf("between %s and %s", number_text(row$lower, digits), number_text(row$upper, digits))
 }
 
-moment_lines <- function(row) {
+moment_lines <- function(risk, outcome) {
+  row <- risk$moments[risk$moments$outcome == outcome, ]
   if (NROW(row) > 0 && !is.na(row$log_estimate)) {
-    c("mean time" = sprintf("%s, sd %s", interval_text(row), number_text(row$sd)))
+    is_sure <- any(risk$table$lower[risk$table$outcome == outcome] > 1 - 1e-9, na.rm = TRUE)
+    given <- if (is_sure) "" else if (outcome == "any") ", if it ends" else ", if it ends so"
+    c("mean time" = sprintf("%s, sd %s%s", interval_text(row), number_text(row$sd), given))
   }
 }
 
@@ -117,6 +120,12 @@ risk_method_lines <- function(risk) {
     return(paste0(
       "Exact: ", counted(risk$listed, "state"), if (length(risk$bounds) > 0) paste(", up to", cuts),
       if (!is.null(risk[["error"]])) extrapolation_text(risk$error)
+    ))
+  }
+  if (isTRUE(risk[["is_plain"]])) {
+    return(sprintf(
+      "Sampled: %s plain paths, %s events, seed %s", count_text(risk$runs), count_text(risk$events),
+      exact_text(risk$seed)
     ))
   }
   c(

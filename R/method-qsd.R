@@ -5,8 +5,8 @@
 #' second (two or three with seasons) and counts work, never time, so it is the same on every
 #' machine. `print()` says which it was.
 #'
-#' An exact answer on part of an infinite space is kept only if the scouts of the [map][qsd_map]
-#' find nothing slower beyond it.
+#' An exact answer on part of an infinite space is kept only if a [search][qsd_map] beyond that part
+#' finds no states that last longer.
 #'
 #' The fit's `start_time` is the mean time to extinction from `start`, in the columns of
 #' [extinction_time()]. It is printed where it is more than a quarter off the time from the

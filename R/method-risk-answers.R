@@ -106,7 +106,8 @@ sampled_risk <- function(question, times, control, own = NULL, ...) {
   moments <- if (length(found$sds) > 0) cbind(as_table(found$means, Inf)[-1], sd = found$sds)
   if (!is.null(moments)) moments[is.na(moments$estimate), -1] <- NA
   standing <- standings[found$risks$standing + 1]
-  aimed <- rbind(table[standing == "sound", -1], if (Inf %in% times) moments[names(table)[-1]])
+  means <- if (Inf %in% times && !is.null(moments)) cbind(time = NA, moments)[names(table)]
+  aimed <- rbind(table[standing == "sound", ], means)
   answer <- list(
     method = "smc", table = rbind(at_start, table), moments = moments,
     curve = as_table(found$curve), shares = as_table(found$shares), horizon = found$horizon,
@@ -121,16 +122,18 @@ sampled_risk <- function(question, times, control, own = NULL, ...) {
   answer
 }
 
-#' @param aimed A table of the estimates that `precision` is for.
+#' @param aimed A table of the estimates that `precision` is for. A mean's `time` is `NA`.
 #' @noRd
 risk_cap_finding <- function(found, aimed, question) {
   error <- max(0, aimed$se / aimed$estimate, na.rm = TRUE)
   cap <- sprintf("The cap of %s events was reached", count_text(signif(found$cap, 2)))
   if (error > 1.05 * question$precision) {
+    worst <- aimed[which.max(aimed$se / aimed$estimate), ]
+    what <- if (is.na(worst$time)) "mean time" else paste("risk by time", number_text(worst$time))
     c(
       sprintf(
-        "%s with a standard error of %s%%, not %s%%.", cap, number_text(100 * error, 3),
-        number_text(100 * question$precision)
+        "%s with a standard error of %s%%, not %s%%, in the %s of `%s`.", cap,
+        number_text(100 * error, 3), number_text(100 * question$precision), what, worst$outcome
       ),
       "Raise `max_events`, accept a larger `precision`, or leave out the earliest `times`."
     )
@@ -140,8 +143,8 @@ risk_cap_finding <- function(found, aimed, question) {
 unmapped_finding <- function(found) {
   if (!found$is_mapped) {
     c(
-      "The survey did not reach every cell that may matter, so a way out may be missed.",
-      "Raise `max_events`, or use `method = \"exact\"`."
+      "The search did not reach all states that may matter, so a rare way to end may be missed.",
+      "Raise `max_events`, or use `method = \"exact\"`. Common risks need only finite `times`."
     )
   }
 }

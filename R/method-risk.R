@@ -5,6 +5,10 @@
 #' and [quantile()][quantile.qsd_risk] its quantiles. A process that can survive for ever has a risk
 #' below 1 at `Inf`, and its times are given absorption.
 #'
+#' For the chance of reaching a threshold before dying out, put both in the model's `absorbed`, as
+#' in `~ I == 0 | I >= 50`, and tell them apart by `outcomes`. `vignette("glossary")` explains the
+#' terms below.
+#'
 #' @section The exact method:
 #' It lists the states, as [qsd_exact()] does, and has a relative error under 1e-8 however small a
 #' risk or long a time is. The risk ever and the moments come from an elimination that does not
@@ -19,6 +23,12 @@
 #' With a `period`, the start is at `t = 0` and the law is stepped through the seasons. The box then
 #' grows only while paths leave it, so a far well that they hardly enter is not seen.
 #'
+#' @section Plain paths:
+#' Where the exact method is not quick and all `times` are finite, `"auto"` first counts how many
+#' plain paths end. If every risk reaches `precision` within a small part of the cap, that is the
+#' answer. So for a common outcome, a late time can be far quicker to ask about than `Inf`.
+#' Diffusions and a [model_function()] go straight to the sampler.
+#'
 #' @section The sampler:
 #' It serves every kind of model. A survey lays cells over the coordinates of the [map][qsd_map] and
 #' over what `outcomes` read, and learns which cells lead to each outcome. Then 32 independent runs
@@ -26,7 +36,7 @@
 #' about as the square of a risk's logarithm, and the default cap suffices to about 1e-30. Rare
 #' jumps are forced and discrete steps are tilted, except in a [model_function()], which shows only
 #' the moves that chance brings. Intervals come from the spread between the runs. Forcing lists
-#' every outcome of a jump that makes a draw, so a tiny risk with such jumps can take a minute. A
+#' every outcome of a jump that makes a draw, so it can reach the cap where those are hundreds. A
 #' jump that draws a real number is not forced.
 #'
 #' For `Inf`, and for times that are too far off to simulate, the runs go on until the hazard is
@@ -51,7 +61,8 @@
 #' @param outcomes A named list of up to 20 one-sided formulas, such as `list(fixed = ~ X == N)`,
 #'   which are tested on the state in which the process is absorbed. They may overlap.
 #' @param method A string. `"auto"` is `"exact"` where that takes some seconds at most, and
-#'   otherwise `"smc"`, the sampler. If that gives only bounds, the exact method tries for longer.
+#'   otherwise plain paths or `"smc"`, the sampler. If that gives only bounds or nothing, the exact
+#'   method tries for longer.
 #' @param precision A positive number: the relative standard error to aim for, in every risk and,
 #'   with `Inf` among the `times`, in each mean time.
 #' @param max_events A positive number: the cap on the sampler's work, as for [qsd_smc()].
@@ -108,12 +119,17 @@ answer_risk <- function(question, times, control) {
   if (Inf %in% times) check_repeats(question$model, "risk ever, or mean time to extinction")
   wanted <- sort(unique(times))
   solver <- function(question) function(is_quick) exact_risk(question, wanted, is_quick, control)
-  sampler <- function() sampled_risk(question, wanted, control)
-  answer <- by_method(question, solver(question), sampler)
-  # Mere bounds are worth a longer wait for the exact answer.
-  if (!is.null(answer$findings$unsettled)) {
-    answer <- by_method(question, solver(replace(question, "patience", 10)), function() answer)
+  sampler <- function() {
+    question$seed <- check_seed(question$seed)
+    plain_risk(question, wanted, control) %||% sampled_risk(question, wanted, control)
   }
+  answer <- tryCatch(by_method(question, solver(question), sampler), qsdsmc_error_cap = identity)
+  give <- function() if (inherits(answer, "error")) rlang::cnd_signal(answer) else answer
+  # Mere bounds, or no answer, are worth a longer wait for the exact one.
+  is_lacking <- !is.null(answer$findings$unsettled) ||
+    (inherits(answer, "error") && is.null(question$max_events))
+  patient <- solver(replace(question, "patience", 10))
+  answer <- if (is_lacking) by_method(question, patient, give) else give()
   new_risk(question, times, answer)
 }
 

@@ -86,7 +86,7 @@ simulate.qsd_model <- function(object, nsim = 1, seed = NULL, start, times,
   result
 }
 
-plain_paths <- function(model, start, nsim, times, seed, control) {
+plain_paths <- function(model, start, nsim, times, seed, control, most_events = NULL) {
   if (abilities(model)$takes_steps) {
     problem <- stepped_for_paths(model, start, max(times), clamp(1 / sqrt(nsim), 0.003, 0.05), seed)
     model <- with_stepping(problem$model, pace = problem$model$stepping$step)
@@ -94,7 +94,8 @@ plain_paths <- function(model, start, nsim, times, seed, control) {
   }
   settings <- list(
     paths = nsim, times = times, starts = start$states, columns = shown_cell_count(model),
-    cumulative = cumsum(start$prob), seed = seed, threads = usable_threads(control$threads)
+    cumulative = cumsum(start$prob), seed = seed, threads = usable_threads(control$threads),
+    most_events = most_events
   )
   report <- start_progress(control$progress, "Simulating")
   paths <- check_core(core_simulate(model, settings, report), model)

@@ -1,7 +1,8 @@
 #' Plot a risk
 #'
 #' Draws the probability of absorption against time, with a curve for each outcome. A sampled curve
-#' has a 95% band. Points mark the times that were asked for, and dashed lines the risks ever.
+#' has a 95% band, and starts where its error is under 30%. Points mark the times that were asked
+#' for, and dashed lines the risks ever.
 #'
 #' @param x,object A result of [extinction_risk()].
 #' @param log A flag: put the risk on a log scale? With `NULL`, it is if most of the risks, or
@@ -50,7 +51,7 @@ plot.qsd_risk <- function(x, log = NULL, ...) {
         linetype = "dashed", show.legend = FALSE
       ),
       ggplot2::geom_line(
-        ggplot2::aes(linewidth = .data$outcome == "any"),
+        ggplot2::aes(linewidth = .data$outcome == "any", group = .data$outcome),
         show.legend = c(linewidth = FALSE)
       ),
       if (length(unique(points$time)) <= 25) ggplot2::geom_point(data = points),

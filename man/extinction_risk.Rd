@@ -34,7 +34,8 @@ to 1. Or a fit, for a draw from its distribution.}
 which are tested on the state in which the process is absorbed. They may overlap.}
 
 \item{method}{A string. \code{"auto"} is \code{"exact"} where that takes some seconds at most, and
-otherwise \code{"smc"}, the sampler. If that gives only bounds, the exact method tries for longer.}
+otherwise plain paths or \code{"smc"}, the sampler. If that gives only bounds or nothing, the exact
+method tries for longer.}
 
 \item{precision}{A positive number: the relative standard error to aim for, in every risk and,
 with \code{Inf} among the \code{times}, in each mean time.}
@@ -66,6 +67,11 @@ some ways. \code{\link[=extinction_time]{extinction_time()}} of the result gives
 and \link[=quantile.qsd_risk]{quantile()} its quantiles. A process that can survive for ever has a risk
 below 1 at \code{Inf}, and its times are given absorption.
 }
+\details{
+For the chance of reaching a threshold before dying out, put both in the model's \code{absorbed}, as
+in \code{~ I == 0 | I >= 50}, and tell them apart by \code{outcomes}. \code{vignette("glossary")} explains the
+terms below.
+}
 \section{The exact method}{
 
 It lists the states, as \code{\link[=qsd_exact]{qsd_exact()}} does, and has a relative error under 1e-8 however small a
@@ -82,6 +88,14 @@ With a \code{period}, the start is at \code{t = 0} and the law is stepped throug
 grows only while paths leave it, so a far well that they hardly enter is not seen.
 }
 
+\section{Plain paths}{
+
+Where the exact method is not quick and all \code{times} are finite, \code{"auto"} first counts how many
+plain paths end. If every risk reaches \code{precision} within a small part of the cap, that is the
+answer. So for a common outcome, a late time can be far quicker to ask about than \code{Inf}.
+Diffusions and a \code{\link[=model_function]{model_function()}} go straight to the sampler.
+}
+
 \section{The sampler}{
 
 It serves every kind of model. A survey lays cells over the coordinates of the \link[=qsd_map]{map} and
@@ -90,7 +104,7 @@ from \code{start} split their particles on the way there, so the estimate is unb
 about as the square of a risk's logarithm, and the default cap suffices to about 1e-30. Rare
 jumps are forced and discrete steps are tilted, except in a \code{\link[=model_function]{model_function()}}, which shows only
 the moves that chance brings. Intervals come from the spread between the runs. Forcing lists
-every outcome of a jump that makes a draw, so a tiny risk with such jumps can take a minute. A
+every outcome of a jump that makes a draw, so it can reach the cap where those are hundreds. A
 jump that draws a real number is not forced.
 
 For \code{Inf}, and for times that are too far off to simulate, the runs go on until the hazard is

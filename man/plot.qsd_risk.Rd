@@ -22,7 +22,8 @@ A ggplot. It ends at the last finite time, or else when nearly all is over.
 }
 \description{
 Draws the probability of absorption against time, with a curve for each outcome. A sampled curve
-has a 95\% band. Points mark the times that were asked for, and dashed lines the risks ever.
+has a 95\% band, and starts where its error is under 30\%. Points mark the times that were asked
+for, and dashed lines the risks ever.
 }
 \examples{
 model <- model_sis(size = 100, beta = 2, gamma = 1)

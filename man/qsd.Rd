@@ -53,8 +53,8 @@ second (two or three with seasons) and counts work, never time, so it is the sam
 machine. \code{print()} says which it was.
 }
 \details{
-An exact answer on part of an infinite space is kept only if the scouts of the \link[=qsd_map]{map}
-find nothing slower beyond it.
+An exact answer on part of an infinite space is kept only if a \link[=qsd_map]{search} beyond that part
+finds no states that last longer.
 
 The fit's \code{start_time} is the mean time to extinction from \code{start}, in the columns of
 \code{\link[=extinction_time]{extinction_time()}}. It is printed where it is more than a quarter off the time from the

@@ -22,6 +22,9 @@ Sys.setenv(
   `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
   `_R_SHLIB_STRIP_` = "true", R_STRIP_SHARED_LIB = "strip -S -x"
 )
+# The flags that R itself was built with are not this package's choice.
+own_flags <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CXX17FLAGS"), stdout = TRUE)
+Sys.setenv(`_R_CHECK_COMPILATION_FLAGS_KNOWN_` = own_flags)
 r_cmd("build", shQuote(root))
 r_cmd(
   "check", "--as-cran", "--no-manual", commandArgs(trailingOnly = TRUE), Sys.glob("qsdsmc_*.tar.gz")

@@ -158,3 +158,14 @@ test_that("the cap holds, and is reported", {
   expect_lt(risk$events, 2e6)
   expect_qsd_error(sampled_risk_of(model_sis(300, 2, 1), 150, 50, max_events = 1e3), "cap")
 })
+
+test_that("listing the outcomes of drawn jumps counts towards the cap", {
+  fires <- model_reactions(
+    list(c(X = 1) ~ X, c(X = -1) ~ X * (0.5 + X / 1000), c(X = -rbinom(X, 0.5)) ~ 0.02)
+  )
+  # Plain events alone would fit many times over.
+  expect_error(
+    extinction_risk(fires, 500, 100, method = "smc", max_events = 2e8, seed = 1),
+    class = "qsdsmc_error_cap"
+  )
+})

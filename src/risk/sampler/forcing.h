@@ -47,6 +47,7 @@ class ForcingStride final : public Stride {
       step.work.events += static_cast<double>(walkers_.size());
       step.work.overhead += kJumpCost * static_cast<double>(walkers_.size()) +
                             listed_cost * static_cast<double>(listed.rates.size());
+      if (step.work.overhead > step.work.most_overhead) throw Failure("cap");
       step.workers.count(walkers_.size());
       step.workers.poll();
     }

@@ -36,19 +36,24 @@ struct Venture {
   double expected_cost = most_cost;
 };
 
-// While it lasts, a move fails at the cap once the events have cost this much more.
+// While it lasts, a move fails at the cap once the events or the overhead have cost this much more.
 class Allowance {
  public:
-  Allowance(Venture& venture, double cost) : work_(venture.work), usual_(work_.most_events) {
-    work_.most_events = std::min(usual_, work_.events + std::max(0.0, cost) / venture.event_cost);
+  Allowance(Venture& venture, double cost) : work_(venture.work), usual_(work_) {
+    cost = std::max(0.0, cost);
+    work_.most_events = std::min(usual_.most_events, work_.events + cost / venture.event_cost);
+    work_.most_overhead = work_.overhead + cost / work_.overhead_weight;
   }
   Allowance(const Allowance&) = delete;
   Allowance& operator=(const Allowance&) = delete;
-  ~Allowance() { work_.most_events = usual_; }
+  ~Allowance() {
+    work_.most_events = usual_.most_events;
+    work_.most_overhead = usual_.most_overhead;
+  }
 
  private:
   tune::Work& work_;
-  double usual_;
+  tune::Work usual_;
 };
 
 // The map's coordinates, and what the outcomes read.

@@ -20,7 +20,8 @@ struct Work {
   double overhead = 0;  // of all but the events, in rough nanoseconds
   // What the overhead counts for. Every call has some, which must not use up a small cap.
   double overhead_weight = 1;
-  double most_events = kInfinity;  // past which a move throws the failure "cap"
+  double most_events = kInfinity;    // past which a move throws the failure "cap"
+  double most_overhead = kInfinity;  // likewise, for a move whose cost is nearly all overhead
 };
 
 // The drift and the variance of a coordinate in a unit of time.
