@@ -74,7 +74,8 @@ tilde_text <- function(written) {
     return(paste0(if (!is_formula) "~ ", expression_text(written, 60)))
   }
   names <- rlang::names2(written)[-1]
-  texts <- paste0(names, ifelse(nzchar(names), " = ", ""), vapply(as.list(written)[-1], tilde_text, ""))
+  texts <- vapply(as.list(written)[-1], tilde_text, "")
+  texts <- paste0(names, ifelse(nzchar(names), " = ", ""), texts)
   sprintf("%s(%s)", rlang::call_name(written), list_text(texts, 3))
 }
 

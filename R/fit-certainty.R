@@ -23,7 +23,7 @@ has_warnings <- function(fit) {
     length(fit[["findings"]]) > 0 || fit$dropped > 0
 }
 
-# `escape` is the flow across the edge, as a share of those that decide the answer. Old fits lack it.
+# `escape` is the flow across the edge, as a share of those that matter. Old fits lack it.
 is_cut_short <- function(fit) max(fit[["escape"]], fit$edge_mass) > 1e-4
 
 exact_certainty <- function(fit) {

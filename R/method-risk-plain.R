@@ -3,8 +3,8 @@
 # Shares of the cap: until every risk has been seen a few times, and then for all the paths. A cap
 # that is given leaves less, since the sampler may still need all of it.
 plain_rules <- list(
-  blind_share = 0.005, share = 0.25, given_share = 0.04, few_hits = 3, first_paths = 250,
-  fewest_paths = 2000, most_paths = 256000, most_cells = 2e7
+  blind_share = 0.005, share = 0.25, given_share = 0.04, few_hits = 3, first_paths = 64,
+  fewest_paths = 2048, most_paths = 2^18, most_cells = 2e7
 )
 
 # A diffusion needs its step chosen, and a function shows neither its work nor when a path ended.
