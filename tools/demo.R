@@ -1,5 +1,5 @@
-# The main job: from a model written as formulas to its limiting conditional distribution and its
-# decay rate. Run from the repository's root: Rscript tools/demo.R
+# The main job: from a model written as formulas to its risk of extinction, its quasi-stationary
+# distribution and its decay rate. Run from the repository's root: Rscript tools/demo.R
 source("tools/setup.R")
 install_qsdsmc()
 library(qsdsmc)
@@ -16,7 +16,9 @@ model <- model_reactions(
 )
 print(model)
 
-fit <- qsd_smc(model, start = c(I = 1, R = 0), precision = 0.005, seed = 1)
+start <- c(I = 1, R = 0)
 cat("\n")
-print(summary(fit))
+print(extinction_risk(model, start, times = c(1, 5, 20)))
+cat("\n")
+print(summary(qsd(model, start, seed = 1)))
 cat("\nIn theory the decay rate is gamma - beta = 0.5, and (I = 0, R = 1) has probability 5/6.\n")
