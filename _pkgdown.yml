@@ -42,7 +42,7 @@ reference:
   - title: Compare other methods
     contents:
       - qsd_rejection
-      - has_concept("other methods")
+      - has_concept("methods for comparison")
   - title: Parts and options
     contents: [qsd_resample, qsd_matrix, qsdsmc-package]
 

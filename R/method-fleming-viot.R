@@ -22,7 +22,7 @@
 #' @inherit qsd_smc return
 #' @references Groisman, P. and Jonckheere, M. (2013). Simulation of quasi-stationary distributions
 #'   on countable spaces. *Markov Processes and Related Fields* 19, 521-542.
-#' @family other methods
+#' @family methods for comparison
 #' @examples
 #' qsd_fleming_viot(model_birth_death(beta = 0.4, gamma = 1), start = 1, seed = 1)
 #' @export

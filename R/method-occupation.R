@@ -27,7 +27,7 @@
 #' @references Blanchet, J., Glynn, P. and Zheng, S. (2016). Analysis of a stochastic approximation
 #'   algorithm for computing quasi-stationary distributions. *Advances in Applied Probability* 48,
 #'   792-811.
-#' @family other methods
+#' @family methods for comparison
 #' @examples
 #' qsd_occupation(model_birth_death(beta = 0.4, gamma = 1), start = 1, seed = 1)
 #' @export

@@ -23,7 +23,7 @@
 #' @inheritParams qsd_occupation
 #' @inherit qsd_smc return
 #' @inherit qsd_fleming_viot references
-#' @family other methods
+#' @family methods for comparison
 #' @examples
 #' qsd_renewal(model_birth_death(beta = 0.4, gamma = 1), start = 1, seed = 1)
 #' @export

@@ -104,9 +104,9 @@ Groisman, P. and Jonckheere, M. (2013). Simulation of quasi-stationary distribut
 on countable spaces. \emph{Markov Processes and Related Fields} 19, 521-542.
 }
 \seealso{
-Other other methods: 
+Other methods for comparison: 
 \code{\link{qsd_fleming_viot}()},
 \code{\link{qsd_occupation}()},
 \code{\link{qsd_renewal}()}
 }
-\concept{other methods}
+\concept{methods for comparison}

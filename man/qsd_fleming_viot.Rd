@@ -102,9 +102,9 @@ Groisman, P. and Jonckheere, M. (2013). Simulation of quasi-stationary distribut
 on countable spaces. \emph{Markov Processes and Related Fields} 19, 521-542.
 }
 \seealso{
-Other other methods: 
+Other methods for comparison: 
 \code{\link{qsd_branching}()},
 \code{\link{qsd_occupation}()},
 \code{\link{qsd_renewal}()}
 }
-\concept{other methods}
+\concept{methods for comparison}

@@ -107,9 +107,9 @@ algorithm for computing quasi-stationary distributions. \emph{Advances in Applie
 792-811.
 }
 \seealso{
-Other other methods: 
+Other methods for comparison: 
 \code{\link{qsd_branching}()},
 \code{\link{qsd_fleming_viot}()},
 \code{\link{qsd_renewal}()}
 }
-\concept{other methods}
+\concept{methods for comparison}
