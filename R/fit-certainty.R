@@ -1,17 +1,15 @@
 # Says in a line how far a fit can be trusted.
 
-#' @param rate A result of `decay_rate()`.
+#' @param log_rate A result of `log_decay_rate()`.
 #' @noRd
-certainty_text <- function(fit, rate) {
+certainty_text <- function(fit, log_rate) {
   if (is_exact(fit)) {
     return(exact_certainty(fit))
   }
-  # On the log scale, which holds where the rate is too small for a double.
-  error <- if (!is.na(rate$log_estimate)) log_decay_rate(fit, "exit")$se
-  how <- if (is_mapped(fit) && fit$map$is_listed) {
+  how <- if (is_listed_map(fit)) {
     "all but exact: the states were listed and solved"
-  } else if (isTRUE(is.finite(error))) {
-    sprintf("sampled, with a standard error of %s%% in the rate", number_text(100 * error, 2))
+  } else if (isTRUE(is.finite(log_rate$se))) {
+    sprintf("sampled, with a standard error of %s%% in the rate", number_text(100 * log_rate$se, 2))
   } else {
     "sampled, with no standard error for the rate"
   }

@@ -2,6 +2,8 @@
 
 is_mapped <- function(fit) inherits(fit, "qsd_fit_map")
 
+is_listed_map <- function(fit) is_mapped(fit) && fit$map$is_listed
+
 #' @param rows A list with, for each replicate, the fit's row for each of its own.
 #' @noRd
 with_map <- function(fit, runs, rows) {

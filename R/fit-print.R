@@ -53,7 +53,8 @@ start_time_line <- function(own, usual) {
 }
 
 estimate_lines <- function(fit) {
-  tables <- rate_tables(fit)
+  log_rate <- log_decay_rate(fit, "exit")
+  tables <- rate_tables(fit, log_rate)
   time <- law_time(fit)
   rates <- if (is.na(tables$decay_rate$log_estimate)) {
     c("Decay rate" = "unknown: no particle came near enough to absorption")
@@ -74,7 +75,7 @@ estimate_lines <- function(fit) {
   means <- vapply(columns, function(name) interval_text(column_mean(fit, name)), "")
   c(
     rates,
-    "How sure" = certainty_text(fit, tables$decay_rate),
+    "How sure" = certainty_text(fit, log_rate),
     rlang::set_names(means, sprintf("Mean of %s", columns)),
     " " = if (hidden > 0) sprintf("and %s more, in `summary()`", count_text(hidden))
   )

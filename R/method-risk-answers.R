@@ -39,6 +39,10 @@ exact_table <- function(logs, upper = exp(logs)) {
   )
 }
 
+risks_at_start <- function(question) {
+  cbind(time = 0, outcome = outcome_names(question), exact_table(-Inf))
+}
+
 exact_moments <- function(found, names) {
   if (length(found$log_means) > 0) {
     is_possible <- ifelse(found$log_means > -Inf, 1, NA)
@@ -87,7 +91,7 @@ standings <- c("sound", "negligible", "unseen", "unsettled")
 #' @noRd
 sampled_risk <- function(question, times, control, own = NULL, ...) {
   names <- outcome_names(question)
-  at_start <- cbind(time = 0, outcome = names, exact_table(-Inf))
+  at_start <- risks_at_start(question)
   if (all(times == 0)) {
     return(list(method = "exact", table = at_start, listed = 0))
   }

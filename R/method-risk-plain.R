@@ -28,9 +28,8 @@ plain_risk <- function(question, times, control) {
   }
   curve_times <- max(times) * (1:200) / 200
   if (question$model$time == "discrete") curve_times <- unique(ceiling(curve_times))
-  at_start <- cbind(time = 0, outcome = outcome_names(question), exact_table(-Inf))
   list(
-    method = "smc", table = rbind(at_start, counted_risks(ends, times[times > 0])),
+    method = "smc", table = rbind(risks_at_start(question), counted_risks(ends, times[times > 0])),
     curve = counted_risks(ends, sort(unique(c(curve_times, times[times > 0])))),
     horizon = max(times), runs = ends$paths, is_plain = TRUE, events = ends$events,
     seed = question$seed, findings = list()

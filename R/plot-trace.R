@@ -28,7 +28,7 @@ plot_trace <- function(fits, columns, log, replicate) {
     in_panels(values, panels, name)
   }, fits[exact], answers, names(answers)))
 
-  is_listed <- is_mapped(fits[[1]]) && fits[[1]]$map$is_listed
+  is_listed <- is_listed_map(fits[[1]])
   end <- if (is_listed) 0 else burn_in_end(fits[[1]])
   views <- panel_views(lines, exact_values, end)
   burn_in <- if (end > 0) {
